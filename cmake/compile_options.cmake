@@ -1,0 +1,30 @@
+# mlcontrol_configure(TARGET): the flags for the project's own code. None reaches a user's targets.
+
+include(CheckCXXCompilerFlag)
+include(CheckLibraryExists)
+
+set(MLCONTROL_FLAGS -Wall -Wextra -Wno-psabi -fopenmp-simd -fno-math-errno -fno-trapping-math)
+if(MLCONTROL_WARNINGS_AS_ERRORS)
+  list(APPEND MLCONTROL_FLAGS -Werror)
+endif()
+if(MLCONTROL_NATIVE)
+  foreach(_flag -march=native -mprefer-vector-width=512)
+    string(MAKE_C_IDENTIFIER "MLCONTROL_HAS${_flag}" _has_flag)
+    check_cxx_compiler_flag(${_flag} ${_has_flag})
+    if(${_has_flag})
+      list(APPEND MLCONTROL_FLAGS ${_flag})
+    endif()
+  endforeach()
+endif()
+
+# glibc has had all the vector functions that we use since version 2.35.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  check_library_exists(mvec _ZGVbN2vv_atan2 "" MLCONTROL_HAS_LIBMVEC)
+endif()
+
+function(mlcontrol_configure target)
+  target_compile_options(${target} PRIVATE ${MLCONTROL_FLAGS})
+  target_compile_definitions(${target} PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/source)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+endfunction()

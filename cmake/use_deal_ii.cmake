@@ -1,0 +1,46 @@
+# Defines mlcontrol::deal_ii, which carries what a user of deal.II needs and none of its warning or
+# optimisation flags. The build and the installed package share this file.
+#   MLCONTROL_DEAL_II_BUILD   DEBUG or RELEASE: which of deal.II's two libraries to use
+
+set(_missing "")
+foreach(_feature MPI P4EST TRILINOS UMFPACK LAPACK)
+  if(NOT DEAL_II_WITH_${_feature})
+    list(APPEND _missing DEAL_II_WITH_${_feature})
+  endif()
+endforeach()
+if(NOT DEAL_II_TRILINOS_WITH_SACADO)
+  list(APPEND _missing DEAL_II_TRILINOS_WITH_SACADO)
+endif()
+if(_missing)
+  list(JOIN _missing "\n  " _missing)
+  message(FATAL_ERROR
+    "The deal.II at ${DEAL_II_PATH} lacks features that mlcontrol needs:\n  ${_missing}\n"
+    "Configure it with these switched on, or point DEAL_II_DIR to another one.")
+endif()
+
+if(NOT TARGET mlcontrol::deal_ii)
+  set(_library ${DEAL_II_TARGET_${MLCONTROL_DEAL_II_BUILD}})
+  if(NOT TARGET ${_library})
+    include(${DEAL_II_TARGET_CONFIG})
+  endif()
+
+  add_library(mlcontrol::deal_ii INTERFACE IMPORTED)
+  if(DEAL_II_VERSION VERSION_LESS 9.5)
+    set(_includes ${DEAL_II_INCLUDE_DIRS})
+    set(_definitions ${DEAL_II_USER_DEFINITIONS}
+      ${DEAL_II_USER_DEFINITIONS_${MLCONTROL_DEAL_II_BUILD}})
+  else()
+    set(_includes "$<TARGET_PROPERTY:${_library},INTERFACE_INCLUDE_DIRECTORIES>")
+    set(_definitions "$<TARGET_PROPERTY:${_library},INTERFACE_COMPILE_DEFINITIONS>")
+  endif()
+
+  # deal.II's headers insist on the language standard and the vector width of its own build.
+  separate_arguments(_flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS}")
+  list(FILTER _flags INCLUDE REGEX "^-(std=|march=|mavx|mfma|pthread)")
+
+  set_target_properties(mlcontrol::deal_ii PROPERTIES
+    INTERFACE_INCLUDE_DIRECTORIES "${_includes}"
+    INTERFACE_COMPILE_DEFINITIONS "${_definitions}"
+    INTERFACE_COMPILE_OPTIONS "${_flags}"
+    INTERFACE_LINK_LIBRARIES "$<LINK_ONLY:${_library}>")
+endif()

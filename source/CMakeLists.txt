@@ -1,0 +1,33 @@
+file(GLOB_RECURSE _sources CONFIGURE_DEPENDS *.cc)
+list(REMOVE_ITEM _sources ${CMAKE_CURRENT_SOURCE_DIR}/app/main.cc)
+
+add_library(mlcontrol STATIC ${_sources})
+add_library(mlcontrol::mlcontrol ALIAS mlcontrol)
+mlcontrol_configure(mlcontrol)
+set_target_properties(mlcontrol PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_features(mlcontrol PUBLIC cxx_std_17)
+target_compile_options(mlcontrol PRIVATE -fno-semantic-interposition)
+target_include_directories(mlcontrol PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(mlcontrol PUBLIC mlcontrol::deal_ii)
+set_source_files_properties(app/program.cc PROPERTIES
+  COMPILE_DEFINITIONS MLCONTROL_VERSION="${PROJECT_VERSION}")
+
+# A project that fetches mlcontrol and names no build type still gets a fast solver.
+if(NOT CMAKE_BUILD_TYPE)
+  target_compile_options(mlcontrol PRIVATE -O3)
+endif()
+
+if(MLCONTROL_HAS_LIBMVEC)
+  set_source_files_properties(problem/operations.cc PROPERTIES
+    COMPILE_DEFINITIONS MLCONTROL_WITH_LIBMVEC)
+  target_link_libraries(mlcontrol PRIVATE mvec)
+endif()
+
+add_executable(mlcontrol_program app/main.cc)
+mlcontrol_configure(mlcontrol_program)
+target_link_libraries(mlcontrol_program PRIVATE mlcontrol)
+set_target_properties(mlcontrol_program PROPERTIES
+  OUTPUT_NAME mlcontrol
+  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

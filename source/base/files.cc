@@ -1,0 +1,63 @@
+#include "base/files.h"
+
+#include "base/text.h"
+
+#include <cerrno>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    /// Returns the cause of a failure.
+    std::string
+    read_bytes(const std::string &path, const std::size_t most_bytes, std::string &bytes)
+    {
+      std::error_code ignored;
+      if (std::filesystem::is_directory(path, ignored))
+        return "this is a folder, not a file.";
+      std::string too_large = "the file is larger than the limit of " +
+                              format_bytes(static_cast<double>(most_bytes)) + ".";
+      if (std::filesystem::is_regular_file(path, ignored) &&
+          std::filesystem::file_size(path, ignored) > most_bytes)
+        return too_large;
+
+      std::ifstream file(path, std::ios::binary);
+      if (!file)
+        return std::string("cannot open the file: ") + std::strerror(errno) + ".";
+      std::array<char, 65536> block{};
+      while (file && bytes.size() <= most_bytes)
+        bytes.append(block.data(), file.read(block.data(), block.size()).gcount());
+      if (file.bad())
+        return std::string("cannot read the file: ") + std::strerror(errno) + ".";
+      return bytes.size() > most_bytes ? too_large : "";
+    }
+  } // namespace
+
+  std::string
+  read_file(const std::string &path, const std::size_t most_bytes, const Communicator &ranks)
+  {
+    std::string bytes;
+    const std::string failure = ranks.is_root() ? read_bytes(path, most_bytes, bytes) : "";
+    ranks.refuse_if_any(failure.empty() ? "" : path + ": " + failure);
+    ranks.broadcast(bytes);
+    return bytes;
+  }
+
+  void write_file(const std::string &path, const std::function<void(std::ostream &)> &write)
+  {
+    const std::string partial = path + ".partial";
+    std::ofstream file(partial, std::ios::binary);
+    if (file)
+      write(file);
+    file.close();
+    if (!file || std::rename(partial.c_str(), path.c_str()) != 0)
+      {
+        const std::string cause = std::strerror(errno);
+        std::remove(partial.c_str());
+        throw std::runtime_error("cannot write " + path + ": " + cause + ".");
+      }
+  }
+} // namespace mlcontrol
