@@ -1,0 +1,64 @@
+#pragma once
+
+#include "base/array.h"
+#include "base/pack.h"
+#include "base/point.h"
+#include "problem/expression.h"
+
+#include <array>
+
+namespace mlcontrol
+{
+  /**
+   * Evaluates several expressions at a block of points. What they share is computed once for a
+   * block, and constants once for all blocks.
+   */
+  class Evaluator
+  {
+  public:
+    /// Small enough for the operands to stay in the first-level cache.
+    static constexpr unsigned int most_packs = 64;
+    static constexpr unsigned int most_points = most_packs * n_lanes;
+
+    explicit Evaluator(const std::vector<Expression> &expressions);
+
+    /// Where to put a variable's values, before run().
+    Pack *input(const Variable variable) { return slot(static_cast<unsigned int>(variable)); }
+
+    bool needs(const Variable variable) const
+    {
+      return (variables >> static_cast<unsigned int>(variable) & 1U) != 0;
+    }
+
+    /// Sets the position and the material of a single point.
+    void set_point(unsigned int index, const Coordinates &point, double material);
+
+    void run(unsigned int n_points);
+
+    /// The values of the expression with this index, after run().
+    const Pack *output(const unsigned int index) const
+    {
+      return &memory[std::size_t(outputs[index]) * most_packs];
+    }
+
+    /// All expressions at one point, for work outside the hot loops.
+    std::vector<double> at(const Coordinates &point, double material, double state = 0);
+
+  private:
+    struct Instruction
+    {
+      Operation operation;
+      std::shared_ptr<const ExternalFunction> function;
+      std::vector<unsigned int> arguments;
+      unsigned int result;
+    };
+    class Compiler;
+
+    Pack *slot(const unsigned int index) { return &memory[std::size_t(index) * most_packs]; }
+
+    std::vector<Instruction> program;
+    std::vector<unsigned int> outputs;
+    Array<Pack> memory;
+    unsigned int variables = 0;
+  };
+} // namespace mlcontrol

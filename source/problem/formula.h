@@ -1,0 +1,9 @@
+#pragma once
+
+#include "problem/vocabulary.h"
+
+namespace mlcontrol
+{
+  /// Reads a formula in the language of docs/input.md. Throws InputError with the cause.
+  Expression parse_formula(const std::string &text, const Vocabulary &vocabulary);
+} // namespace mlcontrol

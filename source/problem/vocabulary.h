@@ -1,0 +1,40 @@
+#pragma once
+
+#include "problem/expression.h"
+
+#include <map>
+#include <string>
+
+namespace mlcontrol
+{
+  /// The names that formulas may use.
+  class Vocabulary
+  {
+  public:
+    /**
+     * The coordinates, pi, material and state. Cells that lie in several groups carry a label of
+     * their own in Variable::material: `overlaps` gives its groups, the most specific first.
+     */
+    explicit Vocabulary(unsigned int dim, std::map<int, std::vector<int>> overlaps = {});
+
+    /// Throws InputError if the name is taken or is not a valid one.
+    void define(const std::string &name, const Expression &meaning);
+
+    bool is_defined(const std::string &name) const { return names.count(name) > 0; }
+
+    /// An exact match, else the only one in another letter case. Throws InputError.
+    const Expression &look_up(const std::string &name) const;
+
+    const Expression &material() const { return names.at("material"); }
+
+    /// a == b, which for the material and a number asks whether the cell is in that group.
+    Expression compare(const Expression &a, const Expression &b) const;
+
+  private:
+    std::map<std::string, Expression> names;
+    std::map<int, std::vector<int>> overlaps;
+  };
+
+  bool is_name_character(char c);
+  bool is_valid_name(const std::string &name);
+} // namespace mlcontrol
