@@ -1,0 +1,89 @@
+#pragma once
+
+#include "base/point.h"
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace mlcontrol
+{
+  enum class Shape
+  {
+    line,
+    triangle,
+    quadrilateral,
+    tetrahedron,
+    hexahedron
+  };
+
+  constexpr unsigned int most_vertices = 8;
+  constexpr unsigned int most_faces = 6;
+
+  template <typename T>
+  using PerVertex = std::array<T, most_vertices>;
+  using Corners = PerVertex<Coordinates>;
+
+  /// A bit for each vertex of a cell. It names a face, an edge or a vertex, and their centres.
+  using VertexSet = unsigned int;
+  std::vector<unsigned int> members(VertexSet set);
+
+  /// A reference cell with its linear shape functions. Vertices and faces are in deal.II's order.
+  struct CellShape
+  {
+    static const CellShape &of(Shape shape);
+
+    Shape shape;
+    std::string plural_name;
+    unsigned int dim;
+    unsigned int n_vertices;
+    bool is_simplex;
+    Shape face_shape;
+    std::vector<VertexSet> faces;
+
+    /**
+     * Vertex v of child c is the centre of children[c][v]. Tetrahedra follow Bey's rule, whose
+     * descendants fall into three similarity classes; the others follow deal.II.
+     */
+    std::vector<PerVertex<VertexSet>> children;
+
+    Coordinates vertex(unsigned int v) const;
+    PerVertex<double> values(const Coordinates &reference_point) const;
+    PerVertex<Coordinates> gradients(const Coordinates &reference_point) const;
+
+    Coordinates map(const Corners &corners, const PerVertex<double> &weights) const;
+    Coordinates center(const Corners &corners) const;
+
+    /// The columns of the mapping's derivative, completed by a unit vector in two dimensions.
+    std::array<Coordinates, 3> jacobian(const Corners &corners,
+                                        const Coordinates &reference_point) const;
+
+    /// Whether the mapping reverses the orientation. The kernels do not mind; other programs do.
+    bool is_mirrored(const Corners &corners) const;
+
+    /// The normal of a face of this shape, or of one of this shape's faces: of either sign, and as
+    /// long as the face is large.
+    Coordinates normal(const Corners &corners) const;
+    Coordinates face_normal(const Corners &corners, unsigned int face) const;
+
+    /// Points this close to a cell, relative to its size, count as inside.
+    static constexpr double rounding = 1e-8;
+
+    /// The shape functions at a point; nothing if it lies outside the cell.
+    std::optional<PerVertex<double>>
+    locate(const Corners &corners, const Coordinates &point, double tolerance = rounding) const;
+
+    /// The face that holds all these vertices.
+    std::optional<unsigned int> face_holding(VertexSet set) const;
+
+    /// The face in which a child's face lies, unless that is interior.
+    std::optional<unsigned int> parent_face(unsigned int child, unsigned int face) const;
+  };
+
+  Coordinates center_of(const Corners &corners, VertexSet set);
+
+  inline double determinant(const std::array<Coordinates, 3> &columns)
+  {
+    return dot(columns[0], cross(columns[1], columns[2]));
+  }
+} // namespace mlcontrol

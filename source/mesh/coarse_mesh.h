@@ -1,0 +1,54 @@
+#pragma once
+
+#include "mesh/macro_mesh.h"
+#include "mesh/raw_mesh.h"
+
+namespace mlcontrol
+{
+  /// The checked mesh that all levels descend from. Every rank has all of it.
+  struct CoarseMesh
+  {
+    /// Throws InputError, with the source's name and the cause.
+    CoarseMesh(RawMesh raw, unsigned int dim, const std::string &source);
+
+    Shape shape = Shape::triangle;
+    /// Neighbours in this list are neighbours in space, so that a range of it is a compact
+    /// subdomain.
+    std::vector<MacroCell> cells;
+    std::size_t n_vertices = 0;
+
+    /// The boundary ids of each part: the faces that are in exactly the same groups.
+    std::vector<std::vector<int>> parts;
+    std::map<int, std::string> boundary_names;
+
+    std::map<int, std::string> material_names;
+    /// The groups behind the label of cells that are in several, the smallest group first.
+    std::map<int, std::vector<int>> overlaps;
+
+    /// What the user should know about the way the mesh was read.
+    std::vector<std::string> notices;
+
+    unsigned int dim() const { return CellShape::of(shape).dim; }
+    std::array<Coordinates, 2> bounding_box() const;
+    bool contains(const Coordinates &point) const;
+
+    /// For each cell, a number that it shares with all cells that it is connected to.
+    std::vector<std::size_t> components() const;
+
+    MacroMesh distribute(const Communicator &ranks) const;
+  };
+
+  /// The exact size of a mesh after any number of uniform refinements, without refining it.
+  class UniformSizes
+  {
+  public:
+    explicit UniformSizes(const CoarseMesh &mesh);
+
+    double n_nodes(unsigned int refinements) const;
+
+  private:
+    bool is_simplex;
+    /// Vertices, edges, faces and solids.
+    std::array<double, 4> n_entities{};
+  };
+} // namespace mlcontrol

@@ -1,0 +1,86 @@
+#pragma once
+
+#include "mesh/macro_mesh.h"
+
+#include <unordered_map>
+
+namespace mlcontrol
+{
+  /// Names a vertex, an edge, a face or a cell in the same way from all sides: its sorted vertices.
+  using EntityKey = PerVertex<GlobalIndex>;
+
+  EntityKey entity_key(const PerVertex<GlobalIndex> &vertices, VertexSet set);
+
+  struct EntityHash
+  {
+    std::size_t operator()(const EntityKey &key) const;
+  };
+
+  /**
+   * Lets ranks agree on the entities that they share, without knowing their neighbours: a hash of
+   * its key sends each entity to one rank, which hears from all that have it.
+   */
+  class EntityDirectory
+  {
+  public:
+    explicit EntityDirectory(const Communicator &ranks);
+
+    /// The entity's local index, new or known.
+    unsigned int add(const EntityKey &key, bool may_own = true);
+
+    unsigned int size() const { return entities.size(); }
+
+    /// Collective, after the last add(): the lowest rank that may own an entity does.
+    void settle_owners();
+
+    bool is_owned(const unsigned int entity) const { return entities[entity].owned; }
+
+    /// Collective: gives every entity the value that its owner has for it.
+    void copy_from_owners(std::vector<GlobalIndex> &values) const;
+
+    /// Collective: folds the values that all ranks have for each entity.
+    template <typename T, typename Fold>
+    std::vector<T> reduce(std::vector<T> values, const T &neutral, const Fold &fold) const
+    {
+      if (ranks.size() == 1)
+        return values;
+      const auto send = [&](const std::vector<T> &source, const Lists &from, const Lists &to,
+                            const std::size_t n) {
+        std::vector<std::vector<T>> messages(from.size());
+        for (std::size_t r = 0; r < from.size(); ++r)
+          for (const unsigned int i : from[r])
+            messages[r].push_back(source[i]);
+        messages = ranks.exchange(messages);
+        std::vector<T> result(n, neutral);
+        for (std::size_t r = 0; r < to.size(); ++r)
+          for (std::size_t i = 0; i < to[r].size(); ++i)
+            result[to[r][i]] = fold(result[to[r][i]], messages[r][i]);
+        return result;
+      };
+      return send(send(values, asked, answered, n_entries), answered, asked, size());
+    }
+
+  private:
+    using Lists = std::vector<std::vector<unsigned int>>;
+
+    struct Entity
+    {
+      EntityKey key;
+      bool may_own;
+      bool owned;
+    };
+
+    /// The least value that any rank gives for each entity.
+    std::vector<GlobalIndex> least(const std::vector<GlobalIndex> &values) const;
+
+    Communicator ranks;
+    std::vector<Entity> entities;
+    std::unordered_map<EntityKey, unsigned int, EntityHash> index;
+
+    /// For each rank: the entities that this one asks it about, and the entries that it asks about
+    /// here.
+    Lists asked;
+    Lists answered;
+    std::size_t n_entries = 0;
+  };
+} // namespace mlcontrol

@@ -1,0 +1,149 @@
+#include "mesh/formats/scanner.h"
+
+#include "base/text.h"
+
+#include <mlcontrol/input_error.h>
+
+#include <algorithm>
+#include <charconv>
+#include <limits>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    constexpr std::string_view white_space = " \t\r\n";
+    constexpr const char *truncated = "the file is truncated: it ends before its data does.";
+  } // namespace
+
+  Scanner::Scanner(const std::string_view bytes, std::string file_name)
+    : bytes(bytes)
+    , file_name(std::move(file_name))
+  {
+  }
+
+  void Scanner::fail(const std::string &cause) const
+  {
+    const std::string_view before = bytes.substr(0, std::max<std::size_t>(position, 1) - 1);
+    const bool is_binary = before.find('\0') != std::string_view::npos;
+    throw InputError(
+      file_name +
+      (is_binary ? ", byte " + std::to_string(position) :
+                   ", line " + std::to_string(1 + std::count(before.begin(), before.end(), '\n'))) +
+      ": " + cause);
+  }
+
+  bool Scanner::at_end() const
+  {
+    return next_word().empty();
+  }
+
+  std::string_view Scanner::next_word() const
+  {
+    const std::size_t start =
+      std::min(bytes.find_first_not_of(white_space, position), bytes.size());
+    return bytes.substr(start, bytes.find_first_of(white_space, start) - start);
+  }
+
+  std::string_view Scanner::word()
+  {
+    const std::string_view next = next_word();
+    if (next.empty())
+      fail(truncated);
+    position = next.data() + next.size() - bytes.data();
+    return next;
+  }
+
+  std::string Scanner::rest_of_line()
+  {
+    const std::size_t end = std::min(bytes.find('\n', position), bytes.size() - 1);
+    return trim(take(end + 1 - position));
+  }
+
+  void Scanner::expect(const std::string_view wanted)
+  {
+    if (const std::string_view found = word(); lower_case(found) != lower_case(wanted))
+      fail(at_end() ? truncated :
+                      "expected " + quote(wanted) + ", but found " + quote(found) + ".");
+  }
+
+  void Scanner::skip_past(const std::string_view marker)
+  {
+    const std::size_t found = bytes.find(marker, position);
+    if (found == std::string_view::npos)
+      fail("the file is truncated: " + quote(marker) + " is missing.");
+    position = found + marker.size();
+  }
+
+  double Scanner::real(const std::string_view text) const
+  {
+    const std::optional<double> value = to_number(text);
+    if (!value)
+      fail(at_end() ? truncated : "expected a finite number, but found " + quote(text) + ".");
+    return *value;
+  }
+
+  std::int64_t Scanner::integer(const std::string_view text) const
+  {
+    std::int64_t value = 0;
+    const auto result = std::from_chars(text.data(), text.data() + text.size(), value);
+    if (result.ec != std::errc() || result.ptr != text.data() + text.size())
+      fail("expected an integer, but found " + quote(text) + ".");
+    return value;
+  }
+
+  std::size_t Scanner::checked_count(const std::int64_t count) const
+  {
+    if (count < 0 || static_cast<std::size_t>(count) > bytes.size() - position)
+      fail("the file is truncated or damaged: it has no room for " + std::to_string(count) +
+           " items.");
+    return count;
+  }
+
+  int Scanner::checked_id(const std::int64_t id) const
+  {
+    constexpr std::int64_t largest = std::numeric_limits<int>::max();
+    if (id > largest || id < -largest / 2)
+      fail("the group number " + std::to_string(id) + " is too large.");
+    return static_cast<int>(id);
+  }
+
+  std::string_view Scanner::take(const std::size_t n)
+  {
+    if (n > bytes.size() - position)
+      fail(truncated);
+    position += n;
+    return bytes.substr(position - n, n);
+  }
+
+  void MeshBuilder::add_node(const std::int64_t label, const Coordinates &point)
+  {
+    if (!std::isfinite(length(point)))
+      file.fail("node " + std::to_string(label) + " has a coordinate that is not finite.");
+    if (!node_index.emplace(label, mesh.points.size()).second)
+      file.fail("node " + std::to_string(label) + " is defined twice.");
+    mesh.points.push_back(point);
+  }
+
+  void MeshBuilder::add_element(const ElementKind kind,
+                                const std::int64_t label,
+                                const std::vector<std::int64_t> &nodes,
+                                std::vector<int> groups)
+  {
+    const unsigned int n_corners = n_corners_of(kind);
+    if (nodes.size() < n_corners)
+      file.fail("element " + std::to_string(label) + " has too few nodes.");
+    mesh.had_higher_order |= nodes.size() > n_corners;
+
+    RawElement element{kind, label, {}, std::move(groups)};
+    for (unsigned int v = 0; v < n_corners; ++v)
+      {
+        const auto found = node_index.find(nodes[v]);
+        if (found == node_index.end())
+          file.fail("element " + std::to_string(label) + " uses node " + std::to_string(nodes[v]) +
+                    ", which is not defined.");
+        element.nodes.push_back(found->second);
+      }
+    mesh.elements.push_back(std::move(element));
+  }
+} // namespace mlcontrol

@@ -1,0 +1,65 @@
+#include "mesh/macro_mesh.h"
+
+#include "mesh/entity_directory.h"
+
+namespace mlcontrol
+{
+  MacroCell MacroCell::child(const CellShape &shape, const unsigned int c) const
+  {
+    MacroCell result = *this;
+    result.key = key.child(c, shape.dim);
+    for (unsigned int v = 0; v < shape.n_vertices; ++v)
+      result.corners[v] = center_of(corners, shape.children[c][v]);
+    for (unsigned int face = 0; face < shape.faces.size(); ++face)
+      {
+        const std::optional<unsigned int> outer = shape.parent_face(c, face);
+        result.parts[face] = outer ? parts[*outer] : interior;
+      }
+    return result;
+  }
+
+  MacroMesh balanced(MacroMesh mesh, const Communicator &ranks)
+  {
+    const auto total = static_cast<std::size_t>(ranks.sum(static_cast<double>(mesh.cells.size())));
+    std::size_t position = ranks.sum_before(mesh.cells.size());
+    std::vector<std::vector<MacroCell>> outgoing(ranks.size());
+    for (const MacroCell &cell : mesh.cells)
+      outgoing[position++ * ranks.size() / total].push_back(cell);
+    mesh.cells = concatenate(ranks.exchange(outgoing));
+    return mesh;
+  }
+
+  MacroMesh refined(const MacroMesh &mesh, const Communicator &ranks)
+  {
+    const CellShape &shape = CellShape::of(mesh.shape);
+
+    // Each new vertex is the centre of an entity, and takes that entity's number.
+    EntityDirectory entities(ranks);
+    MacroMesh finer{mesh.shape, {}, {}};
+    finer.cells.reserve(mesh.cells.size() * shape.children.size());
+    for (const MacroCell &parent : mesh.cells)
+      for (unsigned int c = 0; c < shape.children.size(); ++c)
+        {
+          MacroCell child = parent.child(shape, c);
+          for (unsigned int v = 0; v < shape.n_vertices; ++v)
+            child.vertices[v] = entities.add(entity_key(parent.vertices, shape.children[c][v]));
+          finer.cells.push_back(child);
+        }
+
+    entities.settle_owners();
+    std::vector<GlobalIndex> numbers(entities.size());
+    GlobalIndex n_owned = 0;
+    for (unsigned int e = 0; e < entities.size(); ++e)
+      if (entities.is_owned(e))
+        numbers[e] = n_owned++;
+    const GlobalIndex first = ranks.sum_before(n_owned);
+    for (GlobalIndex &number : numbers)
+      number += first;
+    entities.copy_from_owners(numbers);
+
+    for (MacroCell &cell : finer.cells)
+      for (unsigned int v = 0; v < shape.n_vertices; ++v)
+        cell.vertices[v] = numbers[cell.vertices[v]];
+    return balanced(std::move(finer), ranks);
+  }
+} // namespace mlcontrol

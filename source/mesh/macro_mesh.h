@@ -1,0 +1,91 @@
+#pragma once
+
+#include "base/communicator.h"
+#include "mesh/cell_shape.h"
+
+#include <cstdint>
+#include <tuple>
+
+namespace mlcontrol
+{
+  using GlobalIndex = std::uint64_t;
+
+  /// A cell's place in the refinement tree. Keys sort the cells along a space-filling curve.
+  struct CellKey
+  {
+    std::uint32_t root = 0;
+    std::uint32_t depth = 0;
+    /// The child taken in each generation, in dim bits each, from the highest bit down.
+    std::uint64_t path = 0;
+
+    CellKey child(const unsigned int c, const unsigned int dim) const
+    {
+      return {root, depth + 1, path | std::uint64_t(c) << (64 - dim * (depth + 1))};
+    }
+
+    unsigned int child_taken(const unsigned int generation, const unsigned int dim) const
+    {
+      return path >> (64 - dim * (generation + 1)) & ((1U << dim) - 1);
+    }
+
+    /// A key that no descendant comes after.
+    CellKey last_descendant(const unsigned int dim) const
+    {
+      return {root, depth, path | ~std::uint64_t(0) >> (dim * depth)};
+    }
+
+    bool operator<(const CellKey &other) const
+    {
+      return std::tie(root, path) < std::tie(other.root, other.path);
+    }
+  };
+
+  struct MacroCell
+  {
+    static constexpr int interior = -1;
+
+    CellKey key;
+    /// Its ancestor's index in CoarseMesh::cells.
+    std::uint32_t coarse_cell = 0;
+    int material = 0;
+    /// The part of the boundary that each face belongs to.
+    std::array<int, most_faces> parts{interior, interior, interior, interior, interior, interior};
+    PerVertex<GlobalIndex> vertices{};
+    Corners corners{};
+
+    /// All of it but the numbers of its vertices.
+    MacroCell child(const CellShape &shape, unsigned int c) const;
+  };
+
+  /// A vertex whose value is the weighted sum of its masters', as one such entry for each master.
+  struct HangingVertex
+  {
+    GlobalIndex vertex;
+    GlobalIndex master;
+    double weight;
+  };
+
+  /// A face of a cell or, where the neighbours are finer, the share of it that one of them has.
+  struct FacePiece
+  {
+    unsigned int cell;
+    unsigned int face;
+    PerVertex<GlobalIndex> vertices;
+    /// Where each of these vertices lies in the cell.
+    PerVertex<VertexSet> positions;
+  };
+
+  /// This rank's cells of a mesh, in the order of their keys; lower ranks have lower keys.
+  struct MacroMesh
+  {
+    Shape shape;
+    std::vector<MacroCell> cells;
+    std::vector<HangingVertex> hanging;
+  };
+
+  /// Moves cells between the ranks until all have equally many.
+  MacroMesh balanced(MacroMesh mesh, const Communicator &ranks);
+
+  /// Splits every cell of a mesh without hanging vertices, and balances the result.
+  MacroMesh refined(const MacroMesh &mesh, const Communicator &ranks);
+} // namespace mlcontrol

@@ -1,0 +1,113 @@
+#include "mesh/triangulation.h"
+
+#include "mesh/entity_directory.h"
+
+#include <mlcontrol/input_error.h>
+
+#include <deal.II/grid/grid_tools.h>
+#include <deal.II/grid/tria_description.h>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    template <typename Accessor>
+    RawElement to_element(const Accessor &object, const std::int64_t label, const unsigned int id)
+    {
+      namespace Cells = dealii::ReferenceCells;
+      const std::array<std::pair<dealii::ReferenceCell, ElementKind>, 7> kinds = {
+        {{Cells::Line, ElementKind::line},
+         {Cells::Triangle, ElementKind::triangle},
+         {Cells::Quadrilateral, ElementKind::quadrilateral},
+         {Cells::Tetrahedron, ElementKind::tetrahedron},
+         {Cells::Pyramid, ElementKind::pyramid},
+         {Cells::Wedge, ElementKind::prism},
+         {Cells::Hexahedron, ElementKind::hexahedron}}};
+
+      RawElement element{ElementKind::line, label, {}, {static_cast<int>(id)}};
+      for (const auto &[reference_cell, kind] : kinds)
+        if (object.reference_cell() == reference_cell)
+          element.kind = kind;
+      const bool is_lexicographic =
+        object.reference_cell().is_hyper_cube() || element.kind == ElementKind::pyramid;
+      for (unsigned int v = 0; v < object.n_vertices(); ++v)
+        element.nodes.push_back(object.vertex_index(is_lexicographic ? cyclic_order[v] : v));
+      return element;
+    }
+  } // namespace
+
+  template <int dim>
+  RawMesh to_raw_mesh(const dealii::Triangulation<dim> &triangulation)
+  {
+    RawMesh mesh;
+    for (const dealii::Point<dim> &vertex : triangulation.get_vertices())
+      mesh.points.push_back(to_coordinates(vertex));
+    for (const auto &cell : triangulation.active_cell_iterators())
+      {
+        mesh.elements.push_back(to_element(*cell, cell->active_cell_index(), cell->material_id()));
+        for (const auto &face : cell->face_iterators())
+          if (face->at_boundary())
+            mesh.elements.push_back(to_element(*face, 0, face->boundary_id()));
+          else if (face->has_children())
+            throw InputError("the application's mesh has hanging nodes. Give a conforming one, and "
+                             "enable adaptivity.");
+      }
+    if (!triangulation.get_periodic_face_map().empty())
+      throw InputError("the application's mesh has periodic faces, which are not supported.");
+    return mesh;
+  }
+
+  template <int dim>
+  void create_triangulation(dealii::Triangulation<dim> &triangulation,
+                            const Shape cell_shape,
+                            const std::vector<MacroCell> &cells,
+                            const std::vector<int> &part_ids)
+  {
+    const CellShape &shape = CellShape::of(cell_shape);
+    std::vector<dealii::Point<dim>> vertices;
+    std::vector<dealii::CellData<dim>> data;
+    std::unordered_map<EntityKey, int, EntityHash> boundary_ids;
+    for (const MacroCell &cell : cells)
+      {
+        dealii::CellData<dim> &entry = data.emplace_back(shape.n_vertices);
+        entry.material_id = std::max(cell.material, 0);
+        for (unsigned int v = 0; v < shape.n_vertices; ++v)
+          {
+            vertices.resize(std::max<std::size_t>(vertices.size(), cell.vertices[v] + 1));
+            vertices[cell.vertices[v]] = to_point<dim>(cell.corners[v]);
+            entry.vertices[v] = cell.vertices[v];
+          }
+        if (shape.is_mirrored(cell.corners))
+          for (unsigned int v = 0; v < (shape.is_simplex ? 2 : shape.n_vertices); v += 2)
+            std::swap(entry.vertices[v], entry.vertices[v + 1]);
+        for (unsigned int face = 0; face < shape.faces.size(); ++face)
+          if (cell.parts[face] != MacroCell::interior)
+            boundary_ids[entity_key(cell.vertices, shape.faces[face])] = part_ids[cell.parts[face]];
+      }
+    if (!shape.is_simplex)
+      dealii::GridTools::consistently_order_cells(data);
+    triangulation.create_triangulation(vertices, data, dealii::SubCellData());
+
+    for (const auto &cell : triangulation.active_cell_iterators())
+      for (const auto &face : cell->face_iterators())
+        if (face->at_boundary())
+          {
+            PerVertex<GlobalIndex> corners{};
+            for (unsigned int v = 0; v < face->n_vertices(); ++v)
+              corners[v] = face->vertex_index(v);
+            face->set_boundary_id(
+              boundary_ids.at(entity_key(corners, (1U << face->n_vertices()) - 1)));
+          }
+  }
+
+  template RawMesh to_raw_mesh(const dealii::Triangulation<2> &);
+  template RawMesh to_raw_mesh(const dealii::Triangulation<3> &);
+  template void create_triangulation(dealii::Triangulation<2> &,
+                                     Shape,
+                                     const std::vector<MacroCell> &,
+                                     const std::vector<int> &);
+  template void create_triangulation(dealii::Triangulation<3> &,
+                                     Shape,
+                                     const std::vector<MacroCell> &,
+                                     const std::vector<int> &);
+} // namespace mlcontrol
