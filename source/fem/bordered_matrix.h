@@ -1,0 +1,39 @@
+#pragma once
+
+#include "base/array.h"
+
+#include <algorithm>
+#include <memory>
+
+namespace mlcontrol
+{
+  /// The sorted columns of each row.
+  struct SparsePattern
+  {
+    std::vector<std::size_t> row_start = {0};
+    std::vector<unsigned int> columns;
+
+    unsigned int n_rows() const { return row_start.size() - 1; }
+
+    std::size_t position(const unsigned int row, const unsigned int column) const
+    {
+      return std::lower_bound(&columns[row_start[row]], columns.data() + row_start[row + 1],
+                              column) -
+             columns.data();
+    }
+  };
+
+  /**
+   * A symmetric matrix of which every rank has a copy: a sparse block, and a few dense rows and
+   * columns after it.
+   */
+  struct BorderedMatrix
+  {
+    std::shared_ptr<const SparsePattern> pattern;
+    Vector values;
+    /// The dense columns, at full length.
+    std::vector<Vector> border;
+
+    unsigned int size() const { return pattern->n_rows() + border.size(); }
+  };
+} // namespace mlcontrol

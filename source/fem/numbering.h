@@ -1,0 +1,29 @@
+#pragma once
+
+#include "base/array.h"
+#include "fem/node_exchange.h"
+#include "fem/patch.h"
+
+namespace mlcontrol
+{
+  struct HangingNode
+  {
+    unsigned int node;
+    unsigned int master;
+    double weight;
+  };
+
+  struct Numbering
+  {
+    /**
+     * Local indices by batch, patch node and lane. The last cell also fills the spare lanes. In a
+     * full batch the patches' inner nodes are consecutive in this order, and load as whole packs.
+     */
+    Array<unsigned int> indices;
+    std::vector<HangingNode> hanging;
+    std::unique_ptr<const NodeExchange> exchange;
+  };
+
+  /// Numbers the nodes of a mesh whose cells are all subdivided as the patch.
+  Numbering number_nodes(const MacroMesh &mesh, const Patch &patch, const Communicator &ranks);
+} // namespace mlcontrol

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "fem/level.h"
+
+namespace mlcontrol
+{
+  /// The nodes of some of a level's macro cells by their global indices, wherever those are owned.
+  struct PatchList
+  {
+    /// For the macro cells of `level` that hold this rank's cells of a finer mesh.
+    static PatchList covering(const Level &level, const MacroMesh &finer);
+    static PatchList all(const Level &level);
+
+    /// The position of the macro cell that holds a given cell.
+    std::size_t find(const CellKey &key) const;
+
+    std::vector<CellKey> keys;
+    /// By macro cell, then by patch node.
+    std::vector<GlobalIndex> nodes;
+  };
+} // namespace mlcontrol
