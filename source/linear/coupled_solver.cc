@@ -1,0 +1,125 @@
+#include "linear/coupled_solver.h"
+
+#include <deal.II/lac/la_parallel_vector.h>
+#include <deal.II/lac/precondition.h>
+#include <deal.II/lac/solver_gmres.h>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    constexpr unsigned int restart_length = 30;
+    constexpr unsigned int most_iterations = 300;
+
+    using KrylovVector = dealii::LinearAlgebra::distributed::Vector<double>;
+
+    /// The preconditioned operator, on the owned entries of both components, each in its own unit.
+    struct ScaledOperator
+    {
+      void pack(KrylovVector &packed, const Iterate &x) const
+      {
+        const unsigned int n = level.layout().n_owned;
+        std::transform(x.state.begin(), x.state.begin() + n, packed.begin(),
+                       [this](const double y) { return y / state_unit; });
+        std::transform(x.adjoint.begin(), x.adjoint.begin() + n, packed.begin() + n,
+                       [this](const double p) { return p / adjoint_unit; });
+      }
+
+      Vector unpack(const double *owned, const double unit) const
+      {
+        Vector function = level.zero_vector();
+        std::transform(owned, owned + level.layout().n_owned, function.begin(),
+                       [unit](const double x) { return x * unit; });
+        level.layout().update_ghosts(function.data());
+        return function;
+      }
+
+      Iterate unpack(const KrylovVector &packed) const
+      {
+        return {unpack(packed.begin(), state_unit),
+                unpack(packed.begin() + level.layout().n_owned, adjoint_unit)};
+      }
+
+      void vmult(KrylovVector &y, const KrylovVector &x) const
+      {
+        pack(y, solver.precondition(solver.vmult(unpack(x))));
+      }
+
+      const CoupledSolver &solver;
+      const Level &level;
+      double state_unit;
+      double adjoint_unit;
+    };
+  } // namespace
+
+  CoupledSolver::CoupledSolver(const Hierarchy &hierarchy,
+                               const PatchMatrix<double> &k,
+                               const PatchMatrix<double> &c,
+                               const PatchMatrix<double> &w)
+    : level(hierarchy.finest())
+    , k(k)
+    , c(c)
+    , w(w)
+  {
+    const double most_coarse_nodes = level.dim() == 2 ? 2500 : 1000;
+    CoarseSolver coarse(hierarchy, hierarchy.last_within(most_coarse_nodes), source_of(k),
+                        source_of(c), source_of(w));
+    if (coarse.is_regular())
+      cycle = std::make_unique<MultigridCycle<double, 2>>(
+        hierarchy, std::move(coarse),
+        std::vector{row_sums(level, source_of(k)), row_sums(level, source_of(c)),
+                    row_sums(level, source_of(w))});
+  }
+
+  Iterate CoupledSolver::vmult(const Iterate &x) const
+  {
+    Iterate result{level.zero_vector(), level.zero_vector()};
+    Vector coupling = level.zero_vector();
+    k.vmult(result.state.data(), x.state.data());
+    c.vmult(coupling.data(), x.adjoint.data());
+    add(result.state, 1., coupling);
+    k.vmult(result.adjoint.data(), x.adjoint.data());
+    w.vmult(coupling.data(), x.state.data());
+    add(result.adjoint, -1., coupling);
+    return result;
+  }
+
+  Iterate CoupledSolver::precondition(const Iterate &load) const
+  {
+    Iterate result;
+    cycle->vmult({&result.state, &result.adjoint}, {&load.state, &load.adjoint});
+    return result;
+  }
+
+  std::optional<Iterate>
+  CoupledSolver::solve(const Iterate &load, const double accuracy, SolverWork &work) const
+  {
+    const Iterate guess = precondition(load);
+    const double state_size = level.max_norm(guess.state);
+    const double adjoint_size = level.max_norm(guess.adjoint);
+    if (!std::isfinite(state_size + adjoint_size))
+      return std::nullopt;
+    if (state_size + adjoint_size == 0)
+      return guess;
+    const ScaledOperator op{*this, level, state_size > 0 ? state_size : adjoint_size,
+                            adjoint_size > 0 ? adjoint_size : state_size};
+
+    const NodeExchange &layout = level.layout();
+    dealii::IndexSet owned(2 * layout.n_global);
+    owned.add_range(2 * layout.first_owned, 2 * (layout.first_owned + layout.n_owned));
+    KrylovVector b(owned, level.ranks.get());
+    KrylovVector x(b);
+    op.pack(b, guess);
+
+    dealii::IterationNumberControl control(most_iterations, accuracy * b.l2_norm(), false, false);
+    dealii::PrimitiveVectorMemory<KrylovVector> memory;
+    dealii::SolverGMRES<KrylovVector> gmres(
+      control, memory, dealii::SolverGMRES<KrylovVector>::AdditionalData(restart_length));
+    gmres.solve(op, x, b, dealii::PreconditionIdentity());
+    ++work.n_solves;
+    work.n_iterations += control.last_step();
+
+    // Newton's method can still use a solution that fell short.
+    return control.last_value() <= 0.1 * b.l2_norm() ? std::optional(op.unpack(x)) : std::nullopt;
+  }
+} // namespace mlcontrol

@@ -1,0 +1,176 @@
+#include "linear/factorization.h"
+
+#include <deal.II/lac/lapack_full_matrix.h>
+#include <deal.II/lac/sparse_direct.h>
+#include <deal.II/lac/sparse_matrix.h>
+#include <deal.II/lac/vector.h>
+
+namespace mlcontrol
+{
+  /// The components are interleaved, so that each node's unknowns are eliminated together.
+  struct Factorization::Factors
+  {
+    using Column = dealii::Vector<double>;
+
+    void factorize_sparse_block(const std::vector<Block> &blocks)
+    {
+      const SparsePattern &pattern = *blocks[0].matrix->pattern;
+      const auto for_each_entry = [&](const auto &visit) {
+        for (unsigned int row = 0; row < n_sparse; ++row)
+          for (std::size_t e = pattern.row_start[row / m]; e < pattern.row_start[row / m + 1]; ++e)
+            for (unsigned int j = 0; j < m; ++j)
+              {
+                const Block &block = blocks[row % m * m + j];
+                visit(row, m * pattern.columns[e] + j, block.factor * block.matrix->values[e]);
+              }
+      };
+      std::vector<unsigned int> row_lengths(n_sparse);
+      for_each_entry([&](const unsigned int row, unsigned int /*column*/, double /*value*/) {
+        ++row_lengths[row];
+      });
+      dealii::SparsityPattern sparsity(n_sparse, n_sparse, row_lengths);
+      for_each_entry([&](const unsigned int row, const unsigned int column, double /*value*/) {
+        sparsity.add(row, column);
+      });
+      sparsity.compress();
+      dealii::SparseMatrix<double> matrix(sparsity);
+      for_each_entry([&](const unsigned int row, const unsigned int column, const double value) {
+        matrix.set(row, column, value);
+      });
+      sparse.initialize(matrix);
+    }
+
+    void factorize_border(const std::vector<Block> &blocks)
+    {
+      const auto entry = [&](const unsigned int row, const unsigned int column) {
+        const Block &block = blocks[row % m * m + column % m];
+        const auto [first, last] = std::minmax(row, column);
+        return block.factor * block.matrix->border[(last - n_sparse) / m][first / m];
+      };
+      for (unsigned int b = n_sparse; b < n_sparse + n_dense; ++b)
+        {
+          Column &row = border_rows.emplace_back(n_sparse);
+          Column &column = solved_columns.emplace_back(n_sparse);
+          for (unsigned int i = 0; i < n_sparse; ++i)
+            {
+              row[i] = entry(b, i);
+              column[i] = entry(i, b);
+            }
+          solve_sparse(column);
+        }
+      schur.reinit(n_dense);
+      for (unsigned int i = 0; i < n_dense; ++i)
+        for (unsigned int j = 0; j < n_dense; ++j)
+          schur(i, j) = entry(n_sparse + i, n_sparse + j) -
+                        dot(border_rows[i].begin(), solved_columns[j].begin(), n_sparse);
+      schur.compute_lu_factorization();
+    }
+
+    void solve_sparse(Column &x) const
+    {
+      if (n_sparse > 0)
+        sparse.solve(x);
+    }
+
+    void solve(Column &head, Column &tail) const
+    {
+      solve_sparse(head);
+      if (n_dense == 0)
+        return;
+      for (unsigned int i = 0; i < n_dense; ++i)
+        tail[i] -= dot(border_rows[i].begin(), head.begin(), n_sparse);
+      schur.solve(tail);
+      for (unsigned int i = 0; i < n_dense; ++i)
+        for (unsigned int j = 0; j < n_sparse; ++j)
+          head[j] -= tail[i] * solved_columns[i][j];
+    }
+
+    unsigned int m = 1;
+    unsigned int n_sparse = 0;
+    unsigned int n_dense = 0;
+    dealii::SparseDirectUMFPACK sparse;
+    std::vector<Column> border_rows;
+    std::vector<Column> solved_columns;
+    dealii::LAPACKFullMatrix<double> schur;
+  };
+
+  namespace
+  {
+    double largest_entry(const BorderedMatrix &matrix)
+    {
+      double largest = max_norm(matrix.values);
+      for (const Vector &column : matrix.border)
+        largest = std::max(largest, max_norm(column));
+      return largest;
+    }
+  } // namespace
+
+  Factorization::Factorization(std::vector<double> units)
+    : units(std::move(units))
+    , factors(std::make_unique<Factors>())
+  {
+  }
+
+  Factorization::~Factorization() = default;
+
+  std::unique_ptr<Factorization> Factorization::of(const BorderedMatrix &matrix)
+  {
+    return of({{&matrix, 1.}}, {1.});
+  }
+
+  std::unique_ptr<Factorization>
+  Factorization::of(const BorderedMatrix &k, const BorderedMatrix &c, const BorderedMatrix &w)
+  {
+    // Pivoting compares entries, so the adjoint's unit must make the two couplings alike.
+    const double k_size = largest_entry(k);
+    const double c_size = largest_entry(c);
+    const double w_size = largest_entry(w);
+    const double unit = c_size > 0 && w_size > 0 ? std::sqrt(w_size) / std::sqrt(c_size) :
+                        c_size > 0               ? 1e-3 * k_size / c_size :
+                        w_size > 0               ? 1e3 * w_size / k_size :
+                                                   1;
+    return of({{&k, 1.}, {&c, unit}, {&w, -1 / unit}, {&k, 1.}}, {1., unit});
+  }
+
+  std::unique_ptr<Factorization> Factorization::of(const std::vector<Block> &blocks,
+                                                   const std::vector<double> &units)
+  {
+    for (const Block &block : blocks)
+      if (!std::isfinite(block.factor * largest_entry(*block.matrix)))
+        return nullptr;
+
+    std::unique_ptr<Factorization> result(new Factorization(units));
+    Factors &f = *result->factors;
+    f.m = units.size();
+    f.n_sparse = f.m * blocks[0].matrix->pattern->n_rows();
+    f.n_dense = f.m * blocks[0].matrix->border.size();
+    try
+      {
+        if (f.n_sparse > 0)
+          f.factorize_sparse_block(blocks);
+        if (f.n_dense > 0)
+          f.factorize_border(blocks);
+      }
+    catch (const dealii::ExceptionBase &)
+      {
+        return nullptr;
+      }
+    return result;
+  }
+
+  void Factorization::solve(const std::vector<Vector *> &components) const
+  {
+    const unsigned int m = factors->m;
+    Factors::Column head(factors->n_sparse);
+    Factors::Column tail(factors->n_dense);
+    const auto unknown = [&](const unsigned int i) -> double & {
+      return i < head.size() ? head[i] : tail[i - head.size()];
+    };
+    const unsigned int n = head.size() + tail.size();
+    for (unsigned int i = 0; i < n; ++i)
+      unknown(i) = (*components[i % m])[i / m] / units[i % m];
+    factors->solve(head, tail);
+    for (unsigned int i = 0; i < n; ++i)
+      (*components[i % m])[i / m] = unknown(i) * units[i % m];
+  }
+} // namespace mlcontrol

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "fem/bordered_matrix.h"
+
+namespace mlcontrol
+{
+  /**
+   * Solves a small system on every rank: sparse LU for the sparse block, and a dense Schur
+   * complement for the border. Memory grows with the factors' fill, never with the square of the
+   * size.
+   */
+  class Factorization
+  {
+  public:
+    /// Null if the matrix is singular or not finite.
+    static std::unique_ptr<Factorization> of(const BorderedMatrix &matrix);
+
+    /// The same for [K C; -W K].
+    static std::unique_ptr<Factorization>
+    of(const BorderedMatrix &k, const BorderedMatrix &c, const BorderedMatrix &w);
+
+    Factorization(const Factorization &) = delete;
+    Factorization &operator=(const Factorization &) = delete;
+    ~Factorization();
+
+    /// Replaces the right-hand side of each block row by the solution.
+    void solve(const std::vector<Vector *> &components) const;
+
+  private:
+    struct Block
+    {
+      const BorderedMatrix *matrix;
+      double factor;
+    };
+    struct Factors;
+
+    /// The blocks by rows. The unknowns of component i are counted in units[i].
+    static std::unique_ptr<Factorization> of(const std::vector<Block> &blocks,
+                                             const std::vector<double> &units);
+    explicit Factorization(std::vector<double> units);
+
+    std::vector<double> units;
+    std::unique_ptr<Factors> factors;
+  };
+} // namespace mlcontrol
