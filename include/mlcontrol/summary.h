@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+/**
+ * The figures of a run, under the names that they have in summary.json (docs/output.md). Later
+ * versions may add members, so use them by name.
+ */
+namespace mlcontrol
+{
+  struct FieldFigures
+  {
+    std::optional<double> control;
+    std::optional<double> state;
+    std::optional<double> adjoint;
+  };
+
+  struct LevelSummary
+  {
+    std::size_t nodes = 0;
+    bool converged = false;
+    double objective = 0;
+    double control_norm = 0;
+
+    /// The bound on ‖u - ū_h‖ and the estimate of ‖ū - ū_h‖.
+    std::optional<double> algebraic_error;
+    std::optional<double> discretization_error;
+
+    /// Against the exact solution, where one is given.
+    FieldFigures errors;
+    FieldFigures orders;
+
+    /// Of adaptive runs: the residual estimate.
+    std::optional<double> estimate;
+    std::optional<double> estimate_order;
+
+    unsigned int corrections = 0;
+    std::size_t coarse_dimension = 0;
+    unsigned int newton_steps = 0;
+    unsigned int linear_solves = 0;
+    unsigned int linear_iterations = 0;
+    unsigned int coupled_iterations = 0;
+    std::string remarks;
+    double seconds = 0;
+  };
+
+  struct ProbeSummary
+  {
+    std::vector<double> point;
+    double state = 0;
+    double adjoint = 0;
+    double control = 0;
+  };
+
+  struct Summary
+  {
+    /// Whether the last level met the tolerance; if not, the message says why and what to change.
+    bool converged = false;
+    std::string message;
+    double objective = 0;
+
+    std::vector<LevelSummary> levels;
+    std::vector<ProbeSummary> probes;
+
+    double seconds = 0;
+    std::vector<std::pair<std::string, double>> phase_seconds;
+    std::size_t peak_memory_bytes = 0;
+  };
+} // namespace mlcontrol

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "fem/hierarchy.h"
+
+namespace mlcontrol
+{
+  /**
+   * V_H + span{v₁, …}, a small subspace of the finest level. Its vectors are the coefficients of
+   * V_H and then of the added functions, and every rank has them all.
+   *
+   * The given functions lie almost in V_H and may be almost parallel. So each is replaced by its
+   * surplus over its interpolant in V_H, which is independent of V_H by construction and needs no
+   * solve. The surpluses are made orthogonal in energy, twice, and one that vanishes is dropped.
+   */
+  class CorrectionSpace
+  {
+  public:
+    CorrectionSpace(const Hierarchy &hierarchy,
+                    unsigned int coarse_index,
+                    const std::vector<const Vector *> &functions);
+
+    unsigned int dimension() const { return coarse.dimension() + added.size(); }
+
+    /// The function on the finest level.
+    Vector expand(const Vector &coefficients) const;
+
+    /// A load, tested with the basis.
+    Vector collect(const Vector &load) const;
+
+    /// The Galerkin matrix, in one pass.
+    BorderedMatrix project(const MatrixSource &matrix) const;
+
+  private:
+    const Hierarchy &hierarchy;
+    const Level &level;
+    const unsigned int coarse_index;
+    const CoarseSpace &coarse;
+    /// Scaled to a maximum of 1, like the basis of V_H.
+    std::vector<Vector> added;
+  };
+} // namespace mlcontrol

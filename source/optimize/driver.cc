@@ -1,0 +1,250 @@
+#include "optimize/driver.h"
+
+#include "base/text.h"
+
+#include <mlcontrol/input_error.h>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    bool has_exact_solution(const Problem &problem)
+    {
+      return problem.exact_control || problem.exact_state || problem.exact_adjoint;
+    }
+
+    void check_control_acts(const Problem &problem, const double control_volume)
+    {
+      if (control_volume == 0)
+        throw InputError(problem.cells.control_region.name +
+                         ": the control acts nowhere, since the region is zero on the whole mesh.");
+    }
+
+    std::string explain_failure(const LevelOutcome &outcome, const std::size_t n_nodes)
+    {
+      const Assessment &result = outcome.result;
+      const std::string cause = result.algebraic_error ?
+                                  std::string("the algebraic error of the ") + result.worst_field +
+                                    " is " + format_number(result.excess, 3) +
+                                    " times what the tolerance allows" :
+                                  "the state equation could not be solved for the last control";
+      return "On the level with " + std::to_string(n_nodes) + " nodes, " + cause + ". " +
+             outcome.advice;
+    }
+
+    /// In terms of the mesh size for uniform levels, and of the nodes for adaptive ones.
+    void
+    add_orders(LevelSummary &row, const LevelSummary &before, const RefinementSettings &refinement)
+    {
+      const double growth = refinement.adaptive ?
+                              static_cast<double>(row.nodes) / static_cast<double>(before.nodes) :
+                              1U << refinement.halvings_per_step;
+      const auto order = [&](const std::optional<double> &coarse,
+                             const std::optional<double> &fine) {
+        return coarse > 0. && fine > 0. ?
+                 std::optional(std::log(*coarse / *fine) / std::log(growth)) :
+                 std::nullopt;
+      };
+      row.orders = {order(before.errors.control, row.errors.control),
+                    order(before.errors.state, row.errors.state),
+                    order(before.errors.adjoint, row.errors.adjoint)};
+      row.estimate_order = order(before.estimate, row.estimate);
+    }
+
+    class Driver
+    {
+    public:
+      Driver(const Problem &problem,
+             const CoarseMesh &mesh,
+             const SolverSettings &settings,
+             const Communicator &ranks,
+             Observer &observer)
+        : problem(problem)
+        , settings(settings)
+        , observer(observer)
+        , levels(LevelSource::create(mesh, settings.refinement, ranks))
+        , method(make_method(settings.method))
+      {
+        result.hierarchy = std::make_unique<Hierarchy>(problem, ranks);
+      }
+
+      Result run() &&
+      {
+        // The first level, reached by nested iteration from the coarse mesh.
+        for (unsigned int i = 0; i <= settings.refinement.initial_halvings; ++i)
+          {
+            add_level([&] {
+              levels->add_uniform_level(*result.hierarchy);
+              return std::optional(3.);
+            });
+            solve_level(true);
+          }
+        report_level();
+
+        for (unsigned int step = 0; step < settings.refinement.n_steps && !is_hopeless(); ++step)
+          {
+            if (!add_level(
+                  [&] { return levels->add_next_level(*result.hierarchy, result.estimate); }))
+              break;
+            solve_level(false);
+            report_level();
+          }
+
+        check_control_acts(problem, control_volume);
+        for (std::size_t phase = 0; phase < PhaseTimer::names.size(); ++phase)
+          result.summary.phase_seconds.emplace_back(PhaseTimer::names[phase],
+                                                    timer.seconds()[phase]);
+        return std::move(result);
+      }
+
+    private:
+      /// Calls `add`, which returns Inheritance::change_per_error, and carries the solution up.
+      template <typename Add>
+      bool add_level(const Add &add)
+      {
+        const PhaseTimer::Scope scope(timer, Phase::mesh);
+        const Hierarchy &hierarchy = *result.hierarchy;
+        const unsigned int before = inheritance ? hierarchy.top() : 0;
+        if (inheritance)
+          observer.progress(hierarchy.finest().n_nodes(), "refining");
+        const std::optional<double> change_per_error = add();
+        if (change_per_error && inheritance)
+          {
+            inheritance->change_per_error = *change_per_error;
+            inheritance->solution = {
+              hierarchy.prolongate(std::move(result.solution.state), before),
+              hierarchy.prolongate(std::move(result.solution.adjoint), before)};
+          }
+        return change_per_error.has_value();
+      }
+
+      void solve_level(const bool is_first)
+      {
+        const std::size_t n_nodes = result.hierarchy->finest().n_nodes();
+        observer.progress(n_nodes, "evaluating the data");
+        std::optional<PhaseTimer::Scope> assembly(std::in_place, timer, Phase::assembly);
+        LevelProblem level(
+          problem, *result.hierarchy, settings, std::move(inheritance), timer,
+          [this, n_nodes](const std::string &activity) { observer.progress(n_nodes, activity); });
+        assembly.reset();
+
+        LevelOutcome outcome = method->solve(level, is_first);
+        Assessment &found = outcome.result;
+        result.solution = {std::move(found.response ? found.response->state : found.iterate.state),
+                           std::move(found.iterate.adjoint)};
+        if (found.algebraic_error)
+          {
+            const PhaseTimer::Scope scope(timer, Phase::error_bound);
+            result.estimate = levels->estimate(level.system, result.solution);
+          }
+        else
+          result.estimate.reset();
+        summarize(level, outcome);
+
+        control_volume = level.system.control_volume;
+        n_breakdowns = found.algebraic_error ? 0 : n_breakdowns + 1;
+        inheritance = {{},
+                       0,
+                       found.converged() ? 0 : found.algebraic_error.value_or(0),
+                       n_breakdowns == 0,
+                       level.reduced.scales,
+                       level.solver.least_eigenvalue()};
+      }
+
+      void summarize(const LevelProblem &level, const LevelOutcome &outcome)
+      {
+        const Assessment &found = outcome.result;
+        row = {};
+        row.nodes = level.system.level.n_nodes();
+        row.objective = found.objective;
+        row.control_norm = found.control_norm;
+        row.converged = found.converged();
+        row.algebraic_error = found.algebraic_error;
+        row.discretization_error = found.discretization_error;
+        row.corrections = outcome.n_corrections;
+        row.coarse_dimension = outcome.space_dimension;
+        row.newton_steps = outcome.n_newton_steps;
+        row.linear_solves = level.solver.work().n_solves;
+        row.linear_iterations = level.solver.work().n_iterations;
+        row.coupled_iterations = outcome.coupled_work.n_iterations;
+        row.remarks = join(outcome.remedies);
+        if (result.estimate)
+          row.estimate = result.estimate->relative;
+        if (has_exact_solution(problem))
+          {
+            const FieldNorms errors = exact_errors(level.system, result.solution);
+            row.errors = {problem.exact_control ? std::optional(errors.control) : std::nullopt,
+                          problem.exact_state ? std::optional(errors.state) : std::nullopt,
+                          problem.exact_adjoint ? std::optional(errors.adjoint) : std::nullopt};
+          }
+
+        Summary &summary = result.summary;
+        summary.converged = row.converged;
+        summary.objective = row.objective;
+        summary.message = row.converged ? "" : explain_failure(outcome, row.nodes);
+
+        // The coarse mesh has no level before it. Its error is the next one's plus their distance.
+        if (summary.levels.size() == 1 && !summary.levels[0].discretization_error &&
+            found.discretization_error)
+          summary.levels[0].discretization_error =
+            *found.discretization_error + found.control_change;
+      }
+
+      void report_level()
+      {
+        if (!result.summary.levels.empty())
+          add_orders(row, result.summary.levels.back(), settings.refinement);
+        row.seconds = stopwatch.seconds();
+        stopwatch = {};
+        result.summary.levels.push_back(row);
+        observer.level_done(row);
+      }
+
+      /// A coarse mesh may have no solution where finer ones do, but not several in a row.
+      bool is_hopeless() const { return n_breakdowns >= 2 && row.nodes > 1000; }
+
+      const Problem &problem;
+      const SolverSettings &settings;
+      Observer &observer;
+      PhaseTimer timer;
+      Stopwatch stopwatch;
+      std::unique_ptr<LevelSource> levels;
+      std::unique_ptr<Method> method;
+
+      Result result;
+      LevelSummary row;
+      std::optional<Inheritance> inheritance;
+      double control_volume = 0;
+      unsigned int n_breakdowns = 0;
+    };
+  } // namespace
+
+  Result solve_levels(const Problem &problem,
+                      const CoarseMesh &mesh,
+                      const SolverSettings &settings,
+                      const Communicator &ranks,
+                      Observer &observer)
+  {
+    return Driver(problem, mesh, settings, ranks, observer).run();
+  }
+
+  void check_levels(const Problem &problem,
+                    const CoarseMesh &mesh,
+                    const SolverSettings &settings,
+                    const Communicator &ranks)
+  {
+    const std::unique_ptr<LevelSource> levels =
+      LevelSource::create(mesh, settings.refinement, ranks);
+    Hierarchy hierarchy(problem, ranks);
+    for (unsigned int i = 0; i <= settings.refinement.n_uniform_halvings(); ++i)
+      {
+        levels->add_uniform_level(hierarchy);
+        const Level &level = hierarchy.finest();
+        const SampledProblem data(problem, level);
+        if (has_exact_solution(problem))
+          exact_errors(data, {level.zero_vector(), level.zero_vector()});
+        if (i == settings.refinement.n_uniform_halvings())
+          check_control_acts(problem, data.control_volume);
+      }
+  }
+} // namespace mlcontrol

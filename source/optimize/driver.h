@@ -1,0 +1,42 @@
+#pragma once
+
+#include "optimize/method.h"
+
+#include <mlcontrol/summary.h>
+
+namespace mlcontrol
+{
+  /// Hears from a run as it goes.
+  class Observer
+  {
+  public:
+    virtual ~Observer() = default;
+    virtual void progress(std::size_t /*n_nodes*/, const std::string & /*activity*/) {}
+    virtual void level_done(const LevelSummary & /*level*/) {}
+  };
+
+  /// The solution on the last level of its hierarchy.
+  struct Result
+  {
+    std::unique_ptr<Hierarchy> hierarchy;
+    /// The control is U(adjoint), and the state is that control's own.
+    Iterate solution;
+    std::optional<ErrorEstimate> estimate;
+    Summary summary;
+  };
+
+  /// Algorithms 3.2 and 4.2, for any method and any source of levels. The problem must outlive the
+  /// result.
+  Result solve_levels(const Problem &problem,
+                      const CoarseMesh &mesh,
+                      const SolverSettings &settings,
+                      const Communicator &ranks,
+                      Observer &observer);
+
+  /// Evaluates all data on the levels that are known in advance. Throws InputError where
+  /// solve_levels() would.
+  void check_levels(const Problem &problem,
+                    const CoarseMesh &mesh,
+                    const SolverSettings &settings,
+                    const Communicator &ranks);
+} // namespace mlcontrol

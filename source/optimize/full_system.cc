@@ -1,0 +1,96 @@
+#include "optimize/full_system.h"
+
+namespace mlcontrol
+{
+  FullSystem::FullSystem(const Hierarchy &hierarchy,
+                         const DiscreteSystem &system,
+                         const ControlLaw &law,
+                         SolverWork &work)
+    : system(system)
+    , law(law)
+    , hierarchy(hierarchy)
+    , work(work)
+  {
+  }
+
+  Iterate FullSystem::residual(const Iterate &x)
+  {
+    return system.residual(x, law);
+  }
+
+  bool FullSystem::linearize(const Iterate &x)
+  {
+    if (!curvature || !system.problem.is_linear_quadratic())
+      linearize_equations(x);
+    return linearize_control(x.adjoint);
+  }
+
+  void FullSystem::linearize_equations(const Iterate &x)
+  {
+    if (system.problem.has_reaction())
+      reaction_operator.emplace(system.level, system.state_operator(x.state));
+    curvature.emplace(system.level, system.curvature(x));
+  }
+
+  bool FullSystem::linearize_control(const Vector &adjoint)
+  {
+    control_slope.emplace(system.level, system.control_slope(adjoint, law));
+    return solver.emplace(hierarchy, state_operator(), *control_slope, *curvature).is_regular();
+  }
+
+  std::optional<Iterate> FullSystem::solve(const Iterate &residual)
+  {
+    constexpr double accuracy = 1e-5;
+    return solver->solve(residual, accuracy, work);
+  }
+
+  Iterate FullSystem::solve_roughly(const Iterate &residual)
+  {
+    return solver->precondition(residual);
+  }
+
+  double FullSystem::trusted_length(const Iterate &x, const Vector &state_step)
+  {
+    return system.trusted_length(x.state, state_step);
+  }
+
+  double FullSystem::dot(const Vector &function, const Vector &load) const
+  {
+    return system.level.dot(function, load);
+  }
+
+  double FullSystem::max_norm(const Vector &function) const
+  {
+    return system.level.max_norm(function);
+  }
+
+  QuadraticSubproblem::QuadraticSubproblem(const Hierarchy &hierarchy,
+                                           const DiscreteSystem &system,
+                                           const ControlLaw &law,
+                                           SolverWork &work,
+                                           Iterate point)
+    : FullSystem(hierarchy, system, law, work)
+    , center(std::move(point))
+    , offset(system.residual(center, law))
+  {
+    add(offset.state, 1., system.control_load(center.adjoint, law));
+    linearize_equations(center);
+  }
+
+  Iterate QuadraticSubproblem::residual(const Iterate &x)
+  {
+    Iterate result = offset;
+    Vector product = system.level.zero_vector();
+    const auto add_product = [&](Vector &load, const double sign, const PatchMatrix<double> &matrix,
+                                 const Vector &step) {
+      matrix.vmult(product.data(), step.data());
+      add(load, sign, product);
+    };
+    const Vector state_step = difference(x.state, center.state);
+    add_product(result.state, 1., state_operator(), state_step);
+    add(result.state, -1., system.control_load(x.adjoint, law));
+    add_product(result.adjoint, 1., state_operator(), difference(x.adjoint, center.adjoint));
+    add_product(result.adjoint, -1., *curvature, state_step);
+    return result;
+  }
+} // namespace mlcontrol

@@ -1,0 +1,69 @@
+#pragma once
+
+#include "linear/coupled_solver.h"
+#include "optimize/semismooth_newton.h"
+
+namespace mlcontrol
+{
+  /// The optimality system on the whole finest level, for a given control law.
+  class FullSystem : public OptimalitySystem
+  {
+  public:
+    FullSystem(const Hierarchy &hierarchy,
+               const DiscreteSystem &system,
+               const ControlLaw &law,
+               SolverWork &work);
+
+    Iterate residual(const Iterate &x) override;
+    bool linearize(const Iterate &x) override;
+    std::optional<Iterate> solve(const Iterate &residual) override;
+    Iterate solve_roughly(const Iterate &residual) override;
+    double trusted_length(const Iterate &x, const Vector &state_step) override;
+    double dot(const Vector &function, const Vector &load) const override;
+    double max_norm(const Vector &function) const override;
+
+  protected:
+    /// K and W at x, and then C.
+    void linearize_equations(const Iterate &x);
+    bool linearize_control(const Vector &adjoint);
+
+    const PatchMatrix<double> &state_operator() const
+    {
+      return reaction_operator ? *reaction_operator : system.stiffness;
+    }
+
+    const DiscreteSystem &system;
+    const ControlLaw law;
+    std::optional<PatchMatrix<double>> curvature;
+
+  private:
+    const Hierarchy &hierarchy;
+    SolverWork &work;
+    std::optional<PatchMatrix<double>> reaction_operator;
+    std::optional<PatchMatrix<double>> control_slope;
+    std::optional<CoupledSolver> solver;
+  };
+
+  /// The subproblem of SQP: both equations linearised at one point, and the control law kept exact.
+  class QuadraticSubproblem : public FullSystem
+  {
+  public:
+    QuadraticSubproblem(const Hierarchy &hierarchy,
+                        const DiscreteSystem &system,
+                        const ControlLaw &law,
+                        SolverWork &work,
+                        Iterate center);
+
+    Iterate residual(const Iterate &x) override;
+    bool linearize(const Iterate &x) override { return linearize_control(x.adjoint); }
+    double trusted_length(const Iterate & /*x*/, const Vector & /*state_step*/) override
+    {
+      return 1;
+    }
+
+  private:
+    const Iterate center;
+    /// The residual at the centre, without the control.
+    Iterate offset;
+  };
+} // namespace mlcontrol

@@ -1,0 +1,164 @@
+#include "optimize/level_problem.h"
+
+#include <algorithm>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    /// The scales hardly change with the mesh, so larger levels inherit them.
+    constexpr std::size_t most_nodes_to_measure = 5000;
+
+    /// Errors below this share of a field's scale are rounding.
+    constexpr double rounding = 100 * std::numeric_limits<double>::epsilon();
+  } // namespace
+
+  LevelProblem::LevelProblem(const Problem &problem,
+                             const Hierarchy &hierarchy,
+                             const SolverSettings &settings,
+                             std::optional<Inheritance> inherited,
+                             PhaseTimer &timer,
+                             Progress progress)
+    : problem(problem)
+    , hierarchy(hierarchy)
+    , settings(settings)
+    , timer(timer)
+    , progress(std::move(progress))
+    , system(problem, hierarchy.finest(), hierarchy[hierarchy.top()].stiffness)
+    , solver(hierarchy, settings.linear_solver, inherited ? inherited->least_eigenvalue : 1)
+    , reduced(system, solver, timer)
+    , inheritance(std::move(inherited))
+  {
+    if (!inheritance || !inheritance->is_usable)
+      return;
+    reduced.scales = inheritance->scales;
+    if (system.level.n_nodes() <= most_nodes_to_measure || reduced.scales.reach == 0)
+      reduced.measure_scales(*warm_start());
+  }
+
+  std::optional<Iterate> LevelProblem::warm_start() const
+  {
+    if (!inheritance || !inheritance->is_usable)
+      return std::nullopt;
+    Iterate start = inheritance->solution;
+    system.impose_dirichlet_values(start.state);
+    return start;
+  }
+
+  Iterate LevelProblem::constant_guess(const double state) const
+  {
+    Iterate guess{Vector(system.level.n_local(), state), system.level.zero_vector()};
+    system.impose_dirichlet_values(guess.state);
+    return guess;
+  }
+
+  std::optional<Iterate> LevelProblem::cold_start(const unsigned int attempt)
+  {
+    // A reaction may be undefined at the state 0, or leave the equation singular there.
+    std::optional<Iterate> start;
+    if (attempt > 0)
+      start = constant_guess(typical_desired_state());
+    for (const double state : {0., typical_desired_state()})
+      if (!start)
+        start = reduced.respond(system.level.zero_vector(), problem.control_law(),
+                                constant_guess(state), 1e-8);
+    if (start)
+      reduced.measure_scales(*start);
+    return start;
+  }
+
+  double LevelProblem::typical_desired_state() const
+  {
+    std::array<double, 3> moments{};
+    for (unsigned int batch = 0; batch < system.level.n_batches(); ++batch)
+      for (const SampledBlock &b : system.blocks(batch))
+        for (unsigned int q = 0; q < b.rule->n_points(); ++q)
+          {
+            moments[0] += sum_lanes(b.observed_dx[q]);
+            moments[1] += sum_lanes(b.observed_dx[q] * b.desired_state[q]);
+            moments[2] += sum_lanes(b.observed_dx[q] * b.desired_state[q] * b.desired_state[q]);
+          }
+    system.level.ranks.sum(moments.data(), moments.size());
+    return moments[2] > 0 ? std::copysign(std::sqrt(moments[2] / moments[0]), moments[1]) : 1;
+  }
+
+  Assessment LevelProblem::assess(Iterate iterate)
+  {
+    std::optional<Iterate> response =
+      reduced.respond(iterate.adjoint, problem.control_law(), iterate, bound_accuracy);
+    return assess(std::move(iterate), std::move(response));
+  }
+
+  Assessment LevelProblem::assess(Iterate iterate, std::optional<Iterate> response)
+  {
+    const PhaseTimer::Scope scope(timer, Phase::error_bound);
+    const Functionals values = evaluate_functionals(system, iterate, response ? *response : iterate,
+                                                    inheritance ? inheritance->solution : iterate);
+    if (!inheritance && response)
+      reduced.measure_scales(iterate);
+
+    Assessment result;
+    result.iterate = std::move(iterate);
+    result.response = std::move(response);
+    result.objective = values.objective;
+    result.control_norm = values.control_norm;
+    result.control_change = values.change.control;
+
+    // A poor solution on the level before would pass for a large discretisation error.
+    FieldNorms discretization;
+    if (inheritance && inheritance->is_usable)
+      {
+        const double share = 1 / inheritance->change_per_error;
+        discretization = {share * values.change.control, share * values.change.state,
+                          share * values.change.adjoint};
+        result.discretization_error = discretization.control;
+        discretization.control = std::max(discretization.control - share * inheritance->doubt, 0.);
+      }
+    if (!result.response ||
+        !std::isfinite(values.objective + values.defect.control + values.defect.state))
+      return result;
+
+    result.algebraic_error = bound_margin * values.defect.control;
+    const FieldNorms allowed = allowed_errors(values, discretization);
+    result.excess = 0;
+    for (const auto &[name, error, limit] :
+         {std::tuple("control", *result.algebraic_error, allowed.control),
+          std::tuple("state", values.defect.state, allowed.state),
+          std::tuple("adjoint", values.defect.adjoint, allowed.adjoint)})
+      if (error > result.excess * limit)
+        {
+          result.excess = std::min(error / limit, std::numeric_limits<double>::max());
+          result.worst_field = name;
+        }
+    return result;
+  }
+
+  FieldNorms LevelProblem::allowed_errors(const Functionals &values,
+                                          const FieldNorms &discretization) const
+  {
+    const Scales &scales = reduced.scales;
+    const double root_volume = std::sqrt(system.volume);
+
+    // The control magnifies the adjoint's rounding by 1/α, but that excuses no error that shows in
+    // the state.
+    const double control_noise = scales.reach > 0 ?
+                                   std::min(rounding * scales.adjoint / problem.control_cost,
+                                            1e-5 * scales.state / scales.reach) :
+                                   0;
+    const FieldNorms noise = {
+      control_noise * std::sqrt(system.control_volume) + rounding * values.control_norm,
+      (rounding * scales.state + control_noise * scales.reach) * root_volume,
+      (rounding * scales.adjoint + control_noise * scales.cost) * root_volume};
+
+    // Without an estimate, assume a discretisation error that no first mesh reaches.
+    constexpr double assumed = 1e-5;
+    const FieldNorms reference =
+      inheritance && inheritance->is_usable ?
+        discretization :
+        FieldNorms{assumed * values.control_norm, assumed * scales.state * root_volume,
+                   assumed * scales.adjoint * root_volume};
+    return {std::max(settings.tolerance * reference.control, noise.control),
+            std::max(settings.tolerance * reference.state, noise.state),
+            std::max(settings.tolerance * reference.adjoint, noise.adjoint)};
+  }
+} // namespace mlcontrol

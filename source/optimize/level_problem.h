@@ -1,0 +1,92 @@
+#pragma once
+
+#include "fem/functionals.h"
+#include "optimize/reduced_problem.h"
+#include "optimize/settings.h"
+
+namespace mlcontrol
+{
+  /// An iterate, and how far it is from the discrete optimum.
+  struct Assessment
+  {
+    Iterate iterate;
+    /// The state and the adjoint of the iterate's control; nothing if they could not be found.
+    std::optional<Iterate> response;
+
+    double objective = 0;
+    double control_norm = 0;
+    /// The bound ‖ζ‖ on ‖u - ū_h‖.
+    std::optional<double> algebraic_error;
+    /// The estimate of ‖ū - ū_h‖ from the level before.
+    std::optional<double> discretization_error;
+    double control_change = 0;
+
+    /// The largest ratio of an algebraic error to what is allowed, and the field that has it.
+    double excess = std::numeric_limits<double>::infinity();
+    const char *worst_field = "control";
+
+    bool converged() const { return excess <= 1; }
+  };
+
+  /// What the level before hands on.
+  struct Inheritance
+  {
+    /// Its solution, on the new level.
+    Iterate solution;
+    /// The distance between the two levels' optima, in units of the new one's error.
+    double change_per_error = 3;
+    /// The bound on its control's error, if it missed the tolerance.
+    double doubt = 0;
+    bool is_usable = true;
+    Scales scales;
+    double least_eigenvalue = 1;
+  };
+
+  /// The control problem on a hierarchy's finest level, with all that the methods share.
+  class LevelProblem
+  {
+  public:
+    using Progress = std::function<void(const std::string &)>;
+
+    LevelProblem(const Problem &problem,
+                 const Hierarchy &hierarchy,
+                 const SolverSettings &settings,
+                 std::optional<Inheritance> inheritance,
+                 PhaseTimer &timer,
+                 Progress progress);
+
+    const Problem &problem;
+    const Hierarchy &hierarchy;
+    const SolverSettings &settings;
+    PhaseTimer &timer;
+    const Progress progress;
+
+    const DiscreteSystem system;
+    EllipticSolver solver;
+    ReducedProblem reduced;
+
+    /// The solution of the level before, with this level's boundary values.
+    std::optional<Iterate> warm_start() const;
+
+    /// Guesses that know nothing: the state of the control U(0), and a state near the desired one.
+    static constexpr unsigned int n_cold_starts = 2;
+    std::optional<Iterate> cold_start(unsigned int attempt);
+
+    /// A constant state with this level's boundary values, and no adjoint.
+    Iterate constant_guess(double state) const;
+
+    /// Two elliptic solves and one pass. The guess for the response is the iterate itself.
+    Assessment assess(Iterate iterate);
+    Assessment assess(Iterate iterate, std::optional<Iterate> response);
+
+    /// The relative accuracy of the solves for the bound, and the margin that covers it.
+    static constexpr double bound_accuracy = 0.03;
+    static constexpr double bound_margin = 1.1;
+
+  private:
+    FieldNorms allowed_errors(const Functionals &values, const FieldNorms &discretization) const;
+    double typical_desired_state() const;
+
+    const std::optional<Inheritance> inheritance;
+  };
+} // namespace mlcontrol

@@ -1,0 +1,176 @@
+#include "optimize/multilevel_correction.h"
+
+#include "optimize/direct_method.h"
+#include "optimize/small_system.h"
+
+#include <algorithm>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    /// Of ŷ and p̂, relative to the errors of the level before.
+    constexpr double solve_accuracy = 0.01;
+
+    constexpr double newton_reduction = 1e-4;
+    constexpr unsigned int most_newton_steps = 30;
+
+    /// V_H is too coarse if a correction leaves more than this share of the error, or after so
+    /// many.
+    constexpr double slow_contraction = 0.3;
+    constexpr unsigned int most_corrections_in_a_space = 8;
+
+    /// The largest V_H whose factorisation costs no more than a few passes over the level.
+    double affordable_nodes(const Level &level)
+    {
+      const auto n = static_cast<double>(level.n_nodes());
+      return level.dim() == 2 ? std::max(10000., 2 * std::pow(n, 2. / 3)) :
+                                std::max(1500., 5 * std::sqrt(n));
+    }
+
+    bool has_dirichlet_part(const Problem &problem)
+    {
+      return std::any_of(problem.boundary.begin(), problem.boundary.end(),
+                         [](const BoundaryPart &part) { return part.dirichlet.has_value(); });
+    }
+  } // namespace
+
+  LevelOutcome MultilevelCorrection::solve(LevelProblem &level, const bool is_first)
+  {
+    std::optional<Iterate> start = level.warm_start();
+    if (is_first || !start)
+      return DirectMethod(DirectMethod::semismooth_newton).solve(level, is_first);
+
+    LevelOutcome outcome;
+    if (last_level_needed_repeats)
+      enlarge_coarse_space(level.hierarchy, affordable_nodes(level.system.level) / 4, outcome);
+    outcome.result = correct_once(level, std::move(*start), outcome);
+    if (level.settings.corrections)
+      correct_fixed_number(level, outcome);
+    else
+      correct_until_converged(level, outcome);
+    return outcome;
+  }
+
+  Assessment MultilevelCorrection::correct_once(LevelProblem &level,
+                                                Iterate start,
+                                                LevelOutcome &outcome) const
+  {
+    // Steps 1 and 2: ŷ and p̂, by multigrid.
+    level.progress("state and adjoint");
+    const bool lags = level.settings.corrections == 1U && has_dirichlet_part(level.problem);
+    std::optional<Iterate> hat = level.reduced.respond(
+      start.adjoint, level.problem.control_law(), start, solve_accuracy,
+      lags ? ReducedProblem::Reaction::lagged : ReducedProblem::Reaction::linearized);
+    if (!hat)
+      return level.assess(std::move(start));
+
+    // Step 3: the control problem in V_H + span{ŷ, p̂}. Newton starts from the function in that
+    // space that agrees with the last iterate at the nodes of V_H.
+    const PhaseTimer::Scope scope(level.timer, Phase::small_problem);
+    const Hierarchy &hierarchy = level.hierarchy;
+    std::optional<CorrectionSpace> space(std::in_place, hierarchy, coarse_index,
+                                         std::vector<const Vector *>{&hat->state, &hat->adjoint});
+    add(start, -1., *hat);
+    add(hat->state, 1.,
+        hierarchy.prolongate(hierarchy.interpolate(start.state, coarse_index), coarse_index));
+    add(hat->adjoint, 1.,
+        hierarchy.prolongate(hierarchy.interpolate(start.adjoint, coarse_index), coarse_index));
+    start = {};
+    Iterate solution = solve_small_problem(level, *space, std::move(*hat), outcome);
+    space.reset();
+    return level.assess(std::move(solution));
+  }
+
+  Assessment MultilevelCorrection::correct_again(LevelProblem &level,
+                                                 const Assessment &last,
+                                                 LevelOutcome &outcome) const
+  {
+    // With the iterate, the differences span the same space as ŷ and p̂, and nothing cancels.
+    const PhaseTimer::Scope scope(level.timer, Phase::small_problem);
+    const Iterate &x = last.iterate;
+    Iterate step = *last.response;
+    add(step, -1., x);
+    std::optional<CorrectionSpace> space(
+      std::in_place, level.hierarchy, coarse_index,
+      std::vector<const Vector *>{&step.state, &step.adjoint, &x.state, &x.adjoint});
+    step = {};
+    Iterate solution = solve_small_problem(level, *space, x, outcome);
+    space.reset();
+    return level.assess(std::move(solution));
+  }
+
+  Iterate MultilevelCorrection::solve_small_problem(LevelProblem &level,
+                                                    const CorrectionSpace &space,
+                                                    Iterate origin,
+                                                    LevelOutcome &outcome) const
+  {
+    level.progress("correction " + std::to_string(++outcome.n_corrections) +
+                   " in a space of dimension " + std::to_string(space.dimension()));
+    outcome.space_dimension = space.dimension();
+    SmallSystem system(level.system, space, std::move(origin));
+    Iterate x = system.zero();
+    outcome.n_newton_steps +=
+      SemismoothNewton(level.reduced.scales, newton_reduction, most_newton_steps)
+        .solve(system, x)
+        .n_steps;
+    return system.expand(x);
+  }
+
+  void MultilevelCorrection::correct_fixed_number(LevelProblem &level, LevelOutcome &outcome) const
+  {
+    while (outcome.n_corrections < *level.settings.corrections && outcome.result.response)
+      outcome.result = correct_again(level, outcome.result, outcome);
+    outcome.advice = "The coarse space is too coarse for so few corrections: set "
+                     "Solver/Corrections per level = automatic, or use a finer first mesh.";
+  }
+
+  void MultilevelCorrection::correct_until_converged(LevelProblem &level, LevelOutcome &outcome)
+  {
+    Assessment &best = outcome.result;
+    last_level_needed_repeats = !best.converged();
+    for (unsigned int n_in_space = 1; !best.converged() && best.response;)
+      {
+        Assessment next = correct_again(level, best, outcome);
+        const bool is_slow = !(next.excess < slow_contraction * best.excess) ||
+                             ++n_in_space == most_corrections_in_a_space;
+        if (next.excess < best.excess)
+          best = std::move(next);
+        if (is_slow && !best.converged())
+          {
+            if (!enlarge_coarse_space(level.hierarchy, affordable_nodes(level.system.level),
+                                      outcome))
+              break;
+            n_in_space = 0;
+          }
+      }
+    if (best.converged())
+      return;
+
+    if (static_cast<double>(level.system.level.n_nodes()) > level.settings.most_direct_nodes)
+      {
+        outcome.advice = "The corrections stalled, and there is no memory to solve the level "
+                         "directly: raise Solver/Tolerance, or lower Mesh/Refinement steps.";
+        return;
+      }
+    outcome.remedies.emplace_back("solved directly");
+    DirectMethod(DirectMethod::semismooth_newton)
+      .improve(level, best.excess < 1e3 ? best.iterate : level.warm_start(), outcome);
+  }
+
+  bool MultilevelCorrection::enlarge_coarse_space(const Hierarchy &hierarchy,
+                                                  const double most_nodes,
+                                                  LevelOutcome &outcome)
+  {
+    // Adaptive levels grow slowly, and several of them make one step.
+    const auto n_nodes = [&](const unsigned int index) {
+      return static_cast<double>(hierarchy[index].level.n_nodes());
+    };
+    const unsigned int finer = hierarchy.last_within(2 * n_nodes(coarse_index)) + 1;
+    if (finer >= hierarchy.top() || n_nodes(finer) > most_nodes)
+      return false;
+    coarse_index = finer;
+    outcome.remedies = {"V_H enlarged"};
+    return true;
+  }
+} // namespace mlcontrol

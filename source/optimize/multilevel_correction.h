@@ -1,0 +1,46 @@
+#pragma once
+
+#include "optimize/correction_space.h"
+#include "optimize/method.h"
+
+namespace mlcontrol
+{
+  /**
+   * Gong, Xie and Yan's method. The first level is solved directly. On each finer one, multigrid
+   * gives the state ŷ and the adjoint p̂ of the current control, and semismooth Newton solves the
+   * control problem in V_H + span{ŷ, p̂}.
+   *
+   * One such correction is enough only if V_H resolves the problem. Unless their number is fixed,
+   * corrections are repeated until the error bound holds, V_H grows when they contract slowly, and
+   * a level that V_H cannot serve is solved directly.
+   */
+  class MultilevelCorrection : public Method
+  {
+  public:
+    LevelOutcome solve(LevelProblem &level, bool is_first) override;
+
+  private:
+    /// Algorithms 3.1 and 4.1.
+    Assessment correct_once(LevelProblem &level, Iterate start, LevelOutcome &outcome) const;
+
+    /// A further correction, which reuses the solves of the bound and keeps the iterate in the
+    /// space.
+    Assessment
+    correct_again(LevelProblem &level, const Assessment &last, LevelOutcome &outcome) const;
+
+    Iterate solve_small_problem(LevelProblem &level,
+                                const CorrectionSpace &space,
+                                Iterate origin,
+                                LevelOutcome &outcome) const;
+
+    void correct_fixed_number(LevelProblem &level, LevelOutcome &outcome) const;
+    void correct_until_converged(LevelProblem &level, LevelOutcome &outcome);
+
+    /// Moves V_H to a finer level of at most so many nodes, if there is one.
+    bool enlarge_coarse_space(const Hierarchy &hierarchy, double most_nodes, LevelOutcome &outcome);
+
+    /// The level that carries V_H.
+    unsigned int coarse_index = 0;
+    bool last_level_needed_repeats = false;
+  };
+} // namespace mlcontrol

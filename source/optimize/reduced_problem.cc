@@ -1,0 +1,108 @@
+#include "optimize/reduced_problem.h"
+
+namespace mlcontrol
+{
+  ReducedProblem::ReducedProblem(const DiscreteSystem &system,
+                                 EllipticSolver &solver,
+                                 PhaseTimer &timer)
+    : system(system)
+    , level(system.level)
+    , solver(solver)
+    , timer(timer)
+  {
+  }
+
+  std::optional<Iterate> ReducedProblem::respond(const Vector &argument,
+                                                 const ControlLaw &law,
+                                                 Iterate guess,
+                                                 const double accuracy,
+                                                 const Reaction reaction)
+  {
+    const PhaseTimer::Scope scope(timer, Phase::elliptic_solves);
+    const auto correct = [&](Vector &field, Vector residual) {
+      const std::optional<Vector> excess = solver.solve(std::move(residual), accuracy);
+      if (excess)
+        add(field, -1., *excess);
+      return excess.has_value();
+    };
+
+    if (reaction == Reaction::lagged && system.problem.has_reaction())
+      {
+        is_linearized = false;
+        if (!solver.set_operator(system.stiffness) ||
+            !correct(guess.state, system.state_residual(guess.state, argument, law)))
+          return std::nullopt;
+      }
+    else if (!solve_state(guess.state, argument, law, accuracy))
+      return std::nullopt;
+
+    if (!linearize(guess.state) ||
+        !correct(guess.adjoint, system.adjoint_residual(guess.state, guess.adjoint)))
+      return std::nullopt;
+    return guess;
+  }
+
+  bool ReducedProblem::solve_state(Vector &state,
+                                   const Vector &argument,
+                                   const ControlLaw &law,
+                                   const double accuracy)
+  {
+    constexpr unsigned int most_steps = 100;
+    double largest_step = 0;
+    for (unsigned int i = 0; i < most_steps; ++i)
+      {
+        std::optional<Vector> step =
+          linearize(state) ? solver.solve(system.state_residual(state, argument, law), accuracy) :
+                             std::nullopt;
+        if (!step)
+          return false;
+        scale(*step, -1.);
+        const double length = system.trusted_length(state, *step);
+        add(state, length, *step);
+        if (length == 0 || system.problem.has_linear_equation())
+          return length > 0;
+
+        // What is left after a step is of the order of its square.
+        const double size = level.max_norm(*step);
+        const double small = accuracy * std::max(largest_step, 0.01 * level.max_norm(state));
+        if (length == 1 && size <= std::max(small, 1e-13 * scales.state))
+          return true;
+        largest_step = std::max(largest_step, length * size);
+      }
+    return false;
+  }
+
+  bool ReducedProblem::linearize(const Vector &state)
+  {
+    const Problem &problem = system.problem;
+    constexpr double negligible_change = 1e-5;
+    if (is_linearized &&
+        (problem.has_linear_equation() || level.max_norm(difference(state, linearized_at)) <=
+                                            negligible_change * level.max_norm(state)))
+      return true;
+
+    if (!problem.has_linear_equation())
+      linearized_at = state;
+    if (problem.has_reaction())
+      state_operator.emplace(level, system.state_operator(state));
+    is_linearized =
+      solver.set_operator(problem.has_reaction() ? *state_operator : system.stiffness);
+    return is_linearized;
+  }
+
+  void ReducedProblem::measure_scales(const Iterate &x)
+  {
+    const PhaseTimer::Scope scope(timer, Phase::error_bound);
+    if (!linearize(x.state))
+      return;
+    const auto response_to = [&](Vector load) {
+      const std::optional<Vector> solution = solver.solve(std::move(load), 0.1);
+      return solution ? level.max_norm(*solution) : 0.;
+    };
+    scales.state = level.max_norm(x.state) + response_to(system.term_sizes(x, 0).state);
+    scales.adjoint =
+      level.max_norm(x.adjoint) + response_to(system.term_sizes(x, scales.state).adjoint);
+    scales.reach = response_to(system.unit_control_load());
+    scales.cost = scales.reach * response_to(row_sums(level, system.curvature(x)));
+  }
+} // namespace mlcontrol

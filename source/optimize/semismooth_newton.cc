@@ -1,0 +1,132 @@
+#include "optimize/semismooth_newton.h"
+
+#include <algorithm>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    struct Trial
+    {
+      double length;
+      Iterate x;
+      Iterate residual;
+    };
+
+    /// Nothing if the residual is not finite at any length tried.
+    std::optional<Trial> search_line(OptimalitySystem &system,
+                                     const Iterate &x,
+                                     const Iterate &residual,
+                                     const Iterate &step,
+                                     const bool takes_any_finite)
+    {
+      constexpr unsigned int most_trials = 12;
+      const double first_term = system.dot(step.adjoint, residual.state);
+      const double second_term = system.dot(step.state, residual.adjoint);
+      const double start = first_term - second_term;
+      const double noise = 1e-4 * (std::abs(first_term) + std::abs(second_term));
+
+      // Where the problem is not convex g(0) may be positive: the search then starts from -g(0).
+      double low = 0;
+      double low_slope = -std::abs(start);
+      double high = system.trusted_length(x, step.state);
+      double high_slope = 0;
+      std::optional<Trial> best;
+      for (unsigned int i = 0; i < most_trials && high > 0; ++i)
+        {
+          const double secant = low_slope / (low_slope - high_slope);
+          const double length =
+            i == 0 ? high : low + (high - low) * (secant > 0.2 ? std::min(secant, 0.8) : 0.2);
+          Trial trial{length, x, {}};
+          add(trial.x, length, step);
+          trial.residual = system.residual(trial.x);
+          const double slope = system.dot(step.adjoint, trial.residual.state) -
+                               system.dot(step.state, trial.residual.adjoint) -
+                               (1 - length) * (start + std::abs(start));
+
+          const bool is_finite = std::isfinite(slope);
+          const bool overshoots =
+            !is_finite || (slope > 0.2 * std::abs(start) + noise && !takes_any_finite);
+          if (is_finite && (!overshoots || low == 0))
+            best = std::move(trial);
+          if (!overshoots && (i == 0 || slope > -0.4 * std::abs(start)))
+            break;
+          (overshoots ? high : low) = length;
+          (overshoots ? high_slope : low_slope) = slope;
+        }
+      return best;
+    }
+  } // namespace
+
+  StepMonitor::StepMonitor(const OptimalitySystem &system,
+                           const Scales &scales,
+                           const double reduction)
+    : system(system)
+    , scales{scales.state, scales.adjoint}
+    , reduction(reduction)
+  {
+  }
+
+  std::array<double, 2> StepMonitor::sizes(const Iterate &step) const
+  {
+    return {system.max_norm(step.state), system.max_norm(step.adjoint)};
+  }
+
+  void StepMonitor::record(const Iterate &step, const double length)
+  {
+    last = sizes(step);
+    for (unsigned int i = 0; i < last.size(); ++i)
+      largest[i] = std::max(largest[i], length * last[i]);
+  }
+
+  bool StepMonitor::is_negligible(const Iterate &next_step) const
+  {
+    const std::array<double, 2> next = sizes(next_step);
+    const auto holds = [&](const unsigned int i) {
+      const bool stagnates = next[i] <= 1e-11 * scales[i] && next[i] > 0.25 * last[i];
+      return stagnates || next[i] <= std::max(reduction * largest[i], 1e-15 * scales[i]);
+    };
+    return holds(0) && holds(1);
+  }
+
+  bool StepMonitor::is_near_rounding(const Iterate &step) const
+  {
+    const std::array<double, 2> size = sizes(step);
+    return size[0] <= 1e-11 * scales[0] && size[1] <= 1e-11 * scales[1];
+  }
+
+  SemismoothNewton::SemismoothNewton(const Scales &scales,
+                                     const double reduction,
+                                     const unsigned int most_steps)
+    : scales(scales)
+    , reduction(reduction)
+    , most_steps(most_steps)
+  {
+  }
+
+  NewtonResult SemismoothNewton::solve(OptimalitySystem &system, Iterate &x) const
+  {
+    NewtonResult result;
+    StepMonitor monitor(system, scales, reduction);
+    Iterate residual = system.residual(x);
+    while (!result.converged && result.n_steps < most_steps)
+      {
+        std::optional<Iterate> step = system.linearize(x) ? system.solve(residual) : std::nullopt;
+        if (!step)
+          break;
+        scale(step->state, -1.);
+        scale(step->adjoint, -1.);
+        std::optional<Trial> next =
+          search_line(system, x, residual, *step, monitor.is_near_rounding(*step));
+        if (!next)
+          break;
+
+        x = std::move(next->x);
+        residual = std::move(next->residual);
+        monitor.record(*step, next->length);
+        ++result.n_steps;
+        result.converged = monitor.is_negligible(system.solve_roughly(residual));
+      }
+    return result;
+  }
+} // namespace mlcontrol

@@ -1,0 +1,79 @@
+#pragma once
+
+#include "optimize/reduced_problem.h"
+
+namespace mlcontrol
+{
+  /// The optimality system F(y, p) = 0 of DiscreteSystem, in a space of any size.
+  class OptimalitySystem
+  {
+  public:
+    virtual ~OptimalitySystem() = default;
+
+    virtual Iterate residual(const Iterate &x) = 0;
+
+    /// Prepares solves with F′(x). False if that is singular.
+    virtual bool linearize(const Iterate &x) = 0;
+    virtual std::optional<Iterate> solve(const Iterate &residual) = 0;
+
+    /// A cheap solve, of which only the size matters.
+    virtual Iterate solve_roughly(const Iterate &residual) = 0;
+
+    /// See DiscreteSystem::trusted_length().
+    virtual double trusted_length(const Iterate &x, const Vector &state_step) = 0;
+
+    virtual double dot(const Vector &function, const Vector &load) const = 0;
+    virtual double max_norm(const Vector &function) const = 0;
+  };
+
+  struct NewtonResult
+  {
+    bool converged = false;
+    unsigned int n_steps = 0;
+  };
+
+  /// Decides when an iteration's steps have become negligible, without any absolute tolerance.
+  class StepMonitor
+  {
+  public:
+    StepMonitor(const OptimalitySystem &system, const Scales &scales, double reduction);
+
+    /// Records a step that was taken.
+    void record(const Iterate &step, double length);
+
+    /// True if the next step would be `reduction` times the largest one, or only rounding.
+    bool is_negligible(const Iterate &next_step) const;
+
+    bool is_near_rounding(const Iterate &step) const;
+
+  private:
+    std::array<double, 2> sizes(const Iterate &step) const;
+
+    const OptimalitySystem &system;
+    std::array<double, 2> scales;
+    double reduction;
+    std::array<double, 2> last{};
+    std::array<double, 2> largest{};
+  };
+
+  /**
+   * Newton's method with a line search on g(t) = δp·F₁(x + tδ) - δy·F₂(x + tδ).
+   *
+   * For a convex problem g increases from g(0) < 0. Once the adjoint equation holds, g is the slope
+   * of the dual objective along the step, so that stopping near its zero converges from any start.
+   */
+  class SemismoothNewton
+  {
+  public:
+    /// See StepMonitor for the reduction.
+    SemismoothNewton(const Scales &scales, double reduction, unsigned int most_steps);
+
+    /// Leaves the last iterate in x, which is finite if the start was.
+    NewtonResult solve(OptimalitySystem &system, Iterate &x) const;
+
+  private:
+    Scales scales;
+    double reduction;
+    unsigned int most_steps;
+  };
+} // namespace mlcontrol
