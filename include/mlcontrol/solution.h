@@ -1,0 +1,50 @@
+#pragma once
+
+#include <mlcontrol/summary.h>
+
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/mapping.h>
+#include <deal.II/lac/la_parallel_vector.h>
+
+#include <memory>
+
+namespace mlcontrol
+{
+  namespace internal
+  {
+    struct Access;
+    struct SolvedStudy;
+  } // namespace internal
+
+  /**
+   * The result of a run. Copies share their data, and may outlive the application.
+   *
+   * The solver works without a triangulation of the last level. The first call of a member other
+   * than summary() builds one, so all ranks must make it. Each rank then holds the whole mesh, as a
+   * parallel::shared::Triangulation, and its own share of the vectors, with ghosts.
+   */
+  template <int dim>
+  class Solution
+  {
+  public:
+    using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
+
+    const Summary &summary() const;
+
+    const dealii::DoFHandler<dim> &dof_handler() const;
+    const dealii::Mapping<dim> &mapping() const;
+
+    const Vector &state() const;
+    const Vector &adjoint() const;
+
+    /// The control's values at the nodes. It is not itself a finite element function.
+    const Vector &control() const;
+
+  private:
+    friend struct internal::Access;
+    explicit Solution(std::shared_ptr<const internal::SolvedStudy> solved);
+
+    class Fields;
+    std::shared_ptr<Fields> fields;
+  };
+} // namespace mlcontrol

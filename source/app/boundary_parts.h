@@ -1,0 +1,22 @@
+#pragma once
+
+#include "mesh/coarse_mesh.h"
+
+#include <set>
+
+namespace mlcontrol
+{
+  /// What a list such as "left, 3", "all" or "others" selects.
+  struct PartSelection
+  {
+    /// Throws InputError for a name or an id that the boundary does not have.
+    PartSelection(const std::string &list, const CoarseMesh &mesh);
+
+    /// Indices into CoarseMesh::parts.
+    std::set<unsigned int> parts;
+    bool has_others = false;
+  };
+
+  /// Such as "left (0)".
+  std::string describe_part(const CoarseMesh &mesh, unsigned int part);
+} // namespace mlcontrol

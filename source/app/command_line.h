@@ -1,0 +1,30 @@
+#pragma once
+
+#include "app/parameter_file.h"
+
+namespace mlcontrol
+{
+  struct CommandLine
+  {
+    /// Reading goes on after a mistake, so that the output directory is known even then.
+    explicit CommandLine(const std::vector<std::string> &arguments);
+
+    enum class Action
+    {
+      solve,
+      check,
+      help,
+      version,
+      print_parameters,
+      print_markdown
+    };
+
+    Action action = Action::solve;
+    std::string file;
+    /// From --set and --output, in their order.
+    std::vector<Assignment> assignments;
+    std::string first_error;
+
+    static std::string usage(const std::string &program);
+  };
+} // namespace mlcontrol

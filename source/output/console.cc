@@ -1,0 +1,149 @@
+#include "output/console.h"
+
+#include "base/text.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <iomanip>
+#include <ostream>
+#include <sstream>
+#include <utility>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    struct Cell
+    {
+      std::string heading;
+      int width;
+      std::string text;
+    };
+
+    std::string figure(const std::optional<double> &value,
+                       const int decimals,
+                       std::ios_base &(*notation)(std::ios_base &) = std::scientific)
+    {
+      if (!value || !std::isfinite(*value))
+        return "-";
+      std::ostringstream text;
+      text << notation << std::setprecision(decimals) << *value;
+      return text.str();
+    }
+
+    std::vector<Cell> cells_of(const LevelSummary &row, const LevelSummary &first_row)
+    {
+      std::vector<Cell> cells = {{"nodes", 9, std::to_string(row.nodes)},
+                                 {"J", 14, figure(row.objective, 7)}};
+      const auto add_with_order = [&](const char *heading, const std::optional<double> &value,
+                                      const std::optional<double> &order) {
+        cells.push_back({heading, 9, figure(value, 3)});
+        cells.push_back({"order", 5, figure(order, 2, std::fixed)});
+      };
+      for (const auto &[heading, field] : {std::pair("u error", &FieldFigures::control),
+                                           std::pair("y error", &FieldFigures::state),
+                                           std::pair("p error", &FieldFigures::adjoint)})
+        if (first_row.errors.*field)
+          add_with_order(heading, row.errors.*field, row.orders.*field);
+      if (first_row.estimate)
+        add_with_order("estimate", row.estimate, row.estimate_order);
+
+      const double iterations = row.linear_iterations / std::max<double>(row.linear_solves, 1);
+      cells.insert(cells.end(), {{"discr.", 7, figure(row.discretization_error, 1)},
+                                 {"algebr.", 7, figure(row.algebraic_error, 1)},
+                                 {"corr.", 5, std::to_string(row.corrections)},
+                                 {"space", 7, std::to_string(row.coarse_dimension)},
+                                 {"Newton", 6, std::to_string(row.newton_steps)},
+                                 {"CG", 4, figure(iterations, 1, std::fixed)},
+                                 {"seconds", 7, figure(row.seconds, 2, std::fixed)}});
+      return cells;
+    }
+  } // namespace
+
+  ConsoleTable::ConsoleTable(std::ostream &out, const bool shows_progress)
+    : out(out)
+    , shows_progress(shows_progress)
+  {
+  }
+
+  void ConsoleTable::progress(const std::size_t n_nodes, const std::string &activity)
+  {
+    constexpr double patience = 0.5;
+    if (!shows_progress || since_last_row.seconds() < patience)
+      return;
+    erase_progress();
+    out << std::setw(9) << n_nodes << "  " << activity << " ("
+        << figure(since_last_row.seconds(), 0, std::fixed) << " s)" << std::flush;
+    has_progress_line = true;
+  }
+
+  void ConsoleTable::erase_progress()
+  {
+    if (has_progress_line)
+      out << "\r\033[K" << std::flush;
+    has_progress_line = false;
+  }
+
+  void ConsoleTable::level_done(const LevelSummary &level)
+  {
+    const auto print = [&](std::string Cell::*part) {
+      const char *gap = "";
+      for (const Cell &cell : cells_of(level, *first_row))
+        out << std::exchange(gap, " ") << std::setw(cell.width) << cell.*part;
+    };
+    erase_progress();
+    if (!first_row)
+      {
+        first_row = level;
+        print(&Cell::heading);
+        out << '\n';
+      }
+    print(&Cell::text);
+    if (!level.remarks.empty())
+      out << "  " << level.remarks;
+    out << (level.converged ? "" : "  MISSED THE TOLERANCE") << std::endl;
+    since_last_row = {};
+  }
+
+  void print_conclusion(std::ostream &out, const Summary &summary)
+  {
+    out << '\n';
+    for (const ProbeSummary &probe : summary.probes)
+      {
+        Coordinates point{};
+        std::copy(probe.point.begin(), probe.point.end(), point.begin());
+        out << "At " << format_point(point, probe.point.size()) << ": state "
+            << figure(probe.state, 6) << ", adjoint " << figure(probe.adjoint, 6) << ", control "
+            << figure(probe.control, 6) << '\n';
+      }
+
+    std::vector<std::string> phases;
+    for (auto [name, seconds] : summary.phase_seconds)
+      if (seconds >= 0.005)
+        {
+          std::replace(name.begin(), name.end(), '_', ' ');
+          phases.push_back(name + " " + figure(seconds, 2, std::fixed));
+        }
+    out << figure(summary.seconds, 2, std::fixed) << " s"
+        << (phases.empty() ? "" : " (" + join(phases) + ")") << ", "
+        << format_bytes(static_cast<double>(summary.peak_memory_bytes)) << '\n';
+    if (summary.converged)
+      out << "Converged: J = " << format_number(summary.objective, 10) << '\n';
+    else
+      out << "NOT CONVERGED\n";
+  }
+
+  bool output_is_terminal()
+  {
+    // mpirun gives a rank a terminal for its output even if its own goes to a file, but not for
+    // errors.
+    std::error_code ignored;
+    const std::string of_parent =
+      std::filesystem::read_symlink("/proc/" + std::to_string(getppid()) + "/fd/1", ignored);
+    return isatty(STDOUT_FILENO) != 0 &&
+           (isatty(STDERR_FILENO) != 0 || starts_with(of_parent, "/dev/pts") ||
+            starts_with(of_parent, "/dev/tty"));
+  }
+} // namespace mlcontrol

@@ -1,0 +1,145 @@
+#include "output/output_directory.h"
+
+#include "base/files.h"
+#include "base/text.h"
+#include "output/summary_files.h"
+#include "output/vtu.h"
+
+#include <mlcontrol/input_error.h>
+
+#include <unistd.h>
+
+#include <ostream>
+
+namespace mlcontrol
+{
+  namespace fs = std::filesystem;
+
+  namespace
+  {
+    constexpr const char *summary_name = "summary.json";
+    constexpr const char *earlier_summary_name = "summary.previous.json";
+
+    std::string piece_name(const unsigned int rank)
+    {
+      return "solution." + std::to_string(rank) + ".vtu";
+    }
+
+    bool is_field_file(const std::string &name)
+    {
+      const std::vector<std::string> parts = split(name, '.');
+      const bool is_piece = parts.size() == 3 && !parts[1].empty() &&
+                            parts[1].find_first_not_of("0123456789") == std::string::npos;
+      return name == "solution.vtu" || name == "solution.pvtu" ||
+             (is_piece && parts[0] == "solution" && parts[2] == "vtu");
+    }
+  } // namespace
+
+  OutputDirectory::OutputDirectory(const std::string &path, const Communicator &ranks)
+    : path(path)
+    , ranks(ranks)
+  {
+  }
+
+  void OutputDirectory::on_all_ranks(const std::function<void()> &work) const
+  {
+    std::string failure;
+    try
+      {
+        work();
+      }
+    catch (const std::runtime_error &error)
+      {
+        failure = error.what();
+      }
+    if (failure = ranks.first_message(failure); !failure.empty())
+      throw std::runtime_error(failure);
+  }
+
+  void OutputDirectory::on_first_rank(const std::function<void()> &work) const
+  {
+    on_all_ranks(ranks.is_root() ? work : std::function<void()>([] {}));
+  }
+
+  void OutputDirectory::set_summary_aside() const
+  {
+    on_first_rank([this] {
+      std::error_code ignored;
+      if (!path.empty())
+        fs::rename(path / summary_name, path / earlier_summary_name, ignored);
+    });
+  }
+
+  void OutputDirectory::check() const
+  {
+    if (path.empty())
+      throw InputError("Output/Directory is empty. Use '.' for the working directory.");
+    std::error_code ignored;
+    fs::path existing = fs::absolute(path, ignored);
+    while (existing.has_relative_path() && !fs::exists(existing, ignored))
+      existing = existing.parent_path();
+    const std::string cause = !fs::is_directory(existing, ignored)       ? " is not a directory." :
+                              access(existing.c_str(), W_OK | X_OK) != 0 ? " is not writable." :
+                                                                           "";
+    ranks.refuse_if_any(cause.empty() ? "" :
+                                        "Output/Directory: cannot write to " + path.string() +
+                                          ": " + existing.string() + cause);
+  }
+
+  void OutputDirectory::create() const
+  {
+    check();
+    std::error_code error;
+    if (ranks.is_root())
+      fs::create_directories(path, error);
+    ranks.refuse_if_any(error ? "Output/Directory: cannot create " + path.string() + ": " +
+                                  error.message() + "." :
+                                "");
+  }
+
+  void OutputDirectory::write_fields(const Problem &problem,
+                                     const Result &result,
+                                     const bool is_wanted) const
+  {
+    on_first_rank([this] {
+      for (const fs::path &file : std::vector<fs::path>(fs::directory_iterator(path), {}))
+        if (is_field_file(file.filename()))
+          fs::remove(file);
+    });
+    if (!is_wanted)
+      return;
+
+    const bool has_cells = !result.hierarchy->finest().mesh.cells.empty();
+    on_all_ranks([&] {
+      if (has_cells)
+        write_file(path / (ranks.size() == 1 ? "solution.vtu" : piece_name(ranks.rank())),
+                   [&](std::ostream &out) { write_vtu(out, problem, result); });
+    });
+    if (ranks.size() == 1)
+      return;
+
+    std::vector<std::string> pieces;
+    for (const unsigned int rank :
+         ranks.all_gather(std::vector<unsigned int>(has_cells ? 1 : 0, ranks.rank())))
+      pieces.push_back(piece_name(rank));
+    on_first_rank([&] {
+      write_file(path / "solution.pvtu",
+                 [&](std::ostream &out) { write_pvtu(out, result, pieces); });
+    });
+  }
+
+  void OutputDirectory::write_parameters(const std::string &text) const
+  {
+    on_first_rank(
+      [&] { write_file(path / "parameters.prm", [&](std::ostream &out) { out << text; }); });
+  }
+
+  void OutputDirectory::write_summary(const Summary &summary, const unsigned int dim) const
+  {
+    on_first_rank([&] {
+      write_file(path / "convergence.csv", [&](std::ostream &out) { write_csv(out, summary); });
+      fs::remove(path / earlier_summary_name);
+      write_file(path / summary_name, [&](std::ostream &out) { write_json(out, summary, dim); });
+    });
+  }
+} // namespace mlcontrol

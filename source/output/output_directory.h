@@ -1,0 +1,38 @@
+#pragma once
+
+#include "optimize/driver.h"
+
+#include <filesystem>
+
+namespace mlcontrol
+{
+  /**
+   * Where a run's files go. Each appears whole or not at all, and summary.json last, so a directory
+   * that has one holds a complete run. All members are collective, and fail on all ranks alike.
+   */
+  class OutputDirectory
+  {
+  public:
+    OutputDirectory(const std::string &path, const Communicator &ranks);
+
+    /// Renames an earlier run's summary, which would pass for this run's if that failed.
+    void set_summary_aside() const;
+
+    /// Throws InputError unless files could be written. Changes nothing.
+    void check() const;
+    void create() const;
+
+    /// Replaces the fields of an earlier run, whatever its number of ranks.
+    void write_fields(const Problem &problem, const Result &result, bool is_wanted) const;
+
+    void write_parameters(const std::string &text) const;
+    void write_summary(const Summary &summary, unsigned int dim) const;
+
+  private:
+    void on_all_ranks(const std::function<void()> &work) const;
+    void on_first_rank(const std::function<void()> &work) const;
+
+    std::filesystem::path path;
+    Communicator ranks;
+  };
+} // namespace mlcontrol

@@ -1,0 +1,134 @@
+#include "output/summary_files.h"
+
+#include "base/text.h"
+
+#include <ostream>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    constexpr unsigned int format_version = 1;
+
+    /// Names, and values as JSON.
+    using Record = std::vector<std::pair<std::string, std::string>>;
+
+    std::string number(const std::optional<double> &value)
+    {
+      return value && std::isfinite(*value) ? format_exactly(*value) : "null";
+    }
+
+    std::string text(const std::string &value)
+    {
+      std::string result = "\"";
+      for (const char c : value)
+        result += c == '"' || c == '\\' ? std::string{'\\', c} : std::string(1, c);
+      return result + '"';
+    }
+
+    std::string
+    object(const Record &record, const std::string &gap = " ", const std::string &last_gap = " ")
+    {
+      std::vector<std::string> members;
+      for (const auto &[name, value] : record)
+        members.push_back(text(name) + ": " + value);
+      return "{" + gap + join(members, "," + gap) + last_gap + "}";
+    }
+
+    std::string list(const std::vector<std::string> &items)
+    {
+      return items.empty() ? "[]" : "[\n    " + join(items, ",\n    ") + "\n  ]";
+    }
+
+    Record record_of(const FieldFigures &figures)
+    {
+      return {{"control", number(figures.control)},
+              {"state", number(figures.state)},
+              {"adjoint", number(figures.adjoint)}};
+    }
+
+    Record record_of(const LevelSummary &level)
+    {
+      return {{"nodes", std::to_string(level.nodes)},
+              {"objective", number(level.objective)},
+              {"control_norm", number(level.control_norm)},
+              {"converged", level.converged ? "true" : "false"},
+              {"algebraic_error", number(level.algebraic_error)},
+              {"discretization_error", number(level.discretization_error)},
+              {"estimate", number(level.estimate)},
+              {"estimate_order", number(level.estimate_order)},
+              {"corrections", std::to_string(level.corrections)},
+              {"coarse_dimension", std::to_string(level.coarse_dimension)},
+              {"newton_steps", std::to_string(level.newton_steps)},
+              {"linear_solves", std::to_string(level.linear_solves)},
+              {"linear_iterations", std::to_string(level.linear_iterations)},
+              {"coupled_iterations", std::to_string(level.coupled_iterations)},
+              {"seconds", number(level.seconds)}};
+    }
+  } // namespace
+
+  void write_json(std::ostream &out, const Summary &summary, const unsigned int dim)
+  {
+    std::vector<std::string> levels;
+    for (const LevelSummary &level : summary.levels)
+      {
+        Record record = record_of(level);
+        record.insert(record.end(), {{"errors", object(record_of(level.errors))},
+                                     {"orders", object(record_of(level.orders))},
+                                     {"remarks", text(level.remarks)}});
+        levels.push_back(object(record, "\n      ", "\n    "));
+      }
+
+    std::vector<std::string> probes;
+    for (const ProbeSummary &probe : summary.probes)
+      {
+        std::vector<std::string> point;
+        for (const double coordinate : probe.point)
+          point.push_back(number(coordinate));
+        probes.push_back(object({{"point", "[" + join(point) + "]"},
+                                 {"state", number(probe.state)},
+                                 {"adjoint", number(probe.adjoint)},
+                                 {"control", number(probe.control)}}));
+      }
+
+    Record phases;
+    for (const auto &[name, seconds] : summary.phase_seconds)
+      phases.emplace_back(name, number(seconds));
+
+    out << object({{"format_version", std::to_string(format_version)},
+                   {"status", text(summary.converged ? "converged" : "not converged")},
+                   {"message", summary.converged ? "null" : text(summary.message)},
+                   {"dimension", std::to_string(dim)},
+                   {"objective", number(summary.objective)},
+                   {"levels", list(levels)},
+                   {"probes", list(probes)},
+                   {"seconds", number(summary.seconds)},
+                   {"phase_seconds", object(phases, "\n    ", "\n  ")},
+                   {"peak_memory_bytes", std::to_string(summary.peak_memory_bytes)}},
+                  "\n  ", "\n")
+        << '\n';
+  }
+
+  void write_csv(std::ostream &out, const Summary &summary)
+  {
+    for (const LevelSummary &level : summary.levels)
+      {
+        Record record = record_of(level);
+        for (const auto &[field, value] : record_of(level.errors))
+          record.emplace_back(field + "_error", value);
+        for (const auto &[field, value] : record_of(level.orders))
+          record.emplace_back(field + "_order", value);
+
+        std::vector<std::string> names;
+        std::vector<std::string> values;
+        for (const auto &[name, value] : record)
+          {
+            names.push_back(name);
+            values.push_back(value == "null" ? "" : value);
+          }
+        if (&level == &summary.levels.front())
+          out << join(names, ",") << '\n';
+        out << join(values, ",") << '\n';
+      }
+  }
+} // namespace mlcontrol
