@@ -2,8 +2,11 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
+#include <mutex>
 #include <new>
 
 namespace mlcontrol
@@ -17,12 +20,79 @@ namespace mlcontrol
     {
       return (bytes + huge_page - 1) / huge_page * huge_page;
     }
+
+    /**
+     * Large blocks that were freed, for the next vector of their size: the kernel would clear a new
+     * one, which costs as much as a pass over it. A new block evicts as many bytes as it takes, so
+     * the spare ones never raise the peak.
+     */
+    class SpareBlocks
+    {
+    public:
+      void *take(const std::size_t bytes)
+      {
+        const std::lock_guard lock(mutex);
+        for (std::size_t i = n_blocks; i-- > 0;)
+          if (blocks[i].bytes == bytes)
+            return remove(i).address;
+        for (std::size_t evicted = 0; evicted < bytes && n_blocks > 0;)
+          evicted += evict_oldest();
+        return nullptr;
+      }
+
+      void keep(void *address, const std::size_t bytes)
+      {
+        const std::lock_guard lock(mutex);
+        if (n_blocks == blocks.size())
+          evict_oldest();
+        blocks[n_blocks++] = {address, bytes};
+      }
+
+      void release()
+      {
+        const std::lock_guard lock(mutex);
+        while (n_blocks > 0)
+          evict_oldest();
+      }
+
+    private:
+      struct Block
+      {
+        void *address;
+        std::size_t bytes;
+      };
+
+      Block remove(const std::size_t i)
+      {
+        std::rotate(&blocks[i], &blocks[i] + 1, blocks.data() + n_blocks);
+        return blocks[--n_blocks];
+      }
+
+      std::size_t evict_oldest()
+      {
+        const Block oldest = remove(0);
+        munmap(oldest.address, oldest.bytes);
+        return oldest.bytes;
+      }
+
+      std::mutex mutex;
+      std::array<Block, 16> blocks{};
+      std::size_t n_blocks = 0;
+    } spare_blocks;
   } // namespace
+
+  void release_spare_memory()
+  {
+    spare_blocks.release();
+  }
 
   void *allocate_aligned(const std::size_t bytes)
   {
     if (bytes < huge_page)
       return ::operator new(bytes, cache_line);
+
+    if (void *spare = spare_blocks.take(whole_pages(bytes)))
+      return spare;
 
     // Linux aligns a mapping of whole huge pages. The last one stays in small pages unless it is
     // used in full.
@@ -41,7 +111,7 @@ namespace mlcontrol
     if (bytes < huge_page)
       ::operator delete(block, cache_line);
     else
-      munmap(block, whole_pages(bytes));
+      spare_blocks.keep(block, whole_pages(bytes));
   }
 
   double dot(const double *a, const double *b, const std::size_t n)

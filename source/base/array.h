@@ -9,6 +9,9 @@ namespace mlcontrol
   void *allocate_aligned(std::size_t bytes);
   void free_aligned(void *block, std::size_t bytes);
 
+  /// Returns the freed blocks that are kept for reuse to the system.
+  void release_spare_memory();
+
   template <typename T>
   struct AlignedAllocator
   {

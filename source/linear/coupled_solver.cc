@@ -55,13 +55,18 @@ namespace mlcontrol
   CoupledSolver::CoupledSolver(const Hierarchy &hierarchy,
                                const PatchMatrix<double> &k,
                                const PatchMatrix<double> &c,
-                               const PatchMatrix<double> &w)
+                               const PatchMatrix<double> &w,
+                               CoupledWork &work)
     : level(hierarchy.finest())
     , k(k)
     , c(c)
     , w(w)
+    , work(work)
   {
-    const double most_coarse_nodes = level.dim() == 2 ? 2500 : 1000;
+    constexpr std::array<double, 3> in_2d = {2500, 10000, 40000};
+    constexpr std::array<double, 3> in_3d = {1000, 1000, 6000};
+    const double most_coarse_nodes =
+      (level.dim() == 2 ? in_2d : in_3d)[std::min(work.n_slow_solves, 2U)];
     CoarseSolver coarse(hierarchy, hierarchy.last_within(most_coarse_nodes), source_of(k),
                         source_of(c), source_of(w));
     if (coarse.is_regular())
@@ -91,8 +96,7 @@ namespace mlcontrol
     return result;
   }
 
-  std::optional<Iterate>
-  CoupledSolver::solve(const Iterate &load, const double accuracy, SolverWork &work) const
+  std::optional<Iterate> CoupledSolver::solve(const Iterate &load, const double accuracy) const
   {
     const Iterate guess = precondition(load);
     const double state_size = level.max_norm(guess.state);
@@ -116,7 +120,7 @@ namespace mlcontrol
     dealii::SolverGMRES<KrylovVector> gmres(
       control, memory, dealii::SolverGMRES<KrylovVector>::AdditionalData(restart_length));
     gmres.solve(op, x, b, dealii::PreconditionIdentity());
-    ++work.n_solves;
+    work.n_slow_solves += control.last_step() > restart_length ? 1 : 0;
     work.n_iterations += control.last_step();
 
     // Newton's method can still use a solution that fell short.

@@ -8,6 +8,10 @@ namespace mlcontrol
   namespace
   {
     constexpr unsigned int most_newton_steps = 30;
+    /// For all attempts on one level.
+    constexpr unsigned int most_steps_on_a_level = 400;
+    constexpr unsigned int most_iterations_on_a_level = 5000;
+
     constexpr double final_reduction = 1e-4;
     constexpr double stage_reduction = 1e-2;
   } // namespace
@@ -16,7 +20,7 @@ namespace mlcontrol
                                                const ControlLaw &law,
                                                Iterate &x,
                                                const double reduction,
-                                               SolverWork &work)
+                                               CoupledWork &work)
   {
     FullSystem system(level.hierarchy, level.system, law, work);
     return SemismoothNewton(level.reduced.scales, reduction, most_newton_steps).solve(system, x);
@@ -26,7 +30,7 @@ namespace mlcontrol
                                  const ControlLaw &law,
                                  Iterate &x,
                                  const double reduction,
-                                 SolverWork &work)
+                                 CoupledWork &work)
   {
     FullSystem whole(level.hierarchy, level.system, law, work);
     StepMonitor monitor(whole, level.reduced.scales, reduction);
@@ -92,6 +96,7 @@ namespace mlcontrol
           break;
       }
 
+    outcome.diverged = !found && !outcome.result.converged();
     outcome.advice =
       found && outcome.result.response ?
         "Rounding errors limit the accuracy: raise Solver/Tolerance or Objective/Control cost." :
@@ -109,6 +114,9 @@ namespace mlcontrol
                              const double reduction,
                              LevelOutcome &outcome) const
   {
+    if (outcome.n_newton_steps > most_steps_on_a_level ||
+        outcome.coupled_work.n_iterations > most_iterations_on_a_level)
+      return false;
     level.progress("direct solve, control cost " + format_number(control_cost, 2) + ", " +
                    std::to_string(outcome.n_newton_steps) + " Newton steps so far");
     const NewtonResult result = iteration(level, {control_cost, level.problem.sparsity_cost}, x,

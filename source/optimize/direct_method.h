@@ -14,11 +14,11 @@ namespace mlcontrol
   public:
     /// Improves x until its steps have shrunk by the factor `reduction`.
     using Iteration = NewtonResult (*)(
-      LevelProblem &level, const ControlLaw &law, Iterate &x, double reduction, SolverWork &work);
+      LevelProblem &level, const ControlLaw &law, Iterate &x, double reduction, CoupledWork &work);
     static NewtonResult semismooth_newton(
-      LevelProblem &level, const ControlLaw &law, Iterate &x, double reduction, SolverWork &work);
-    static NewtonResult
-    sqp(LevelProblem &level, const ControlLaw &law, Iterate &x, double reduction, SolverWork &work);
+      LevelProblem &level, const ControlLaw &law, Iterate &x, double reduction, CoupledWork &work);
+    static NewtonResult sqp(
+      LevelProblem &level, const ControlLaw &law, Iterate &x, double reduction, CoupledWork &work);
 
     explicit DirectMethod(const Iteration iteration)
       : iteration(iteration)

@@ -23,13 +23,13 @@ namespace mlcontrol
     std::string explain_failure(const LevelOutcome &outcome, const std::size_t n_nodes)
     {
       const Assessment &result = outcome.result;
-      const std::string cause = result.algebraic_error ?
-                                  std::string("the algebraic error of the ") + result.worst_field +
-                                    " is " + format_number(result.excess, 3) +
-                                    " times what the tolerance allows" :
-                                  "the state equation could not be solved for the last control";
-      return "On the level with " + std::to_string(n_nodes) + " nodes, " + cause + ". " +
-             outcome.advice;
+      const std::string place = "On the level with " + std::to_string(n_nodes) + " nodes, ";
+      if (!result.algebraic_error)
+        return place + "the state equation could not be solved for the last control. " +
+               outcome.advice;
+      return place + "the algebraic error of the " + result.worst_field + " may be as large as " +
+             format_number(result.worst_error, 2) +
+             ", which is more than Solver/Tolerance allows. " + outcome.advice;
     }
 
     /// In terms of the mesh size for uniform levels, and of the nodes for adaptive ones.
@@ -90,6 +90,7 @@ namespace mlcontrol
             report_level();
           }
 
+        release_spare_memory();
         check_control_acts(problem, control_volume);
         for (std::size_t phase = 0; phase < PhaseTimer::names.size(); ++phase)
           result.summary.phase_seconds.emplace_back(PhaseTimer::names[phase],
@@ -142,7 +143,7 @@ namespace mlcontrol
         summarize(level, outcome);
 
         control_volume = level.system.control_volume;
-        n_breakdowns = found.algebraic_error ? 0 : n_breakdowns + 1;
+        n_breakdowns = found.algebraic_error && !outcome.diverged ? 0 : n_breakdowns + 1;
         inheritance = {{},
                        0,
                        found.converged() ? 0 : found.algebraic_error.value_or(0),

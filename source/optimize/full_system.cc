@@ -5,7 +5,7 @@ namespace mlcontrol
   FullSystem::FullSystem(const Hierarchy &hierarchy,
                          const DiscreteSystem &system,
                          const ControlLaw &law,
-                         SolverWork &work)
+                         CoupledWork &work)
     : system(system)
     , law(law)
     , hierarchy(hierarchy)
@@ -35,13 +35,14 @@ namespace mlcontrol
   bool FullSystem::linearize_control(const Vector &adjoint)
   {
     control_slope.emplace(system.level, system.control_slope(adjoint, law));
-    return solver.emplace(hierarchy, state_operator(), *control_slope, *curvature).is_regular();
+    return solver.emplace(hierarchy, state_operator(), *control_slope, *curvature, work)
+      .is_regular();
   }
 
   std::optional<Iterate> FullSystem::solve(const Iterate &residual)
   {
     constexpr double accuracy = 1e-5;
-    return solver->solve(residual, accuracy, work);
+    return solver->solve(residual, accuracy);
   }
 
   Iterate FullSystem::solve_roughly(const Iterate &residual)
@@ -67,7 +68,7 @@ namespace mlcontrol
   QuadraticSubproblem::QuadraticSubproblem(const Hierarchy &hierarchy,
                                            const DiscreteSystem &system,
                                            const ControlLaw &law,
-                                           SolverWork &work,
+                                           CoupledWork &work,
                                            Iterate point)
     : FullSystem(hierarchy, system, law, work)
     , center(std::move(point))

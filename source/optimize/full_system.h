@@ -12,7 +12,7 @@ namespace mlcontrol
     FullSystem(const Hierarchy &hierarchy,
                const DiscreteSystem &system,
                const ControlLaw &law,
-               SolverWork &work);
+               CoupledWork &work);
 
     Iterate residual(const Iterate &x) override;
     bool linearize(const Iterate &x) override;
@@ -38,7 +38,7 @@ namespace mlcontrol
 
   private:
     const Hierarchy &hierarchy;
-    SolverWork &work;
+    CoupledWork &work;
     std::optional<PatchMatrix<double>> reaction_operator;
     std::optional<PatchMatrix<double>> control_slope;
     std::optional<CoupledSolver> solver;
@@ -51,7 +51,7 @@ namespace mlcontrol
     QuadraticSubproblem(const Hierarchy &hierarchy,
                         const DiscreteSystem &system,
                         const ControlLaw &law,
-                        SolverWork &work,
+                        CoupledWork &work,
                         Iterate center);
 
     Iterate residual(const Iterate &x) override;

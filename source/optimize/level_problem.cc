@@ -29,7 +29,7 @@ namespace mlcontrol
     , reduced(system, solver, timer)
     , inheritance(std::move(inherited))
   {
-    if (!inheritance || !inheritance->is_usable)
+    if (!has_level_before())
       return;
     reduced.scales = inheritance->scales;
     if (system.level.n_nodes() <= most_nodes_to_measure || reduced.scales.reach == 0)
@@ -38,7 +38,7 @@ namespace mlcontrol
 
   std::optional<Iterate> LevelProblem::warm_start() const
   {
-    if (!inheritance || !inheritance->is_usable)
+    if (!has_level_before())
       return std::nullopt;
     Iterate start = inheritance->solution;
     system.impose_dirichlet_values(start.state);
@@ -94,7 +94,7 @@ namespace mlcontrol
     const PhaseTimer::Scope scope(timer, Phase::error_bound);
     const Functionals values = evaluate_functionals(system, iterate, response ? *response : iterate,
                                                     inheritance ? inheritance->solution : iterate);
-    if (!inheritance && response)
+    if (!has_level_before() && response)
       reduced.measure_scales(iterate);
 
     Assessment result;
@@ -106,7 +106,7 @@ namespace mlcontrol
 
     // A poor solution on the level before would pass for a large discretisation error.
     FieldNorms discretization;
-    if (inheritance && inheritance->is_usable)
+    if (has_level_before())
       {
         const double share = 1 / inheritance->change_per_error;
         discretization = {share * values.change.control, share * values.change.state,
@@ -129,6 +129,7 @@ namespace mlcontrol
         {
           result.excess = std::min(error / limit, std::numeric_limits<double>::max());
           result.worst_field = name;
+          result.worst_error = error;
         }
     return result;
   }
@@ -150,14 +151,20 @@ namespace mlcontrol
       (rounding * scales.state + control_noise * scales.reach) * root_volume,
       (rounding * scales.adjoint + control_noise * scales.cost) * root_volume};
 
-    // Without an estimate, assume a discretisation error that no first mesh reaches.
-    constexpr double assumed = 1e-5;
+    // Without an estimate, assume a relative discretisation error well below the h² of a smooth
+    // solution.
+    const double assumed =
+      0.01 * std::pow(static_cast<double>(system.level.n_nodes()), -2. / system.level.dim());
+    const bool has_estimate = has_level_before();
     const FieldNorms reference =
-      inheritance && inheritance->is_usable ?
-        discretization :
-        FieldNorms{assumed * values.control_norm, assumed * scales.state * root_volume,
-                   assumed * scales.adjoint * root_volume};
-    return {std::max(settings.tolerance * reference.control, noise.control),
+      has_estimate ? discretization :
+                     FieldNorms{assumed * values.control_norm, assumed * scales.state * root_volume,
+                                assumed * scales.adjoint * root_volume};
+
+    // The control's tolerance holds as stated, unless its discretisation error is itself lost in
+    // rounding.
+    const bool is_resolved = has_estimate && reference.control > 10 * noise.control;
+    return {std::max(settings.tolerance * reference.control, is_resolved ? 0 : noise.control),
             std::max(settings.tolerance * reference.state, noise.state),
             std::max(settings.tolerance * reference.adjoint, noise.adjoint)};
   }

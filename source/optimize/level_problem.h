@@ -24,6 +24,7 @@ namespace mlcontrol
     /// The largest ratio of an algebraic error to what is allowed, and the field that has it.
     double excess = std::numeric_limits<double>::infinity();
     const char *worst_field = "control";
+    double worst_error = 0;
 
     bool converged() const { return excess <= 1; }
   };
@@ -86,6 +87,7 @@ namespace mlcontrol
   private:
     FieldNorms allowed_errors(const Functionals &values, const FieldNorms &discretization) const;
     double typical_desired_state() const;
+    bool has_level_before() const { return inheritance && inheritance->is_usable; }
 
     const std::optional<Inheritance> inheritance;
   };

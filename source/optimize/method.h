@@ -1,5 +1,6 @@
 #pragma once
 
+#include "linear/coupled_solver.h"
 #include "optimize/level_problem.h"
 
 namespace mlcontrol
@@ -12,8 +13,9 @@ namespace mlcontrol
     unsigned int n_corrections = 0;
     unsigned int n_newton_steps = 0;
     std::size_t space_dimension = 0;
-    /// Of the Newton systems on the whole level.
-    SolverWork coupled_work;
+    CoupledWork coupled_work;
+    /// Newton's method on the whole level failed from every start.
+    bool diverged = false;
 
     /// What was done beyond the plain method.
     std::vector<std::string> remedies;

@@ -28,6 +28,11 @@ namespace mlcontrol
                                 std::max(1500., 5 * std::sqrt(n));
     }
 
+    bool fits_directly(const LevelProblem &level)
+    {
+      return static_cast<double>(level.system.level.n_nodes()) <= level.settings.most_direct_nodes;
+    }
+
     bool has_dirichlet_part(const Problem &problem)
     {
       return std::any_of(problem.boundary.begin(), problem.boundary.end(),
@@ -42,8 +47,16 @@ namespace mlcontrol
       return DirectMethod(DirectMethod::semismooth_newton).solve(level, is_first);
 
     LevelOutcome outcome;
-    if (last_level_needed_repeats)
-      enlarge_coarse_space(level.hierarchy, affordable_nodes(level.system.level) / 4, outcome);
+    const double most_nodes = affordable_nodes(level.system.level);
+    if (last_level_took == Effort::repeats)
+      enlarge_coarse_space(level.hierarchy, most_nodes / 4, outcome);
+    else if (last_level_took == Effort::direct_solve &&
+             !enlarge_coarse_space(level.hierarchy, most_nodes, outcome) && fits_directly(level))
+      {
+        solve_directly(level, std::move(start), outcome);
+        return outcome;
+      }
+
     outcome.result = correct_once(level, std::move(*start), outcome);
     if (level.settings.corrections)
       correct_fixed_number(level, outcome);
@@ -128,7 +141,7 @@ namespace mlcontrol
   void MultilevelCorrection::correct_until_converged(LevelProblem &level, LevelOutcome &outcome)
   {
     Assessment &best = outcome.result;
-    last_level_needed_repeats = !best.converged();
+    last_level_took = best.converged() ? Effort::one_correction : Effort::repeats;
     for (unsigned int n_in_space = 1; !best.converged() && best.response;)
       {
         Assessment next = correct_again(level, best, outcome);
@@ -147,15 +160,21 @@ namespace mlcontrol
     if (best.converged())
       return;
 
-    if (static_cast<double>(level.system.level.n_nodes()) > level.settings.most_direct_nodes)
-      {
-        outcome.advice = "The corrections stalled, and there is no memory to solve the level "
-                         "directly: raise Solver/Tolerance, or lower Mesh/Refinement steps.";
-        return;
-      }
+    // An iterate that is far off is a worse start than the level before.
+    if (fits_directly(level))
+      solve_directly(level, best.excess < 1e3 ? best.iterate : level.warm_start(), outcome);
+    else
+      outcome.advice = "The corrections stalled, and there is no memory to solve the level "
+                       "directly: raise Solver/Tolerance, or lower Mesh/Refinement steps.";
+  }
+
+  void MultilevelCorrection::solve_directly(LevelProblem &level,
+                                            std::optional<Iterate> start,
+                                            LevelOutcome &outcome)
+  {
+    last_level_took = Effort::direct_solve;
     outcome.remedies.emplace_back("solved directly");
-    DirectMethod(DirectMethod::semismooth_newton)
-      .improve(level, best.excess < 1e3 ? best.iterate : level.warm_start(), outcome);
+    DirectMethod(DirectMethod::semismooth_newton).improve(level, std::move(start), outcome);
   }
 
   bool MultilevelCorrection::enlarge_coarse_space(const Hierarchy &hierarchy,

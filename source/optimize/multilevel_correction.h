@@ -35,12 +35,21 @@ namespace mlcontrol
 
     void correct_fixed_number(LevelProblem &level, LevelOutcome &outcome) const;
     void correct_until_converged(LevelProblem &level, LevelOutcome &outcome);
+    void solve_directly(LevelProblem &level, std::optional<Iterate> start, LevelOutcome &outcome);
 
     /// Moves V_H to a finer level of at most so many nodes, if there is one.
     bool enlarge_coarse_space(const Hierarchy &hierarchy, double most_nodes, LevelOutcome &outcome);
 
     /// The level that carries V_H.
     unsigned int coarse_index = 0;
-    bool last_level_needed_repeats = false;
+
+    /// What V_H could not do on one level, it will not do on the next.
+    enum class Effort
+    {
+      one_correction,
+      repeats,
+      direct_solve
+    };
+    Effort last_level_took = Effort::one_correction;
   };
 } // namespace mlcontrol
