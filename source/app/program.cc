@@ -192,6 +192,9 @@ namespace mlcontrol
   {
     const std::vector<std::string> arguments(argv + 1, argv + argc);
 
+    // Without mpirun, Open MPI would start a daemon that serves only to spawn processes.
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+
     // The libraries that deal.II starts would read our options as theirs.
     int n_shown = 1;
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_shown, argv, 1);

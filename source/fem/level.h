@@ -67,6 +67,19 @@ namespace mlcontrol
     template <typename Number>
     void scatter_add(unsigned int batch, const PackOf<Number> *nodal, Number *vector) const;
 
+    /**
+     * Zeroes the entries that no earlier batch has touched. Called before each scatter_add(), it
+     * clears a whole vector without a pass over the memory of its own.
+     */
+    template <typename Number>
+    void clear_untouched(const unsigned int batch, Number *vector) const
+    {
+      if (batch == 0)
+        std::fill(vector + layout().n_owned, vector + n_local(), Number(0));
+      std::fill(vector + numbering.batch_start[batch], vector + numbering.batch_start[batch + 1],
+                Number(0));
+    }
+
     /// Turns what the ranks have scattered into a load.
     template <typename Number>
     void finish_load(Number *vector) const;

@@ -109,6 +109,7 @@ namespace mlcontrol
               n_owned += directory.is_owned(n_met) ? sizes[n_met] : 0;
               ++n_met;
             }
+        result.batch_start.push_back(n_owned);
       }
 
     const GlobalIndex offset = ranks.sum_before(n_owned);

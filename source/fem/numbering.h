@@ -20,6 +20,11 @@ namespace mlcontrol
      * full batch the patches' inner nodes are consecutive in this order, and load as whole packs.
      */
     Array<unsigned int> indices;
+
+    /// The owned nodes that batch b is the first to meet are those from batch_start[b] to
+    /// batch_start[b + 1].
+    std::vector<unsigned int> batch_start = {0};
+
     std::vector<HangingNode> hanging;
     std::unique_ptr<const NodeExchange> exchange;
   };

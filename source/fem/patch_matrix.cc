@@ -27,11 +27,12 @@ namespace mlcontrol
   {
     Array<PackOf<Number>> x(level.patch.n_nodes());
     Array<PackOf<Number>> y(level.patch.n_nodes());
-    std::fill_n(load, level.n_local(), Number(0));
+
     for (unsigned int batch = 0; batch < level.n_batches(); ++batch)
       {
         level.gather(batch, function, x.data());
         level.patch.multiply<Number>(entries(batch), x.data(), y.data());
+        level.clear_untouched(batch, load);
         level.scatter_add(batch, y.data(), load);
       }
     level.finish_load(load);

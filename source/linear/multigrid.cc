@@ -59,16 +59,13 @@ namespace mlcontrol
       void smooth(Number *x, const Number *b, const bool from_zero) const
       {
         for (unsigned int sweep = 0; sweep < damping.size(); ++sweep)
-          {
-            if (from_zero && sweep == 0)
-              {
-                std::fill_n(x, size(), Number(0));
-                std::fill_n(product.data(), size(), Number(0));
-              }
-            else
+          if (from_zero && sweep == 0)
+            relax<true>(x, b, static_cast<Number>(damping[sweep]));
+          else
+            {
               apply_stiffness(product.data(), x);
-            relax(x, b, static_cast<Number>(damping[sweep]));
-          }
+              relax<false>(x, b, static_cast<Number>(damping[sweep]));
+            }
       }
 
     private:
@@ -91,22 +88,29 @@ namespace mlcontrol
       }
 
       /// x += ω D⁻¹ (b - product - masses x), in one sweep over the memory.
+      template <bool from_zero>
       void relax(Number *x, const Number *b, const Number omega) const
       {
+        const auto residual = [&](const unsigned int k, const std::size_t i) {
+          return from_zero ? b[k * n + i] : b[k * n + i] - product[k * n + i] - mass_terms(k, i, x);
+        };
+        const auto update = [&](const std::size_t i, const Number step) {
+          x[i] = (from_zero ? 0 : x[i]) + omega * step;
+        };
 #pragma omp simd
         for (std::size_t i = 0; i < n; ++i)
           {
             const Number d = diagonal[i];
-            const Number first = (b[i] - product[i] - mass_terms(0, i, x)) / d;
+            const Number first = residual(0, i) / d;
             if constexpr (n_components == 1)
-              x[i] += omega * first;
+              update(i, first);
             else
               {
-                const Number second = (b[n + i] - product[n + i] - mass_terms(1, i, x)) / d;
+                const Number second = residual(1, i) / d;
                 const Number c = masses[1][i] / d;
                 const Number w = masses[2][i] / d;
-                x[i] += omega * (first - c * second) / (1 + c * w);
-                x[n + i] += omega * (second + w * first) / (1 + c * w);
+                update(i, (first - c * second) / (1 + c * w));
+                update(n + i, (second + w * first) / (1 + c * w));
               }
           }
         for (unsigned int k = 0; k < n_components; ++k)

@@ -74,7 +74,7 @@ namespace mlcontrol
         std::vector<FacePiece> pieces;
         for (std::size_t c = first_owned; c < end_owned; ++c)
           {
-            const Corners corners = to_macro_cell(leaves[c]).corners;
+            const MacroCell cell = to_macro_cell(leaves[c]);
             for (unsigned int f = 0; f < shape.faces.size(); ++f)
               {
                 const auto face = leaves[c].cell->face(f);
@@ -86,8 +86,13 @@ namespace mlcontrol
                     for (unsigned int v = 0; v < share->n_vertices(); ++v)
                       {
                         piece.vertices[v] = share->vertex_dof_index(v, 0);
-                        piece.positions[v] =
-                          entity_at(corners, shape.faces[f], to_coordinates(share->vertex(v)));
+                        const unsigned int own =
+                          std::find(cell.vertices.begin(), cell.vertices.end(), piece.vertices[v]) -
+                          cell.vertices.begin();
+                        piece.positions[v] = own < shape.n_vertices ?
+                                               1U << own :
+                                               entity_at(cell.corners, shape.faces[f],
+                                                         to_coordinates(share->vertex(v)));
                       }
                     pieces.push_back(piece);
                   }
@@ -153,7 +158,7 @@ namespace mlcontrol
         return cell;
       }
 
-      /// The vertex, the edge or the whole face whose centre is a given vertex of the face's
+      /// The edge of a face, or the whole face, whose centre is a given vertex of the face's
       /// children.
       static VertexSet
       entity_at(const Corners &corners, const VertexSet face, const Coordinates &point)

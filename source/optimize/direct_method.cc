@@ -96,7 +96,7 @@ namespace mlcontrol
           break;
       }
 
-    outcome.diverged = !found && !outcome.result.converged();
+    outcome.diverged = !found;
     outcome.advice =
       found && outcome.result.response ?
         "Rounding errors limit the accuracy: raise Solver/Tolerance or Objective/Control cost." :

@@ -143,11 +143,14 @@ namespace mlcontrol
         summarize(level, outcome);
 
         control_volume = level.system.control_volume;
-        n_breakdowns = found.algebraic_error && !outcome.diverged ? 0 : n_breakdowns + 1;
+        const bool is_usable =
+          found.algebraic_error &&
+          (found.converged() || !outcome.diverged || outcome.n_corrections == settings.corrections);
+        n_breakdowns = is_usable ? 0 : n_breakdowns + 1;
         inheritance = {{},
                        0,
                        found.converged() ? 0 : found.algebraic_error.value_or(0),
-                       n_breakdowns == 0,
+                       is_usable,
                        level.reduced.scales,
                        level.solver.least_eigenvalue()};
       }

@@ -14,7 +14,7 @@ namespace mlcontrol
     unsigned int n_newton_steps = 0;
     std::size_t space_dimension = 0;
     CoupledWork coupled_work;
-    /// Newton's method on the whole level failed from every start.
+    /// The last of Newton's iterations failed.
     bool diverged = false;
 
     /// What was done beyond the plain method.

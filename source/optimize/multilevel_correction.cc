@@ -13,7 +13,7 @@ namespace mlcontrol
     constexpr double solve_accuracy = 0.01;
 
     constexpr double newton_reduction = 1e-4;
-    constexpr unsigned int most_newton_steps = 30;
+    constexpr unsigned int most_newton_steps = 20;
 
     /// V_H is too coarse if a correction leaves more than this share of the error, or after so
     /// many.
@@ -123,10 +123,10 @@ namespace mlcontrol
     outcome.space_dimension = space.dimension();
     SmallSystem system(level.system, space, std::move(origin));
     Iterate x = system.zero();
-    outcome.n_newton_steps +=
-      SemismoothNewton(level.reduced.scales, newton_reduction, most_newton_steps)
-        .solve(system, x)
-        .n_steps;
+    const NewtonResult newton =
+      SemismoothNewton(level.reduced.scales, newton_reduction, most_newton_steps).solve(system, x);
+    outcome.n_newton_steps += newton.n_steps;
+    outcome.diverged = !newton.converged;
     return system.expand(x);
   }
 
@@ -142,20 +142,20 @@ namespace mlcontrol
   {
     Assessment &best = outcome.result;
     last_level_took = best.converged() ? Effort::one_correction : Effort::repeats;
-    for (unsigned int n_in_space = 1; !best.converged() && best.response;)
+    bool is_slow = outcome.diverged;
+    for (unsigned int n_in_space = 1; !best.converged() && best.response; ++n_in_space)
       {
-        Assessment next = correct_again(level, best, outcome);
-        const bool is_slow = !(next.excess < slow_contraction * best.excess) ||
-                             ++n_in_space == most_corrections_in_a_space;
-        if (next.excess < best.excess)
-          best = std::move(next);
-        if (is_slow && !best.converged())
+        if (is_slow || n_in_space == most_corrections_in_a_space)
           {
             if (!enlarge_coarse_space(level.hierarchy, affordable_nodes(level.system.level),
                                       outcome))
               break;
             n_in_space = 0;
           }
+        Assessment next = correct_again(level, best, outcome);
+        is_slow = outcome.diverged || !(next.excess < slow_contraction * best.excess);
+        if (next.excess < best.excess)
+          best = std::move(next);
       }
     if (best.converged())
       return;
