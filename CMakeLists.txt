@@ -6,11 +6,15 @@ project(mlcontrol
 
 option(MLCONTROL_NATIVE "Use all vector instructions of the build machine" ON)
 option(MLCONTROL_BUILD_TESTS "Build the tests, the example applications and the benchmark" OFF)
+option(MLCONTROL_BUILD_BENCHMARK "Build the benchmark" OFF)
 option(MLCONTROL_WARNINGS_AS_ERRORS "Stop at compiler warnings" OFF)
 option(MLCONTROL_DEAL_II_DEBUG "Link deal.II's debug library, whatever the build type" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 endif()
 find_program(MLCONTROL_CCACHE ccache)
 if(PROJECT_IS_TOP_LEVEL AND MLCONTROL_CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
@@ -36,10 +40,12 @@ include(cmake/compile_options.cmake)
 
 add_subdirectory(source)
 
+if(MLCONTROL_BUILD_TESTS OR MLCONTROL_BUILD_BENCHMARK)
+  add_subdirectory(benchmark)
+endif()
 if(MLCONTROL_BUILD_TESTS)
   enable_testing()
   add_subdirectory(apps)
-  add_subdirectory(benchmark)
   add_subdirectory(tests)
 endif()
 

@@ -10,6 +10,7 @@ namespace mlcontrol::testing
   /// Keys and values; later ones replace earlier ones.
   using Settings = std::vector<std::pair<std::string, std::string>>;
   Settings operator+(Settings a, const Settings &b);
+  using mlcontrol::operator+;
 
   using Solved = std::unique_ptr<const internal::SolvedStudy>;
 

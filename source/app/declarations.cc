@@ -22,10 +22,12 @@ namespace mlcontrol::internal
       prm.declare_entry("Upper corner", "", Anything(),
                         "Of the box. If empty, 1 in each direction.");
       prm.declare_entry("Subdivisions", "8", Anything(),
-                        "Of the box: one number, or one for each direction. This mesh, or the "
-                        "file's, carries the coarse space V_H.");
+                        "Of the box: one number, or one for each direction.");
+      prm.declare_entry(
+        "Coarse refinements", "0", Integer(0),
+        "Halvings from the given mesh to the one that carries the coarse space V_H.");
       prm.declare_entry("Initial refinements", "0", Integer(0),
-                        "Halvings from the coarse mesh to the first level.");
+                        "Halvings from V_H to the first level.");
       prm.declare_entry("Refinement steps", "4", Integer(0),
                         "The levels after the first; with adaptivity, the most.");
       prm.declare_entry("Refinement factor", "2", Selection("2|4|8"),

@@ -117,7 +117,8 @@ namespace mlcontrol
         result.assignments.push_back({key + trim(text.substr(0, equals)),
                                       trim(text.substr(equals + 1)),
                                       origin,
-                                      {open_files.back().parent_path()}});
+                                      {open_files.back().parent_path()},
+                                      open_files.back()});
       }
 
       void include(const fs::path &path)

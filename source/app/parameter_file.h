@@ -14,6 +14,8 @@ namespace mlcontrol
     std::string origin;
     /// Where to look for relative paths in the value, in this order.
     std::vector<std::string> folders;
+    /// The file that it stands in.
+    std::string file = {};
   };
 
   struct ParameterFile

@@ -212,11 +212,11 @@ namespace mlcontrol::internal
     if (!file.first_error.empty())
       throw InputError(file.first_error);
     std::vector<std::string> warnings;
-    std::map<std::string, std::string> origins;
+    std::map<std::pair<std::string, std::string>, std::string> origins;
     for (const Assignment &assignment : file.assignments)
       {
         assign(assignment);
-        std::string &earlier = origins[canonical_key(assignment.key)];
+        std::string &earlier = origins[{assignment.file, canonical_key(assignment.key)}];
         if (!earlier.empty())
           warnings.push_back(place(assignment.key) + " is set twice; this value replaces that of " +
                              earlier + ".");

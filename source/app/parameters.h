@@ -29,7 +29,7 @@ namespace mlcontrol::internal
     /// Throws InputError for an unknown key or an unfit value.
     void assign(const Assignment &assignment);
 
-    /// Throws the file's first error. Returns a warning for each key that it sets twice.
+    /// Throws the file's first error. Returns a warning for each key that one file sets twice.
     std::vector<std::string> assign(const ParameterFile &file);
 
     bool has(const std::string &key) const;

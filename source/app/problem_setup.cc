@@ -1,6 +1,7 @@
 #include "app/problem_setup.h"
 
 #include "app/boundary_parts.h"
+#include "app/derivative_check.h"
 #include "base/files.h"
 #include "base/limits.h"
 #include "base/text.h"
@@ -141,9 +142,13 @@ namespace mlcontrol
         if (!law.function)
           return {law.constant, name};
         const Expression state = law.function->derivative ? Expression(Variable::state) : 0.;
-        return {Expression(law.function, {Expression(Variable::x), Expression(Variable::y),
-                                          Expression(Variable::z), vocabulary.material(), state}),
-                name};
+        Term result = {
+          Expression(law.function, {Expression(Variable::x), Expression(Variable::y),
+                                    Expression(Variable::z), vocabulary.material(), state}),
+          name};
+        if (law.function->derivative)
+          check_derivatives(result, mesh);
+        return result;
       }
 
       const CodedLaw *find_coded(const std::string &key) const

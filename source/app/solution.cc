@@ -11,28 +11,6 @@
 
 namespace mlcontrol
 {
-  namespace
-  {
-    /// All ranks' cells of a level, with its nodes' global indices as their vertices.
-    std::vector<MacroCell> all_cells(const Level &level)
-    {
-      const Patch &patch = level.patch;
-      std::vector<MacroCell> cells;
-      for (std::size_t macro = 0; macro < level.mesh.cells.size(); ++macro)
-        for (unsigned int c = 0; c < patch.cells.size(); ++c)
-          {
-            MacroCell cell = level.mesh.cells[macro];
-            for (unsigned int below = patch.depth; below-- > 0;)
-              cell =
-                cell.child(patch.shape, (c >> (below * level.dim())) % patch.shape.children.size());
-            for (unsigned int v = 0; v < patch.shape.n_vertices; ++v)
-              cell.vertices[v] = level.layout().to_global(level.index(macro, patch.cells[c][v]));
-            cells.push_back(cell);
-          }
-      return level.ranks.all_gather(cells);
-    }
-  } // namespace
-
   template <int dim>
   class Solution<dim>::Fields
   {
@@ -62,7 +40,7 @@ namespace mlcontrol
     void build()
     {
       const Level &level = solved->result.hierarchy->finest();
-      const std::vector<MacroCell> cells = all_cells(level);
+      const std::vector<MacroCell> cells = level.gather_cells();
       triangulation = std::make_unique<Shared>(level.ranks.get(), Shared::none, false,
                                                Shared::partition_custom_signal);
       const auto partition = [this, n_ranks = level.ranks.size()] {

@@ -22,7 +22,10 @@ namespace mlcontrol
       // Larger counts fit no memory, and are refused for that.
       constexpr unsigned int most_halvings = 100;
       settings.adaptive = parameters.text("Mesh/Adaptivity/Enabled") == "true";
+      settings.coarse_halvings =
+        std::min(parameters.count("Mesh/Coarse refinements"), most_halvings);
       settings.initial_halvings =
+        settings.coarse_halvings +
         std::min(parameters.count("Mesh/Initial refinements"), most_halvings);
       settings.n_steps = std::min(parameters.count("Mesh/Refinement steps"),
                                   settings.adaptive ? ~0U : most_halvings);
@@ -132,7 +135,7 @@ namespace mlcontrol
     {
       const RefinementSettings &refinement = study.settings.refinement;
       const UniformSizes sizes(study.mesh);
-      const double n_coarse = sizes.n_nodes(0);
+      const double n_coarse = sizes.n_nodes(refinement.coarse_halvings);
       const double n_uniform = sizes.n_nodes(refinement.n_uniform_halvings());
       if (refinement.adaptive && n_uniform > refinement.most_nodes)
         parameters.refuse("Mesh/Adaptivity/Maximum nodes",
@@ -162,7 +165,7 @@ namespace mlcontrol
                                   ", and deal.II with 64-bit indices") +
                                ". ";
       if (n_coarse > most_nodes)
-        parameters.refuse("Mesh/File",
+        parameters.refuse(refinement.coarse_halvings > 0 ? "Mesh/Coarse refinements" : "Mesh/File",
                           need + "The coarse mesh itself is too large: use a coarser one and more "
                                  "refinement steps, which cost far less.");
       unsigned int halvings = 0;

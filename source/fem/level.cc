@@ -142,6 +142,23 @@ namespace mlcontrol
     return ranks.all_gather(std::vector<double>(vector.begin(), vector.begin() + layout().n_owned));
   }
 
+  std::vector<MacroCell> Level::gather_cells() const
+  {
+    std::vector<MacroCell> cells;
+    for (std::size_t macro = 0; macro < mesh.cells.size(); ++macro)
+      for (unsigned int c = 0; c < patch.cells.size(); ++c)
+        {
+          MacroCell cell = mesh.cells[macro];
+          const CellKey key = patch.cell_key(cell.key, c);
+          while (cell.key.depth < key.depth)
+            cell = cell.child(patch.shape, key.child_taken(cell.key.depth, dim()));
+          for (unsigned int v = 0; v < patch.shape.n_vertices; ++v)
+            cell.vertices[v] = layout().to_global(index(macro, patch.cells[c][v]));
+          cells.push_back(cell);
+        }
+    return ranks.all_gather(cells);
+  }
+
   double Level::dot(const Vector &a, const Vector &b) const
   {
     return ranks.sum(mlcontrol::dot(a.data(), b.data(), layout().n_owned));

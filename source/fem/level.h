@@ -98,8 +98,9 @@ namespace mlcontrol
     /// Each local node's value as a combination of unconstrained nodes, by their global indices.
     std::vector<std::vector<Weighted<GlobalIndex>>> free_combinations() const;
 
-    /// The whole vector, on every rank.
+    /// The whole vector, and all cells with global node indices as their vertices, on every rank.
     std::vector<double> gather_all(const Vector &vector) const;
+    std::vector<MacroCell> gather_cells() const;
 
     double dot(const Vector &a, const Vector &b) const;
     double max_norm(const Vector &a) const;

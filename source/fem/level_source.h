@@ -8,7 +8,8 @@ namespace mlcontrol
 {
   struct RefinementSettings
   {
-    /// Halvings from the coarse mesh to the first level, and from each level to the next.
+    /// Halvings from the given mesh to V_H and to the first level, and from each level to the next.
+    unsigned int coarse_halvings = 0;
     unsigned int initial_halvings = 0;
     unsigned int halvings_per_step = 1;
     unsigned int n_steps = 4;

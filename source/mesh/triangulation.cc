@@ -84,8 +84,15 @@ namespace mlcontrol
           if (cell.parts[face] != MacroCell::interior)
             boundary_ids[entity_key(cell.vertices, shape.faces[face])] = part_ids[cell.parts[face]];
       }
-    if (!shape.is_simplex)
+    try
+{
+if (!shape.is_simplex)
       dealii::GridTools::consistently_order_cells(data);
+}
+catch (const dealii::GridTools::ExcMeshNotOrientable &)
+{
+throw InputError("deal.II cannot orient the edges of this mesh, which adaptivity and Solution's vectors need.");
+}
     triangulation.create_triangulation(vertices, data, dealii::SubCellData());
 
     for (const auto &cell : triangulation.active_cell_iterators())

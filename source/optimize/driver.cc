@@ -63,7 +63,7 @@ namespace mlcontrol
         , settings(settings)
         , observer(observer)
         , levels(LevelSource::create(mesh, settings.refinement, ranks))
-        , method(make_method(settings.method))
+        , method(make_method(settings))
       {
         result.hierarchy = std::make_unique<Hierarchy>(problem, ranks);
       }

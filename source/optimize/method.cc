@@ -6,9 +6,9 @@
 
 namespace mlcontrol
 {
-  std::unique_ptr<Method> make_method(const MethodName name)
+  std::unique_ptr<Method> make_method(const SolverSettings &settings)
   {
-    switch (name)
+    switch (settings.method)
       {
         case MethodName::semismooth_newton:
           return std::make_unique<DirectMethod>(DirectMethod::semismooth_newton);
@@ -17,7 +17,7 @@ namespace mlcontrol
         case MethodName::projected_gradient:
           return std::make_unique<ProjectedGradient>();
         default:
-          return std::make_unique<MultilevelCorrection>();
+          return std::make_unique<MultilevelCorrection>(settings.refinement.coarse_halvings);
       }
   }
 } // namespace mlcontrol

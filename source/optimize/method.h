@@ -33,5 +33,5 @@ namespace mlcontrol
     virtual LevelOutcome solve(LevelProblem &level, bool is_first) = 0;
   };
 
-  std::unique_ptr<Method> make_method(MethodName name);
+  std::unique_ptr<Method> make_method(const SolverSettings &settings);
 } // namespace mlcontrol

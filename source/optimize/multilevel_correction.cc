@@ -134,8 +134,8 @@ namespace mlcontrol
   {
     while (outcome.n_corrections < *level.settings.corrections && outcome.result.response)
       outcome.result = correct_again(level, outcome.result, outcome);
-    outcome.advice = "The coarse space is too coarse for so few corrections: set "
-                     "Solver/Corrections per level = automatic, or use a finer first mesh.";
+    outcome.advice = "V_H is too coarse for so few corrections: set Solver/Corrections per level = "
+                     "automatic, or raise Mesh/Coarse refinements.";
   }
 
   void MultilevelCorrection::correct_until_converged(LevelProblem &level, LevelOutcome &outcome)

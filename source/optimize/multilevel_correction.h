@@ -17,6 +17,11 @@ namespace mlcontrol
   class MultilevelCorrection : public Method
   {
   public:
+    explicit MultilevelCorrection(const unsigned int coarse_index)
+      : coarse_index(coarse_index)
+    {
+    }
+
     LevelOutcome solve(LevelProblem &level, bool is_first) override;
 
   private:
@@ -41,7 +46,7 @@ namespace mlcontrol
     bool enlarge_coarse_space(const Hierarchy &hierarchy, double most_nodes, LevelOutcome &outcome);
 
     /// The level that carries V_H.
-    unsigned int coarse_index = 0;
+    unsigned int coarse_index;
 
     /// What V_H could not do on one level, it will not do on the next.
     enum class Effort

@@ -1,0 +1,35 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+file(GLOB _sources CONFIGURE_DEPENDS *.cc)
+add_executable(mlcontrol_tests ${_sources})
+mlcontrol_configure(mlcontrol_tests)
+target_compile_options(mlcontrol_tests PRIVATE -O1)
+target_compile_definitions(mlcontrol_tests PRIVATE MLCONTROL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(mlcontrol_tests PRIVATE mlcontrol GTest::gtest GTest::gmock)
+gtest_discover_tests(mlcontrol_tests
+  DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+
+set(_mpi_environment
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_mpi_yield_when_idle=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
+find_program(MLCONTROL_MPIEXEC NAMES ${DEAL_II_MPIEXEC} mpiexec mpirun REQUIRED)
+
+# The same tests again, on several ranks.
+foreach(_ranks 2 3)
+  foreach(_suite Ranks Hierarchy Derivatives Adaptivity Application ProblemClass Refusals)
+    add_test(NAME ${_suite}.On${_ranks}Ranks COMMAND ${MLCONTROL_MPIEXEC} -n ${_ranks}
+      $<TARGET_FILE:mlcontrol_tests> --gtest_filter=${_suite}.*)
+    set_tests_properties(${_suite}.On${_ranks}Ranks PROPERTIES
+      ENVIRONMENT "${_mpi_environment}" PROCESSORS ${_ranks} TIMEOUT 900)
+  endforeach()
+endforeach()
+
+# The programs as a user runs them. The distribution's Python is the one that sees its packages.
+find_program(MLCONTROL_PYTHON python3 HINTS /usr/bin REQUIRED)
+foreach(_suite CommandLine OutputFiles Pictures Applications Manual)
+  add_test(NAME Program.${_suite}
+    COMMAND ${MLCONTROL_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/program_test.py ${_suite})
+  set_tests_properties(Program.${_suite} PROPERTIES TIMEOUT 900 ENVIRONMENT
+    "${_mpi_environment};BUILD_DIR=${PROJECT_BINARY_DIR};MPIEXEC=${MLCONTROL_MPIEXEC}")
+endforeach()

@@ -1,0 +1,181 @@
+// The installed interface, as a user's program sees it.
+
+// First, because deal.II's macro Assert would break it.
+#include <gmock/gmock.h>
+
+#include <mlcontrol/application.h>
+
+#include <deal.II/base/function_lib.h>
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/numerics/vector_tools_integrate_difference.h>
+
+namespace
+{
+  using mlcontrol::Number;
+  using ::testing::HasSubstr;
+  using ::testing::ThrowsMessage;
+
+  /// An application whose hooks are set from outside.
+  class Hooked : public mlcontrol::Application<2>
+  {
+  public:
+    Hooked()
+    {
+      set("Objective/Control cost", 1e-3);
+      set("Mesh/Refinement steps", 2);
+    }
+
+    std::function<void(dealii::Triangulation<2> &)> mesh = [](auto & /*triangulation*/) {};
+    std::function<void(mlcontrol::Laws<2> &)> laws = [](auto & /*laws*/) {};
+    double strength = 1;
+
+  private:
+    void declare_parameters(dealii::ParameterHandler &parameters) override
+    {
+      parameters.add_parameter("Strength", strength);
+    }
+    void create_mesh(dealii::Triangulation<2> &triangulation) const override
+    {
+      mesh(triangulation);
+    }
+    void define_laws(mlcontrol::Laws<2> &coded) const override { laws(coded); }
+  };
+
+  template <int dim>
+  void expect_fields_have_the_reported_error(const std::string &cell_type, const bool adaptive)
+  {
+    mlcontrol::Application<dim> application;
+    const std::string product =
+      dim == 2 ? "cos(pi*x/2)*cos(pi*y/2)" : "cos(pi*x/2)*cos(pi*y/2)*cos(pi*z/2)";
+    application.set("Mesh/Cell type", cell_type);
+    application.set("Mesh/Subdivisions", 3);
+    application.set("Mesh/Refinement steps", 2);
+    application.set("Mesh/Adaptivity/Enabled", adaptive ? "true" : "false");
+    application.set("Objective/Control cost", 0.5);
+    application.set("Boundary conditions/Dirichlet", "all: " + product);
+    application.set("Exact solution/State", product);
+    application.set("Exact solution/Adjoint", "0");
+    const mlcontrol::Solution<dim> solution = application.solve();
+
+    const auto &triangulation = solution.dof_handler().get_triangulation();
+    const auto distance = [&](const typename mlcontrol::Solution<dim>::Vector &field,
+                              const dealii::Function<dim> &exact) {
+      dealii::Vector<double> by_cell(triangulation.n_active_cells());
+      dealii::VectorTools::integrate_difference(
+        solution.mapping(), solution.dof_handler(), field, exact, by_cell,
+        solution.dof_handler().get_fe().reference_cell().template get_gauss_type_quadrature<dim>(3),
+        dealii::VectorTools::L2_norm);
+      return dealii::VectorTools::compute_global_error(triangulation, by_cell,
+                                                       dealii::VectorTools::L2_norm);
+    };
+    const mlcontrol::LevelSummary &last = solution.summary().levels.back();
+    const dealii::Functions::ZeroFunction<dim> zero;
+    EXPECT_EQ(solution.dof_handler().n_dofs(), last.nodes);
+    EXPECT_EQ(triangulation.get_boundary_ids().size(), 2 * dim);
+    EXPECT_NEAR(distance(solution.state(), dealii::Functions::CosineFunction<dim>()) /
+                  last.errors.state.value(),
+                1, 1e-5);
+    EXPECT_NEAR(distance(solution.adjoint(), zero) / last.errors.adjoint.value(), 1, 1e-9);
+    EXPECT_NEAR(distance(solution.control(), zero) / last.control_norm, 1, 1e-9);
+  }
+} // namespace
+
+TEST(Application, LawsInCodeActAsTheSameFormulas)
+{
+  Hooked typed;
+  typed.set("Mesh/Subdivisions", 4);
+  typed.set("State equation/Diffusion", "if(x < 0.5, 1, 5)");
+  typed.set("State equation/Reaction", "3*x*state^3 + exp(state)");
+  typed.set("State equation/Source", "2");
+  typed.set("Objective/Desired state", "sin(3*y)");
+  typed.set("Objective/Boundary term", "top: (state - x)^2");
+  typed.set("Control/Upper bound", "1 + x");
+  typed.set("Boundary conditions/Dirichlet", "left: y");
+  typed.set("Boundary conditions/Flux", "others: -state*abs(state)");
+
+  Hooked coded;
+  coded.set("strength", 3);
+  coded.mesh = [](dealii::Triangulation<2> &triangulation) {
+    dealii::GridGenerator::hyper_cube(triangulation, 0, 1, true);
+    triangulation.refine_global(2);
+    for (const auto &cell : triangulation.active_cell_iterators())
+      cell->set_material_id(cell->center()[0] < 0.5 ? 1 : 5);
+  };
+  coded.laws = [&](mlcontrol::Laws<2> &laws) {
+    laws.diffusion = [](const mlcontrol::Position<2> &x) { return x.material; };
+    laws.reaction = [&](const auto &x, auto y) {
+      return coded.strength * x[0] * y * y * y + std::exp(y);
+    };
+    laws.source = 2;
+    laws.desired_state = [](const dealii::Point<2> &x) { return std::sin(3 * x[1]); };
+    laws.boundary_term["3"] = [](const auto &x, const Number &y) { return pow(y - x[0], 2); };
+    laws.upper_bound = [](const dealii::Point<2> &x) { return 1 + x[0]; };
+    laws.dirichlet["0"] = [](const dealii::Point<2> &x) { return x[1]; };
+    laws.flux["others"] = [](const auto & /*x*/, const Number &y) { return -y * abs(y); };
+  };
+  const mlcontrol::Summary summary = coded.solve().summary();
+  EXPECT_TRUE(summary.converged);
+  EXPECT_NEAR(summary.objective, typed.solve().summary().objective, 1e-9);
+}
+
+TEST(Application, SolvesRepeatedlyAndItsSolutionsOutliveIt)
+{
+  std::vector<mlcontrol::Solution<2>> solutions;
+  {
+    Hooked application;
+    for (const char *target : {"x", "2*x", "x"})
+      {
+        application.set("Objective/Desired state", target);
+        solutions.push_back(application.solve());
+      }
+  }
+  EXPECT_NEAR(solutions[1].summary().objective / solutions[0].summary().objective, 4, 1e-9);
+  EXPECT_EQ(solutions[2].state().l2_norm(), solutions[0].state().l2_norm());
+}
+
+TEST(Application, ItsVectorsWorkWithVectorTools)
+{
+  for (const bool adaptive : {false, true})
+    {
+      expect_fields_have_the_reported_error<2>("hypercube", adaptive);
+      expect_fields_have_the_reported_error<2>("simplex", adaptive);
+      expect_fields_have_the_reported_error<3>("hypercube", adaptive);
+    }
+  expect_fields_have_the_reported_error<3>("simplex", false);
+}
+
+TEST(Application, RefusesWhatWouldBeIgnoredOrWrong)
+{
+  Hooked application;
+  const auto solve = [&] { application.solve(); };
+  EXPECT_THAT([&] { application.set("Strenght", 1); },
+              ThrowsMessage<mlcontrol::InputError>(HasSubstr("'Strength'")));
+
+  application.laws = [](mlcontrol::Laws<2> &laws) {
+    laws.reaction = [](const auto & /*x*/, const Number &y) { return y * y * y.value(); };
+  };
+  EXPECT_THAT(solve, ThrowsMessage<mlcontrol::InputError>(HasSubstr("derivative")));
+
+  application.set("State equation/Reaction", "state");
+  EXPECT_THAT(solve, ThrowsMessage<mlcontrol::InputError>(HasSubstr("ignored")));
+
+  application.mesh = [](dealii::Triangulation<2> &triangulation) {
+    dealii::GridGenerator::subdivided_hyper_cube(triangulation, 2);
+    triangulation.begin_active()->set_refine_flag();
+    triangulation.execute_coarsening_and_refinement();
+  };
+  EXPECT_THAT(solve, ThrowsMessage<mlcontrol::InputError>(HasSubstr("hanging")));
+}
+
+TEST(Application, ANumberCarriesTwoDerivatives)
+{
+  const auto f = [](const auto y) {
+    return std::pow(y, 2.5) / std::cosh(y) + std::atan(y) * std::log(y) - std::sqrt(std::tan(y)) +
+           std::pow(2 + y, y);
+  };
+  const Number jet = f(Number::variable(0.7));
+  EXPECT_NEAR(jet.value(), f(0.7), 1e-14);
+  EXPECT_NEAR(jet.derivative(), (f(0.7 + 1e-6) - f(0.7 - 1e-6)) / 2e-6, 1e-8);
+  EXPECT_NEAR(jet.second_derivative(), (f(0.7 + 1e-4) - 2 * f(0.7) + f(0.7 - 1e-4)) / 1e-8, 1e-5);
+  EXPECT_EQ(pow(Number::variable(0), 2).second_derivative(), 2);
+}

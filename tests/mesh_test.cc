@@ -1,0 +1,195 @@
+#include "mesh/box.h"
+#include "mesh/formats/readers.h"
+#include "support.h"
+
+#include <gmock/gmock.h>
+
+namespace mlcontrol::testing
+{
+  namespace
+  {
+    using ::testing::HasSubstr;
+
+    const std::vector<std::string> gmsh_files = {"22.msh",
+                                                 "22_binary.msh",
+                                                 "22_parametric.msh",
+                                                 "40.msh",
+                                                 "41.msh",
+                                                 "41_binary.msh",
+                                                 "41_parametric.msh",
+                                                 "41_order2.msh",
+                                                 "41_partitioned.msh"};
+    const std::vector<std::string> other_files = {"ascii.vtk", "binary.vtk", "abaqus.inp"};
+
+    std::string sample(const std::string &ending)
+    {
+      return project_path("tests/meshes/two_squares_" + ending);
+    }
+
+    CoarseMesh read(const std::string &bytes, const unsigned int dim = 2)
+    {
+      return {parse_mesh(bytes, "sample"), dim, "sample"};
+    }
+
+    /// Of affine cells.
+    double volume(const CellShape &shape, const Corners &corners)
+    {
+      return std::abs(determinant(shape.jacobian(corners, {}))) / (!shape.is_simplex ? 1 :
+                                                                   shape.dim == 2    ? 2 :
+                                                                                       6);
+    }
+
+    /// The volume, and the area of the boundary.
+    std::pair<double, double> measure(const CoarseMesh &mesh)
+    {
+      const CellShape &shape = CellShape::of(mesh.shape);
+      std::pair<double, double> sums;
+      for (const MacroCell &cell : mesh.cells)
+        {
+          sums.first += volume(shape, cell.corners);
+          for (unsigned int face = 0; face < shape.faces.size(); ++face)
+            sums.second += cell.parts[face] == MacroCell::interior ?
+                             0 :
+                             length(shape.face_normal(cell.corners, face));
+        }
+      return sums;
+    }
+
+    const std::string ucd_nodes = "1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n5 2 0 0\n6 2 1 0\n";
+    const std::string mixed_ucd = "# a comment\n6 4 0 0 0\n" + ucd_nodes +
+                                  "1 1 quad 1 2 3 4\n2 2 tri 2 5 6\n3 2 tri 2 3 6\n4 7 line 1 4\n";
+  } // namespace
+
+  TEST(MeshFiles, AllFormatsGiveTheSameMesh)
+  {
+    for (const auto &files : {gmsh_files, other_files})
+      for (const std::string &ending : files)
+        {
+          const CoarseMesh mesh = read(contents(sample(ending)));
+          EXPECT_EQ(mesh.cells.size(), 8) << ending;
+          EXPECT_EQ(mesh.n_vertices, 8) << ending;
+          EXPECT_NEAR(measure(mesh).first, 2, 1e-12) << ending;
+          EXPECT_NEAR(measure(mesh).second, 6, 1e-12) << ending;
+          EXPECT_EQ(mesh.notices.size(), ending == "41_order2.msh" ? 1 : 0) << ending;
+        }
+  }
+
+  TEST(MeshFiles, NamesAndOverlappingGroupsMeanWhatTheirCoordinatesDo)
+  {
+    const Settings common = {{"Objective/Control cost", "0.01"},
+                             {"Mesh/Refinement steps", "1"},
+                             {"Objective/Desired state", "1"}};
+    const double expected =
+      summarize(common + Settings{{"Mesh/File", sample("ascii.vtk")},
+                                  {"State equation/Diffusion", "if(x < 1, 6, 1)"},
+                                  {"Boundary conditions/Flux",
+                                   "all: if(x < 1e-9 || x > 2 - 1e-9, -state, 0)"}})
+        .objective;
+    std::vector<std::string> files = gmsh_files;
+    files.emplace_back("abaqus.inp");
+    for (const std::string &ending : files)
+      EXPECT_NEAR(
+        summarize(common + Settings{{"Mesh/File", sample(ending)},
+                                    {"State equation/Diffusion",
+                                     "5*(material == copper_core) + (material == whole)"},
+                                    {"Boundary conditions/Flux", "ends: -state; others: 0"}})
+          .objective,
+        expected, 1e-10)
+        << ending;
+
+    const auto with_dirichlet = [&](const std::string &text) {
+      return refusal([&] {
+        make_study(common + Settings{{"Mesh/File", sample("41.msh")},
+                                     {"Boundary conditions/Dirichlet", text}});
+      });
+    };
+    EXPECT_THAT(with_dirichlet("inlet: 0; ends: 1; others: 0"), HasSubstr("two conditions"));
+    EXPECT_THAT(with_dirichlet("seam: 0; others: 0"), HasSubstr("interior"));
+  }
+
+  TEST(MeshFiles, MixedCellsAreSplitConformingly)
+  {
+    const CoarseMesh flat = read(mixed_ucd);
+    EXPECT_EQ(flat.shape, Shape::triangle);
+    EXPECT_EQ(measure(flat), std::pair(2., 6.));
+    EXPECT_THAT(flat.parts, ::testing::UnorderedElementsAre(std::vector{0}, std::vector{7}));
+    EXPECT_THAT(flat.notices, ::testing::ElementsAre(HasSubstr("split")));
+
+    // A cube with a pyramid on top and a prism beside it.
+    const CoarseMesh solid =
+      read("11 3 0 0 0\n8 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n5 0 0 1\n6 1 0 1\n7 1 1 1\n1 0 1 1\n9 "
+           "0.5 0.5 1.5\n10 2 0 0\n11 2 1 0\n"
+           "1 0 hex 8 2 3 4 5 6 7 1\n2 0 pyr 9 5 6 7 1\n3 0 prism 2 10 6 3 11 7\n",
+           3);
+    EXPECT_NEAR(measure(solid).first, 1 + 1. / 6 + 0.5, 1e-14);
+    EXPECT_NEAR(measure(solid).second, 6 + 2 * M_SQRT2, 1e-14);
+  }
+
+  TEST(MeshFiles, BadOnesAreRefusedByName)
+  {
+    const std::string header = "6 1 0 0 0\n";
+    const std::vector<std::pair<std::string, std::string>> cases = {
+      {header + ucd_nodes + "1 0 tri 1 2 5\n", "degenerate"},
+      {header + ucd_nodes + "1 0 quad 1 2 4 6\n", "degenerate"},
+      {header + ucd_nodes + "1 0 tri 1 2 9\n", "node 9"},
+      {header + ucd_nodes + "1 0 line 1 2\n", "no cells"},
+      {"6 2 0 0 0\n" + ucd_nodes + "1 0 tri 1 2 3\n2 0 tri 1 2 4\n", "overlap"},
+      {"3 1 0 0 0\n1 0 0 0\n2 1 0 0\n3 0 1 1\n1 0 tri 1 2 3\n", "plane z = 0"},
+      {"SystemCall \"touch file\";\n", "not a mesh"},
+      {"", "empty"}};
+    for (const auto &mistake : cases)
+      EXPECT_THAT(refusal([&] { read(mistake.first); }),
+                  ::testing::AllOf(HasSubstr("sample"), HasSubstr(mistake.second)));
+    EXPECT_THAT(refusal([] { read(mixed_ucd, 3); }), HasSubstr("dimension 2"));
+  }
+
+  TEST(MeshFiles, EveryTruncationOfAGmshFileIsRefused)
+  {
+    for (const std::string &ending : gmsh_files)
+      {
+        const std::string bytes = contents(sample(ending));
+        for (std::size_t size = 0; size < bytes.find("$EndElements") + 12; ++size)
+          EXPECT_NE(refusal([&] { read(bytes.substr(0, size)); }), "accepted")
+            << ending << " at " << size;
+      }
+  }
+
+  TEST(MeshFiles, MutationsAreRefusedOrGiveAValidMesh)
+  {
+    std::vector<std::string> files = {mixed_ucd};
+    for (const auto &endings : {gmsh_files, other_files})
+      for (const std::string &ending : endings)
+        files.push_back(contents(sample(ending)));
+    for (unsigned int seed = 0; seed < 20000; ++seed)
+      refusal([&] {
+        EXPECT_GT(measure(read(Random(seed).mutated(files[seed % files.size()]))).first, 0) << seed;
+      });
+  }
+
+  TEST(Refinement, TetrahedraKeepTheirShape)
+  {
+    const CellShape &shape = CellShape::of(Shape::tetrahedron);
+    const auto worst_shape = [&](const MacroMesh &mesh) {
+      double worst = 0;
+      for (const MacroCell &cell : mesh.cells)
+        for (unsigned int v = 0; v < 4; ++v)
+          for (unsigned int w = 0; w < v; ++w)
+            worst = std::max(worst, std::pow(length(cell.corners[v] - cell.corners[w]), 3) /
+                                      volume(shape, cell.corners));
+      return worst;
+    };
+    for (unsigned int seed = 0; seed < 10; ++seed)
+      {
+        Random random(seed);
+        RawMesh raw = generate({3, true, {}, {1, 1, 1}, {1, 1, 1}});
+        for (Coordinates &point : raw.points)
+          point = point + Coordinates{random.between(-0.2, 0.2), random.between(-0.2, 0.2),
+                                      random.between(-0.2, 0.2)};
+        const Communicator alone(MPI_COMM_SELF);
+        const MacroMesh coarse = CoarseMesh(raw, 3, "").distribute(alone);
+        const MacroMesh twice = refined(refined(coarse, alone), alone);
+        EXPECT_LT(worst_shape(twice), 2 * worst_shape(coarse));
+        EXPECT_NEAR(worst_shape(refined(refined(twice, alone), alone)), worst_shape(twice), 1e-9);
+      }
+  }
+} // namespace mlcontrol::testing
