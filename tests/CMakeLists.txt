@@ -8,7 +8,7 @@ target_compile_options(mlcontrol_tests PRIVATE -O1)
 target_compile_definitions(mlcontrol_tests PRIVATE MLCONTROL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(mlcontrol_tests PRIVATE mlcontrol GTest::gtest GTest::gmock)
 gtest_discover_tests(mlcontrol_tests
-  DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+  DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)
 
 set(_mpi_environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_mpi_yield_when_idle=1

@@ -38,8 +38,12 @@ namespace mlcontrol::testing
         // An adaptive source refines around a point; a uniform one takes no notice.
         ErrorEstimate estimate{1, 1, 1, {}};
         for (const MacroCell &cell : level().mesh.cells)
-          estimate.indicators.push_back(std::pow(length(cell.corners[1] - cell.corners[0]) / length(level().patch.shape.center(cell.corners) - Coordinates{0.1, 0.4, 0}), 4));
-        if (!source->add_next_level(hierarchy, estimate)) throw std::logic_error("the mesh has outgrown Maximum nodes");
+          estimate.indicators.push_back(
+            std::pow(length(cell.corners[1] - cell.corners[0]) /
+                       length(level().patch.shape.center(cell.corners) - Coordinates{0.1, 0.4, 0}),
+                     4));
+        if (!source->add_next_level(hierarchy, estimate))
+          throw std::logic_error("the mesh has outgrown Maximum nodes");
       }
     system.emplace(study->problem, level(), hierarchy[hierarchy.top()].stiffness);
   }

@@ -226,6 +226,8 @@ namespace mlcontrol
       EntityDirectory directory(level.ranks);
       std::vector<Jump> jumps;
       std::vector<std::pair<unsigned int, double>> index_and_area;
+      jumps.reserve(pieces.size());
+      index_and_area.reserve(pieces.size());
       for (const FacePiece &piece : pieces)
         {
           const Corners &corners = level.mesh.cells[piece.cell].corners;

@@ -55,6 +55,7 @@ namespace mlcontrol
         constraints.close();
 
         MacroMesh mesh{coarse.shape, {}, {}};
+        mesh.cells.reserve(end_owned - first_owned);
         std::set<GlobalIndex> hanging;
         for (std::size_t c = first_owned; c < end_owned; ++c)
           {
@@ -72,6 +73,7 @@ namespace mlcontrol
       std::vector<FacePiece> interior_faces() const override
       {
         std::vector<FacePiece> pieces;
+        pieces.reserve((end_owned - first_owned) * (shape.faces.size() + 1));
         for (std::size_t c = first_owned; c < end_owned; ++c)
           {
             const MacroCell cell = to_macro_cell(leaves[c]);

@@ -27,6 +27,32 @@ namespace mlcontrol
     return hash >> 16;
   }
 
+  unsigned int &EntityIndex::slot_of(const EntityKey &key)
+  {
+    // The low bits of the hash choose the rank that keeps a key, and are alike there.
+    std::size_t i = (EntityHash()(key) >> 16) % slots.size();
+    while (slots[i] != vacant && known[slots[i]] != key)
+      i = (i + 1) % slots.size();
+    return slots[i];
+  }
+
+  unsigned int EntityIndex::insert(const EntityKey &key)
+  {
+    if (slots.size() <= 2 * known.size())
+      {
+        slots.assign(8 * known.size() + 64, vacant);
+        for (unsigned int i = 0; i < known.size(); ++i)
+          slot_of(known[i]) = i;
+      }
+    unsigned int &slot = slot_of(key);
+    if (slot == vacant)
+      {
+        slot = known.size();
+        known.push_back(key);
+      }
+    return slot;
+  }
+
   EntityDirectory::EntityDirectory(const Communicator &ranks)
     : ranks(ranks)
   {
@@ -34,11 +60,10 @@ namespace mlcontrol
 
   unsigned int EntityDirectory::add(const EntityKey &key, const bool may_own)
   {
-    const auto [entry, is_new] = index.try_emplace(key, entities.size());
-    if (is_new)
-      entities.push_back({key, false, true});
-    entities[entry->second].may_own |= may_own;
-    return entry->second;
+    const unsigned int entity = index.insert(key);
+    entities.resize(index.keys().size(), {false, true});
+    entities[entity].may_own |= may_own;
+    return entity;
   }
 
   void EntityDirectory::settle_owners()
@@ -51,20 +76,20 @@ namespace mlcontrol
     std::vector<GlobalIndex> bids;
     for (unsigned int e = 0; e < size(); ++e)
       {
-        const std::size_t keeper = EntityHash()(entities[e].key) % ranks.size();
-        questions[keeper].push_back(entities[e].key);
+        const std::size_t keeper = EntityHash()(index.keys()[e]) % ranks.size();
+        questions[keeper].push_back(index.keys()[e]);
         asked[keeper].push_back(e);
         bids.push_back(entities[e].may_own ? ranks.rank() : none);
       }
 
-    std::unordered_map<EntityKey, unsigned int, EntityHash> entries;
+    EntityIndex entries;
     for (const std::vector<EntityKey> &keys : ranks.exchange(questions))
       {
         answered.emplace_back();
         for (const EntityKey &key : keys)
-          answered.back().push_back(entries.try_emplace(key, entries.size()).first->second);
+          answered.back().push_back(entries.insert(key));
       }
-    n_entries = entries.size();
+    n_entries = entries.keys().size();
 
     const std::vector<GlobalIndex> owners = least(bids);
     for (unsigned int e = 0; e < size(); ++e)

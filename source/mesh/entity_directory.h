@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/array.h"
 #include "mesh/macro_mesh.h"
 
 #include <unordered_map>
@@ -14,6 +15,22 @@ namespace mlcontrol
   struct EntityHash
   {
     std::size_t operator()(const EntityKey &key) const;
+  };
+
+  /// Numbers keys in the order in which they first come, without unordered_map's allocation for
+  /// each.
+  class EntityIndex
+  {
+  public:
+    unsigned int insert(const EntityKey &key);
+    const Array<EntityKey> &keys() const { return known; }
+
+  private:
+    unsigned int &slot_of(const EntityKey &key);
+
+    static constexpr unsigned int vacant = ~0U;
+    Array<EntityKey> known;
+    Array<unsigned int> slots;
   };
 
   /**
@@ -65,7 +82,6 @@ namespace mlcontrol
 
     struct Entity
     {
-      EntityKey key;
       bool may_own;
       bool owned;
     };
@@ -75,7 +91,7 @@ namespace mlcontrol
 
     Communicator ranks;
     std::vector<Entity> entities;
-    std::unordered_map<EntityKey, unsigned int, EntityHash> index;
+    EntityIndex index;
 
     /// For each rank: the entities that this one asks it about, and the entries that it asks about
     /// here.

@@ -85,14 +85,15 @@ namespace mlcontrol
             boundary_ids[entity_key(cell.vertices, shape.faces[face])] = part_ids[cell.parts[face]];
       }
     try
-{
-if (!shape.is_simplex)
-      dealii::GridTools::consistently_order_cells(data);
-}
-catch (const dealii::GridTools::ExcMeshNotOrientable &)
-{
-throw InputError("deal.II cannot orient the edges of this mesh, which adaptivity and Solution's vectors need.");
-}
+      {
+        if (!shape.is_simplex)
+          dealii::GridTools::consistently_order_cells(data);
+      }
+    catch (const dealii::ExceptionBase &)
+      {
+        throw InputError("deal.II cannot orient the edges of this mesh, which adaptivity and "
+                         "Solution's vectors need.");
+      }
     triangulation.create_triangulation(vertices, data, dealii::SubCellData());
 
     for (const auto &cell : triangulation.active_cell_iterators())
