@@ -1,8 +1,7 @@
-// Prints the tables of docs/performance.md. Usage: mlcontrol_benchmark [--quick]
+// Prints the tables of docs/performance.md, or with --accuracy that of docs/accuracy.md.
 
-#include "app/study.h"
 #include "base/memory.h"
-#include "base/text.h"
+#include "runs.h"
 #include "stock_poisson.h"
 
 #include <deal.II/base/mpi.h>
@@ -16,7 +15,6 @@ namespace mlcontrol
 {
   namespace
   {
-    using Settings = std::map<std::string, std::string>;
 
     struct Case
     {
@@ -101,7 +99,7 @@ namespace mlcontrol
         add_heading(scaling, {"Nodes", "Seconds", "µs a node", "Bytes a node"});
       }
 
-      void run()
+      std::string run()
       {
         for (const Case &problem : cases())
           compare(problem);
@@ -113,12 +111,9 @@ namespace mlcontrol
                               figure(1e6 * run.seconds / run.n_nodes),
                               format_number(run.bytes / run.n_nodes, 3)});
           }
-        if (ranks.is_root())
-          std::cout << "Seconds on " << ranks.size() << " rank(s):\n\n"
-                    << times << "\nMultilevel correction by phase; the triad moves "
-                    << figure(bandwidth / 1e9) << " GB/s:\n\n"
-                    << phases << "\nExample 1 on quadrilaterals, growing:\n\n"
-                    << scaling;
+        return "Seconds on " + std::to_string(ranks.size()) + " rank(s):\n\n" + times +
+               "\nMultilevel correction by phase; the triad moves " + figure(bandwidth / 1e9) +
+               " GB/s:\n\n" + phases + "\nExample 1 on quadrilaterals, growing:\n\n" + scaling;
       }
 
     private:
@@ -138,9 +133,6 @@ namespace mlcontrol
 
       Run measure(const Case &problem, const std::string &method) const
       {
-        internal::Parameters parameters(problem.dim, ranks);
-        parameters.assign(
-          read_parameter_file(MLCONTROL_SOURCE_DIR "/parameter_files/" + problem.file, ranks));
         Settings settings = {{"Mesh/File", ""},
                              {"Mesh/Cell type", problem.simplices ? "simplex" : "hypercube"},
                              {"Mesh/Refinement steps", std::to_string(refinements(problem))},
@@ -149,17 +141,13 @@ namespace mlcontrol
                              {"Exact solution/State", ""},
                              {"Exact solution/Adjoint", ""}};
         settings.insert(problem.changes.begin(), problem.changes.end());
-        for (const auto &[key, value] : settings)
-          parameters.assign({key, value, "", {""}});
 
         Run run;
         const double idle_bytes = restart_memory_count();
         std::unique_ptr<internal::SolvedStudy> solved;
         run.seconds = best_seconds(n_runs, [&] {
-          Observer silent;
           solved.reset();
-          solved = std::make_unique<internal::SolvedStudy>(
-            std::make_unique<Study>(parameters, CodedInput()), silent);
+          solved = solve_example(problem.file, problem.dim, settings);
           if (run.summary.levels.empty() || solved->result.summary.seconds < run.summary.seconds)
             run.summary = solved->result.summary;
         });
@@ -212,16 +200,6 @@ namespace mlcontrol
       {
         return format_number(std::round(100 * value) / 100, 3);
       }
-      static void add_row(std::string &table, const std::vector<std::string> &cells)
-      {
-        table += "| " + join(cells, " | ") + " |\n";
-      }
-
-      static void add_heading(std::string &table, const std::vector<std::string> &names)
-      {
-        add_row(table, names);
-        add_row(table, std::vector<std::string>(names.size(), "---"));
-      }
 
       const Communicator ranks;
       const bool is_quick;
@@ -237,17 +215,21 @@ namespace mlcontrol
 
 int main(int argc, char **argv)
 {
-  const bool is_quick = argc == 2 && std::string_view(argv[1]) == "--quick";
-  if (argc > 1 && !is_quick)
+  const std::string_view option = argc == 2 ? argv[1] : "";
+  if (argc > 1 && option != "--quick" && option != "--accuracy")
     {
-      std::cerr << "Usage: mlcontrol_benchmark [--quick]\n";
+      std::cerr << "Usage: mlcontrol_benchmark [--quick | --accuracy]\n";
       return 2;
     }
   int n_shown = 1;
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_shown, argv, 1);
   try
     {
-      mlcontrol::Benchmark(is_quick).run();
+      const std::string tables = option == "--accuracy" ?
+                                   mlcontrol::accuracy_table() :
+                                   mlcontrol::Benchmark(option == "--quick").run();
+      if (mlcontrol::Communicator().is_root())
+        std::cout << tables;
     }
   catch (const std::exception &error)
     {
