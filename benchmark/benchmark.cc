@@ -7,6 +7,7 @@
 #include <deal.II/base/mpi.h>
 
 #include <malloc.h>
+#include <sys/resource.h>
 
 #include <fstream>
 #include <iostream>
@@ -61,6 +62,14 @@ namespace mlcontrol
       return best;
     }
 
+    double user_seconds()
+    {
+      rusage usage{};
+      getrusage(RUSAGE_SELF, &usage);
+      return static_cast<double>(usage.ru_utime.tv_sec) +
+             1e-6 * static_cast<double>(usage.ru_utime.tv_usec);
+    }
+
     /// Returns what the process holds now, and makes Linux count the peak from there.
     double restart_memory_count()
     {
@@ -96,7 +105,8 @@ namespace mlcontrol
         add_heading(phases, {"Case", "Mesh", "Assembly", "Elliptic solves", "Small problem",
                              "Direct solves", "Error bound", "Other", "Operator, GB/s",
                              "Share of the triad"});
-        add_heading(scaling, {"Nodes", "Seconds", "µs a node", "Bytes a node"});
+        add_heading(
+          scaling, {"Nodes", "Seconds", "µs a node", "Of that outside the kernel", "Bytes a node"});
       }
 
       std::string run()
@@ -104,11 +114,12 @@ namespace mlcontrol
         for (const Case &problem : cases())
           compare(problem);
         Case growing = cases()[0];
-        for (growing.refinements = 7; growing.refinements <= 9; ++growing.refinements)
+        for (growing.refinements = 6; growing.refinements <= 9; ++growing.refinements)
           {
             const Run run = measure(growing, "multilevel correction");
             add_row(scaling, {format_number(run.n_nodes, 9), figure(run.seconds),
                               figure(1e6 * run.seconds / run.n_nodes),
+                              figure(1e6 * run.user_seconds / run.n_nodes),
                               format_number(run.bytes / run.n_nodes, 3)});
           }
         return "Seconds on " + std::to_string(ranks.size()) + " rank(s):\n\n" + times +
@@ -120,6 +131,7 @@ namespace mlcontrol
       struct Run
       {
         double seconds = 0;
+        double user_seconds = std::numeric_limits<double>::infinity();
         double n_nodes = 0;
         double bytes = 0;
         double operator_bandwidth = 0;
@@ -147,7 +159,9 @@ namespace mlcontrol
         std::unique_ptr<internal::SolvedStudy> solved;
         run.seconds = best_seconds(n_runs, [&] {
           solved.reset();
+          const double before = user_seconds();
           solved = solve_example(problem.file, problem.dim, settings);
+          run.user_seconds = std::min(run.user_seconds, user_seconds() - before);
           if (run.summary.levels.empty() || solved->result.summary.seconds < run.summary.seconds)
             run.summary = solved->result.summary;
         });

@@ -23,8 +23,8 @@ namespace mlcontrol
 
     /**
      * Large blocks that were freed, for the next vector of their size: the kernel would clear a new
-     * one, which costs as much as a pass over it. A new block evicts as many bytes as it takes, so
-     * the spare ones never raise the peak.
+     * one, which costs as much as several passes over it. They raise the peak by at most a
+     * twentieth.
      */
     class SpareBlocks
     {
@@ -32,11 +32,13 @@ namespace mlcontrol
       void *take(const std::size_t bytes)
       {
         const std::lock_guard lock(mutex);
+        in_use += bytes;
+        peak = std::max(peak, in_use);
         for (std::size_t i = n_blocks; i-- > 0;)
           if (blocks[i].bytes == bytes)
             return remove(i).address;
-        for (std::size_t evicted = 0; evicted < bytes && n_blocks > 0;)
-          evicted += evict_oldest();
+        while (in_use + spare > peak + peak / 20)
+          evict_oldest();
         return nullptr;
       }
 
@@ -46,6 +48,8 @@ namespace mlcontrol
         if (n_blocks == blocks.size())
           evict_oldest();
         blocks[n_blocks++] = {address, bytes};
+        in_use -= bytes;
+        spare += bytes;
       }
 
       void release()
@@ -53,6 +57,7 @@ namespace mlcontrol
         const std::lock_guard lock(mutex);
         while (n_blocks > 0)
           evict_oldest();
+        peak = in_use;
       }
 
     private:
@@ -64,20 +69,23 @@ namespace mlcontrol
 
       Block remove(const std::size_t i)
       {
+        spare -= blocks[i].bytes;
         std::rotate(&blocks[i], &blocks[i] + 1, blocks.data() + n_blocks);
         return blocks[--n_blocks];
       }
 
-      std::size_t evict_oldest()
+      void evict_oldest()
       {
         const Block oldest = remove(0);
         munmap(oldest.address, oldest.bytes);
-        return oldest.bytes;
       }
 
       std::mutex mutex;
-      std::array<Block, 16> blocks{};
+      std::array<Block, 32> blocks{};
       std::size_t n_blocks = 0;
+      std::size_t in_use = 0;
+      std::size_t spare = 0;
+      std::size_t peak = 0;
     } spare_blocks;
   } // namespace
 

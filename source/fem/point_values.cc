@@ -149,7 +149,10 @@ namespace mlcontrol
         return;
       control[i] = law.value(adjoint[i], at[lower], at[upper]);
       const bool is_free = law.slope(adjoint[i], at[lower], at[upper]) > 0;
-      active_set[i] = control[i] == at[lower] ? at_lower_bound : control[i] == at[upper] ? at_upper_bound : is_free ? inactive : held_at_zero;
+      active_set[i] = control[i] == at[lower] ? at_lower_bound :
+                      control[i] == at[upper] ? at_upper_bound :
+                      is_free                 ? inactive :
+                                                held_at_zero;
     };
 
     Evaluator &cells = data[0];

@@ -7,19 +7,23 @@
 
 namespace mlcontrol
 {
-  namespace
+  /// Calls visit(node, parents, n_parents) for each row, with n_parents known to the compiler.
+  template <typename Visitor>
+  void Transfer::for_each_row(const Visitor &visit) const
   {
-    /// Calls visit(node, parents, n_parents) for each row, with n_parents known to the compiler.
-    template <unsigned int k = 0, typename Visitor>
-    void for_each_row(const std::array<Array<unsigned int>, 4> &rows, const Visitor &visit)
-    {
-      constexpr unsigned int n_parents = 1U << k;
-      for (std::size_t i = 0; i < rows[k].size(); i += n_parents + 1)
-        visit(rows[k][i], &rows[k][i + 1], std::integral_constant<unsigned int, n_parents>());
-      if constexpr (k < 3)
-        for_each_row<k + 1>(rows, visit);
-    }
-  } // namespace
+    for (std::size_t piece = 1; piece < piece_ends.size(); ++piece)
+      {
+        const auto sweep = [&](const unsigned int k, const auto n_parents) {
+          for (std::size_t i = piece_ends[piece - 1][k]; i < piece_ends[piece][k];
+               i += n_parents + 1)
+            visit(rows[k][i], &rows[k][i + 1], n_parents);
+        };
+        sweep(0, std::integral_constant<unsigned int, 1>());
+        sweep(1, std::integral_constant<unsigned int, 2>());
+        sweep(2, std::integral_constant<unsigned int, 4>());
+        sweep(3, std::integral_constant<unsigned int, 8>());
+      }
+  }
 
   Transfer::Transfer(const Level &coarse, const Level &fine)
     : coarse(coarse)
@@ -70,6 +74,8 @@ namespace mlcontrol
                 for (const auto &parent : row)
                   list.push_back(parents->to_local(coarse_nodes[lane][parent.node]));
               }
+        if (rows[0].size() > piece_ends.back()[0] + 200 || batch + 1 == fine.n_batches())
+          piece_ends.push_back({rows[0].size(), rows[1].size(), rows[2].size(), rows[3].size()});
       }
   }
 
@@ -79,7 +85,7 @@ namespace mlcontrol
     Array<Number> values(parents->n_local());
     std::copy_n(coarse_function, parents->n_owned, values.begin());
     parents->update_ghosts(values.data());
-    for_each_row(rows, [&](const unsigned int node, const unsigned int *parent, const auto n) {
+    for_each_row([&](const unsigned int node, const unsigned int *parent, const auto n) {
       Number sum = 0;
       for (unsigned int i = 0; i < n; ++i)
         sum += values[parent[i]];
@@ -92,7 +98,7 @@ namespace mlcontrol
   void Transfer::restrict_and_add(Number *coarse_load, const Number *fine_load) const
   {
     Array<Number> sums(std::max(parents->n_local(), coarse.n_local()));
-    for_each_row(rows, [&](const unsigned int node, const unsigned int *parent, const auto n) {
+    for_each_row([&](const unsigned int node, const unsigned int *parent, const auto n) {
       const Number share = fine_load[node] / n;
       for (unsigned int i = 0; i < n; ++i)
         sums[parent[i]] += share;

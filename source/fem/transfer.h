@@ -25,6 +25,9 @@ namespace mlcontrol
     Vector interpolate(const Vector &fine_function) const;
 
   private:
+    template <typename Visitor>
+    void for_each_row(const Visitor &visit) const;
+
     const Level &coarse;
     const Level &fine;
 
@@ -33,5 +36,9 @@ namespace mlcontrol
 
     /// rows[k] lists an owned fine node, then its 2^k parents, and so on.
     std::array<Array<unsigned int>, 4> rows;
+
+    /// The lists are walked side by side in short pieces, so that the vectors pass through the
+    /// cache once.
+    std::vector<std::array<std::size_t, 4>> piece_ends = {{}};
   };
 } // namespace mlcontrol

@@ -24,7 +24,7 @@ namespace mlcontrol
     double affordable_nodes(const Level &level)
     {
       const auto n = static_cast<double>(level.n_nodes());
-      return level.dim() == 2 ? std::max(10000., 2 * std::pow(n, 2. / 3)) :
+      return level.dim() == 2 ? std::max(10000., std::pow(n, 2. / 3)) :
                                 std::max(1500., 5 * std::sqrt(n));
     }
 
@@ -49,7 +49,7 @@ namespace mlcontrol
     LevelOutcome outcome;
     const double most_nodes = affordable_nodes(level.system.level);
     if (last_level_took == Effort::repeats)
-      enlarge_coarse_space(level.hierarchy, most_nodes / 4, outcome);
+      enlarge_coarse_space(level.hierarchy, most_nodes / 2, outcome);
     else if (last_level_took == Effort::direct_solve &&
              !enlarge_coarse_space(level.hierarchy, most_nodes, outcome) && fits_directly(level))
       {
