@@ -122,7 +122,8 @@ namespace mlcontrol::testing
   {
     for (const Settings &type : cell_types())
       {
-        const std::string z = type[0].second == "3" ? ", 1" : "";
+        const char *points =
+          type[0].second == "3" ? "0.123, 0.77, 1; 0, 1, 1" : "0.123, 0.77; 0, 1";
         const Summary summary =
           summarize(type + Settings{{"Objective/Control cost", "1"},
                                     {"Mesh/Subdivisions", "3"},
@@ -132,7 +133,7 @@ namespace mlcontrol::testing
                                     {"Control/Boundary", "left"},
                                     {"Control/Lower bound", "2"},
                                     {"Control/Upper bound", "2"},
-                                    {"Output/Probe points", "0.123, 0.77" + z + "; 0, 1" + z}});
+                                    {"Output/Probe points", points}});
         EXPECT_NEAR(summary.probes[0].state, 2 * (1 - 0.123), 1e-9);
         EXPECT_EQ(summary.probes[0].control, 0);
         EXPECT_NEAR(summary.probes[1].state, 2, 1e-9);

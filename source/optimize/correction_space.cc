@@ -14,8 +14,7 @@ namespace mlcontrol
     std::vector<Vector> duals;
     for (const Vector *function : functions)
       {
-        Vector v =
-          hierarchy.prolongate(hierarchy.interpolate(*function, coarse_index), coarse_index);
+        Vector v = coarse_part(*function);
         add(v, -1., *function);
         level.clear_dirichlet_nodes(v);
         for (unsigned int pass = 0; pass < 2; ++pass)
@@ -44,6 +43,11 @@ namespace mlcontrol
     for (std::size_t j = 0; j < added.size(); ++j)
       add(function, coefficients[coarse.dimension() + j], added[j]);
     return function;
+  }
+
+  Vector CorrectionSpace::coarse_part(const Vector &function) const
+  {
+    return hierarchy.prolongate(hierarchy.interpolate(function, coarse_index), coarse_index);
   }
 
   Vector CorrectionSpace::collect(const Vector &load) const

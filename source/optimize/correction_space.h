@@ -24,6 +24,9 @@ namespace mlcontrol
     /// The function on the finest level.
     Vector expand(const Vector &coefficients) const;
 
+    /// The interpolant of a function in V_H, on the finest level.
+    Vector coarse_part(const Vector &function) const;
+
     /// A load, tested with the basis.
     Vector collect(const Vector &load) const;
 

@@ -240,14 +240,17 @@ namespace mlcontrol
     const std::unique_ptr<LevelSource> levels =
       LevelSource::create(mesh, settings.refinement, ranks);
     Hierarchy hierarchy(problem, ranks);
-    for (unsigned int i = 0; i <= settings.refinement.n_uniform_halvings(); ++i)
+    constexpr std::size_t enough_nodes = 500'000;
+    for (unsigned int i = 0; i <= settings.refinement.n_uniform_halvings() &&
+                             (i == 0 || hierarchy.finest().n_nodes() < enough_nodes);
+         ++i)
       {
         levels->add_uniform_level(hierarchy);
         const Level &level = hierarchy.finest();
         const SampledProblem data(problem, level);
         if (has_exact_solution(problem))
           exact_errors(data, {level.zero_vector(), level.zero_vector()});
-        if (i == settings.refinement.n_uniform_halvings())
+        if (i == settings.refinement.n_uniform_halvings() || level.n_nodes() >= enough_nodes)
           check_control_acts(problem, data.control_volume);
       }
   }

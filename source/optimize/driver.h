@@ -33,8 +33,8 @@ namespace mlcontrol
                       const Communicator &ranks,
                       Observer &observer);
 
-  /// Evaluates all data on the levels that are known in advance. Throws InputError where
-  /// solve_levels() would.
+  /// Evaluates all data on the uniform levels, up to a size at which it would take long. Throws
+  /// InputError as solve_levels() would.
   void check_levels(const Problem &problem,
                     const CoarseMesh &mesh,
                     const SolverSettings &settings,

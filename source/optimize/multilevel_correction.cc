@@ -15,8 +15,7 @@ namespace mlcontrol
     constexpr double newton_reduction = 1e-4;
     constexpr unsigned int most_newton_steps = 20;
 
-    /// V_H is too coarse if a correction leaves more than this share of the error, or after so
-    /// many.
+    /// V_H is too coarse if a correction leaves more of the error than this, or after so many.
     constexpr double slow_contraction = 0.3;
     constexpr unsigned int most_corrections_in_a_space = 8;
 
@@ -33,10 +32,16 @@ namespace mlcontrol
       return static_cast<double>(level.system.level.n_nodes()) <= level.settings.most_direct_nodes;
     }
 
-    bool has_dirichlet_part(const Problem &problem)
+    /// The published algorithm lags it, which takes a Dirichlet part.
+    ReducedProblem::Reaction treatment_of_reaction(const LevelProblem &level)
     {
-      return std::any_of(problem.boundary.begin(), problem.boundary.end(),
-                         [](const BoundaryPart &part) { return part.dirichlet.has_value(); });
+      const std::vector<BoundaryPart> &parts = level.problem.boundary;
+      const bool has_dirichlet_part =
+        std::any_of(parts.begin(), parts.end(),
+                    [](const BoundaryPart &part) { return part.dirichlet.has_value(); });
+      return level.settings.corrections == 1U && has_dirichlet_part ?
+               ReducedProblem::Reaction::lagged :
+               ReducedProblem::Reaction::linearized;
     }
   } // namespace
 
@@ -57,7 +62,8 @@ namespace mlcontrol
         return outcome;
       }
 
-    outcome.result = correct_once(level, std::move(*start), outcome);
+    *start = correct_once(level, *start, outcome);
+    outcome.result = level.assess(std::move(*start));
     if (level.settings.corrections)
       correct_fixed_number(level, outcome);
     else
@@ -65,52 +71,39 @@ namespace mlcontrol
     return outcome;
   }
 
-  Assessment MultilevelCorrection::correct_once(LevelProblem &level,
-                                                Iterate start,
-                                                LevelOutcome &outcome) const
+  Iterate MultilevelCorrection::correct_once(LevelProblem &level,
+                                             const Iterate &start,
+                                             LevelOutcome &outcome) const
   {
-    // Steps 1 and 2: ŷ and p̂, by multigrid.
+    // Steps 1 and 2: the state ŷ and the adjoint p̂ of the current control, by multigrid.
     level.progress("state and adjoint");
-    const bool lags = level.settings.corrections == 1U && has_dirichlet_part(level.problem);
-    std::optional<Iterate> hat = level.reduced.respond(
-      start.adjoint, level.problem.control_law(), start, solve_accuracy,
-      lags ? ReducedProblem::Reaction::lagged : ReducedProblem::Reaction::linearized);
+    std::optional<Iterate> hat =
+      level.reduced.respond(start.adjoint, level.problem.control_law(), start, solve_accuracy,
+                            treatment_of_reaction(level));
     if (!hat)
-      return level.assess(std::move(start));
+      return start;
 
-    // Step 3: the control problem in V_H + span{ŷ, p̂}. Newton starts from the function in that
-    // space that agrees with the last iterate at the nodes of V_H.
+    // Step 3: the control problem in V_H + span{ŷ, p̂}. Newton starts from the functions in that
+    // space that agree with the last iterate at the nodes of V_H.
     const PhaseTimer::Scope scope(level.timer, Phase::small_problem);
-    const Hierarchy &hierarchy = level.hierarchy;
-    std::optional<CorrectionSpace> space(std::in_place, hierarchy, coarse_index,
-                                         std::vector<const Vector *>{&hat->state, &hat->adjoint});
-    add(start, -1., *hat);
-    add(hat->state, 1.,
-        hierarchy.prolongate(hierarchy.interpolate(start.state, coarse_index), coarse_index));
-    add(hat->adjoint, 1.,
-        hierarchy.prolongate(hierarchy.interpolate(start.adjoint, coarse_index), coarse_index));
-    start = {};
-    Iterate solution = solve_small_problem(level, *space, std::move(*hat), outcome);
-    space.reset();
-    return level.assess(std::move(solution));
+    const CorrectionSpace space(level.hierarchy, coarse_index, {&hat->state, &hat->adjoint});
+    add(hat->state, 1., space.coarse_part(difference(start.state, hat->state)));
+    add(hat->adjoint, 1., space.coarse_part(difference(start.adjoint, hat->adjoint)));
+    return solve_small_problem(level, space, std::move(*hat), outcome);
   }
 
-  Assessment MultilevelCorrection::correct_again(LevelProblem &level,
-                                                 const Assessment &last,
-                                                 LevelOutcome &outcome) const
+  Iterate MultilevelCorrection::correct_again(LevelProblem &level,
+                                              const Assessment &last,
+                                              LevelOutcome &outcome) const
   {
     // With the iterate, the differences span the same space as ŷ and p̂, and nothing cancels.
     const PhaseTimer::Scope scope(level.timer, Phase::small_problem);
     const Iterate &x = last.iterate;
-    Iterate step = *last.response;
-    add(step, -1., x);
-    std::optional<CorrectionSpace> space(
-      std::in_place, level.hierarchy, coarse_index,
-      std::vector<const Vector *>{&step.state, &step.adjoint, &x.state, &x.adjoint});
-    step = {};
-    Iterate solution = solve_small_problem(level, *space, x, outcome);
-    space.reset();
-    return level.assess(std::move(solution));
+    const Vector state_step = difference(last.response->state, x.state);
+    const Vector adjoint_step = difference(last.response->adjoint, x.adjoint);
+    const CorrectionSpace space(level.hierarchy, coarse_index,
+                                {&state_step, &adjoint_step, &x.state, &x.adjoint});
+    return solve_small_problem(level, space, x, outcome);
   }
 
   Iterate MultilevelCorrection::solve_small_problem(LevelProblem &level,
@@ -133,7 +126,7 @@ namespace mlcontrol
   void MultilevelCorrection::correct_fixed_number(LevelProblem &level, LevelOutcome &outcome) const
   {
     while (outcome.n_corrections < *level.settings.corrections && outcome.result.response)
-      outcome.result = correct_again(level, outcome.result, outcome);
+      outcome.result = level.assess(correct_again(level, outcome.result, outcome));
     outcome.advice = "V_H is too coarse for so few corrections: set Solver/Corrections per level = "
                      "automatic, or raise Mesh/Coarse refinements.";
   }
@@ -152,7 +145,7 @@ namespace mlcontrol
               break;
             n_in_space = 0;
           }
-        Assessment next = correct_again(level, best, outcome);
+        Assessment next = level.assess(correct_again(level, best, outcome));
         is_slow = outcome.diverged || !(next.excess < slow_contraction * best.excess);
         if (next.excess < best.excess)
           best = std::move(next);

@@ -26,12 +26,11 @@ namespace mlcontrol
 
   private:
     /// Algorithms 3.1 and 4.1.
-    Assessment correct_once(LevelProblem &level, Iterate start, LevelOutcome &outcome) const;
+    Iterate correct_once(LevelProblem &level, const Iterate &start, LevelOutcome &outcome) const;
 
     /// A further correction, which reuses the solves of the bound and keeps the iterate in the
     /// space.
-    Assessment
-    correct_again(LevelProblem &level, const Assessment &last, LevelOutcome &outcome) const;
+    Iterate correct_again(LevelProblem &level, const Assessment &last, LevelOutcome &outcome) const;
 
     Iterate solve_small_problem(LevelProblem &level,
                                 const CorrectionSpace &space,

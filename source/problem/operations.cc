@@ -4,7 +4,7 @@
 #include <limits>
 #include <stdexcept>
 
-#ifdef MLCONTROL_WITH_LIBMVEC
+#if defined(MLCONTROL_WITH_LIBMVEC) && __has_attribute(simd)
 // glibc announces its vector functions only under -ffast-math, which would hide every NaN.
 #define MLCONTROL_VECTORIZED __attribute__((simd("notinbranch")))
 extern "C"
