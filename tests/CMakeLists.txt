@@ -33,3 +33,9 @@ foreach(_suite CommandLine OutputFiles Pictures Applications Manual)
   set_tests_properties(Program.${_suite} PROPERTIES TIMEOUT 900 ENVIRONMENT
     "${_mpi_environment};BUILD_DIR=${PROJECT_BINARY_DIR};MPIEXEC=${MLCONTROL_MPIEXEC}")
 endforeach()
+
+add_test(NAME CMake.NamesAllMissingFeaturesAtOnce
+  COMMAND ${CMAKE_COMMAND} -DDEAL_II_WITH_MPI=ON -P ${PROJECT_SOURCE_DIR}/cmake/use_deal_ii.cmake)
+set_tests_properties(CMake.NamesAllMissingFeaturesAtOnce PROPERTIES
+  PASS_REGULAR_EXPRESSION "WITH_P4EST.*WITH_TRILINOS.*WITH_SACADO"
+  FAIL_REGULAR_EXPRESSION "WITH_MPI")

@@ -1,0 +1,25 @@
+#include "output/console.h"
+
+#include <gmock/gmock.h>
+
+#include <sstream>
+#include <thread>
+
+namespace mlcontrol::testing
+{
+  TEST(Console, ALongLevelShowsProgressOnATerminalOnlyAndItsRowErasesIt)
+  {
+    std::ostringstream terminal;
+    std::ostringstream file;
+    std::array<ConsoleTable, 2> tables = {ConsoleTable(terminal, true), ConsoleTable(file, false)};
+    std::this_thread::sleep_for(std::chrono::milliseconds(600));
+    for (ConsoleTable &table : tables)
+      {
+        table.progress(4225, "correction 2");
+        table.level_done({});
+      }
+    EXPECT_THAT(terminal.str(), ::testing::HasSubstr("4225  correction 2"));
+    EXPECT_THAT(terminal.str(), ::testing::EndsWith("\r\033[K" + file.str()));
+    EXPECT_THAT(file.str(), ::testing::StartsWith("    nodes"));
+  }
+} // namespace mlcontrol::testing
