@@ -223,7 +223,8 @@ class Manual(InScratchFolder):
 
     def test_all_links_lead_to_files(self):
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-            for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+            prose = re.sub("```.*?```", "", page.read_text(), flags=re.S)
+            for target in re.findall(r"\]\((?!http)([^)#]+)", prose):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
 
     def test_every_example_converges(self):
