@@ -16,13 +16,12 @@ namespace mlcontrol
         const auto optimum =
           solve({{"Solver/Method", "semismooth Newton"}, {"Solver/Tolerance", "1e-7"}});
         const LevelSummary &best = optimum->result.summary.levels.back();
-        const SampledProblem data(optimum->study->problem, optimum->result.hierarchy->finest());
+        const DiscreteSystem system = optimum->result.levels->system();
         const auto relative = [&](const double error) {
           return format_number(error / best.control_norm, 2);
         };
         const auto error = [&](const Iterate &x) {
-          return relative(
-            evaluate_functionals(data, x, x, optimum->result.solution).change.control);
+          return relative(system.functionals(x, x, optimum->result.solution).change.control);
         };
 
         const auto published = solve({{"Solver/Corrections per level", "1"}});

@@ -1,6 +1,7 @@
 // Prints the tables of docs/performance.md, or with --accuracy that of docs/accuracy.md.
 
 #include "base/memory.h"
+#include "discretization/patches/patch_engine.h"
 #include "runs.h"
 #include "stock_poisson.h"
 
@@ -171,7 +172,8 @@ namespace mlcontrol
         run.n_nodes = static_cast<double>(run.summary.levels.back().nodes);
 
         // The least that one product must move: the matrix, and each vector once.
-        const Hierarchy::Stage &top = (*solved->result.hierarchy)[solved->result.hierarchy->top()];
+        const patches::Stage &top =
+          dynamic_cast<const patches::PatchEngine &>(*solved->result.levels).stages().back();
         const Array<float> x(top.level.n_local(), 1);
         Array<float> y(x.size());
         run.operator_bandwidth =

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "app/study.h"
 #include "base/text.h"
+#include "input/study.h"
 
 namespace mlcontrol
 {

@@ -1,9 +1,10 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB _sources CONFIGURE_DEPENDS *.cc)
+file(GLOB_RECURSE _sources CONFIGURE_DEPENDS *.cc)
 add_executable(mlcontrol_tests ${_sources})
 mlcontrol_configure(mlcontrol_tests)
+target_include_directories(mlcontrol_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(mlcontrol_tests PRIVATE -O1)
 target_compile_definitions(mlcontrol_tests PRIVATE MLCONTROL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(mlcontrol_tests PRIVATE mlcontrol GTest::gtest GTest::gmock)
@@ -29,7 +30,7 @@ endforeach()
 find_program(MLCONTROL_PYTHON python3 HINTS /usr/bin REQUIRED)
 foreach(_suite CommandLine OutputFiles Pictures Applications Manual)
   add_test(NAME Program.${_suite}
-    COMMAND ${MLCONTROL_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/program_test.py ${_suite})
+    COMMAND ${MLCONTROL_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/app/program_test.py ${_suite})
   set_tests_properties(Program.${_suite} PROPERTIES TIMEOUT 900 ENVIRONMENT
     "${_mpi_environment};BUILD_DIR=${PROJECT_BINARY_DIR};MPIEXEC=${MLCONTROL_MPIEXEC}")
 endforeach()

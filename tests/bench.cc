@@ -1,5 +1,7 @@
 #include "bench.h"
 
+#include "optimize/refinement.h"
+
 namespace mlcontrol::testing
 {
   namespace
@@ -25,37 +27,50 @@ namespace mlcontrol::testing
                const Settings &changes,
                MPI_Comm communicator)
     : study(make_study(all_terms + cell_type + changes, communicator))
-    , hierarchy(study->problem, study->ranks)
+
   {
     for (MacroCell &cell : study->mesh.cells)
       for (Coordinates &x : cell.corners)
         x = x + 0.06 * Coordinates{std::sin(5 * x[1] + 3 * x[2]), std::sin(7 * x[0] * x[1]),
                                    study->mesh.dim() == 3 ? std::sin(4 * x[0] + x[2]) : 0};
-    const auto source = LevelSource::create(study->mesh, study->settings.refinement, study->ranks);
-    source->add_uniform_level(hierarchy);
+    const SolverSettings &settings = study->settings;
+    levels = Discretization::create(study->problem, study->mesh, settings.discretization,
+                                    settings.refinement.adaptive, study->ranks);
+    levels->refine_everywhere();
+    note_positions();
     for (unsigned int i = 0; i < n_halvings; ++i)
       {
-        // An adaptive source refines around a point; a uniform one takes no notice.
+        // An adaptive step refines around a point; a uniform one takes no notice.
         ErrorEstimate estimate{1, 1, 1, {}};
-        for (const MacroCell &cell : level().mesh.cells)
-          estimate.indicators.push_back(
-            std::pow(length(cell.corners[1] - cell.corners[0]) /
-                       length(level().patch.shape.center(cell.corners) - Coordinates{0.1, 0.4, 0}),
-                     4));
-        if (!source->add_next_level(hierarchy, estimate))
+        engine().visit_nodes(Where::in_cells, [&](const NodeGroup &cell) {
+          estimate.indicators.push_back(std::pow(length(cell.positions[1] - cell.positions[0]) /
+                                                   length(cell.center - Coordinates{0.1, 0.4, 0}),
+                                                 4));
+        });
+        if (!add_next_level(*levels, settings, estimate))
           throw std::logic_error("the mesh has outgrown Maximum nodes");
+        note_positions();
       }
-    system.emplace(study->problem, level(), hierarchy[hierarchy.top()].stiffness);
+    system.emplace(levels->system());
+  }
+
+  void Bench::note_positions()
+  {
+    std::vector<Coordinates> &nodes = positions[levels->top()];
+    nodes.resize(level().n_local());
+    engine().visit_nodes(Where::in_cells, [&](const NodeGroup &cell) {
+      for (std::size_t n = 0; n < cell.indices.size(); ++n)
+        nodes[cell.indices[n]] = cell.positions[n];
+    });
   }
 
   Vector Bench::interpolate(const std::function<double(const Coordinates &)> &function,
                             const unsigned int index) const
   {
-    const Level &space = hierarchy[index].level;
+    const Space &space = levels->space(index);
     Vector values = space.zero_vector();
-    for (std::size_t cell = 0; cell < space.mesh.cells.size(); ++cell)
-      for (unsigned int node = 0; node < space.patch.n_nodes(); ++node)
-        values[space.index(cell, node)] = function(space.position(cell, node));
+    std::transform(positions.at(index).begin(), positions.at(index).end(), values.begin(),
+                   function);
     space.layout().update_ghosts(values.data());
     space.interpolate_hanging_nodes(values.data());
     return values;
@@ -70,7 +85,7 @@ namespace mlcontrol::testing
       [&](const Coordinates &x) {
         return size * (0.5 * std::sin(dot(waves, x) * x[0]) + 0.5 * std::cos(3 * x[1] + seed));
       },
-      hierarchy.top());
+      levels->top());
     level().clear_dirichlet_nodes(values);
     return values;
   }

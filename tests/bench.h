@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/engine.h"
 #include "support.h"
 
 namespace mlcontrol::testing
@@ -13,7 +14,8 @@ namespace mlcontrol::testing
           const Settings &changes = {},
           MPI_Comm communicator = MPI_COMM_WORLD);
 
-    const Level &level() const { return hierarchy.finest(); }
+    const Space &level() const { return levels->finest(); }
+    const Engine &engine() const { return dynamic_cast<const Engine &>(*levels); }
 
     /// The nodal interpolant on a level.
     Vector interpolate(const std::function<double(const Coordinates &)> &function,
@@ -23,7 +25,13 @@ namespace mlcontrol::testing
     Vector rough(double size, unsigned int seed) const;
 
     std::unique_ptr<Study> study;
-    Hierarchy hierarchy;
+    std::unique_ptr<Discretization> levels;
     std::optional<DiscreteSystem> system;
+
+  private:
+    void note_positions();
+
+    /// Of each level's local nodes.
+    std::map<unsigned int, std::vector<Coordinates>> positions;
   };
 } // namespace mlcontrol::testing

@@ -69,8 +69,8 @@ namespace mlcontrol::testing
 
   double control_distance(const Solved &a, const Solved &b)
   {
-    const SampledProblem data(a->study->problem, a->result.hierarchy->finest());
-    return evaluate_functionals(data, a->result.solution, a->result.solution, b->result.solution)
+    return a->result.levels->system()
+      .functionals(a->result.solution, a->result.solution, b->result.solution)
       .change.control;
   }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/parameter_file.h"
+#include "input/parameter_file.h"
 
 namespace mlcontrol
 {

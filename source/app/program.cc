@@ -139,8 +139,7 @@ namespace mlcontrol
 
         const Stopwatch writing;
         table.progress(summary.levels.back().nodes, "writing");
-        directory.write_fields(solved->study->problem, solved->result,
-                               client.parameters.text("Output/Fields") == "vtu");
+        directory.write_fields(solved->result, client.parameters.text("Output/Fields") == "vtu");
         directory.write_parameters(client.parameters.as_file(false));
         table.erase_progress();
         client.postprocess(solved);

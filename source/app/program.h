@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/study.h"
+#include "input/study.h"
 
 namespace mlcontrol
 {

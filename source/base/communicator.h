@@ -3,12 +3,16 @@
 #include <mpi.h>
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <type_traits>
 #include <vector>
 
 namespace mlcontrol
 {
+  /// Counts things over all ranks.
+  using GlobalIndex = std::uint64_t;
+
   /// The collective operations that the solver needs, on plain data.
   class Communicator
   {

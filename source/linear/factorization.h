@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fem/bordered_matrix.h"
+#include "linear/bordered_matrix.h"
 
 namespace mlcontrol
 {

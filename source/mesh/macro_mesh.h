@@ -8,7 +8,6 @@
 
 namespace mlcontrol
 {
-  using GlobalIndex = std::uint64_t;
 
   /// A cell's place in the refinement tree. Keys sort the cells along a space-filling curve.
   struct CellKey

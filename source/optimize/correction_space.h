@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fem/hierarchy.h"
+#include "discretization/discretization.h"
 
 namespace mlcontrol
 {
@@ -15,7 +15,8 @@ namespace mlcontrol
   class CorrectionSpace
   {
   public:
-    CorrectionSpace(const Hierarchy &hierarchy,
+    CorrectionSpace(const Discretization &levels,
+                    const DiscreteSystem &system,
                     unsigned int coarse_index,
                     const std::vector<const Vector *> &functions);
 
@@ -31,11 +32,11 @@ namespace mlcontrol
     Vector collect(const Vector &load) const;
 
     /// The Galerkin matrix, in one pass.
-    BorderedMatrix project(const MatrixSource &matrix) const;
+    BorderedMatrix project(const Matrix &matrix) const;
 
   private:
-    const Hierarchy &hierarchy;
-    const Level &level;
+    const Discretization &levels;
+    const Space &fine;
     const unsigned int coarse_index;
     const CoarseSpace &coarse;
     /// Scaled to a maximum of 1, like the basis of V_H.

@@ -22,7 +22,7 @@ namespace mlcontrol
                                                const double reduction,
                                                CoupledWork &work)
   {
-    FullSystem system(level.hierarchy, level.system, law, work);
+    FullSystem system(level.levels, level.system, law, work);
     return SemismoothNewton(level.reduced.scales, reduction, most_newton_steps).solve(system, x);
   }
 
@@ -32,12 +32,12 @@ namespace mlcontrol
                                  const double reduction,
                                  CoupledWork &work)
   {
-    FullSystem whole(level.hierarchy, level.system, law, work);
+    FullSystem whole(level.levels, level.system, law, work);
     StepMonitor monitor(whole, level.reduced.scales, reduction);
     NewtonResult result;
     for (unsigned int outer = 0; !result.converged && outer < most_newton_steps; ++outer)
       {
-        QuadraticSubproblem subproblem(level.hierarchy, level.system, law, work, x);
+        QuadraticSubproblem subproblem(level.levels, level.system, law, work, x);
         Iterate step = x;
         const NewtonResult inner =
           SemismoothNewton(level.reduced.scales, reduction, most_newton_steps)
@@ -67,7 +67,7 @@ namespace mlcontrol
   {
     const PhaseTimer::Scope scope(level.timer, Phase::direct_solves);
     const double cost = level.problem.control_cost;
-    outcome.space_dimension = level.system.level.n_unknowns();
+    outcome.space_dimension = level.space.n_unknowns();
     const auto offer = [&](const Iterate &x) {
       Assessment assessment = level.assess(x);
       const double excess = assessment.excess;

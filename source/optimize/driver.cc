@@ -1,6 +1,7 @@
 #include "optimize/driver.h"
 
 #include "base/text.h"
+#include "optimize/refinement.h"
 
 #include <mlcontrol/input_error.h>
 
@@ -62,10 +63,11 @@ namespace mlcontrol
         : problem(problem)
         , settings(settings)
         , observer(observer)
-        , levels(LevelSource::create(mesh, settings.refinement, ranks))
+
         , method(make_method(settings))
       {
-        result.hierarchy = std::make_unique<Hierarchy>(problem, ranks);
+        result.levels = Discretization::create(problem, mesh, settings.discretization,
+                                               settings.refinement.adaptive, ranks);
       }
 
       Result run() &&
@@ -74,7 +76,7 @@ namespace mlcontrol
         for (unsigned int i = 0; i <= settings.refinement.initial_halvings; ++i)
           {
             add_level([&] {
-              levels->add_uniform_level(*result.hierarchy);
+              result.levels->refine_everywhere();
               return std::optional(3.);
             });
             solve_level(true);
@@ -84,7 +86,7 @@ namespace mlcontrol
         for (unsigned int step = 0; step < settings.refinement.n_steps && !is_hopeless(); ++step)
           {
             if (!add_level(
-                  [&] { return levels->add_next_level(*result.hierarchy, result.estimate); }))
+                  [&] { return add_next_level(*result.levels, settings, result.estimate); }))
               break;
             solve_level(false);
             report_level();
@@ -104,28 +106,27 @@ namespace mlcontrol
       bool add_level(const Add &add)
       {
         const PhaseTimer::Scope scope(timer, Phase::mesh);
-        const Hierarchy &hierarchy = *result.hierarchy;
-        const unsigned int before = inheritance ? hierarchy.top() : 0;
+        const Discretization &levels = *result.levels;
+        const unsigned int before = inheritance ? levels.top() : 0;
         if (inheritance)
-          observer.progress(hierarchy.finest().n_nodes(), "refining");
+          observer.progress(levels.finest().n_nodes(), "refining");
         const std::optional<double> change_per_error = add();
         if (change_per_error && inheritance)
           {
             inheritance->change_per_error = *change_per_error;
-            inheritance->solution = {
-              hierarchy.prolongate(std::move(result.solution.state), before),
-              hierarchy.prolongate(std::move(result.solution.adjoint), before)};
+            inheritance->solution = {levels.prolongate(std::move(result.solution.state), before),
+                                     levels.prolongate(std::move(result.solution.adjoint), before)};
           }
         return change_per_error.has_value();
       }
 
       void solve_level(const bool is_first)
       {
-        const std::size_t n_nodes = result.hierarchy->finest().n_nodes();
+        const std::size_t n_nodes = result.levels->finest().n_nodes();
         observer.progress(n_nodes, "evaluating the data");
         std::optional<PhaseTimer::Scope> assembly(std::in_place, timer, Phase::assembly);
         LevelProblem level(
-          problem, *result.hierarchy, settings, std::move(inheritance), timer,
+          problem, *result.levels, settings, std::move(inheritance), timer,
           [this, n_nodes](const std::string &activity) { observer.progress(n_nodes, activity); });
         assembly.reset();
 
@@ -133,10 +134,10 @@ namespace mlcontrol
         Assessment &found = outcome.result;
         result.solution = {std::move(found.response ? found.response->state : found.iterate.state),
                            std::move(found.iterate.adjoint)};
-        if (found.algebraic_error)
+        if (settings.refinement.adaptive && found.algebraic_error)
           {
             const PhaseTimer::Scope scope(timer, Phase::error_bound);
-            result.estimate = levels->estimate(level.system, result.solution);
+            result.estimate = result.levels->estimate(level.system, result.solution);
           }
         else
           result.estimate.reset();
@@ -159,7 +160,7 @@ namespace mlcontrol
       {
         const Assessment &found = outcome.result;
         row = {};
-        row.nodes = level.system.level.n_nodes();
+        row.nodes = level.space.n_nodes();
         row.objective = found.objective;
         row.control_norm = found.control_norm;
         row.converged = found.converged();
@@ -176,7 +177,7 @@ namespace mlcontrol
           row.estimate = result.estimate->relative;
         if (has_exact_solution(problem))
           {
-            const FieldNorms errors = exact_errors(level.system, result.solution);
+            const FieldNorms errors = level.system.exact_errors(result.solution);
             row.errors = {problem.exact_control ? std::optional(errors.control) : std::nullopt,
                           problem.exact_state ? std::optional(errors.state) : std::nullopt,
                           problem.exact_adjoint ? std::optional(errors.adjoint) : std::nullopt};
@@ -212,7 +213,7 @@ namespace mlcontrol
       Observer &observer;
       PhaseTimer timer;
       Stopwatch stopwatch;
-      std::unique_ptr<LevelSource> levels;
+
       std::unique_ptr<Method> method;
 
       Result result;
@@ -237,21 +238,20 @@ namespace mlcontrol
                     const SolverSettings &settings,
                     const Communicator &ranks)
   {
-    const std::unique_ptr<LevelSource> levels =
-      LevelSource::create(mesh, settings.refinement, ranks);
-    Hierarchy hierarchy(problem, ranks);
+    const std::unique_ptr<Discretization> levels = Discretization::create(
+      problem, mesh, settings.discretization, settings.refinement.adaptive, ranks);
     constexpr std::size_t enough_nodes = 500'000;
     for (unsigned int i = 0; i <= settings.refinement.n_uniform_halvings() &&
-                             (i == 0 || hierarchy.finest().n_nodes() < enough_nodes);
+                             (i == 0 || levels->finest().n_nodes() < enough_nodes);
          ++i)
       {
-        levels->add_uniform_level(hierarchy);
-        const Level &level = hierarchy.finest();
-        const SampledProblem data(problem, level);
+        levels->refine_everywhere();
+        const Space &level = levels->finest();
+        const DiscreteSystem system = levels->system();
         if (has_exact_solution(problem))
-          exact_errors(data, {level.zero_vector(), level.zero_vector()});
+          system.exact_errors({level.zero_vector(), level.zero_vector()});
         if (i == settings.refinement.n_uniform_halvings() || level.n_nodes() >= enough_nodes)
-          check_control_acts(problem, data.control_volume);
+          check_control_acts(problem, system.control_volume);
       }
   }
 } // namespace mlcontrol

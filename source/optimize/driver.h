@@ -15,18 +15,18 @@ namespace mlcontrol
     virtual void level_done(const LevelSummary & /*level*/) {}
   };
 
-  /// The solution on the last level of its hierarchy.
+  /// The solution on the finest of its levels.
   struct Result
   {
-    std::unique_ptr<Hierarchy> hierarchy;
+    std::unique_ptr<Discretization> levels;
     /// The control is U(adjoint), and the state is that control's own.
     Iterate solution;
     std::optional<ErrorEstimate> estimate;
     Summary summary;
   };
 
-  /// Algorithms 3.2 and 4.2, for any method and any source of levels. The problem must outlive the
-  /// result.
+  /// Algorithms 3.2 and 4.2, for any method and any engine. The problem and the mesh must outlive
+  /// the result.
   Result solve_levels(const Problem &problem,
                       const CoarseMesh &mesh,
                       const SolverSettings &settings,

@@ -2,13 +2,13 @@
 
 namespace mlcontrol
 {
-  FullSystem::FullSystem(const Hierarchy &hierarchy,
+  FullSystem::FullSystem(const Discretization &levels,
                          const DiscreteSystem &system,
                          const ControlLaw &law,
                          CoupledWork &work)
     : system(system)
     , law(law)
-    , hierarchy(hierarchy)
+    , levels(levels)
     , work(work)
   {
   }
@@ -27,16 +27,14 @@ namespace mlcontrol
 
   void FullSystem::linearize_equations(const Iterate &x)
   {
-    if (system.problem.has_reaction())
-      reaction_operator.emplace(system.level, system.state_operator(x.state));
-    curvature.emplace(system.level, system.curvature(x));
+    replace(state_operator, system.state_operator(x.state));
+    replace(curvature, system.curvature(x));
   }
 
   bool FullSystem::linearize_control(const Vector &adjoint)
   {
-    control_slope.emplace(system.level, system.control_slope(adjoint, law));
-    return solver.emplace(hierarchy, state_operator(), *control_slope, *curvature, work)
-      .is_regular();
+    replace(control_slope, system.control_slope(adjoint, law));
+    return solver.emplace(levels, *state_operator, *control_slope, *curvature, work).is_regular();
   }
 
   std::optional<Iterate> FullSystem::solve(const Iterate &residual)
@@ -57,20 +55,20 @@ namespace mlcontrol
 
   double FullSystem::dot(const Vector &function, const Vector &load) const
   {
-    return system.level.dot(function, load);
+    return system.space.dot(function, load);
   }
 
   double FullSystem::max_norm(const Vector &function) const
   {
-    return system.level.max_norm(function);
+    return system.space.max_norm(function);
   }
 
-  QuadraticSubproblem::QuadraticSubproblem(const Hierarchy &hierarchy,
+  QuadraticSubproblem::QuadraticSubproblem(const Discretization &levels,
                                            const DiscreteSystem &system,
                                            const ControlLaw &law,
                                            CoupledWork &work,
                                            Iterate point)
-    : FullSystem(hierarchy, system, law, work)
+    : FullSystem(levels, system, law, work)
     , center(std::move(point))
     , offset(system.residual(center, law))
   {
@@ -81,16 +79,16 @@ namespace mlcontrol
   Iterate QuadraticSubproblem::residual(const Iterate &x)
   {
     Iterate result = offset;
-    Vector product = system.level.zero_vector();
-    const auto add_product = [&](Vector &load, const double sign, const PatchMatrix<double> &matrix,
+    Vector product = system.space.zero_vector();
+    const auto add_product = [&](Vector &load, const double sign, const Matrix &matrix,
                                  const Vector &step) {
-      matrix.vmult(product.data(), step.data());
+      matrix.vmult(product, step);
       add(load, sign, product);
     };
     const Vector state_step = difference(x.state, center.state);
-    add_product(result.state, 1., state_operator(), state_step);
+    add_product(result.state, 1., *state_operator, state_step);
     add(result.state, -1., system.control_load(x.adjoint, law));
-    add_product(result.adjoint, 1., state_operator(), difference(x.adjoint, center.adjoint));
+    add_product(result.adjoint, 1., *state_operator, difference(x.adjoint, center.adjoint));
     add_product(result.adjoint, -1., *curvature, state_step);
     return result;
   }

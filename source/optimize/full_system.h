@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linear/coupled_solver.h"
+#include "optimize/coupled_solver.h"
 #include "optimize/semismooth_newton.h"
 
 namespace mlcontrol
@@ -9,7 +9,7 @@ namespace mlcontrol
   class FullSystem : public OptimalitySystem
   {
   public:
-    FullSystem(const Hierarchy &hierarchy,
+    FullSystem(const Discretization &levels,
                const DiscreteSystem &system,
                const ControlLaw &law,
                CoupledWork &work);
@@ -27,20 +27,16 @@ namespace mlcontrol
     void linearize_equations(const Iterate &x);
     bool linearize_control(const Vector &adjoint);
 
-    const PatchMatrix<double> &state_operator() const
-    {
-      return reaction_operator ? *reaction_operator : system.stiffness;
-    }
-
     const DiscreteSystem &system;
     const ControlLaw law;
-    std::optional<PatchMatrix<double>> curvature;
+    std::unique_ptr<Matrix> state_operator;
+    std::unique_ptr<Matrix> curvature;
 
   private:
-    const Hierarchy &hierarchy;
+    const Discretization &levels;
     CoupledWork &work;
-    std::optional<PatchMatrix<double>> reaction_operator;
-    std::optional<PatchMatrix<double>> control_slope;
+
+    std::unique_ptr<Matrix> control_slope;
     std::optional<CoupledSolver> solver;
   };
 
@@ -48,7 +44,7 @@ namespace mlcontrol
   class QuadraticSubproblem : public FullSystem
   {
   public:
-    QuadraticSubproblem(const Hierarchy &hierarchy,
+    QuadraticSubproblem(const Discretization &levels,
                         const DiscreteSystem &system,
                         const ControlLaw &law,
                         CoupledWork &work,

@@ -14,25 +14,26 @@ namespace mlcontrol
   } // namespace
 
   LevelProblem::LevelProblem(const Problem &problem,
-                             const Hierarchy &hierarchy,
+                             const Discretization &levels,
                              const SolverSettings &settings,
                              std::optional<Inheritance> inherited,
                              PhaseTimer &timer,
                              Progress progress)
     : problem(problem)
-    , hierarchy(hierarchy)
+    , levels(levels)
+    , space(levels.finest())
     , settings(settings)
     , timer(timer)
     , progress(std::move(progress))
-    , system(problem, hierarchy.finest(), hierarchy[hierarchy.top()].stiffness)
-    , solver(hierarchy, settings.linear_solver, inherited ? inherited->least_eigenvalue : 1)
+    , system(levels.system())
+    , solver(levels, settings.linear_solver, inherited ? inherited->least_eigenvalue : 1)
     , reduced(system, solver, timer)
     , inheritance(std::move(inherited))
   {
     if (!has_level_before())
       return;
     reduced.scales = inheritance->scales;
-    if (system.level.n_nodes() <= most_nodes_to_measure || reduced.scales.reach == 0)
+    if (space.n_nodes() <= most_nodes_to_measure || reduced.scales.reach == 0)
       reduced.measure_scales(*warm_start());
   }
 
@@ -47,7 +48,7 @@ namespace mlcontrol
 
   Iterate LevelProblem::constant_guess(const double state) const
   {
-    Iterate guess{Vector(system.level.n_local(), state), system.level.zero_vector()};
+    Iterate guess{Vector(space.n_local(), state), space.zero_vector()};
     system.impose_dirichlet_values(guess.state);
     return guess;
   }
@@ -57,29 +58,14 @@ namespace mlcontrol
     // A reaction may be undefined at the state 0, or leave the equation singular there.
     std::optional<Iterate> start;
     if (attempt > 0)
-      start = constant_guess(typical_desired_state());
-    for (const double state : {0., typical_desired_state()})
+      start = constant_guess(system.typical_desired_state());
+    for (const double state : {0., system.typical_desired_state()})
       if (!start)
-        start = reduced.respond(system.level.zero_vector(), problem.control_law(),
-                                constant_guess(state), 1e-8);
+        start =
+          reduced.respond(space.zero_vector(), problem.control_law(), constant_guess(state), 1e-8);
     if (start)
       reduced.measure_scales(*start);
     return start;
-  }
-
-  double LevelProblem::typical_desired_state() const
-  {
-    std::array<double, 3> moments{};
-    for (unsigned int batch = 0; batch < system.level.n_batches(); ++batch)
-      for (const SampledBlock &b : system.blocks(batch))
-        for (unsigned int q = 0; q < b.rule->n_points(); ++q)
-          {
-            moments[0] += sum_lanes(b.observed_dx[q]);
-            moments[1] += sum_lanes(b.observed_dx[q] * b.desired_state[q]);
-            moments[2] += sum_lanes(b.observed_dx[q] * b.desired_state[q] * b.desired_state[q]);
-          }
-    system.level.ranks.sum(moments.data(), moments.size());
-    return moments[2] > 0 ? std::copysign(std::sqrt(moments[2] / moments[0]), moments[1]) : 1;
   }
 
   Assessment LevelProblem::assess(Iterate iterate)
@@ -92,8 +78,8 @@ namespace mlcontrol
   Assessment LevelProblem::assess(Iterate iterate, std::optional<Iterate> response)
   {
     const PhaseTimer::Scope scope(timer, Phase::error_bound);
-    const Functionals values = evaluate_functionals(system, iterate, response ? *response : iterate,
-                                                    inheritance ? inheritance->solution : iterate);
+    const Functionals values = system.functionals(iterate, response ? *response : iterate,
+                                                  inheritance ? inheritance->solution : iterate);
     if (!has_level_before() && response)
       reduced.measure_scales(iterate);
 
@@ -153,8 +139,7 @@ namespace mlcontrol
 
     // Without an estimate, assume a relative discretisation error well below the h² of a smooth
     // solution.
-    const double assumed =
-      0.01 * std::pow(static_cast<double>(system.level.n_nodes()), -2. / system.level.dim());
+    const double assumed = 0.01 * std::pow(static_cast<double>(space.n_nodes()), -2. / space.dim());
     const bool has_estimate = has_level_before();
     const FieldNorms reference =
       has_estimate ? discretization :

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fem/functionals.h"
+#include "discretization/discretization.h"
 #include "optimize/reduced_problem.h"
 #include "optimize/settings.h"
 
@@ -43,21 +43,22 @@ namespace mlcontrol
     double least_eigenvalue = 1;
   };
 
-  /// The control problem on a hierarchy's finest level, with all that the methods share.
+  /// The control problem on the finest level, with all that the methods share.
   class LevelProblem
   {
   public:
     using Progress = std::function<void(const std::string &)>;
 
     LevelProblem(const Problem &problem,
-                 const Hierarchy &hierarchy,
+                 const Discretization &levels,
                  const SolverSettings &settings,
                  std::optional<Inheritance> inheritance,
                  PhaseTimer &timer,
                  Progress progress);
 
     const Problem &problem;
-    const Hierarchy &hierarchy;
+    const Discretization &levels;
+    const Space &space;
     const SolverSettings &settings;
     PhaseTimer &timer;
     const Progress progress;
@@ -86,7 +87,7 @@ namespace mlcontrol
 
   private:
     FieldNorms allowed_errors(const Functionals &values, const FieldNorms &discretization) const;
-    double typical_desired_state() const;
+
     bool has_level_before() const { return inheritance && inheritance->is_usable; }
 
     const std::optional<Inheritance> inheritance;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linear/coupled_solver.h"
+#include "optimize/coupled_solver.h"
 #include "optimize/level_problem.h"
 
 namespace mlcontrol

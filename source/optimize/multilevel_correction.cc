@@ -20,7 +20,7 @@ namespace mlcontrol
     constexpr unsigned int most_corrections_in_a_space = 8;
 
     /// The largest V_H whose factorisation costs no more than a few passes over the level.
-    double affordable_nodes(const Level &level)
+    double affordable_nodes(const Space &level)
     {
       const auto n = static_cast<double>(level.n_nodes());
       return level.dim() == 2 ? std::max(10000., std::pow(n, 2. / 3)) :
@@ -29,7 +29,7 @@ namespace mlcontrol
 
     bool fits_directly(const LevelProblem &level)
     {
-      return static_cast<double>(level.system.level.n_nodes()) <= level.settings.most_direct_nodes;
+      return static_cast<double>(level.space.n_nodes()) <= level.settings.most_direct_nodes;
     }
 
     /// The published algorithm lags it, which takes a Dirichlet part.
@@ -52,11 +52,11 @@ namespace mlcontrol
       return DirectMethod(DirectMethod::semismooth_newton).solve(level, is_first);
 
     LevelOutcome outcome;
-    const double most_nodes = affordable_nodes(level.system.level);
+    const double most_nodes = affordable_nodes(level.space);
     if (last_level_took == Effort::repeats)
-      enlarge_coarse_space(level.hierarchy, most_nodes / 2, outcome);
+      enlarge_coarse_space(level.levels, most_nodes / 2, outcome);
     else if (last_level_took == Effort::direct_solve &&
-             !enlarge_coarse_space(level.hierarchy, most_nodes, outcome) && fits_directly(level))
+             !enlarge_coarse_space(level.levels, most_nodes, outcome) && fits_directly(level))
       {
         solve_directly(level, std::move(start), outcome);
         return outcome;
@@ -86,7 +86,8 @@ namespace mlcontrol
     // Step 3: the control problem in V_H + span{ŷ, p̂}. Newton starts from the functions in that
     // space that agree with the last iterate at the nodes of V_H.
     const PhaseTimer::Scope scope(level.timer, Phase::small_problem);
-    const CorrectionSpace space(level.hierarchy, coarse_index, {&hat->state, &hat->adjoint});
+    const CorrectionSpace space(level.levels, level.system, coarse_index,
+                                {&hat->state, &hat->adjoint});
     add(hat->state, 1., space.coarse_part(difference(start.state, hat->state)));
     add(hat->adjoint, 1., space.coarse_part(difference(start.adjoint, hat->adjoint)));
     return solve_small_problem(level, space, std::move(*hat), outcome);
@@ -101,7 +102,7 @@ namespace mlcontrol
     const Iterate &x = last.iterate;
     const Vector state_step = difference(last.response->state, x.state);
     const Vector adjoint_step = difference(last.response->adjoint, x.adjoint);
-    const CorrectionSpace space(level.hierarchy, coarse_index,
+    const CorrectionSpace space(level.levels, level.system, coarse_index,
                                 {&state_step, &adjoint_step, &x.state, &x.adjoint});
     return solve_small_problem(level, space, x, outcome);
   }
@@ -140,8 +141,7 @@ namespace mlcontrol
       {
         if (is_slow || n_in_space == most_corrections_in_a_space)
           {
-            if (!enlarge_coarse_space(level.hierarchy, affordable_nodes(level.system.level),
-                                      outcome))
+            if (!enlarge_coarse_space(level.levels, affordable_nodes(level.space), outcome))
               break;
             n_in_space = 0;
           }
@@ -170,16 +170,16 @@ namespace mlcontrol
     DirectMethod(DirectMethod::semismooth_newton).improve(level, std::move(start), outcome);
   }
 
-  bool MultilevelCorrection::enlarge_coarse_space(const Hierarchy &hierarchy,
+  bool MultilevelCorrection::enlarge_coarse_space(const Discretization &levels,
                                                   const double most_nodes,
                                                   LevelOutcome &outcome)
   {
     // Adaptive levels grow slowly, and several of them make one step.
     const auto n_nodes = [&](const unsigned int index) {
-      return static_cast<double>(hierarchy[index].level.n_nodes());
+      return static_cast<double>(levels.space(index).n_nodes());
     };
-    const unsigned int finer = hierarchy.last_within(2 * n_nodes(coarse_index)) + 1;
-    if (finer >= hierarchy.top() || n_nodes(finer) > most_nodes)
+    const unsigned int finer = levels.last_within(2 * n_nodes(coarse_index)) + 1;
+    if (finer >= levels.top() || n_nodes(finer) > most_nodes)
       return false;
     coarse_index = finer;
     outcome.remedies = {"V_H enlarged"};

@@ -42,7 +42,8 @@ namespace mlcontrol
     void solve_directly(LevelProblem &level, std::optional<Iterate> start, LevelOutcome &outcome);
 
     /// Moves V_H to a finer level of at most so many nodes, if there is one.
-    bool enlarge_coarse_space(const Hierarchy &hierarchy, double most_nodes, LevelOutcome &outcome);
+    bool
+    enlarge_coarse_space(const Discretization &levels, double most_nodes, LevelOutcome &outcome);
 
     /// The level that carries V_H.
     unsigned int coarse_index;

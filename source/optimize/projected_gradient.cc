@@ -1,6 +1,7 @@
 #include "optimize/projected_gradient.h"
 
 #include <algorithm>
+#include <deque>
 
 namespace mlcontrol
 {
@@ -27,7 +28,7 @@ namespace mlcontrol
   LevelOutcome ProjectedGradient::solve(LevelProblem &level, bool /*is_first*/)
   {
     LevelOutcome outcome;
-    outcome.space_dimension = level.system.level.n_unknowns();
+    outcome.space_dimension = level.space.n_unknowns();
     outcome.advice = "The projected gradient method needs too many steps for a small control cost: "
                      "choose another Solver/Method.";
 
@@ -35,7 +36,7 @@ namespace mlcontrol
     if (const std::optional<Iterate> start = level.warm_start())
       current = assess_control(level, start->adjoint, *start);
     else if (const std::optional<Iterate> cold = level.cold_start(0))
-      current = assess_control(level, level.system.level.zero_vector(), *cold);
+      current = assess_control(level, level.space.zero_vector(), *cold);
     if (!current)
       {
         outcome.result = level.assess(level.constant_guess(0), std::nullopt);
@@ -58,8 +59,8 @@ namespace mlcontrol
         add(argument, length, difference(p, q));
         std::optional<Assessment> next =
           assess_control(level, std::move(argument), *current->response);
-        const ControlStep step = next ? evaluate_step(level.system, {&q, &next->iterate.adjoint},
-                                                      {&p, &next->response->adjoint}) :
+        const ControlStep step = next ? level.system.control_step({&q, &next->iterate.adjoint},
+                                                                  {&p, &next->response->adjoint}) :
                                         ControlStep();
 
         const double value = values.back() + step.objective_change;

@@ -6,7 +6,7 @@ namespace mlcontrol
                                  EllipticSolver &solver,
                                  PhaseTimer &timer)
     : system(system)
-    , level(system.level)
+    , space(system.space)
     , solver(solver)
     , timer(timer)
   {
@@ -29,7 +29,8 @@ namespace mlcontrol
     if (reaction == Reaction::lagged && system.problem.has_reaction())
       {
         is_linearized = false;
-        if (!solver.set_operator(system.stiffness) ||
+        replace(state_operator, system.stiffness());
+        if (!solver.set_operator(*state_operator) ||
             !correct(guess.state, system.state_residual(guess.state, argument, law)))
           return std::nullopt;
       }
@@ -63,8 +64,8 @@ namespace mlcontrol
           return length > 0;
 
         // What is left after a step is of the order of its square.
-        const double size = level.max_norm(*step);
-        const double small = accuracy * std::max(largest_step, 0.01 * level.max_norm(state));
+        const double size = space.max_norm(*step);
+        const double small = accuracy * std::max(largest_step, 0.01 * space.max_norm(state));
         if (length == 1 && size <= std::max(small, 1e-13 * scales.state))
           return true;
         largest_step = std::max(largest_step, length * size);
@@ -77,16 +78,14 @@ namespace mlcontrol
     const Problem &problem = system.problem;
     constexpr double negligible_change = 1e-5;
     if (is_linearized &&
-        (problem.has_linear_equation() || level.max_norm(difference(state, linearized_at)) <=
-                                            negligible_change * level.max_norm(state)))
+        (problem.has_linear_equation() || space.max_norm(difference(state, linearized_at)) <=
+                                            negligible_change * space.max_norm(state)))
       return true;
 
     if (!problem.has_linear_equation())
       linearized_at = state;
-    if (problem.has_reaction())
-      state_operator.emplace(level, system.state_operator(state));
-    is_linearized =
-      solver.set_operator(problem.has_reaction() ? *state_operator : system.stiffness);
+    replace(state_operator, system.state_operator(state));
+    is_linearized = solver.set_operator(*state_operator);
     return is_linearized;
   }
 
@@ -97,12 +96,12 @@ namespace mlcontrol
       return;
     const auto response_to = [&](Vector load) {
       const std::optional<Vector> solution = solver.solve(std::move(load), 0.1);
-      return solution ? level.max_norm(*solution) : 0.;
+      return solution ? space.max_norm(*solution) : 0.;
     };
-    scales.state = level.max_norm(x.state) + response_to(system.term_sizes(x, 0).state);
+    scales.state = space.max_norm(x.state) + response_to(system.term_sizes(x, 0).state);
     scales.adjoint =
-      level.max_norm(x.adjoint) + response_to(system.term_sizes(x, scales.state).adjoint);
+      space.max_norm(x.adjoint) + response_to(system.term_sizes(x, scales.state).adjoint);
     scales.reach = response_to(system.unit_control_load());
-    scales.cost = scales.reach * response_to(row_sums(level, system.curvature(x)));
+    scales.cost = scales.reach * response_to(system.curvature(x)->row_sums());
   }
 } // namespace mlcontrol

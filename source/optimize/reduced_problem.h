@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/timer.h"
-#include "fem/discrete_system.h"
-#include "linear/elliptic_solver.h"
+#include "discretization/discretization.h"
+#include "optimize/elliptic_solver.h"
 
 namespace mlcontrol
 {
@@ -18,7 +18,7 @@ namespace mlcontrol
     double cost = 0;
   };
 
-  /// The map from a control to its state and its adjoint, on a hierarchy's finest level.
+  /// The map from a control to its state and its adjoint, on the finest level.
   class ReducedProblem
   {
   public:
@@ -52,12 +52,12 @@ namespace mlcontrol
     bool linearize(const Vector &state);
 
     const DiscreteSystem &system;
-    const Level &level;
+    const Space &space;
     EllipticSolver &solver;
     PhaseTimer &timer;
 
-    /// K = A + φ′(y), and for a nonlinear equation its y.
-    std::optional<PatchMatrix<double>> state_operator;
+    /// What the solver has: K = A + φ′(y), and for a nonlinear equation its y.
+    std::unique_ptr<Matrix> state_operator;
     Vector linearized_at;
     bool is_linearized = false;
   };

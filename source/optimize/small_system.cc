@@ -17,7 +17,7 @@ namespace mlcontrol
   {
     if (max_norm(x.state) == 0 && max_norm(x.adjoint) == 0)
       return origin;
-    if (system.level.ranks.any(x.state != coefficients.state || x.adjoint != coefficients.adjoint))
+    if (system.space.ranks.any(x.state != coefficients.state || x.adjoint != coefficients.adjoint))
       {
         fine = {};
         fine = {space.expand(x.state), space.expand(x.adjoint)};
@@ -37,12 +37,12 @@ namespace mlcontrol
   {
     const Iterate &at = expand(x);
     if (!state_operator || !system.problem.has_linear_equation())
-      state_operator = space.project(system.state_operator(at.state));
+      state_operator = space.project(*system.state_operator(at.state));
     if (!curvature || !system.problem.is_linear_quadratic())
-      curvature = space.project(system.curvature(at));
+      curvature = space.project(*system.curvature(at));
     factorization.reset();
     factorization = Factorization::of(
-      *state_operator, space.project(system.control_slope(at.adjoint, law)), *curvature);
+      *state_operator, space.project(*system.control_slope(at.adjoint, law)), *curvature);
     return factorization != nullptr;
   }
 
@@ -72,13 +72,13 @@ namespace mlcontrol
   /// ways.
   double SmallSystem::dot(const Vector &function, const Vector &load) const
   {
-    return system.level.ranks.sum(system.level.ranks.is_root() ?
+    return system.space.ranks.sum(system.space.ranks.is_root() ?
                                     mlcontrol::dot(function.data(), load.data(), function.size()) :
                                     0);
   }
 
   double SmallSystem::max_norm(const Vector &function) const
   {
-    return system.level.max_norm(function);
+    return system.space.max_norm(function);
   }
 } // namespace mlcontrol

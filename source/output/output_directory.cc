@@ -2,8 +2,8 @@
 
 #include "base/files.h"
 #include "base/text.h"
+
 #include "output/summary_files.h"
-#include "output/vtu.h"
 
 #include <mlcontrol/input_error.h>
 
@@ -97,9 +97,7 @@ namespace mlcontrol
                                 "");
   }
 
-  void OutputDirectory::write_fields(const Problem &problem,
-                                     const Result &result,
-                                     const bool is_wanted) const
+  void OutputDirectory::write_fields(const Result &result, const bool is_wanted) const
   {
     on_first_rank([this] {
       for (const fs::path &file : std::vector<fs::path>(fs::directory_iterator(path), {}))
@@ -109,11 +107,13 @@ namespace mlcontrol
     if (!is_wanted)
       return;
 
-    const bool has_cells = !result.hierarchy->finest().mesh.cells.empty();
+    const std::unique_ptr<FieldWriter> fields =
+      result.levels->field_writer(result.solution, result.estimate);
+    const bool has_cells = fields->has_cells();
     on_all_ranks([&] {
       if (has_cells)
         write_file(path / (ranks.size() == 1 ? "solution.vtu" : piece_name(ranks.rank())),
-                   [&](std::ostream &out) { write_vtu(out, problem, result); });
+                   [&](std::ostream &out) { fields->write_vtu(out); });
     });
     if (ranks.size() == 1)
       return;
@@ -124,7 +124,7 @@ namespace mlcontrol
       pieces.push_back(piece_name(rank));
     on_first_rank([&] {
       write_file(path / "solution.pvtu",
-                 [&](std::ostream &out) { write_pvtu(out, result, pieces); });
+                 [&](std::ostream &out) { fields->write_pvtu(out, pieces); });
     });
   }
 

@@ -23,7 +23,7 @@ namespace mlcontrol
     void create() const;
 
     /// Replaces the fields of an earlier run, whatever its number of ranks.
-    void write_fields(const Problem &problem, const Result &result, bool is_wanted) const;
+    void write_fields(const Result &result, bool is_wanted) const;
 
     void write_parameters(const std::string &text) const;
     void write_summary(const Summary &summary, unsigned int dim) const;

@@ -123,19 +123,20 @@ namespace mlcontrol
   }
 
   void
-  Evaluator::set_point(const unsigned int index, const Coordinates &point, const double material)
+  Evaluator::run_at(const Coordinates *points, const unsigned int n_points, const double material)
   {
-    for (unsigned int d = 0; d < point.size(); ++d)
-      as_doubles(input(Variable(d)))[index] = point[d];
-    as_doubles(input(Variable::material))[index] = material;
+    for (unsigned int i = 0; i < n_points; ++i)
+      for (unsigned int d = 0; d < points[i].size(); ++d)
+        as_doubles(input(Variable(d)))[i] = points[i][d];
+    std::fill_n(as_doubles(input(Variable::material)), n_points, material);
+    run(n_points);
   }
 
   std::vector<double>
   Evaluator::at(const Coordinates &point, const double material, const double state)
   {
-    set_point(0, point, material);
     input(Variable::state)[0][0] = state;
-    run(1);
+    run_at(&point, 1, material);
     std::vector<double> values(outputs.size());
     for (unsigned int i = 0; i < values.size(); ++i)
       values[i] = output(i)[0][0];

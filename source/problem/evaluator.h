@@ -30,10 +30,10 @@ namespace mlcontrol
       return (variables >> static_cast<unsigned int>(variable) & 1U) != 0;
     }
 
-    /// Sets the position and the material of a single point.
-    void set_point(unsigned int index, const Coordinates &point, double material);
-
     void run(unsigned int n_points);
+
+    /// The same at a list of points of one material.
+    void run_at(const Coordinates *points, unsigned int n_points, double material);
 
     /// The values of the expression with this index, after run().
     const Pack *output(const unsigned int index) const
@@ -41,7 +41,8 @@ namespace mlcontrol
       return &memory[std::size_t(outputs[index]) * most_packs];
     }
 
-    /// All expressions at one point, for work outside the hot loops.
+    /// All expressions at one point, for work outside the hot loops. Of the results of run(), it
+    /// overwrites only the first point's.
     std::vector<double> at(const Coordinates &point, double material, double state = 0);
 
   private:

@@ -1,0 +1,179 @@
+#pragma once
+
+#include "discretization/coarse_space.h"
+#include "discretization/results.h"
+#include "discretization/settings.h"
+#include "linear/linear_operator.h"
+#include "mesh/coarse_mesh.h"
+#include "problem/problem.h"
+
+#include <iosfwd>
+
+/**
+ * The seam: all that the methods and the output know of an engine. It speaks in passes over a whole
+ * level, and every member that computes is collective.
+ */
+namespace mlcontrol
+{
+  /// K, C or W on the finest level: from a function to a load.
+  class Matrix : public LinearOperator
+  {
+  public:
+    /// Keeps the entries, as vmult() needs. Until then they depend on the vectors they came from.
+    virtual void store() = 0;
+
+    /// The load of the function 1: of a mass matrix, its lumped diagonal.
+    virtual Vector row_sums() const = 0;
+
+    /// The Galerkin matrix on a level's CoarseSpace. In the same pass, the loads of some functions.
+    virtual BorderedMatrix project(unsigned int index,
+                                   const std::vector<Vector> &functions,
+                                   std::vector<Vector> &loads) const = 0;
+  };
+
+  /// Frees the old entries before it stores the new ones.
+  inline void replace(std::unique_ptr<Matrix> &matrix, std::unique_ptr<Matrix> new_matrix)
+  {
+    matrix = std::move(new_matrix);
+    matrix->store();
+  }
+
+  class SampledProblem;
+
+  /**
+   * The optimality system on one level, and its derivative:
+   *
+   *     F₁ = A y + φ(y) - f - U(p)            F′ = [  K   C ]     K = A + φ′(y)
+   *     F₂ = A p + φ′(y) p - L′(y)                 [ -W   K ]     C = -U′(p),   W = L″(y) - φ″(y) p
+   */
+  class DiscreteSystem
+  {
+  public:
+    explicit DiscreteSystem(std::shared_ptr<const SampledProblem> data);
+
+    const Problem &problem;
+    const Space &space;
+
+    /// The volume, and the volume or area of the region in which the control acts.
+    const double volume;
+    const double control_volume;
+
+    void impose_dirichlet_values(Vector &state) const;
+
+    Iterate residual(const Iterate &x, const ControlLaw &law) const;
+    Vector state_residual(const Vector &state, const Vector &adjoint, const ControlLaw &law) const;
+    Vector adjoint_residual(const Vector &state, const Vector &adjoint) const;
+
+    /// The loads of the controls U(p) and 1.
+    Vector control_load(const Vector &adjoint, const ControlLaw &law) const;
+    Vector unit_control_load() const;
+
+    /// A, K, W and C.
+    std::unique_ptr<Matrix> stiffness() const;
+    std::unique_ptr<Matrix> state_operator(const Vector &state) const;
+    std::unique_ptr<Matrix> curvature(const Iterate &x) const;
+    std::unique_ptr<Matrix> control_slope(const Vector &adjoint, const ControlLaw &law) const;
+
+    /**
+     * A step length of at most 1 over which the state equation stays near its linearisation: along
+     * the step, the secant differs from the tangent by at most the tangent. Zero if there is none.
+     */
+    double trusted_length(const Vector &state, const Vector &step) const;
+
+    /**
+     * The loads of the equations' terms with all signs positive, which is what rounding errors are
+     * relative to. In the adjoint's, a state of the given size stands for y.
+     */
+    Iterate term_sizes(const Iterate &x, double state_size) const;
+
+    /// For the control u = U(p) of an iterate, whose own state and adjoint are `response`.
+    Functionals
+    functionals(const Iterate &iterate, const Iterate &response, const Iterate &earlier) const;
+
+    /// From the control U(q[0]), whose adjoint is p[0], to U(q[1]) with p[1].
+    ControlStep control_step(const std::array<const Vector *, 2> &q,
+                             const std::array<const Vector *, 2> &p) const;
+
+    /// The distances from the exact solution, for those of its fields that the problem has.
+    FieldNorms exact_errors(const Iterate &solution) const;
+
+    /// The root of the weighted mean of its square, with the sign of its mean; 1 if it vanishes.
+    double typical_desired_state() const;
+
+  private:
+    std::shared_ptr<const SampledProblem> data;
+  };
+
+  /// The fields of a solution in VTK's XML formats. Writing does not communicate.
+  class FieldWriter
+  {
+  public:
+    virtual ~FieldWriter() = default;
+
+    virtual bool has_cells() const = 0;
+    virtual void write_vtu(std::ostream &out) const = 0;
+    virtual void write_pvtu(std::ostream &out, const std::vector<std::string> &pieces) const = 0;
+  };
+
+  /// A problem on nested finite element spaces, the levels. It starts with none, and grows.
+  class Discretization
+  {
+  public:
+    /// The problem and the mesh must outlive the result.
+    static std::unique_ptr<Discretization> create(const Problem &problem,
+                                                  const CoarseMesh &mesh,
+                                                  const DiscretizationSettings &settings,
+                                                  bool adaptive,
+                                                  const Communicator &ranks);
+    virtual ~Discretization() = default;
+
+    /// Adds the coarse mesh, or else halves all cells. Throws InputError for an unfit diffusion.
+    virtual void refine_everywhere() = 0;
+
+    /// Halves the marked ones of this rank's cells. False if that adds no node, or too many.
+    virtual bool refine(const std::vector<char> &marked, double most_nodes) = 0;
+
+    /// How often each of this rank's cells has been halved.
+    virtual std::vector<unsigned int> cell_depths() const = 0;
+
+    virtual unsigned int top() const = 0;
+    virtual const Space &space(unsigned int index) const = 0;
+    const Space &finest() const { return space(top()); }
+
+    /// The finest level with at most so many nodes, or else the first.
+    unsigned int last_within(double n_nodes) const;
+
+    /// A level as all ranks see it.
+    virtual const CoarseSpace &coarse_space(unsigned int index) const = 0;
+
+    /// These go between the level `index` and the finest.
+    virtual Vector prolongate(Vector function, unsigned int index) const = 0;
+    virtual Vector restrict_load(const Vector &load, unsigned int index) const = 0;
+    virtual Vector interpolate(const Vector &function, unsigned int index) const = 0;
+
+    /// On the finest level. Throws InputError for data that is not finite or not admissible.
+    virtual DiscreteSystem system() const = 0;
+
+    /**
+     * A positive definite approximation of K⁻¹, for loads with entries up to about 1, since single
+     * precision may be used. Null if K is singular.
+     */
+    virtual std::unique_ptr<LinearOperator> precondition(const Matrix &k,
+                                                         LinearSolver kind) const = 0;
+
+    /// A multigrid cycle for F′ that ends on the level `index`. Empty if F′ is singular there.
+    using CoupledCycle = std::function<Iterate(const Iterate &load)>;
+    virtual CoupledCycle
+    precondition(const Matrix &k, const Matrix &c, const Matrix &w, unsigned int index) const = 0;
+
+    /// The residual estimate of an adaptive level.
+    virtual ErrorEstimate estimate(const DiscreteSystem &system, const Iterate &solution) const = 0;
+
+    /// The control is zero where it does not act.
+    virtual ProbeValues probe(const Iterate &solution, const Coordinates &point) const = 0;
+
+    /// The arguments must outlive the result.
+    virtual std::unique_ptr<FieldWriter>
+    field_writer(const Iterate &solution, const std::optional<ErrorEstimate> &estimate) const = 0;
+  };
+} // namespace mlcontrol

@@ -1,0 +1,94 @@
+#pragma once
+
+#include "discretization/coarse_solver.h"
+#include "discretization/discretization.h"
+#include "discretization/pointwise/integrator.h"
+
+#include <map>
+
+namespace mlcontrol
+{
+  struct AssembledMatrix;
+
+  /// The squares of a function's residual error indicators on this rank's cells, and of its norm.
+  struct SquaredErrors
+  {
+    std::vector<double> by_cell;
+    /// ∫ κ (|∇v|² + v²/|Ω|^(2/dim)) over this rank's cells.
+    double norm = 0;
+  };
+
+  /// A solution at a point, as one cell sees it.
+  struct Sighting
+  {
+    double state = 0;
+    double adjoint = 0;
+    int material = 0;
+    /// The parts of the boundary that the point lies on.
+    std::vector<int> parts;
+    /// How far the point is inside the cell, as its least linear shape function.
+    double depth = 0;
+  };
+
+  /**
+   * The side of the seam that faces an engine. It does what both have in common, and leaves them to
+   * build levels, to integrate, and to run multigrid.
+   */
+  class Engine : public Discretization
+  {
+  public:
+    Engine(const Problem &problem, const CoarseMesh &mesh, const Communicator &ranks);
+
+    const Problem &problem;
+    const CoarseMesh &mesh;
+    const Communicator ranks;
+
+    const CoarseSpace &coarse_space(unsigned int index) const final;
+    Vector prolongate(Vector function, unsigned int index) const final;
+    Vector restrict_load(const Vector &load, unsigned int index) const final;
+    Vector interpolate(const Vector &function, unsigned int index) const final;
+    DiscreteSystem system() const final;
+    std::unique_ptr<LinearOperator> precondition(const Matrix &k, LinearSolver kind) const final;
+    CoupledCycle
+    precondition(const Matrix &k, const Matrix &c, const Matrix &w, unsigned int index) const final;
+    ErrorEstimate estimate(const DiscreteSystem &system, const Iterate &solution) const final;
+    ProbeValues probe(const Iterate &solution, const Coordinates &point) const final;
+
+    /// Of the finest level.
+    virtual std::unique_ptr<Integrator> integrator() const = 0;
+    virtual void visit_nodes(Where where, const NodeVisitor &visit) const = 0;
+
+    /// These go between the level `index` and the one below it.
+    virtual Vector prolongate_to(unsigned int index, const Vector &function) const = 0;
+    virtual Vector restrict_from(unsigned int index, const Vector &load) const = 0;
+    virtual Vector interpolate_from(unsigned int index, const Vector &function) const = 0;
+
+  private:
+    virtual CoarseSpace make_coarse_space(unsigned int index) const = 0;
+
+    /// For the preconditioners: K with its reaction made positive, on a small level and the finest.
+    virtual BorderedMatrix definite_matrix(const Matrix &k, unsigned int index) const = 0;
+    virtual AssembledMatrix definite_matrix(const Matrix &k) const = 0;
+
+    virtual std::unique_ptr<LinearOperator> multigrid(const Matrix &k,
+                                                      CoarseSolver coarse) const = 0;
+    virtual CoupledCycle
+    multigrid(const Matrix &k, const Matrix &c, const Matrix &w, CoarseSolver coarse) const = 0;
+
+    /// Of the state and the adjoint, by the formula in docs/method.md.
+    virtual std::array<SquaredErrors, 2> residual_errors(const Iterate &solution,
+                                                         double volume) const = 0;
+
+    /// One for each of this rank's cells that holds the point.
+    virtual std::vector<Sighting> locate(const Iterate &solution,
+                                         const Coordinates &point) const = 0;
+
+    mutable std::map<unsigned int, CoarseSpace> coarse_spaces;
+  };
+
+  /// The parts of those faces of a cell that hold a point, given its linear shape functions there.
+  std::vector<int> parts_at(const CellShape &shape,
+                            const std::array<int, most_faces> &parts,
+                            const PerVertex<double> &weights,
+                            double tolerance);
+} // namespace mlcontrol

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "discretization/patches/stage.h"
+#include "linear/trilinos_preconditioners.h"
+
+namespace mlcontrol::patches
+{
+  /// A copy of A + S for Trilinos, where the diagonal S is given as a load.
+  AssembledMatrix assemble(const Stage &stage, const Vector &shift);
+} // namespace mlcontrol::patches

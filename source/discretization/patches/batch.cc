@@ -1,0 +1,165 @@
+#include "discretization/patches/batch.h"
+
+#include <algorithm>
+#include <map>
+
+namespace mlcontrol::patches
+{
+  namespace
+  {
+    constexpr unsigned int all_lanes = (1U << n_lanes) - 1;
+  }
+
+  void Block::mask(Pack *values) const
+  {
+    for (unsigned int lane = 0; lanes != all_lanes && lane < n_lanes; ++lane)
+      for (unsigned int q = 0; !has(lane) && q < rule->n_points(); ++q)
+        values[q][lane] = 0;
+  }
+
+  void Block::fill_idle_lanes(Pack *values) const
+  {
+    for (unsigned int lane = 0; lanes != all_lanes && lane < n_lanes; ++lane)
+      for (unsigned int q = 0; !has(lane) && q < rule->n_points(); ++q)
+        values[q][lane] = values[q][__builtin_ctz(lanes)];
+  }
+
+  BatchGeometry::BatchGeometry(const Level &level)
+    : level(level)
+  {
+    offsets.fill(Array<Pack>(level.patch.n_nodes()));
+  }
+
+  void BatchGeometry::reinit(const unsigned int new_batch)
+  {
+    batch = new_batch;
+    has_coordinates = false;
+  }
+
+  const MacroCell &BatchGeometry::cell(const unsigned int lane) const
+  {
+    return level.mesh.cells[batch * n_lanes + std::min(lane, level.n_filled_lanes(batch) - 1)];
+  }
+
+  std::vector<Block> BatchGeometry::blocks(const Accuracy accuracy) const
+  {
+    const unsigned int n_cells = level.n_filled_lanes(batch);
+    std::vector<Block> result;
+    for (const Rule &rule : Rule::covering(level.patch, std::nullopt, accuracy))
+      result.push_back({&rule, Points::cells, 0, (1U << n_cells) - 1});
+
+    for (unsigned int face = 0; face < level.patch.shape.faces.size(); ++face)
+      {
+        std::map<int, unsigned int> lanes_of_part;
+        for (unsigned int lane = 0; lane < n_cells; ++lane)
+          if (const int part = cell(lane).parts[face]; part != MacroCell::interior)
+            lanes_of_part[part] |= 1U << lane;
+        for (const auto &[part, lanes] : lanes_of_part)
+          for (const Rule &rule : Rule::covering(level.patch, face, accuracy))
+            result.push_back({&rule, part, face, lanes});
+      }
+    return result;
+  }
+
+  NodalCoordinates BatchGeometry::coordinates()
+  {
+    const Patch &patch = level.patch;
+    for (unsigned int d = 0; !has_coordinates && d < level.dim(); ++d)
+      {
+        PerVertex<Pack> corners{};
+        for (unsigned int lane = 0; lane < n_lanes; ++lane)
+          {
+            const Corners &x = cell(lane).corners;
+            origin[d][lane] = x[0][d];
+            for (unsigned int v = 1; v < patch.shape.n_vertices; ++v)
+              corners[v][lane] = x[v][d] - x[0][d];
+          }
+        for (unsigned int node = 0; node < patch.n_nodes(); ++node)
+          {
+            Pack sum{};
+            for (unsigned int v = 1; v < most_vertices; ++v)
+              sum += patch.nodes[node][v] * corners[v];
+            offsets[d][node] = sum;
+          }
+      }
+    has_coordinates = true;
+    return {offsets[0].data(), offsets[1].data(), offsets[2].data()};
+  }
+
+  PointValues BatchGeometry::weights(const Block &block)
+  {
+    PointValues dx;
+    block.rule->weights(coordinates(), dx.data());
+    block.mask(dx.data());
+    return dx;
+  }
+
+  void BatchGeometry::evaluate(const Block &block, Evaluator &evaluator, const Pack *state)
+  {
+    const unsigned int n = block.rule->n_points();
+    for (unsigned int d = 0; d < level.dim(); ++d)
+      if (evaluator.needs(Variable(d)))
+        {
+          Pack *x = evaluator.input(Variable(d));
+          block.rule->interpolate(coordinates()[d], x);
+          for (unsigned int q = 0; q < n; ++q)
+            x[q] += origin[d];
+          block.fill_idle_lanes(x);
+        }
+    if (evaluator.needs(Variable::material))
+      {
+        Pack material{};
+        for (unsigned int lane = 0; lane < n_lanes; ++lane)
+          material[lane] = cell(block.has(lane) ? lane : __builtin_ctz(block.lanes)).material;
+        std::fill_n(evaluator.input(Variable::material), n, material);
+      }
+    if (state != nullptr && evaluator.needs(Variable::state))
+      {
+        std::copy_n(state, n, evaluator.input(Variable::state));
+        block.fill_idle_lanes(evaluator.input(Variable::state));
+      }
+    evaluator.run(n * n_lanes);
+  }
+
+  Coordinates
+  BatchGeometry::point(const Block &block, const unsigned int q, const unsigned int lane)
+  {
+    Coordinates result{};
+    PointValues x;
+    for (unsigned int d = 0; d < level.dim(); ++d)
+      {
+        block.rule->interpolate(coordinates()[d], x.data());
+        result[d] = origin[d][lane] + x[q][lane];
+      }
+    return result;
+  }
+
+  BatchPoints::BatchPoints(const Level &level,
+                           Integrator::Functions functions,
+                           const unsigned int n_integrands)
+    : geometry(level)
+    , level(level)
+    , functions(std::move(functions))
+    , nodal_values(this->functions.size(), Array<Pack>(level.patch.n_nodes()))
+  {
+    values.resize(nodal_values.size());
+    integrands.resize(n_integrands);
+  }
+
+  void BatchPoints::move_to(const unsigned int batch)
+  {
+    geometry.reinit(batch);
+    for (std::size_t f = 0; f < functions.size(); ++f)
+      level.gather(batch, functions[f]->data(), nodal_values[f].data());
+  }
+
+  void BatchPoints::move_to(const Block &new_block, const std::size_t new_index)
+  {
+    block = &new_block;
+    index = new_index;
+    part = block->part;
+    n_packs = block->rule->n_points();
+    for (std::size_t f = 0; f < functions.size(); ++f)
+      block->rule->interpolate(nodal(f), values[f].data());
+  }
+} // namespace mlcontrol::patches

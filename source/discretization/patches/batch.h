@@ -1,0 +1,94 @@
+#pragma once
+
+#include "discretization/patches/level.h"
+#include "discretization/patches/rule.h"
+
+namespace mlcontrol::patches
+{
+  /// A rule on the cells of a batch, or on those of its faces that are in one part of the boundary.
+  struct Block
+  {
+    const Rule *rule;
+    /// A part of the boundary, or Points::cells.
+    int part;
+    unsigned int face;
+    /// A bit for each lane that takes part.
+    unsigned int lanes;
+
+    bool has(const unsigned int lane) const { return (lanes >> lane & 1U) != 0; }
+
+    /// Zeroes the lanes that do not take part.
+    void mask(Pack *values) const;
+
+    /// Copies a lane that takes part to those that do not, so that laws see only real arguments.
+    void fill_idle_lanes(Pack *values) const;
+  };
+
+  /// The geometry of one batch of a level: what FEValues is to a cell.
+  class BatchGeometry
+  {
+  public:
+    explicit BatchGeometry(const Level &level);
+
+    void reinit(unsigned int batch);
+
+    /// The cells first.
+    std::vector<Block> blocks(Accuracy accuracy = Accuracy::standard) const;
+
+    /// Relative to each macro cell's first corner, which keeps differences accurate far from the
+    /// origin.
+    NodalCoordinates coordinates();
+
+    /// JxW, zero in the lanes that do not take part.
+    PointValues weights(const Block &block);
+
+    /// Runs an evaluator at the points of a block, with the state if one is given.
+    void evaluate(const Block &block, Evaluator &evaluator, const Pack *state = nullptr);
+
+    /// For messages.
+    Coordinates point(const Block &block, unsigned int q, unsigned int lane);
+
+    const MacroCell &cell(unsigned int lane) const;
+
+  private:
+    const Level &level;
+    unsigned int batch = 0;
+    bool has_coordinates = false;
+    std::array<Array<Pack>, 3> offsets;
+    std::array<Pack, 3> origin{};
+  };
+
+  /// The blocks of a batch, as the pointwise laws see them.
+  class BatchPoints : public Points
+  {
+  public:
+    /// The functions must outlive it.
+    BatchPoints(const Level &level, Integrator::Functions functions, unsigned int n_integrands);
+
+    /// Gathers the functions.
+    void move_to(unsigned int batch);
+
+    /// Interpolates them. The block must live until the next call.
+    void move_to(const Block &block, std::size_t index);
+
+    const Pack *nodal(const unsigned int function) const { return nodal_values[function].data(); }
+
+    PointValues weights() override { return geometry.weights(*block); }
+    void evaluate(Evaluator &evaluator, const Pack *state) override
+    {
+      geometry.evaluate(*block, evaluator, state);
+    }
+    Coordinates position(const unsigned int pack, const unsigned int lane) override
+    {
+      return geometry.point(*block, pack, block->has(lane) ? lane : __builtin_ctz(block->lanes));
+    }
+
+    BatchGeometry geometry;
+
+  private:
+    const Level &level;
+    Integrator::Functions functions;
+    std::vector<Array<Pack>> nodal_values;
+    const Block *block = nullptr;
+  };
+} // namespace mlcontrol::patches

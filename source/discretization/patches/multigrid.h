@@ -1,0 +1,36 @@
+#pragma once
+
+#include "discretization/coarse_solver.h"
+#include "discretization/patches/stage.h"
+
+namespace mlcontrol::patches
+{
+  /**
+   * One V-cycle of deal.II's Multigrid, for one of
+   *
+   *     A + S   (one component),        [ A + S    C   ]   (two components),
+   *                                     [  -W    A + S ]
+   *
+   * where S, C and W are lumped mass matrices, restricted to each level. The smoother is a
+   * Chebyshev iteration on the ℓ¹ diagonal. With two components it solves for both at a node
+   * together, which is what makes it robust for a small control cost.
+   */
+  template <typename Number, unsigned int n_components>
+  class MultigridCycle
+  {
+  public:
+    /// `lumped` is S, or S, C and W: loads on the finest level, of which only the positive part
+    /// counts.
+    MultigridCycle(const Hierarchy &hierarchy, CoarseSolver coarse, std::vector<Vector> lumped);
+    MultigridCycle(const MultigridCycle &) = delete;
+    MultigridCycle &operator=(const MultigridCycle &) = delete;
+    ~MultigridCycle();
+
+    void vmult(const std::array<Vector *, n_components> &functions,
+               const std::array<const Vector *, n_components> &loads) const;
+
+  private:
+    class Levels;
+    std::unique_ptr<Levels> levels;
+  };
+} // namespace mlcontrol::patches

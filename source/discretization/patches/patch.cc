@@ -1,0 +1,241 @@
+#include "discretization/patches/patch.h"
+
+#include <algorithm>
+#include <map>
+#include <memory>
+#include <set>
+
+namespace mlcontrol::patches
+{
+  namespace
+  {
+    /// For each vertex of a cell, the shape functions of one of its ancestors.
+    using VertexWeights = PerVertex<PerVertex<double>>;
+
+    VertexWeights identity()
+    {
+      VertexWeights weights{};
+      for (unsigned int v = 0; v < most_vertices; ++v)
+        weights[v][v] = 1;
+      return weights;
+    }
+
+    /// All weights are dyadic fractions, so they are exact and can be compared.
+    VertexWeights
+    of_child(const CellShape &shape, const VertexWeights &parent, const unsigned int child)
+    {
+      VertexWeights weights{};
+      for (unsigned int v = 0; v < shape.n_vertices; ++v)
+        {
+          const VertexSet set = shape.children[child][v];
+          const double share = 1. / __builtin_popcount(set);
+          for (unsigned int w = 0; w < shape.n_vertices; ++w)
+            if ((set >> w & 1U) != 0)
+              for (unsigned int i = 0; i < most_vertices; ++i)
+                weights[v][i] += share * parent[w][i];
+        }
+      return weights;
+    }
+  } // namespace
+
+  const Patch &Patch::of(const Shape shape, const unsigned int depth)
+  {
+    static std::map<std::pair<Shape, unsigned int>, std::unique_ptr<const Patch>> known;
+    std::unique_ptr<const Patch> &patch = known[{shape, depth}];
+    if (!patch)
+      patch.reset(new Patch(shape, depth));
+    return *patch;
+  }
+
+  Patch::Patch(const Shape shape, const unsigned int depth)
+    : shape(CellShape::of(shape))
+    , depth(depth)
+  {
+    subdivide();
+    find_edges();
+    if (depth > 0)
+      tabulate_coarsening();
+  }
+
+  void Patch::subdivide()
+  {
+    std::vector<VertexWeights> leaves = {identity()};
+    for (unsigned int generation = 0; generation < depth; ++generation)
+      {
+        std::vector<VertexWeights> children;
+        for (const VertexWeights &parent : leaves)
+          for (unsigned int c = 0; c < shape.children.size(); ++c)
+            children.push_back(of_child(shape, parent, c));
+        leaves = std::move(children);
+      }
+
+    const auto is_inside = [this](const PerVertex<double> &node) {
+      return std::count(node.begin(), node.begin() + shape.n_vertices, 0.) == 0;
+    };
+    const auto order = [&](const PerVertex<double> &a, const PerVertex<double> &b) {
+      return std::pair(is_inside(a), b) < std::pair(is_inside(b), a);
+    };
+    for (const VertexWeights &leaf : leaves)
+      nodes.insert(nodes.end(), leaf.begin(), leaf.begin() + shape.n_vertices);
+    std::sort(nodes.begin(), nodes.end(), order);
+    nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+    n_surface_nodes = std::find_if(nodes.begin(), nodes.end(), is_inside) - nodes.begin();
+
+    for (const VertexWeights &leaf : leaves)
+      {
+        PerVertex<Node> &cell = cells.emplace_back();
+        for (unsigned int v = 0; v < shape.n_vertices; ++v)
+          cell[v] = std::lower_bound(nodes.begin(), nodes.end(), leaf[v], order) - nodes.begin();
+      }
+  }
+
+  void Patch::find_edges()
+  {
+    std::vector<std::set<Node>> rows(n_nodes());
+    for (const PerVertex<Node> &cell : cells)
+      for (unsigned int v = 0; v < shape.n_vertices; ++v)
+        for (unsigned int w = 0; w < v; ++w)
+          rows[std::min(cell[v], cell[w])].insert(std::max(cell[v], cell[w]));
+    row_start = {0};
+    for (const std::set<Node> &row : rows)
+      {
+        columns.insert(columns.end(), row.begin(), row.end());
+        row_start.push_back(columns.size());
+      }
+  }
+
+  void Patch::tabulate_coarsening()
+  {
+    const Patch &coarser = of(shape.shape, depth - 1);
+    const Interpolation rows = coarser.interpolation({}, *this, {});
+    coarsening.resize(coarser.n_entries());
+
+    // The quadratic form is Σ s_i x_i² - Σ a_ij (x_i - x_j)²: expand each square in coarse nodes.
+    const auto add_square = [&](const unsigned int entry, const double sign,
+                                const std::map<Node, double> &terms) {
+      for (const auto &[a, first] : terms)
+        for (const auto &[b, second] : terms)
+          if (a < b && first * second != 0)
+            coarsening[coarser.edge_entry(a, b)].push_back({entry, sign * first * second});
+    };
+    for (unsigned int i = 0; i < n_nodes(); ++i)
+      {
+        std::map<Node, double> value;
+        for (const auto &[a, weight] : rows[i])
+          {
+            value[a] = weight;
+            coarsening[a].push_back({i, weight});
+          }
+        add_square(i, 1., value);
+        for (unsigned int e = row_start[i]; e < row_start[i + 1]; ++e)
+          {
+            std::map<Node, double> step = value;
+            for (const auto &[a, weight] : rows[columns[e]])
+              step[a] -= weight;
+            add_square(n_nodes() + e, -1., step);
+          }
+      }
+  }
+
+  VertexSet Patch::support(const unsigned int node) const
+  {
+    VertexSet set = 0;
+    for (unsigned int v = 0; v < shape.n_vertices; ++v)
+      set |= nodes[node][v] > 0 ? 1U << v : 0;
+    return set;
+  }
+
+  unsigned int Patch::edge_entry(const unsigned int i, const unsigned int j) const
+  {
+    const auto [row, column] = std::minmax(i, j);
+    return n_nodes() + (std::lower_bound(columns.begin() + row_start[row],
+                                         columns.begin() + row_start[row + 1], column) -
+                        columns.begin());
+  }
+
+  template <typename Number>
+  void
+  Patch::multiply(const PackOf<Number> *matrix, const PackOf<Number> *x, PackOf<Number> *y) const
+  {
+    const unsigned int n = n_nodes();
+    for (unsigned int i = 0; i < n; ++i)
+      y[i] = matrix[i] * x[i];
+    const PackOf<Number> *edges = matrix + n;
+    for (unsigned int i = 0; i < n; ++i)
+      {
+        const PackOf<Number> center = x[i];
+        PackOf<Number> sum{};
+        for (unsigned int e = row_start[i]; e < row_start[i + 1]; ++e)
+          {
+            const PackOf<Number> flow = edges[e] * (x[columns[e]] - center);
+            sum += flow;
+            y[columns[e]] -= flow;
+          }
+        y[i] += sum;
+      }
+  }
+
+  template void
+  Patch::multiply<float>(const PackOf<float> *, const PackOf<float> *, PackOf<float> *) const;
+  template void Patch::multiply<double>(const Pack *, const Pack *, Pack *) const;
+
+  void Patch::absolute_row_sums(const Pack *matrix, Pack *sums) const
+  {
+    std::copy_n(matrix, n_nodes(), sums);
+    for (unsigned int i = 0; i < n_nodes(); ++i)
+      for (unsigned int e = row_start[i]; e < row_start[i + 1]; ++e)
+        {
+          const Pack entry = matrix[n_nodes() + e];
+          sums[i] += absolute(entry) - entry;
+          sums[columns[e]] += absolute(entry) - entry;
+        }
+  }
+
+  void Patch::coarsen(const Pack *matrix, Pack *coarse_matrix) const
+  {
+    for (std::size_t entry = 0; entry < coarsening.size(); ++entry)
+      {
+        Pack sum{};
+        for (const auto &[source, weight] : coarsening[entry])
+          sum += weight * matrix[source];
+        coarse_matrix[entry] = sum;
+      }
+  }
+
+  Patch::Ancestor Patch::ancestor(const CellKey &key, const CellKey &descendant) const
+  {
+    Ancestor result{0, identity()};
+    for (unsigned int generation = key.depth; generation < descendant.depth; ++generation)
+      {
+        const unsigned int child = descendant.child_taken(generation, shape.dim);
+        if (generation < key.depth + depth)
+          result.cell = result.cell << shape.dim | child;
+        else
+          result.weights = of_child(shape, result.weights, child);
+      }
+    return result;
+  }
+
+  CellKey Patch::cell_key(CellKey key, const unsigned int cell) const
+  {
+    for (unsigned int below = depth; below-- > 0;)
+      key = key.child((cell >> (below * shape.dim)) % shape.children.size(), shape.dim);
+    return key;
+  }
+
+  Patch::Interpolation
+  Patch::interpolation(const CellKey &key, const Patch &finer, const CellKey &finer_key) const
+  {
+    Interpolation rows(finer.n_nodes());
+    for (unsigned int c = 0; c < finer.cells.size(); ++c)
+      {
+        const Ancestor parent = ancestor(key, finer.cell_key(finer_key, c));
+        for (unsigned int v = 0; v < shape.n_vertices; ++v)
+          if (auto &row = rows[finer.cells[c][v]]; row.empty())
+            for (unsigned int w = 0; w < shape.n_vertices; ++w)
+              if (parent.weights[v][w] > 0)
+                row.push_back({cells[parent.cell][w], parent.weights[v][w]});
+      }
+    return rows;
+  }
+} // namespace mlcontrol::patches

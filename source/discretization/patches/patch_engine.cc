@@ -1,0 +1,131 @@
+#include "discretization/patches/patch_engine.h"
+
+#include "discretization/patches/patch_integrator.h"
+
+#include <numeric>
+
+namespace mlcontrol::patches
+{
+  PatchEngine::PatchEngine(const Problem &problem,
+                           const CoarseMesh &mesh,
+                           const bool adaptive,
+                           const Communicator &ranks)
+    : Engine(problem, mesh, ranks)
+    , adaptive_mesh(adaptive ? AdaptiveMesh::create(mesh, ranks) : nullptr)
+  {
+  }
+
+  void PatchEngine::add_level(MacroMesh cells, const unsigned int depth)
+  {
+    hierarchy.emplace_back(std::move(cells), depth, problem, ranks,
+                           hierarchy.empty() ? nullptr : &hierarchy.back());
+  }
+
+  void PatchEngine::refine_everywhere()
+  {
+    if (hierarchy.empty())
+      return add_level(adaptive_mesh ? adaptive_mesh->cells() : mesh.distribute(ranks), 0);
+
+    const Level &last = space(top());
+    if (adaptive_mesh)
+      {
+        adaptive_mesh->refine(std::vector<char>(last.mesh.cells.size(), 1));
+        return add_level(adaptive_mesh->cells(), 0);
+      }
+
+    // Enough macro cells to fill the lanes and to balance the ranks.
+    constexpr double least_cells_per_rank = 32;
+    const bool has_enough_cells =
+      ranks.sum(static_cast<double>(last.mesh.cells.size())) >= least_cells_per_rank * ranks.size();
+    if (has_enough_cells && last.patch.depth < Patch::most_depth(last.dim()))
+      add_level(last.mesh, last.patch.depth + 1);
+    else
+      add_level(refined(last.mesh, ranks), last.patch.depth);
+  }
+
+  bool PatchEngine::refine(const std::vector<char> &marked, const double most_nodes)
+  {
+    adaptive_mesh->refine(marked);
+    if (adaptive_mesh->n_nodes() == finest().n_nodes() ||
+        static_cast<double>(adaptive_mesh->n_nodes()) > most_nodes)
+      return false;
+    add_level(adaptive_mesh->cells(), 0);
+    return true;
+  }
+
+  std::vector<unsigned int> PatchEngine::cell_depths() const
+  {
+    const Level &level = space(top());
+    std::vector<unsigned int> depths;
+    for (const MacroCell &cell : level.mesh.cells)
+      depths.insert(depths.end(), level.patch.cells.size(), cell.key.depth + level.patch.depth);
+    return depths;
+  }
+
+  std::unique_ptr<Integrator> PatchEngine::integrator() const
+  {
+    return std::make_unique<PatchIntegrator>(*this);
+  }
+
+  void PatchEngine::visit_nodes(const Where where, const NodeVisitor &visit) const
+  {
+    const Level &level = space(top());
+    NodeGroup group;
+    group.short_way = 0.25 / (1U << level.patch.depth);
+    const auto visit_group = [&](const std::size_t cell, const std::vector<unsigned int> &nodes,
+                                 const int part) {
+      group.part = part;
+      group.material = level.mesh.cells[cell].material;
+      group.center = level.patch.shape.center(level.mesh.cells[cell].corners);
+      group.indices.resize(nodes.size());
+      group.positions.resize(nodes.size());
+      for (std::size_t n = 0; n < nodes.size(); ++n)
+        {
+          group.indices[n] = level.index(cell, nodes[n]);
+          group.positions[n] = level.position(cell, nodes[n]);
+        }
+      visit(group);
+    };
+
+    if (where == Where::on_boundary)
+      return level.for_each_boundary_face(
+        [&](const std::size_t cell, const unsigned int face, const int part) {
+          visit_group(cell, level.face_nodes[face], part);
+        });
+    std::vector<unsigned int> all(level.patch.n_nodes());
+    std::iota(all.begin(), all.end(), 0);
+    for (std::size_t cell = 0; cell < level.mesh.cells.size(); ++cell)
+      visit_group(cell, all, Points::cells);
+  }
+
+  Vector PatchEngine::prolongate_to(const unsigned int index, const Vector &function) const
+  {
+    Vector finer = space(index).zero_vector();
+    hierarchy[index].from_below->prolongate_and_add(finer.data(), function.data());
+    return finer;
+  }
+
+  Vector PatchEngine::restrict_from(const unsigned int index, const Vector &load) const
+  {
+    Vector coarser = space(index - 1).zero_vector();
+    hierarchy[index].from_below->restrict_and_add(coarser.data(), load.data());
+    return coarser;
+  }
+
+  Vector PatchEngine::interpolate_from(const unsigned int index, const Vector &function) const
+  {
+    return hierarchy[index].from_below->interpolate(function);
+  }
+
+  CoarseSpace PatchEngine::make_coarse_space(const unsigned int index) const
+  {
+    const Level &level = space(index);
+    const unsigned int n_vertices = level.patch.shape.n_vertices;
+    std::vector<GlobalIndex> nodes;
+    for (std::size_t macro = 0; macro < level.mesh.cells.size(); ++macro)
+      for (const PerVertex<Patch::Node> &cell : level.patch.cells)
+        for (unsigned int v = 0; v < n_vertices; ++v)
+          nodes.push_back(level.layout().to_global(level.index(macro, cell[v])));
+    return {level, nodes, n_vertices};
+  }
+} // namespace mlcontrol::patches

@@ -1,0 +1,166 @@
+#include "discretization/patches/patch_integrator.h"
+
+#include "discretization/patches/patch_engine.h"
+#include "discretization/patches/projection.h"
+
+namespace mlcontrol::patches
+{
+  namespace
+  {
+    class MatrixOnPatches : public Matrix
+    {
+    public:
+      /// Without a source it is A.
+      MatrixOnPatches(const PatchEngine &engine, const Stage &stage, MatrixSource new_source)
+        : engine(engine)
+        , level(stage.level)
+        , entries(new_source ? nullptr : &stage.stiffness)
+        , source(new_source ? std::move(new_source) : source_of(stage.stiffness))
+      {
+      }
+
+      void store() override
+      {
+        if (entries == nullptr)
+          entries = &own_entries.emplace(level, source);
+        source = source_of(*entries);
+      }
+
+      void vmult(Vector &load, const Vector &function) const override
+      {
+        entries->vmult(load.data(), function.data());
+      }
+
+      Vector row_sums() const override { return patches::row_sums(level, source); }
+
+      BorderedMatrix project(const unsigned int index,
+                             const std::vector<Vector> &functions,
+                             std::vector<Vector> &loads) const override
+      {
+        loads.resize(functions.size());
+        for (Vector &load : loads)
+          load = level.zero_vector();
+        Array<Pack> x(level.patch.n_nodes());
+        Array<Pack> y(level.patch.n_nodes());
+        const auto with_products = [&](const unsigned int batch) {
+          const Pack *local = source(batch);
+          for (std::size_t j = 0; local != nullptr && j < functions.size(); ++j)
+            {
+              level.gather(batch, functions[j].data(), x.data());
+              level.patch.multiply<double>(local, x.data(), y.data());
+              level.scatter_add(batch, y.data(), loads[j].data());
+            }
+          return local;
+        };
+        BorderedMatrix result = patches::project(with_products, level, engine.stages()[index].level,
+                                                 engine.coarse_space(index));
+        for (Vector &load : loads)
+          level.finish_load(load.data());
+        return result;
+      }
+
+    private:
+      const PatchEngine &engine;
+      const Level &level;
+      std::optional<PatchMatrix<double>> own_entries;
+      const PatchMatrix<double> *entries;
+      MatrixSource source;
+    };
+  } // namespace
+
+  PatchIntegrator::PatchIntegrator(const PatchEngine &engine)
+    : engine(engine)
+    , stage(engine.stages().back())
+    , standard(list_blocks(Accuracy::standard))
+  {
+  }
+
+  PatchIntegrator::BlockList PatchIntegrator::list_blocks(const Accuracy accuracy) const
+  {
+    BlockList list;
+    BatchGeometry geometry(stage.level);
+    for (unsigned int batch = 0; batch < stage.level.n_batches(); ++batch)
+      {
+        geometry.reinit(batch);
+        for (const Block &block : geometry.blocks(accuracy))
+          if (block.part == Points::cells || !engine.problem.integrands(block.part).is_empty())
+            list.blocks.push_back(block);
+        list.start.push_back(list.blocks.size());
+      }
+    return list;
+  }
+
+  std::vector<Vector> PatchIntegrator::integrate(const Functions &functions,
+                                                 const std::vector<Start> &starts,
+                                                 const Kernel &kernel,
+                                                 const Accuracy accuracy) const
+  {
+    const Level &level = stage.level;
+    const BlockList other = accuracy == Accuracy::standard ? BlockList() : list_blocks(accuracy);
+    const BlockList &list = accuracy == Accuracy::standard ? standard : other;
+
+    std::vector<Vector> loads(starts.size());
+    for (Vector &load : loads)
+      load = level.zero_vector();
+    std::vector<Array<Pack>> nodal(starts.size(), Array<Pack>(level.patch.n_nodes()));
+    BatchPoints points(level, functions, starts.size());
+    for (unsigned int batch = 0; batch < level.n_batches(); ++batch)
+      {
+        points.move_to(batch);
+        for (std::size_t l = 0; l < loads.size(); ++l)
+          if (starts[l])
+            level.patch.multiply<double>(stage.stiffness.entries(batch), points.nodal(*starts[l]),
+                                         nodal[l].data());
+          else
+            std::fill(nodal[l].begin(), nodal[l].end(), Pack{});
+
+        for (std::size_t b = list.start[batch]; b < list.start[batch + 1]; ++b)
+          {
+            points.move_to(list.blocks[b], b);
+            kernel(points);
+            for (std::size_t l = 0; l < loads.size(); ++l)
+              list.blocks[b].rule->integrate(points.integrands[l].data(), nodal[l].data());
+          }
+        for (std::size_t l = 0; l < loads.size(); ++l)
+          level.scatter_add(batch, nodal[l].data(), loads[l].data());
+      }
+    for (Vector &load : loads)
+      level.finish_load(load.data());
+    return loads;
+  }
+
+  std::unique_ptr<Matrix> PatchIntegrator::assemble(const Functions &functions,
+                                                    Kernel kernel,
+                                                    const bool with_stiffness) const
+  {
+    if (!kernel)
+      return std::make_unique<MatrixOnPatches>(engine, stage, nullptr);
+
+    auto source = [this, with_stiffness, kernel = std::move(kernel),
+                   points = BatchPoints(stage.level, functions, 1),
+                   local =
+                     Array<Pack>(stage.level.patch.n_entries())](const unsigned int batch) mutable {
+      const Pack *result = with_stiffness ? stage.stiffness.entries(batch) : nullptr;
+      points.move_to(batch);
+      for (std::size_t b = standard.start[batch]; b < standard.start[batch + 1]; ++b)
+        {
+          points.move_to(standard.blocks[b], b);
+          kernel(points);
+          const PointValues &weights = points.integrands[0];
+          Pack size{};
+          for (unsigned int q = 0; q < points.n_packs; ++q)
+            size += absolute(weights[q]);
+          if (sum_lanes(size) == 0)
+            continue;
+          if (result == nullptr)
+            std::fill(local.begin(), local.end(), Pack{});
+          else if (result != local.data())
+            std::copy_n(result, local.size(), local.begin());
+          standard.blocks[b].rule->add_mass(weights.data(), local.data());
+          result = local.data();
+        }
+      return result;
+    };
+    return std::make_unique<MatrixOnPatches>(engine, stage, std::move(source));
+  }
+} // namespace mlcontrol::patches

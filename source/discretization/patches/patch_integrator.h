@@ -1,0 +1,38 @@
+#pragma once
+
+#include "discretization/patches/batch.h"
+
+namespace mlcontrol::patches
+{
+  class PatchEngine;
+  struct Stage;
+
+  /// The passes over the finest level, a batch at a time.
+  class PatchIntegrator : public Integrator
+  {
+  public:
+    explicit PatchIntegrator(const PatchEngine &engine);
+
+    std::vector<Vector> integrate(const Functions &functions,
+                                  const std::vector<Start> &starts,
+                                  const Kernel &kernel,
+                                  Accuracy accuracy) const override;
+
+    /// The result computes its entries anew for each pass, until it is told to store them.
+    std::unique_ptr<Matrix>
+    assemble(const Functions &functions, Kernel kernel, bool with_stiffness) const override;
+
+  private:
+    /// The blocks of batch b are those from start[b] to start[b + 1].
+    struct BlockList
+    {
+      std::vector<Block> blocks;
+      std::vector<std::size_t> start = {0};
+    };
+    BlockList list_blocks(Accuracy accuracy) const;
+
+    const PatchEngine &engine;
+    const Stage &stage;
+    const BlockList standard;
+  };
+} // namespace mlcontrol::patches

@@ -1,0 +1,74 @@
+#include "discretization/patches/patch_engine.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace mlcontrol::patches
+{
+  namespace
+  {
+    Corners
+    corners_of(const Level &level, const std::size_t macro_cell, const PerVertex<Patch::Node> &cell)
+    {
+      Corners corners{};
+      for (unsigned int v = 0; v < level.patch.shape.n_vertices; ++v)
+        corners[v] = level.position(macro_cell, cell[v]);
+      return corners;
+    }
+
+    /// How far a point is inside a cell, as its least shape function: negative outside.
+    double depth_in(const CellShape &shape, const std::optional<PerVertex<double>> &weights)
+    {
+      return weights ? *std::min_element(weights->begin(), weights->begin() + shape.n_vertices) :
+                       -std::numeric_limits<double>::infinity();
+    }
+
+    /// The state and the adjoint, from the macro cell's cell that holds the point best.
+    Sighting values_in(const Level &level,
+                       const std::size_t macro_cell,
+                       const Iterate &solution,
+                       const Coordinates &point)
+    {
+      const CellShape &shape = level.patch.shape;
+      Sighting values;
+      double best = -std::numeric_limits<double>::infinity();
+      for (const PerVertex<Patch::Node> &cell : level.patch.cells)
+        if (const auto weights = shape.locate(corners_of(level, macro_cell, cell), point, 0.5);
+            depth_in(shape, weights) > best)
+          {
+            best = depth_in(shape, weights);
+            values = {};
+            for (unsigned int v = 0; v < shape.n_vertices; ++v)
+              {
+                values.state += (*weights)[v] * solution.state[level.index(macro_cell, cell[v])];
+                values.adjoint +=
+                  (*weights)[v] * solution.adjoint[level.index(macro_cell, cell[v])];
+              }
+          }
+      return values;
+    }
+  } // namespace
+
+  std::vector<Sighting> PatchEngine::locate(const Iterate &solution, const Coordinates &point) const
+  {
+    const Level &level = space(top());
+    const CellShape &shape = level.patch.shape;
+    std::vector<Sighting> sightings;
+    for (std::size_t c = 0; c < level.mesh.cells.size(); ++c)
+      {
+        // The coarse mesh's tolerance, in this cell's coordinates.
+        const MacroCell &cell = level.mesh.cells[c];
+        const double tolerance =
+          std::ldexp(2 * CellShape::rounding, static_cast<int>(cell.key.depth));
+        const auto weights = shape.locate(cell.corners, point, tolerance);
+        if (!weights)
+          continue;
+
+        Sighting &here = sightings.emplace_back(values_in(level, c, solution, point));
+        here.material = cell.material;
+        here.parts = parts_at(shape, cell.parts, *weights, tolerance);
+        here.depth = depth_in(shape, weights);
+      }
+    return sightings;
+  }
+} // namespace mlcontrol::patches

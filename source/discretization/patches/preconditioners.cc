@@ -1,0 +1,75 @@
+// The patch engine's preconditioners see all mass matrices as their lumped diagonals.
+
+#include "discretization/patches/assembled_matrix.h"
+#include "discretization/patches/multigrid.h"
+#include "discretization/patches/patch_engine.h"
+#include "discretization/patches/projection.h"
+
+namespace mlcontrol::patches
+{
+  namespace
+  {
+    /// A stiffness matrix has no row sums, so those of K are the lumped reaction.
+    Vector shift_of(const Matrix &k)
+    {
+      Vector shift = k.row_sums();
+      for (double &entry : shift)
+        entry = std::abs(entry);
+      return shift;
+    }
+
+    class GeometricMultigrid : public LinearOperator
+    {
+    public:
+      GeometricMultigrid(const Hierarchy &hierarchy, CoarseSolver coarse, const Vector &shift)
+        : cycle(hierarchy, std::move(coarse), {shift})
+      {
+      }
+
+      void vmult(Vector &function, const Vector &load) const override
+      {
+        cycle.vmult({&function}, {&load});
+      }
+
+    private:
+      MultigridCycle<float, 1> cycle;
+    };
+  } // namespace
+
+  BorderedMatrix PatchEngine::definite_matrix(const Matrix &k, const unsigned int index) const
+  {
+    const CoarseSpace &coarse = coarse_space(index);
+    BorderedMatrix matrix =
+      project(source_of(hierarchy[index].stiffness), space(index), space(index), coarse);
+    if (!problem.has_reaction())
+      return matrix;
+    const Vector diagonal = coarse.collect(restrict_load(shift_of(k), index));
+    for (unsigned int i = 0; i < coarse.dimension(); ++i)
+      matrix.values[matrix.pattern->position(i, i)] += diagonal[i];
+    return matrix;
+  }
+
+  AssembledMatrix PatchEngine::definite_matrix(const Matrix &k) const
+  {
+    return assemble(hierarchy.back(), shift_of(k));
+  }
+
+  std::unique_ptr<LinearOperator> PatchEngine::multigrid(const Matrix &k, CoarseSolver coarse) const
+  {
+    return std::make_unique<GeometricMultigrid>(hierarchy, std::move(coarse), shift_of(k));
+  }
+
+  Discretization::CoupledCycle PatchEngine::multigrid(const Matrix &k,
+                                                      const Matrix &c,
+                                                      const Matrix &w,
+                                                      CoarseSolver coarse) const
+  {
+    const auto cycle = std::make_shared<MultigridCycle<double, 2>>(
+      hierarchy, std::move(coarse), std::vector{k.row_sums(), c.row_sums(), w.row_sums()});
+    return [cycle](const Iterate &load) {
+      Iterate result;
+      cycle->vmult({&result.state, &result.adjoint}, {&load.state, &load.adjoint});
+      return result;
+    };
+  }
+} // namespace mlcontrol::patches

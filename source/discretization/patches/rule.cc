@@ -1,0 +1,303 @@
+#include "discretization/patches/rule.h"
+
+#include <map>
+
+namespace mlcontrol::patches
+{
+  namespace
+  {
+    /// What the compiler must know of a shape to unroll the kernels.
+    template <unsigned int dimension, unsigned int n_vertices>
+    struct Element
+    {
+      static constexpr unsigned int dim = dimension;
+      static constexpr unsigned int n = n_vertices;
+      static constexpr unsigned int n_pairs = n * (n - 1) / 2;
+      static constexpr bool is_affine = n == dim + 1;
+
+      using Values = std::array<Pack, n>;
+      using Direction = std::array<Pack, 3>;
+      using Frame = std::array<Direction, 3>;
+
+      static Values read(const Pack *nodal, const Patch::Node *nodes)
+      {
+        Values values;
+        for (unsigned int v = 0; v < n; ++v)
+          values[v] = nodal[nodes[v]];
+        return values;
+      }
+
+      /// The derivatives of the position along the reference axes.
+      template <unsigned int space_dim>
+      static Frame tangents(const NodalCoordinates &x,
+                            const Patch::Node *nodes,
+                            const PerVertex<Coordinates> &slopes)
+      {
+        Frame t{};
+        for (unsigned int d = 0; d < space_dim; ++d)
+          for (unsigned int v = 0; v < n; ++v)
+            for (unsigned int i = 0; i < dim; ++i)
+              t[i][d] += slopes[v][i] * x[d][nodes[v]];
+        return t;
+      }
+
+      static Direction cross(const Direction &a, const Direction &b)
+      {
+        return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+      }
+
+      static Pack dot(const Direction &a, const Direction &b)
+      {
+        return dim == 3 ? a[0] * b[0] + a[1] * b[1] + a[2] * b[2] : a[0] * b[0] + a[1] * b[1];
+      }
+
+      /// The gradients of the reference coordinates, times the determinant.
+      static Frame cofactors(const Frame &t)
+      {
+        if constexpr (dim == 3)
+          return {cross(t[1], t[2]), cross(t[2], t[0]), cross(t[0], t[1])};
+        else
+          return {{{t[1][1], -t[1][0]}, {-t[0][1], t[0][0]}}};
+      }
+
+      static Pack volume(const Frame &t) { return absolute(dot(t[0], cofactors(t)[0])); }
+
+      static Pack area(const Frame &t)
+      {
+        const Direction a = dim == 1 ? t[0] : cross(t[0], t[1]);
+        return square_root(a[0] * a[0] + a[1] * a[1] + a[2] * a[2]);
+      }
+
+      /// The shape functions' gradients, times the determinant, which is returned.
+      static Pack scaled_gradients(const NodalCoordinates &x,
+                                   const Patch::Node *nodes,
+                                   const PerVertex<Coordinates> &slopes,
+                                   std::array<Direction, n> &result)
+      {
+        const Frame t = tangents<dim>(x, nodes, slopes);
+        const Frame c = cofactors(t);
+        for (unsigned int v = 0; v < n; ++v)
+          for (unsigned int d = 0; d < dim; ++d)
+            {
+              result[v][d] = slopes[v][0] * c[0][d];
+              for (unsigned int i = 1; i < dim; ++i)
+                result[v][d] += slopes[v][i] * c[i][d];
+            }
+        return dot(t[0], c[0]);
+      }
+    };
+
+    template <typename Kernel>
+    void dispatch(const Shape shape, const Kernel &kernel)
+    {
+      switch (shape)
+        {
+          case Shape::line:
+            return kernel(Element<1, 2>());
+          case Shape::triangle:
+            return kernel(Element<2, 3>());
+          case Shape::quadrilateral:
+            return kernel(Element<2, 4>());
+          case Shape::tetrahedron:
+            return kernel(Element<3, 4>());
+          case Shape::hexahedron:
+            return kernel(Element<3, 8>());
+        }
+    }
+
+    /// The patch's cells, or those of their faces that lie in one face of the macro cell.
+    std::vector<std::vector<Patch::Node>> elements_of(const Patch &patch,
+                                                      const std::optional<unsigned int> macro_face)
+    {
+      const std::vector<VertexSet> candidates =
+        macro_face ? patch.shape.faces : std::vector{(1U << patch.shape.n_vertices) - 1};
+      std::vector<std::vector<Patch::Node>> elements;
+      for (const PerVertex<Patch::Node> &cell : patch.cells)
+        for (const VertexSet candidate : candidates)
+          {
+            std::vector<Patch::Node> vertices;
+            VertexSet support = 0;
+            for (const unsigned int v : members(candidate))
+              {
+                vertices.push_back(cell[v]);
+                support |= patch.support(cell[v]);
+              }
+            if (!macro_face || (support & ~patch.shape.faces[*macro_face]) == 0)
+              elements.push_back(vertices);
+          }
+      return elements;
+    }
+  } // namespace
+
+  const std::vector<Rule> &Rule::covering(const Patch &patch,
+                                          const std::optional<unsigned int> face,
+                                          const Accuracy accuracy)
+  {
+    static std::map<std::tuple<const Patch *, std::optional<unsigned int>, Accuracy>,
+                    std::vector<Rule>>
+      known;
+    std::vector<Rule> &rules = known[{&patch, face, accuracy}];
+    if (rules.empty())
+      for (const std::vector<Patch::Node> &vertices : elements_of(patch, face))
+        {
+          if (rules.empty() || rules.back().n_points() + rules.back().quadrature->weights.size() >
+                                 Evaluator::most_packs)
+            rules.push_back(
+              Rule(patch, face ? patch.shape.face_shape : patch.shape.shape, accuracy));
+          rules.back().add_element(patch, vertices);
+        }
+    return rules;
+  }
+
+  Rule::Rule(const Patch &patch, const Shape shape, const Accuracy accuracy)
+    : shape(shape)
+    , on_faces(shape != patch.shape.shape)
+    , quadrature(&Quadrature::of(shape, accuracy))
+  {
+  }
+
+  void Rule::add_element(const Patch &patch, const std::vector<Patch::Node> &vertices)
+  {
+    ++n_elements;
+    nodes.insert(nodes.end(), vertices.begin(), vertices.end());
+    for (std::size_t v = 0; v < vertices.size(); ++v)
+      for (std::size_t w = 0; w < v; ++w)
+        entries.push_back(patch.edge_entry(vertices[v], vertices[w]));
+  }
+
+  void Rule::interpolate(const Pack *nodal, Pack *values) const
+  {
+    dispatch(shape, [&](auto element) {
+      using E = decltype(element);
+      Pack *next = values;
+      for (std::size_t e = 0; e < n_elements; ++e)
+        {
+          const typename E::Values at_vertices = E::read(nodal, &nodes[e * E::n]);
+          for (const PerVertex<double> &phi : quadrature->values)
+            {
+              Pack sum = phi[0] * at_vertices[0];
+              for (unsigned int v = 1; v < E::n; ++v)
+                sum += phi[v] * at_vertices[v];
+              *next++ = sum;
+            }
+        }
+    });
+  }
+
+  void Rule::integrate(const Pack *values, Pack *nodal) const
+  {
+    dispatch(shape, [&](auto element) {
+      using E = decltype(element);
+      const Pack *next = values;
+      for (std::size_t e = 0; e < n_elements; ++e)
+        {
+          typename E::Values sums{};
+          for (const PerVertex<double> &phi : quadrature->values)
+            {
+              for (unsigned int v = 0; v < E::n; ++v)
+                sums[v] += phi[v] * *next;
+              ++next;
+            }
+          for (unsigned int v = 0; v < E::n; ++v)
+            nodal[nodes[e * E::n + v]] += sums[v];
+        }
+    });
+  }
+
+  void Rule::add_mass(const Pack *values, Pack *matrix) const
+  {
+    integrate(values, matrix);
+    dispatch(shape, [&](auto element) {
+      using E = decltype(element);
+      const Pack *next = values;
+      for (std::size_t e = 0; e < n_elements; ++e)
+        {
+          std::array<Pack, E::n_pairs> sums{};
+          for (const std::vector<double> &products : quadrature->products)
+            {
+#pragma GCC unroll 28
+              for (unsigned int pair = 0; pair < E::n_pairs; ++pair)
+                sums[pair] += products[pair] * *next;
+              ++next;
+            }
+#pragma GCC unroll 28
+          for (unsigned int pair = 0; pair < E::n_pairs; ++pair)
+            matrix[entries[e * E::n_pairs + pair]] += sums[pair];
+        }
+    });
+  }
+
+  void Rule::weights(const NodalCoordinates &x, Pack *dx) const
+  {
+    dispatch(shape, [&](auto element) {
+      using E = decltype(element);
+      Pack *next = dx;
+      Pack stretch{};
+      for (std::size_t e = 0; e < n_elements; ++e)
+        for (std::size_t q = 0; q < quadrature->weights.size(); ++q)
+          {
+            if (q == 0 || !E::is_affine)
+              stretch =
+                on_faces ?
+                  E::area(E::template tangents<3>(x, &nodes[e * E::n], quadrature->gradients[q])) :
+                  E::volume(
+                    E::template tangents<E::dim>(x, &nodes[e * E::n], quadrature->gradients[q]));
+            *next++ = quadrature->weights[q] * stretch;
+          }
+    });
+  }
+
+  void Rule::add_stiffness(const NodalCoordinates &x, const Pack *diffusion, Pack *matrix) const
+  {
+    dispatch(shape, [&](auto element) {
+      using E = decltype(element);
+      const std::size_t n_q = quadrature->weights.size();
+      const Pack *next = diffusion;
+      for (std::size_t e = 0; e < n_elements; ++e)
+        {
+          std::array<Pack, E::n_pairs> sums{};
+          Pack weight{};
+          for (std::size_t q = 0; q < n_q; ++q)
+            {
+              weight += quadrature->weights[q] * *next++;
+              if (E::is_affine && q + 1 < n_q)
+                continue;
+              std::array<typename E::Direction, E::n> g{};
+              weight /=
+                absolute(E::scaled_gradients(x, &nodes[e * E::n], quadrature->gradients[q], g));
+              for (unsigned int v = 0, pair = 0; v < E::n; ++v)
+                for (unsigned int w = 0; w < v; ++w)
+                  sums[pair++] += weight * E::dot(g[v], g[w]);
+              weight = Pack{};
+            }
+          for (unsigned int pair = 0; pair < E::n_pairs; ++pair)
+            matrix[entries[e * E::n_pairs + pair]] += sums[pair];
+        }
+    });
+  }
+
+  void Rule::gradients(const NodalCoordinates &x,
+                       const Pack *nodal,
+                       std::array<PointValues, 3> &result) const
+  {
+    dispatch(shape, [&](auto element) {
+      using E = decltype(element);
+      std::size_t point = 0;
+      for (std::size_t e = 0; e < n_elements; ++e)
+        for (const PerVertex<Coordinates> &slopes : quadrature->gradients)
+          {
+            std::array<typename E::Direction, E::n> g{};
+            const Pack determinant = E::scaled_gradients(x, &nodes[e * E::n], slopes, g);
+            const typename E::Values values = E::read(nodal, &nodes[e * E::n]);
+            for (unsigned int d = 0; d < 3; ++d)
+              {
+                Pack sum{};
+                for (unsigned int v = 1; v < E::n; ++v)
+                  sum += g[v][d] * (values[v] - values[0]);
+                result[d][point] = sum / determinant;
+              }
+            ++point;
+          }
+    });
+  }
+} // namespace mlcontrol::patches

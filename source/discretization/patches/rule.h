@@ -1,0 +1,55 @@
+#pragma once
+
+#include "discretization/patches/patch.h"
+#include "discretization/patches/quadrature.h"
+
+namespace mlcontrol::patches
+{
+  /// The coordinates of a patch's nodes, one array for each direction.
+  using NodalCoordinates = std::array<const Pack *, 3>;
+
+  /**
+   * A quadrature on a run of a patch's cells, or of their faces, with the kernels that go between
+   * its points and the patch's nodes. It is short enough for its values to stay in the cache.
+   */
+  class Rule
+  {
+  public:
+    /// Together they cover the patch's cells, or one face of the macro cell.
+    static const std::vector<Rule> &
+    covering(const Patch &patch, std::optional<unsigned int> face, Accuracy accuracy);
+
+    unsigned int n_points() const { return n_elements * quadrature->weights.size(); }
+
+    void interpolate(const Pack *nodal, Pack *values) const;
+
+    /// nodal_i += Σ_q values_q φ_i(x_q)
+    void integrate(const Pack *values, Pack *nodal) const;
+
+    /// matrix_ij += Σ_q values_q φ_i(x_q) φ_j(x_q)
+    void add_mass(const Pack *values, Pack *matrix) const;
+
+    /// The quadrature weights in space: JxW.
+    void weights(const NodalCoordinates &x, Pack *dx) const;
+
+    /// On cells: matrix_ij += ∫ κ ∇φ_i·∇φ_j
+    void add_stiffness(const NodalCoordinates &x, const Pack *diffusion, Pack *matrix) const;
+
+    /// On cells.
+    void gradients(const NodalCoordinates &x,
+                   const Pack *nodal,
+                   std::array<PointValues, 3> &result) const;
+
+  private:
+    Rule(const Patch &patch, Shape shape, Accuracy accuracy);
+    void add_element(const Patch &patch, const std::vector<Patch::Node> &vertices);
+
+    Shape shape;
+    bool on_faces;
+    const Quadrature *quadrature;
+    unsigned int n_elements = 0;
+    /// By element: its nodes, and the matrix entries of its pairs v > w of them.
+    std::vector<Patch::Node> nodes;
+    std::vector<Patch::Node> entries;
+  };
+} // namespace mlcontrol::patches

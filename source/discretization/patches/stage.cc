@@ -1,0 +1,62 @@
+#include "discretization/patches/stage.h"
+
+#include "discretization/patches/batch.h"
+#include "discretization/pointwise/value_checks.h"
+
+#include <algorithm>
+
+namespace mlcontrol::patches
+{
+  namespace
+  {
+    PatchMatrix<double> assemble_stiffness(const Level &level, const Term &diffusion)
+    {
+      Evaluator evaluator({diffusion.expression});
+      BatchPoints points(level, {}, 0);
+      ValueChecks checks(level);
+      Array<Pack> local(level.patch.n_entries());
+      PatchMatrix<double> matrix(level, [&](const unsigned int batch) {
+        points.move_to(batch);
+        std::fill(local.begin(), local.end(), Pack{});
+        for (const Block &block : points.geometry.blocks())
+          if (block.part == Points::cells)
+            {
+              points.move_to(block, 0);
+              points.evaluate(evaluator, nullptr);
+              PointValues kappa;
+              std::copy_n(evaluator.output(0), block.rule->n_points(), kappa.begin());
+              checks.require_positive(points, diffusion, kappa.data());
+              block.mask(kappa.data());
+              block.rule->add_stiffness(points.geometry.coordinates(), kappa.data(), local.data());
+            }
+        return local.data();
+      });
+      checks.conclude();
+      return matrix;
+    }
+
+    double largest_entry(const Level &level, const PatchMatrix<double> &matrix)
+    {
+      double largest = 0;
+      for (unsigned int batch = 0; batch < level.n_batches(); ++batch)
+        for (unsigned int i = 0; i < level.patch.n_entries() * n_lanes; ++i)
+          largest = std::max(largest, std::abs(as_doubles(matrix.entries(batch))[i]));
+      return level.ranks.max(largest);
+    }
+  } // namespace
+
+  Stage::Stage(MacroMesh mesh,
+               const unsigned int depth,
+               const Problem &problem,
+               const Communicator &ranks,
+               const Stage *below)
+    : level(std::move(mesh), depth, problem, ranks)
+    , stiffness(assemble_stiffness(level, problem.diffusion))
+    , diagonal(absolute_row_sums(level, source_of(stiffness)))
+    , unit(below != nullptr ? below->unit : largest_entry(level, stiffness))
+    , scaled_stiffness(level, source_of(stiffness), 1 / unit)
+    , from_below(below != nullptr ? std::make_unique<Transfer>(below->level, level) : nullptr)
+  {
+  }
+
+} // namespace mlcontrol::patches

@@ -1,0 +1,226 @@
+// VTK's XML formats, streamed from a level. DataOut would need a triangulation of it.
+
+#include "discretization/patches/patch_engine.h"
+#include "discretization/pointwise/nodal_fields.h"
+
+#include <cstring>
+#include <ostream>
+
+namespace mlcontrol::patches
+{
+  namespace
+  {
+    class Base64Writer
+    {
+    public:
+      explicit Base64Writer(std::ostream &out)
+        : out(out)
+      {
+      }
+
+      template <typename T>
+      void put(const T value)
+      {
+        std::memcpy(&bytes[n_bytes], &value, sizeof(T));
+        n_bytes += sizeof(T);
+        if (n_bytes >= block_size)
+          encode(block_size);
+      }
+
+      void finish() { encode(n_bytes); }
+
+    private:
+      void encode(const std::size_t n)
+      {
+        constexpr std::string_view digits =
+          "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+        std::string text((n + 2) / 3 * 4, '=');
+        for (std::size_t i = 0; i < n; i += 3)
+          {
+            const unsigned int group =
+              bytes[i] << 16 | (i + 1 < n ? bytes[i + 1] << 8 : 0) | (i + 2 < n ? bytes[i + 2] : 0);
+            for (std::size_t k = 0; k < 4 && i + k <= n; ++k)
+              text[i / 3 * 4 + k] = digits[group >> (18 - 6 * k) & 63];
+          }
+        out << text;
+        n_bytes -= n;
+        std::memmove(bytes.data(), &bytes[n], n_bytes);
+      }
+
+      static constexpr std::size_t block_size = 3 << 12;
+      std::ostream &out;
+      std::array<unsigned char, block_size + 8> bytes{};
+      std::size_t n_bytes = 0;
+    };
+
+    template <typename T>
+    std::string attributes(const std::string &name, const unsigned int n_components = 1)
+    {
+      const std::string type = std::is_floating_point_v<T> ? "Float" :
+                               std::is_signed_v<T>         ? "Int" :
+                                                             "UInt";
+      return " type=\"" + type + std::to_string(8 * sizeof(T)) + "\" Name=\"" + name + "\"" +
+             (n_components > 1 ? " NumberOfComponents=\"" + std::to_string(n_components) + "\"" :
+                                 "");
+    }
+
+    /// An array of value(0), value(1), ...
+    template <typename T, typename Value>
+    void write_array(std::ostream &out,
+                     const std::string &name,
+                     const std::size_t n,
+                     const Value &value,
+                     const unsigned int n_components = 1)
+    {
+      out << "<DataArray" << attributes<T>(name, n_components) << " format=\"binary\">\n";
+      Base64Writer writer(out);
+      writer.put<std::uint64_t>(n * sizeof(T));
+      for (std::size_t i = 0; i < n; ++i)
+        writer.put(static_cast<T>(value(i)));
+      writer.finish();
+      out << "\n</DataArray>\n";
+    }
+
+    std::string file_header(const std::string &type)
+    {
+      const std::string byte_order =
+        __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian";
+      return "<?xml version=\"1.0\"?>\n<VTKFile type=\"" + type +
+             R"(" version="1.0" header_type="UInt64" byte_order=")" + byte_order + "\">\n<" + type +
+             ">\n";
+    }
+
+    constexpr std::array<const char *, 4> field_names = {"state", "adjoint", "control",
+                                                         "desired_state"};
+
+    void write_points(std::ostream &out, const Level &level)
+    {
+      Array<Coordinates> points(level.n_local());
+      for (std::size_t cell = 0; cell < level.mesh.cells.size(); ++cell)
+        for (unsigned int node = 0; node < level.patch.n_nodes(); ++node)
+          points[level.index(cell, node)] = level.position(cell, node);
+      out << "<Points>\n";
+      write_array<double>(
+        out, "points", 3 * points.size(), [&](const std::size_t i) { return points[i / 3][i % 3]; },
+        3);
+      out << "</Points>\n";
+    }
+
+    void write_cells(std::ostream &out, const Level &level)
+    {
+      const Patch &patch = level.patch;
+      const CellShape &shape = patch.shape;
+      const std::size_t n_cells = level.mesh.cells.size() * patch.cells.size();
+      const unsigned int vtk_type =
+        shape.dim == 2 ? (shape.is_simplex ? 5 : 9) : (shape.is_simplex ? 10 : 12);
+
+      // VTK wants positive volumes. Swapping vertices 0 and 1, 2 and 3 and so on mirrors a
+      // hypercube.
+      std::vector<bool> macro_is_mirrored;
+      for (const MacroCell &cell : level.mesh.cells)
+        macro_is_mirrored.push_back(shape.is_mirrored(cell.corners));
+      std::vector<bool> child_is_mirrored;
+      Corners reference{};
+      for (unsigned int v = 0; v < shape.n_vertices; ++v)
+        reference[v] = shape.vertex(v);
+      for (const PerVertex<Patch::Node> &cell : patch.cells)
+        {
+          Corners corners{};
+          for (unsigned int v = 0; v < shape.n_vertices; ++v)
+            corners[v] = shape.map(reference, patch.nodes[cell[v]]);
+          child_is_mirrored.push_back(shape.is_mirrored(corners));
+        }
+      const auto node = [&](const std::size_t i) {
+        const std::size_t macro = i / shape.n_vertices / patch.cells.size();
+        const std::size_t child = i / shape.n_vertices % patch.cells.size();
+        const unsigned int v =
+          shape.is_simplex ? i % shape.n_vertices : cyclic_order[i % shape.n_vertices];
+        const bool swaps =
+          macro_is_mirrored[macro] != child_is_mirrored[child] && (v < 2 || !shape.is_simplex);
+        return level.index(macro, patch.cells[child][swaps ? v ^ 1U : v]);
+      };
+
+      out << "<Cells>\n";
+      write_array<std::int32_t>(out, "connectivity", n_cells * shape.n_vertices, node);
+      write_array<std::int64_t>(out, "offsets", n_cells,
+                                [&](const std::size_t c) { return (c + 1) * shape.n_vertices; });
+      write_array<std::uint8_t>(out, "types", n_cells, [&](std::size_t /*c*/) { return vtk_type; });
+      out << "</Cells>\n";
+    }
+
+    class StreamedFields : public FieldWriter
+    {
+    public:
+      StreamedFields(const PatchEngine &engine,
+                     const Iterate &solution,
+                     const std::optional<ErrorEstimate> &estimate)
+        : engine(engine)
+        , level(engine.space(engine.top()))
+        , solution(solution)
+        , estimate(estimate)
+      {
+      }
+
+      bool has_cells() const override { return !level.mesh.cells.empty(); }
+      void write_vtu(std::ostream &out) const override;
+      void write_pvtu(std::ostream &out, const std::vector<std::string> &pieces) const override;
+
+    private:
+      const PatchEngine &engine;
+      const Level &level;
+      const Iterate &solution;
+      const std::optional<ErrorEstimate> &estimate;
+    };
+  } // namespace
+
+  std::unique_ptr<FieldWriter>
+  PatchEngine::field_writer(const Iterate &solution,
+                            const std::optional<ErrorEstimate> &estimate) const
+  {
+    return std::make_unique<StreamedFields>(*this, solution, estimate);
+  }
+
+  void StreamedFields::write_vtu(std::ostream &out) const
+  {
+    const std::size_t n_cells = level.mesh.cells.size() * level.patch.cells.size();
+    out << file_header("UnstructuredGrid") << "<Piece NumberOfPoints=\"" << level.n_local()
+        << "\" NumberOfCells=\"" << n_cells << "\">\n";
+    write_points(out, level);
+    write_cells(out, level);
+
+    const NodalFields nodal(engine, solution.adjoint);
+    const std::array<const Vector *, field_names.size()> fields = {
+      &solution.state, &solution.adjoint, &nodal.control, &nodal.desired_state};
+    out << "<PointData Scalars=\"control\">\n";
+    for (std::size_t f = 0; f < fields.size(); ++f)
+      write_array<double>(out, field_names[f], level.n_local(),
+                          [&](const std::size_t i) { return (*fields[f])[i]; });
+    write_array<std::int32_t>(out, "active_set", level.n_local(),
+                              [&](const std::size_t i) { return nodal.active_set[i]; });
+    out << "</PointData>\n";
+
+    if (estimate)
+      {
+        out << "<CellData>\n";
+        write_array<double>(out, "indicator", n_cells, [&](const std::size_t c) {
+          return std::sqrt(estimate->indicators[c]);
+        });
+        out << "</CellData>\n";
+      }
+    out << "</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+  }
+
+  void StreamedFields::write_pvtu(std::ostream &out, const std::vector<std::string> &pieces) const
+  {
+    out << file_header("PUnstructuredGrid") << "<PPoints>\n<PDataArray"
+        << attributes<double>("points", 3) << "/>\n</PPoints>\n<PPointData Scalars=\"control\">\n";
+    for (const char *name : field_names)
+      out << "<PDataArray" << attributes<double>(name) << "/>\n";
+    out << "<PDataArray" << attributes<std::int32_t>("active_set") << "/>\n</PPointData>\n";
+    if (estimate)
+      out << "<PCellData>\n<PDataArray" << attributes<double>("indicator") << "/>\n</PCellData>\n";
+    for (const std::string &piece : pieces)
+      out << "<Piece Source=\"" << piece << "\"/>\n";
+    out << "</PUnstructuredGrid>\n</VTKFile>\n";
+  }
+} // namespace mlcontrol::patches

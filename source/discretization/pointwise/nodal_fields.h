@@ -1,0 +1,46 @@
+#pragma once
+
+#include "discretization/engine.h"
+
+/// The control and its data at points other than the quadrature's.
+namespace mlcontrol
+{
+  /// Fields for output, at a list of points.
+  struct NodalFields
+  {
+    explicit NodalFields(std::size_t n_points);
+
+    /// At the local nodes of the finest level. One on the edge of the control region is inside.
+    NodalFields(const Engine &engine, const Vector &adjoint);
+
+    enum Activity : signed char
+    {
+      at_lower_bound = -1,
+      inactive = 0,
+      at_upper_bound = 1,
+      held_at_zero = 2
+    };
+
+    Vector control;
+    Vector desired_state;
+    std::vector<Activity> active_set;
+  };
+
+  class PointwiseFields
+  {
+  public:
+    explicit PointwiseFields(const Problem &problem);
+
+    /// Nothing where the control does not act.
+    std::optional<double> control(int part, const Coordinates &point, int material, double adjoint);
+
+    /// Sets the fields at the group's indices, which are also those of the adjoint.
+    void fill(const NodeGroup &group, const double *adjoint, NodalFields &fields);
+
+  private:
+    const Problem &problem;
+    const ControlLaw law;
+    /// In the order of Problem::all_integrands().
+    std::vector<Evaluator> data;
+  };
+} // namespace mlcontrol

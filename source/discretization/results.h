@@ -1,0 +1,67 @@
+#pragma once
+
+#include "base/array.h"
+
+/// What crosses the seam of discretization.h. Norms are L² unless they say otherwise.
+namespace mlcontrol
+{
+  /// A state and an adjoint; also the residuals of their equations, and corrections to them.
+  struct Iterate
+  {
+    Vector state;
+    Vector adjoint;
+  };
+
+  inline void add(Iterate &x, const double a, const Iterate &v)
+  {
+    add(x.state, a, v.state);
+    add(x.adjoint, a, v.adjoint);
+  }
+
+  struct FieldNorms
+  {
+    double control = 0;
+    double state = 0;
+    double adjoint = 0;
+  };
+
+  struct Functionals
+  {
+    /// J and ‖u‖.
+    double objective = 0;
+    double control_norm = 0;
+    /// ‖ζ‖, and the distances of the iterate's state and adjoint from those of its control.
+    FieldNorms defect;
+    /// The distances from the earlier solution.
+    FieldNorms change;
+  };
+
+  /// With δu the change of the control between two iterates, and δp that of its own adjoint.
+  struct ControlStep
+  {
+    /// ‖δu‖²
+    double squared_length = 0;
+    /// (δu, δp)
+    double coupling = 0;
+    /// The change of J by the trapezoidal rule: exact for a quadratic J, and free of cancellation.
+    double objective_change = 0;
+  };
+
+  struct ErrorEstimate
+  {
+    /// Of the errors in the energy norm, up to a constant.
+    double state = 0;
+    double adjoint = 0;
+    /// Of both together, each relative to its function's norm.
+    double relative = 0;
+    /// The share of each of this rank's cells in relative².
+    std::vector<double> indicators;
+  };
+
+  struct ProbeValues
+  {
+    double state = 0;
+    double adjoint = 0;
+    double control = 0;
+  };
+} // namespace mlcontrol

@@ -1,0 +1,79 @@
+#pragma once
+
+#include "base/array.h"
+#include "linear/node_exchange.h"
+
+namespace mlcontrol
+{
+  /// A weighted node: one term of a linear combination.
+  template <typename Index>
+  struct Weighted
+  {
+    Index node;
+    double weight;
+  };
+
+  /// One term of the combination that gives a hanging node its value. Masters do not hang.
+  struct HangingNode
+  {
+    unsigned int node;
+    unsigned int master;
+    double weight;
+  };
+
+  /**
+   * The vectors of one level. They hold the owned nodes and then the ghosts, and their ghosts are
+   * always up to date. A *function* has its hanging nodes interpolated. A *load* is zero at hanging
+   * and Dirichlet nodes.
+   */
+  class Space
+  {
+  public:
+    /// A Dirichlet node is one that any rank lists, by its local index.
+    Space(unsigned int dim,
+          std::unique_ptr<const NodeExchange> layout,
+          std::vector<HangingNode> hanging,
+          const std::vector<unsigned int> &dirichlet_nodes,
+          const Communicator &ranks);
+
+    const Communicator ranks;
+
+    unsigned int dim() const { return dimension; }
+    const NodeExchange &layout() const { return *exchange; }
+    unsigned int n_local() const { return layout().n_local(); }
+    std::size_t n_nodes() const { return layout().n_global; }
+    std::size_t n_unknowns() const { return n_free; }
+    Vector zero_vector() const { return Vector(n_local()); }
+
+    double dot(const Vector &a, const Vector &b) const;
+    double max_norm(const Vector &a) const;
+
+    /// Turns what the ranks have added up from their cells into a load.
+    template <typename Number>
+    void finish_load(Number *vector) const;
+
+    template <typename Number>
+    void interpolate_hanging_nodes(Number *vector) const;
+
+    /// Adds up all ranks' entries for each node, whatever its constraints.
+    void sum_over_ranks(Vector &vector) const;
+
+    /// Makes a function vanish on the Dirichlet boundary.
+    void clear_dirichlet_nodes(Vector &function) const;
+
+    const std::vector<unsigned int> &dirichlet_nodes() const { return dirichlet; }
+
+    /// Each local node's value as a combination of unconstrained nodes, by their global indices.
+    std::vector<std::vector<Weighted<GlobalIndex>>> free_combinations() const;
+
+    /// The whole vector, on every rank.
+    std::vector<double> gather_all(const Vector &vector) const;
+
+  private:
+    unsigned int dimension;
+    std::unique_ptr<const NodeExchange> exchange;
+    std::vector<HangingNode> hanging;
+    std::vector<unsigned int> dirichlet;
+    std::size_t n_free = 0;
+  };
+} // namespace mlcontrol

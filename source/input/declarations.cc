@@ -1,0 +1,141 @@
+#include "input/parameters.h"
+
+#include <deal.II/base/parameter_handler.h>
+
+namespace mlcontrol::internal
+{
+  namespace
+  {
+    using dealii::ParameterHandler;
+    using namespace dealii::Patterns;
+
+    void declare_mesh(ParameterHandler &prm)
+    {
+      prm.enter_subsection("Mesh");
+      prm.declare_entry(
+        "File", "", FileName(),
+        "A mesh in Gmsh, legacy VTK, UCD or Abaqus format. If empty, the mesh is a box.");
+      prm.declare_entry("Cell type", "hypercube", Selection("hypercube|simplex"),
+                        "The cells of the box.");
+      prm.declare_entry("Lower corner", "", Anything(),
+                        "Of the box, as `x, y` or `x, y, z`. If empty, the origin.");
+      prm.declare_entry("Upper corner", "", Anything(),
+                        "Of the box. If empty, 1 in each direction.");
+      prm.declare_entry("Subdivisions", "8", Anything(),
+                        "Of the box: one number, or one for each direction.");
+      prm.declare_entry(
+        "Coarse refinements", "0", Integer(0),
+        "Halvings from the given mesh to the one that carries the coarse space V_H.");
+      prm.declare_entry("Initial refinements", "0", Integer(0),
+                        "Halvings from V_H to the first level.");
+      prm.declare_entry("Refinement steps", "4", Integer(0),
+                        "The levels after the first; with adaptivity, the most.");
+      prm.declare_entry("Refinement factor", "2", Selection("2|4|8"),
+                        "The ratio β of the mesh sizes of two uniform levels.");
+
+      prm.enter_subsection("Adaptivity");
+      prm.declare_entry("Enabled", "false", Bool(),
+                        "Refine locally, by a residual estimator. Not on tetrahedra.");
+      prm.declare_entry("Maximum nodes", "1000000", Double(1), "No adaptive level exceeds this.");
+      prm.declare_entry("Marking fraction", "0.5", Double(0, 1),
+                        "Dörfler's θ: the refined cells carry this share of the squared estimate.");
+      prm.declare_entry(
+        "Target estimate", "0", Double(0),
+        "Stop when the estimate, a relative error in the energy norm, is at most this.");
+      prm.leave_subsection();
+      prm.leave_subsection();
+    }
+
+    void declare_equation(ParameterHandler &prm)
+    {
+      prm.enter_subsection("State equation");
+      prm.declare_entry("Diffusion", "1", Anything(),
+                        "The formula κ > 0 in -div(κ ∇y) + φ = f + u.");
+      prm.declare_entry("Reaction", "0", Anything(),
+                        "The formula φ. It knows the state as `state`.");
+      prm.declare_entry("Source", "0", Anything(), "The formula f.");
+      prm.leave_subsection();
+
+      prm.enter_subsection("Boundary conditions");
+      prm.declare_entry(
+        "Dirichlet", "", Anything(),
+        "`parts: formula; ...` for the state's values. With no condition at all the state is 0 on "
+        "the whole boundary; otherwise every part needs exactly one.");
+      prm.declare_entry("Flux", "", Anything(),
+                        "`parts: formula; ...` for q in κ ∂y/∂n = q. The formulas know `state`.");
+      prm.leave_subsection();
+    }
+
+    void declare_control_problem(ParameterHandler &prm)
+    {
+      prm.enter_subsection("Objective");
+      prm.declare_entry("Desired state", "0", Anything(),
+                        "The formula y_d in the cost w/2 (y - y_d)².");
+      prm.declare_entry("Weight", "1", Anything(), "The formula w ≥ 0.");
+      prm.declare_entry(
+        "Boundary term", "", Anything(),
+        "`parts: formula; ...` for a cost l on the boundary. The formulas know `state`.");
+      prm.declare_entry("Control cost", "", Anything(),
+                        "The number α > 0 in the cost α/2 u². Required.");
+      prm.declare_entry("Sparsity cost", "0", Double(0), "The number γ in the cost γ |u|.");
+      prm.leave_subsection();
+
+      prm.enter_subsection("Control");
+      prm.declare_entry("Lower bound", "none", Anything(), "A formula, or `none`.");
+      prm.declare_entry("Upper bound", "none", Anything(), "A formula, or `none`.");
+      prm.declare_entry("Region", "1", Anything(),
+                        "The control acts where this formula is not zero.");
+      prm.declare_entry("Boundary", "", Anything(),
+                        "Parts with a flux condition. If given, the control is added to their flux "
+                        "instead of the source.");
+      prm.leave_subsection();
+
+      prm.enter_subsection("Exact solution");
+      prm.declare_entry("Control", "", Anything(),
+                        "A formula. Each one that is given gets a column of errors.");
+      prm.declare_entry("State", "", Anything(), "A formula.");
+      prm.declare_entry("Adjoint", "", Anything(),
+                        "A formula, with the sign for which u = -p/α between the bounds.");
+      prm.leave_subsection();
+    }
+
+    void declare_run(ParameterHandler &prm)
+    {
+      prm.enter_subsection("Solver");
+      prm.declare_entry("Method", "multilevel correction",
+                        Selection("multilevel correction|semismooth Newton|projected gradient|SQP"),
+                        "How each level is solved.");
+      prm.declare_entry("Corrections per level", "automatic", Anything(),
+                        "`automatic`, or a number. 1 is the published algorithm.");
+      prm.declare_entry("Tolerance", "0.1", Double(0),
+                        "The algebraic error allowed, as a fraction of the discretisation error.");
+      prm.declare_entry("Linear solver", "geometric multigrid",
+                        Selection("geometric multigrid|algebraic multigrid|domain decomposition"),
+                        "The preconditioner for the state and adjoint equations.");
+      prm.leave_subsection();
+
+      prm.enter_subsection("Output");
+      prm.declare_entry("Directory", "output", Anything(), "Relative to the working directory.");
+      prm.declare_entry("Fields", "vtu", Selection("vtu|none"),
+                        "The format of the last level's fields.");
+      prm.declare_entry(
+        "Probe points", "", Anything(),
+        "`x, y; x, y; ...`: where to report the state, the adjoint and the control.");
+      prm.leave_subsection();
+    }
+  } // namespace
+
+  void declare_built_in_parameters(ParameterHandler &handler, const unsigned int dim)
+  {
+    handler.declare_entry("Dimension", std::to_string(dim), Selection("2|3"), "Of the domain.");
+    handler.declare_entry("Definitions", "", Anything(),
+                          "`name = formula; ...`, each usable in later ones and in every formula.");
+    handler.declare_entry(
+      "Data", "", Anything(),
+      "`name: file.csv; ...`: values on a grid, usable by that name in formulas.");
+    declare_mesh(handler);
+    declare_equation(handler);
+    declare_control_problem(handler);
+    declare_run(handler);
+  }
+} // namespace mlcontrol::internal

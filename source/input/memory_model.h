@@ -1,0 +1,32 @@
+#pragma once
+
+#include "mesh/cell_shape.h"
+#include "optimize/settings.h"
+
+namespace mlcontrol
+{
+  /// How much memory a run needs, from measured sizes per node.
+  class MemoryModel
+  {
+  public:
+    /// `n_sampled_fields` counts the data that vary within cells, and so are kept at all quadrature
+    /// points.
+    MemoryModel(Shape shape,
+                const SolverSettings &settings,
+                bool has_reaction,
+                unsigned int n_sampled_fields,
+                unsigned int n_ranks);
+
+    /// Over all ranks, for a coarse mesh and a last level with so many nodes.
+    double bytes(double n_coarse_nodes, double n_nodes) const;
+
+    /// The largest level that fits so many bytes.
+    double most_nodes(double n_coarse_nodes, double available) const;
+
+  private:
+    unsigned int dim;
+    unsigned int n_ranks;
+    double cells_per_node;
+    double per_node;
+  };
+} // namespace mlcontrol

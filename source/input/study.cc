@@ -1,0 +1,232 @@
+#include "input/study.h"
+
+#include "base/memory.h"
+#include "base/text.h"
+
+#include "input/memory_model.h"
+#include "input/mesh_setup.h"
+
+#include <mlcontrol/input_error.h>
+
+#include <algorithm>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    using internal::Parameters;
+
+    RefinementSettings read_refinement(const Parameters &parameters)
+    {
+      RefinementSettings settings;
+      // Larger counts fit no memory, and are refused for that.
+      constexpr unsigned int most_halvings = 100;
+      settings.adaptive = parameters.text("Mesh/Adaptivity/Enabled") == "true";
+      settings.coarse_halvings =
+        std::min(parameters.count("Mesh/Coarse refinements"), most_halvings);
+      settings.initial_halvings =
+        settings.coarse_halvings +
+        std::min(parameters.count("Mesh/Initial refinements"), most_halvings);
+      settings.n_steps = std::min(parameters.count("Mesh/Refinement steps"),
+                                  settings.adaptive ? ~0U : most_halvings);
+      settings.halvings_per_step = __builtin_ctz(parameters.count("Mesh/Refinement factor"));
+      settings.most_nodes = parameters.number("Mesh/Adaptivity/Maximum nodes");
+      settings.marked_share = parameters.number("Mesh/Adaptivity/Marking fraction");
+      settings.target_estimate = parameters.number("Mesh/Adaptivity/Target estimate");
+      if (settings.adaptive && settings.halvings_per_step > 1)
+        parameters.refuse("Mesh/Refinement factor",
+                          "an adaptive step halves the marked cells, so the factor must be 2.");
+      return settings;
+    }
+
+    SolverSettings read_settings(const Parameters &parameters)
+    {
+      if (parameters.count("Dimension") != parameters.dim)
+        parameters.refuse("Dimension", "this application is written for dimension " +
+                                         std::to_string(parameters.dim) + ".");
+
+      static const std::map<std::string, MethodName> methods = {
+        {"multilevel correction", MethodName::multilevel_correction},
+        {"semismooth Newton", MethodName::semismooth_newton},
+        {"projected gradient", MethodName::projected_gradient},
+        {"SQP", MethodName::sqp}};
+      static const std::map<std::string, LinearSolver> solvers = {
+        {"geometric multigrid", LinearSolver::geometric_multigrid},
+        {"algebraic multigrid", LinearSolver::algebraic_multigrid},
+        {"domain decomposition", LinearSolver::domain_decomposition}};
+      SolverSettings settings;
+      settings.method = methods.at(parameters.text("Solver/Method"));
+      settings.linear_solver = solvers.at(parameters.text("Solver/Linear solver"));
+      settings.refinement = read_refinement(parameters);
+      settings.tolerance = parameters.number("Solver/Tolerance");
+      if (settings.tolerance <= 0)
+        parameters.refuse("Solver/Tolerance", "it must be positive.");
+
+      const std::string key = "Solver/Corrections per level";
+      if (const std::string text = parameters.text(key); lower_case(text) != "automatic")
+        {
+          const double n = to_number(text).value_or(0);
+          if (n < 1 || n > 1000 || n != std::floor(n))
+            parameters.refuse(key, quote(text) +
+                                     " is neither 'automatic' nor a whole number from 1 to 1000.");
+          settings.corrections = static_cast<unsigned int>(n);
+        }
+      return settings;
+    }
+
+    CoarseMesh choose_mesh(const Parameters &parameters, std::optional<RawMesh> coded)
+    {
+      const bool has_file = parameters.is_changed("Mesh/File");
+      if (coded && has_file)
+        parameters.refuse(
+          "Mesh/File",
+          "this application creates its own mesh, so the file would be ignored. Remove it.");
+      CoarseMesh mesh = coded ?
+                          CoarseMesh(std::move(*coded), parameters.dim, "the application's mesh") :
+                          make_mesh(parameters);
+      for (const char *key :
+           {"Mesh/Cell type", "Mesh/Lower corner", "Mesh/Upper corner", "Mesh/Subdivisions"})
+        if ((coded || has_file) && parameters.is_changed(key))
+          mesh.notices.push_back(parameters.place(key) +
+                                 " describes the box, and does not apply to this mesh.");
+      return mesh;
+    }
+
+    std::vector<Coordinates> read_probe_points(const Parameters &parameters, const CoarseMesh &mesh)
+    {
+      const std::string key = "Output/Probe points";
+      std::vector<Coordinates> points;
+      parameters.within(key, [&] {
+        for (const std::string &text : split(parameters.text(key), ';'))
+          if (!text.empty() && !mesh.contains(points.emplace_back(parse_point(text, mesh.dim()))))
+            throw InputError(format_point(points.back(), mesh.dim()) + " lies outside the mesh.");
+      });
+      return points;
+    }
+
+    MemoryModel memory_model(const Study &study, const SolverSettings &settings)
+    {
+      const auto varies = [](const Term &term) {
+        return term.expression.depends_on(Variable::x) || term.expression.depends_on(Variable::y) ||
+               term.expression.depends_on(Variable::z);
+      };
+      const CellShape &shape = CellShape::of(study.mesh.shape);
+      const bool is_distorted =
+        std::any_of(study.mesh.cells.begin(), study.mesh.cells.end(), [&](const MacroCell &cell) {
+          return std::abs(
+                   determinant(shape.jacobian(cell.corners, shape.vertex(0))) /
+                     determinant(shape.jacobian(cell.corners, shape.vertex(shape.n_vertices - 1))) -
+                   1) > 1e-13;
+        });
+      const Problem &problem = study.problem;
+      const std::array<bool, 6> is_sampled = {is_distorted,
+                                              is_distorted || varies(problem.cells.weight),
+                                              is_distorted,
+                                              varies(problem.cells.desired_state),
+                                              varies(problem.lower_bound),
+                                              varies(problem.upper_bound)};
+      return {shape.shape, settings, problem.has_reaction(),
+              static_cast<unsigned int>(std::count(is_sampled.begin(), is_sampled.end(), true)),
+              study.ranks.size()};
+    }
+
+    /// Refuses what does not fit, with the largest refinement that would.
+    void check_size(Study &study, const Parameters &parameters)
+    {
+      const RefinementSettings &refinement = study.settings.refinement;
+      const UniformSizes sizes(study.mesh);
+      const double n_coarse = sizes.n_nodes(refinement.coarse_halvings);
+      const double n_uniform = sizes.n_nodes(refinement.n_uniform_halvings());
+      if (refinement.adaptive && n_uniform > refinement.most_nodes)
+        parameters.refuse("Mesh/Adaptivity/Maximum nodes",
+                          "the first level has " + format_number(n_uniform, 9) + " nodes already.");
+      const double n_nodes =
+        refinement.adaptive ?
+          std::min(refinement.most_nodes, sizes.n_nodes(refinement.initial_halvings +
+                                                        std::min(refinement.n_steps, 100U))) :
+          n_uniform;
+
+      const MemoryModel model = memory_model(study, study.settings);
+      study.available_bytes = memory_per_rank(study.ranks) * study.ranks.size();
+      study.estimated_bytes = model.bytes(n_coarse, n_nodes);
+      SolverSettings direct = study.settings;
+      direct.method = MethodName::semismooth_newton;
+      study.settings.most_direct_nodes =
+        memory_model(study, direct).most_nodes(n_coarse, study.available_bytes);
+
+      const double most_nodes =
+        std::min(model.most_nodes(n_coarse, study.available_bytes), NodeExchange::most_nodes());
+      if (n_nodes <= most_nodes)
+        return;
+      const std::string need = "a level of " + format_number(n_nodes, 3) + " nodes needs about " +
+                               format_bytes(study.estimated_bytes) + " of memory" +
+                               (study.estimated_bytes > study.available_bytes ?
+                                  ", and there are " + format_bytes(study.available_bytes) :
+                                  ", and deal.II with 64-bit indices") +
+                               ". ";
+      if (n_coarse > most_nodes)
+        parameters.refuse(refinement.coarse_halvings > 0 ? "Mesh/Coarse refinements" : "Mesh/File",
+                          need + "The coarse mesh itself is too large: use a coarser one and more "
+                                 "refinement steps, which cost far less.");
+      unsigned int halvings = 0;
+      while (sizes.n_nodes(halvings + 1) <= most_nodes)
+        ++halvings;
+      if (refinement.initial_halvings > halvings)
+        parameters.refuse("Mesh/Initial refinements",
+                          need + "The largest refinement that fits is " + std::to_string(halvings) +
+                            " halvings in all.");
+      if (refinement.adaptive)
+        parameters.refuse("Mesh/Adaptivity/Maximum nodes",
+                          need + "The largest level that fits has " + format_number(most_nodes, 2) +
+                            " nodes.");
+      parameters.refuse(
+        "Mesh/Refinement steps",
+        need + "The largest refinement that fits is Refinement steps = " +
+          std::to_string((halvings - refinement.initial_halvings) / refinement.halvings_per_step) +
+          ".");
+    }
+  } // namespace
+
+  Study::Study(const Parameters &parameters, CodedInput coded)
+    : ranks(parameters.ranks)
+    , settings(read_settings(parameters))
+    , mesh(choose_mesh(parameters, std::move(coded.mesh)))
+    , problem(make_problem(parameters, mesh, coded.laws))
+    , probe_points(read_probe_points(parameters, mesh))
+  {
+    check_size(*this, parameters);
+  }
+
+  std::vector<double> Study::level_sizes() const
+  {
+    const RefinementSettings &refinement = settings.refinement;
+    const UniformSizes sizes(mesh);
+    std::vector<double> result;
+    for (unsigned int n = refinement.initial_halvings; n <= refinement.n_uniform_halvings();
+         n += refinement.halvings_per_step)
+      result.push_back(sizes.n_nodes(n));
+    return result;
+  }
+
+  internal::SolvedStudy::SolvedStudy(std::unique_ptr<const Study> input, Observer &observer)
+    : study(std::move(input))
+  {
+    const Stopwatch stopwatch;
+    result = solve_levels(study->problem, study->mesh, study->settings, study->ranks, observer);
+    for (const Coordinates &point : study->probe_points)
+      {
+        const ProbeValues values = result.levels->probe(result.solution, point);
+        result.summary.probes.push_back({{point.begin(), point.begin() + study->mesh.dim()},
+                                         values.state,
+                                         values.adjoint,
+                                         values.control});
+      }
+    result.summary.seconds = stopwatch.seconds();
+    result.summary.peak_memory_bytes = peak_memory(study->ranks);
+  }
+
+  std::size_t peak_memory(const Communicator &ranks)
+  {
+    return static_cast<std::size_t>(ranks.max(peak_memory_bytes()));
+  }
+} // namespace mlcontrol

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "input/problem_setup.h"
+#include "optimize/driver.h"
+
+namespace mlcontrol
+{
+  /// What an application adds to its parameters.
+  struct CodedInput
+  {
+    std::optional<RawMesh> mesh;
+    std::vector<CodedLaw> laws;
+  };
+
+  /// All that a run needs, checked as far as is possible without building its levels.
+  struct Study
+  {
+    /// Throws InputError.
+    Study(const internal::Parameters &parameters, CodedInput coded);
+
+    Communicator ranks;
+    SolverSettings settings;
+    CoarseMesh mesh;
+    Problem problem;
+    std::vector<Coordinates> probe_points;
+
+    /// Over all ranks.
+    double estimated_bytes = 0;
+    double available_bytes = 0;
+
+    /// The nodes of the levels that are known in advance.
+    std::vector<double> level_sizes() const;
+  };
+
+  namespace internal
+  {
+    /// A result, with the study that it refers to.
+    struct SolvedStudy
+    {
+      SolvedStudy(std::unique_ptr<const Study> study, Observer &observer);
+
+      const std::unique_ptr<const Study> study;
+      Result result;
+    };
+  } // namespace internal
+
+  /// The largest of any rank.
+  std::size_t peak_memory(const Communicator &ranks);
+} // namespace mlcontrol

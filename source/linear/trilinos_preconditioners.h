@@ -1,0 +1,23 @@
+#pragma once
+
+#include "linear/linear_operator.h"
+
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+
+namespace mlcontrol
+{
+  /// The matrix that `entries` × `unit` stands for.
+  struct AssembledMatrix
+  {
+    std::shared_ptr<const dealii::TrilinosWrappers::SparseMatrix> entries;
+    double unit = 1;
+  };
+
+  /// These set the owned entries of a result, and leave its ghosts. Every rank must own a row.
+
+  /// ML's smoothed aggregation.
+  std::unique_ptr<LinearOperator> make_algebraic_multigrid(AssembledMatrix matrix);
+
+  /// Ifpack's overlapping Schwarz method, with an incomplete factorisation for each rank.
+  std::unique_ptr<LinearOperator> make_subdomain_solves(AssembledMatrix matrix);
+} // namespace mlcontrol

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "discretization/discretization.h"
+
+namespace mlcontrol
+{
+  /// What the Newton systems of one level have needed so far.
+  struct CoupledWork
+  {
+    unsigned int n_iterations = 0;
+    /// Where GMRES is slow the cycle does not resolve the control, and later ones stop at a finer
+    /// level.
+    unsigned int n_slow_solves = 0;
+  };
+
+  /// Solves a Newton system [K C; -W K] of the finest level by GMRES, with multigrid for both
+  /// unknowns at once.
+  class CoupledSolver
+  {
+  public:
+    /// The matrices must outlive the solver.
+    CoupledSolver(const Discretization &levels,
+                  const Matrix &k,
+                  const Matrix &c,
+                  const Matrix &w,
+                  CoupledWork &work);
+
+    bool is_regular() const { return cycle != nullptr; }
+
+    Iterate vmult(const Iterate &x) const;
+
+    /// One multigrid cycle.
+    Iterate precondition(const Iterate &load) const { return cycle(load); }
+
+    /// To a relative error of about `accuracy` in the state and in the adjoint; nothing on failure.
+    std::optional<Iterate> solve(const Iterate &load, double accuracy) const;
+
+  private:
+    const Space &space;
+    const Matrix &k;
+    const Matrix &c;
+    const Matrix &w;
+    CoupledWork &work;
+    Discretization::CoupledCycle cycle;
+  };
+} // namespace mlcontrol

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "discretization/discretization.h"
+
+namespace mlcontrol
+{
+  struct SolverWork
+  {
+    unsigned int n_solves = 0;
+    unsigned int n_iterations = 0;
+  };
+
+  /**
+   * Solves K x = b on the finest level by preconditioned conjugate gradients.
+   *
+   * It stops on the error, where SolverCG stops on the residual: the error is at most about
+   * ‖B r‖/λ, with λ the least eigenvalue of the preconditioned operator B K. A few steps say little
+   * about λ, so small levels are solved accurately and hand their estimate to the next.
+   */
+  class EllipticSolver
+  {
+  public:
+    EllipticSolver(const Discretization &levels,
+                   LinearSolver kind,
+                   double inherited_eigenvalue = 1);
+
+    /// False if it is singular. The matrix must live until the next call.
+    bool set_operator(const Matrix &matrix);
+
+    /// To a relative error of about `accuracy`; nothing if the iteration breaks down.
+    std::optional<Vector> solve(Vector load, double accuracy);
+
+    double least_eigenvalue() const { return eigenvalue; }
+    const SolverWork &work() const { return work_done; }
+
+  private:
+    bool fits_preconditioner(const Vector &new_shift) const;
+
+    const Discretization &levels;
+    const Space &space;
+    const LinearSolver kind;
+    const bool calibrates;
+    double eigenvalue;
+
+    const Matrix *matrix = nullptr;
+    Vector shift;
+    std::unique_ptr<LinearOperator> preconditioner;
+    SolverWork work_done;
+  };
+} // namespace mlcontrol

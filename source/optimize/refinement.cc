@@ -1,0 +1,84 @@
+#include "optimize/refinement.h"
+
+#include <algorithm>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    std::optional<double> refine_adaptively(Discretization &levels,
+                                            const RefinementSettings &settings,
+                                            const std::optional<ErrorEstimate> &estimate)
+    {
+      if (estimate && !(estimate->relative > settings.target_estimate))
+        return std::nullopt;
+
+      // The least share makes the levels grow geometrically, so the last one dominates the work.
+      const Space &last = levels.finest();
+      const double least_share = 0.15 / (last.dim() == 2 ? 3 : 7);
+      const unsigned int most_depth = last.dim() == 2 ? 24 : 17;
+      const std::vector<unsigned int> depths = levels.cell_depths();
+      std::vector<double> indicators =
+        estimate ? estimate->indicators : std::vector<double>(depths.size(), 1.);
+      for (std::size_t c = 0; c < indicators.size(); ++c)
+        if (depths[c] >= most_depth)
+          indicators[c] = 0;
+      if (!levels.refine(mark_cells(indicators, settings.marked_share, least_share, last.ranks),
+                         settings.most_nodes))
+        return std::nullopt;
+
+      // The error falls by `ratio` as a whole, and by 4 where cells were split: there the
+      // solution changes by 3 times the new error, and the squared error falls by 15 times.
+      const double n_cells = last.ranks.sum(static_cast<double>(depths.size()));
+      const double growth =
+        last.ranks.sum(static_cast<double>(levels.cell_depths().size())) / n_cells;
+      const double ratio = std::pow(growth, 2. / last.dim());
+      return 3 * std::sqrt((ratio * ratio - 1) / 15);
+    }
+  } // namespace
+
+  std::optional<double> add_next_level(Discretization &levels,
+                                       const SolverSettings &settings,
+                                       const std::optional<ErrorEstimate> &estimate)
+  {
+    const RefinementSettings &refinement = settings.refinement;
+    if (refinement.adaptive)
+      return refine_adaptively(levels, refinement, estimate);
+    for (unsigned int i = 0; i < refinement.halvings_per_step; ++i)
+      levels.refine_everywhere();
+    return std::pow(4., refinement.halvings_per_step) - 1;
+  }
+
+  std::vector<char> mark_cells(const std::vector<double> &indicators,
+                               const double share_of_sum,
+                               const double least_share_of_cells,
+                               const Communicator &ranks)
+  {
+    const auto sum_and_count = [&](const double threshold) {
+      std::array<double, 2> totals{};
+      for (const double indicator : indicators)
+        if (indicator >= threshold)
+          totals = {totals[0] + indicator, totals[1] + 1};
+      ranks.sum(totals.data(), totals.size());
+      return totals;
+    };
+    const std::array<double, 2> all = sum_and_count(0);
+
+    double high = 2 * all[0];
+    double low = 1e-30 * high;
+    for (unsigned int bisection = 0; bisection < 24; ++bisection)
+      {
+        const double middle = std::sqrt(low) * std::sqrt(high);
+        const std::array<double, 2> marked = sum_and_count(middle);
+        (marked[0] >= share_of_sum * all[0] && marked[1] >= least_share_of_cells * all[1] ? low :
+                                                                                            high) =
+          middle;
+      }
+
+    // Cells that are equal but for rounding go together, on any number of ranks.
+    std::vector<char> marks(indicators.size());
+    std::transform(indicators.begin(), indicators.end(), marks.begin(),
+                   [&](const double indicator) { return indicator > 0.999 * low; });
+    return marks;
+  }
+} // namespace mlcontrol

@@ -1,0 +1,237 @@
+"""The programs as a user runs them, and their files as other programs read them."""
+
+import csv
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+import matplotlib.image
+import meshio
+import numpy as np
+from vtkmodules import vtkFiltersVerdict, vtkIOXML
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ["BUILD_DIR"])
+EXAMPLES = ROOT / "parameter_files"
+SMALL = [EXAMPLES / "example1.prm", "--set", "Mesh/Refinement steps=2"]
+
+
+def sets(*assignments):
+    return [word for assignment in assignments for word in ("--set", assignment)]
+
+
+class InScratchFolder(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(tempfile.mkdtemp())
+        self.addCleanup(shutil.rmtree, self.folder)
+        self.output = self.folder / "output"
+
+    def start(self, *arguments, program="mlcontrol", ranks=1, code=0):
+        launcher = [os.environ["MPIEXEC"], "-n", str(ranks)] if ranks > 1 else []
+        done = subprocess.run([*launcher, BUILD / program, *arguments], cwd=self.folder,
+                              capture_output=True, text=True, timeout=300,
+                              stdin=subprocess.DEVNULL)
+        self.assertEqual(done.returncode, code, done.stdout + done.stderr)
+        return done
+
+    def summary(self, folder="output"):
+        text = (self.folder / folder / "summary.json").read_text()
+        return json.loads(text, parse_constant=self.fail)
+
+
+class CommandLine(InScratchFolder):
+    def test_options_that_only_print(self):
+        self.assertIn("Exit codes", self.start("--help").stdout)
+        self.assertRegex(self.start("--version").stdout, r"^mlcontrol \d+\.\d+\.\d+")
+        (self.folder / "all.prm").write_text(self.start("--print-parameters").stdout)
+        self.start("all.prm", *sets("Objective/Control cost=1"))
+
+    def test_check_prints_the_sizes_and_writes_nothing(self):
+        printed = self.start(*SMALL, "--check").stdout
+        self.assertIn("139, 513, 1969", printed)
+        self.assertIn("Memory needed", printed)
+        self.assertFalse(self.output.exists())
+
+    def test_a_mistake_is_printed_once_with_code_2(self):
+        for mistake in (sets("Objective/Desired state=sqrt(0.95 - x)"), ["--ouput", "x"],
+                        ["--output", EXAMPLES / "example1.prm"]):
+            errors = self.start(*SMALL, *mistake, ranks=3, code=2).stderr
+            self.assertEqual(errors.count("Error:"), 1, errors)
+        self.assertIn("no parameter file", self.start(code=2).stderr)
+
+    def test_a_failed_run_sets_the_older_summary_aside_and_loses_nothing(self):
+        (self.folder / "broken.prm").write_text("nonsense\n")
+        for arguments in (["broken.prm"], [*SMALL, *sets("State equation/Source=1/0")]):
+            self.start(*SMALL)
+            before = {file.name: file.read_bytes() for file in self.output.iterdir()}
+            self.start(*arguments, code=2)
+            before["summary.previous.json"] = before.pop("summary.json")
+            self.assertEqual({f.name: f.read_bytes() for f in self.output.iterdir()}, before)
+
+    def test_a_missed_tolerance_is_marked_with_code_3(self):
+        done = self.start(EXAMPLES / "small_control_cost.prm",
+                          *sets("Solver/Corrections per level=1"), code=3)
+        self.assertIn("automatic", done.stderr)
+        self.assertEqual(self.summary()["status"], "not converged")
+        self.assertTrue((self.output / "solution.vtu").exists())
+
+    def test_a_write_failure_on_one_rank_ends_all_without_a_summary(self):
+        (self.output / "solution.1.vtu.partial" / "in the way").mkdir(parents=True)
+        errors = self.start(*SMALL, ranks=2, code=1).stderr
+        self.assertEqual(errors.count("cannot write"), 1, errors)
+        self.assertFalse((self.output / "summary.json").exists())
+
+    def test_a_script_beside_a_mesh_is_not_run(self):
+        shutil.copy(EXAMPLES / "meshes/square_68.msh", self.folder / "a.msh")
+        for name in ("a.msh.opt", "b.msh"):
+            (self.folder / name).write_text('SystemCall "touch was_run";\n')
+        self.start(*SMALL, *sets("Mesh/File=a.msh"))
+        self.start(*SMALL, *sets("Mesh/File=b.msh"), code=2)
+        self.assertFalse((self.folder / "was_run").exists())
+
+
+class OutputFiles(InScratchFolder):
+    def test_the_saved_parameters_repeat_the_run_from_another_folder(self):
+        for example in ("measured_target.prm", "heated_plate.prm"):
+            self.start(os.path.relpath(EXAMPLES / example, self.folder),
+                       *sets("Mesh/Refinement steps=1"))
+            self.start("output/parameters.prm", "--output", "again")
+            self.assertEqual(self.summary("again")["objective"], self.summary()["objective"])
+
+    def test_the_table_agrees_with_the_summary(self):
+        self.start(*SMALL)
+        with open(self.output / "convergence.csv") as table:
+            rows = list(csv.DictReader(table))
+        self.assertEqual([(int(row["nodes"]), float(row["state_error"])) for row in rows],
+                         [(level["nodes"], level["errors"]["state"])
+                          for level in self.summary()["levels"]])
+
+    def test_vtk_reads_cells_of_positive_volume_that_fill_the_box(self):
+        for dim, cells, ranks in ((2, "hypercube", 1), (2, "simplex", 3),
+                                  (3, "hypercube", 2), (3, "simplex", 1)):
+            self.start(os.devnull, *sets(
+                f"Dimension={dim}", f"Mesh/Cell type={cells}", "Mesh/Subdivisions=3",
+                "Mesh/Refinement steps=2", "Objective/Control cost=1",
+                "Objective/Desired state=x + 2*y", "Boundary conditions/Dirichlet=all: x + 2*y"),
+                ranks=ranks)
+            index, = self.output.glob("solution.pvtu" if ranks > 1 else "solution*")
+            reader = (vtkIOXML.vtkXMLPUnstructuredGridReader() if ranks > 1
+                      else vtkIOXML.vtkXMLUnstructuredGridReader())
+            reader.SetFileName(str(index))
+            sizes = vtkFiltersVerdict.vtkCellSizeFilter()
+            sizes.SetInputConnection(reader.GetOutputPort())
+            sizes.Update()
+            grid = sizes.GetOutput()
+            volumes = vtk_to_numpy(grid.GetCellData().GetArray("Volume" if dim == 3 else "Area"))
+            self.assertGreater(volumes.min(), 0)
+            self.assertAlmostEqual(volumes.sum(), 1)
+            for field in ("state", "desired_state"):
+                np.testing.assert_allclose(vtk_to_numpy(grid.GetPointData().GetArray(field)),
+                                           vtk_to_numpy(grid.GetPoints().GetData()) @ [1, 2, 0],
+                                           atol=1e-10)
+
+    def test_meshio_reads_the_control_law_and_the_indicators(self):
+        self.start(EXAMPLES / "lshape_adaptive.prm", *sets("Mesh/Refinement steps=4"),
+                   "--output", "output")
+        mesh, last = meshio.read(self.output / "solution.vtu"), self.summary()["levels"][-1]
+        fields = mesh.point_data
+        self.assertEqual(len(mesh.points), last["nodes"])
+        self.assertTrue(np.isfinite(fields["desired_state"]).all())
+        np.testing.assert_allclose(fields["control"], np.clip(-100 * fields["adjoint"], 0.05, 0.3))
+        np.testing.assert_array_equal(fields["active_set"] == -1, fields["control"] == 0.05)
+        np.testing.assert_array_equal(fields["active_set"] == 1, fields["control"] == 0.3)
+        self.assertAlmostEqual(np.linalg.norm(mesh.cell_data["indicator"][0]), last["estimate"])
+
+
+class Pictures(InScratchFolder):
+    def plot(self, *arguments, code=0):
+        done = subprocess.run([sys.executable, ROOT / "scripts/mlcontrol-plot", *arguments],
+                              cwd=self.folder, capture_output=True, text=True)
+        self.assertEqual(done.returncode, code, done.stderr)
+        return done
+
+    def pixels(self, name):
+        return matplotlib.image.imread(self.folder / name)[..., :3]
+
+    def test_several_ranks_give_the_picture_of_one(self):
+        for example in ("sparse_actuators.prm", "heated_cube.prm"):
+            for ranks in (1, 2):
+                self.start(EXAMPLES / example, *sets("Mesh/Refinement steps=1"),
+                           "--output", f"{ranks}/run", ranks=ranks)
+            self.plot("1/run", "2/run", "--slice", "y=0.4")
+            one, two = self.pixels("1/run/fields.png"), self.pixels("2/run/fields.png")
+            self.assertLess(np.abs(one - two).mean(), 0.01)
+            edge = np.abs(one - [1, 0.55, 0]).max(axis=2) < 0.05
+            self.assertGreater(edge.sum(), 200)
+            self.assertLess(self.pixels("1/run/convergence.png").mean(), 0.99)
+        self.assertIn("misses", self.plot("1/run", "--slice", "z=7", code=2).stderr)
+
+    def test_a_folder_without_a_run_is_named(self):
+        self.assertIn("nowhere", self.plot("nowhere", code=2).stderr)
+
+
+class Applications(InScratchFolder):
+    def test_the_starter_inherits_ranks_methods_adaptivity_and_its_own_parameter(self):
+        def objective(*assignments, ranks=1):
+            self.start(*sets("Mesh/Refinement steps=2", *assignments),
+                       program="apps/starter/starter", ranks=ranks)
+            return self.summary()["objective"]
+
+        plain = objective()
+        self.assertAlmostEqual(objective("Solver/Method=SQP", ranks=2) / plain, 1, places=4)
+        self.assertAlmostEqual(objective("Mesh/Adaptivity/Enabled=true",
+                                         "Mesh/Refinement steps=5") / plain, 1, places=1)
+        self.assertGreater(abs(objective("Plate/Emissivity=20") / plain - 1), 0.05)
+
+    def test_a_larger_cost_gives_a_smaller_control_and_a_worse_fit(self):
+        self.start(EXAMPLES / "measured_target.prm", *sets("Mesh/Refinement steps=2"),
+                   program="apps/trade_off/trade_off", ranks=2)
+        curve = np.loadtxt(self.output / "trade_off.csv", delimiter=",", skiprows=1,
+                           usecols=(0, 1, 2))
+        np.testing.assert_array_equal(np.sign(np.diff(curve, axis=0)), [[1, -1, 1]] * 4)
+
+    def test_a_failure_on_one_rank_alone_ends_all(self):
+        (self.output / "trade_off.csv").mkdir(parents=True)
+        errors = self.start(*SMALL, program="apps/trade_off/trade_off", ranks=3, code=1).stderr
+        self.assertEqual(errors.count("cannot write"), 1, errors)
+        self.assertFalse((self.output / "summary.json").exists())
+
+    def test_the_benchmark_prints_its_three_tables(self):
+        printed = self.start("--quick", program="benchmark/mlcontrol_benchmark").stdout
+        self.assertEqual(printed.count("\n| ---"), 3)
+        self.assertIn("| Example 1, hexahedra | 4913 |", printed)
+
+
+class Manual(InScratchFolder):
+    def test_the_parameter_reference_is_the_generated_one(self):
+        self.assertEqual((ROOT / "docs/parameters.md").read_text(),
+                         self.start("--print-parameters=markdown").stdout)
+
+    def test_the_listings_are_the_files(self):
+        for page, file in (("extending.md", "apps/starter/starter.cc"),
+                           ("extending.md", "apps/starter/CMakeLists.txt"),
+                           ("tutorial.md", "parameter_files/meshes/plate.geo"),
+                           ("tutorial.md", "parameter_files/heated_plate.prm")):
+            self.assertIn((ROOT / file).read_text(), (ROOT / "docs" / page).read_text())
+
+    def test_all_links_lead_to_files(self):
+        for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+            prose = re.sub("```.*?```", "", page.read_text(), flags=re.S)
+            for target in re.findall(r"\]\((?!http)([^)#]+)", prose):
+                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+
+    def test_every_example_converges(self):
+        for example in sorted(EXAMPLES.glob("*.prm")):
+            done = self.start(example, *sets("Mesh/Refinement steps=2"), "--output", "output")
+            self.assertEqual(done.stderr, "", example)
+
+
+if __name__ == "__main__":
+    unittest.main()

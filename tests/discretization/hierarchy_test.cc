@@ -1,0 +1,110 @@
+#include "bench.h"
+#include "optimize/correction_space.h"
+
+#include <gtest/gtest.h>
+
+namespace mlcontrol::testing
+{
+  namespace
+  {
+    /// All cell types, deep enough for the macro cells to be split, and those that allow it with
+    /// hanging nodes.
+    void for_each_hierarchy(const std::function<void(const Bench &)> &check)
+    {
+      for (unsigned int type = 0; type < cell_types().size(); ++type)
+        for (const char *adaptive : {"false", "true"})
+          if (type < 3 || adaptive[0] == 'f')
+            {
+              SCOPED_TRACE("cell type " + std::to_string(type) + ", adaptive " + adaptive);
+              check(Bench(cell_types()[type], type < 2 ? 7 : 4,
+                          {{"Mesh/Subdivisions", "2"}, {"Mesh/Adaptivity/Enabled", adaptive}}));
+            }
+    }
+  } // namespace
+
+  TEST(Hierarchy, HasTheNodesThatWerePredicted)
+  {
+    for (const Settings &type : cell_types())
+      {
+        const Bench bench(type, 4, {{"Mesh/Subdivisions", "2"}});
+        for (unsigned int i = 0; i <= 4; ++i)
+          {
+            EXPECT_EQ(bench.levels->space(i).n_nodes(),
+                      std::pow((2 << i) + 1, bench.level().dim()));
+            EXPECT_EQ(bench.levels->space(i).n_nodes(), UniformSizes(bench.study->mesh).n_nodes(i));
+          }
+      }
+  }
+
+  TEST(Hierarchy, TransfersKeepALinearFunction)
+  {
+    for_each_hierarchy([](const Bench &bench) {
+      const auto linear = [](const Coordinates &x) { return 1 + x[0] - 2 * x[1] + 3 * x[2]; };
+      const Vector coarse = bench.interpolate(linear, 0);
+      const Vector fine = bench.interpolate(linear, bench.levels->top());
+      EXPECT_LT(bench.level().max_norm(difference(bench.levels->prolongate(coarse, 0), fine)),
+                1e-13);
+      EXPECT_LT(bench.level().max_norm(difference(bench.levels->interpolate(fine, 0), coarse)),
+                1e-13);
+    });
+  }
+
+  TEST(Hierarchy, RestrictionIsTheTransposeOfProlongation)
+  {
+    for_each_hierarchy([](const Bench &bench) {
+      const Vector coarse = bench.levels->interpolate(bench.rough(1, 1), 1);
+      const Vector load =
+        bench.system->control_load(bench.rough(1, 2), bench.study->problem.control_law());
+      EXPECT_NEAR(bench.level().dot(load, bench.levels->prolongate(coarse, 1)),
+                  bench.levels->space(1).dot(bench.levels->restrict_load(load, 1), coarse), 1e-14);
+    });
+  }
+
+  TEST(Hierarchy, TheGalerkinMatrixActsAsTheFineOneForEveryCoarseSpace)
+  {
+    for_each_hierarchy([](const Bench &bench) {
+      const Vector first = bench.rough(1, 1);
+      const Vector second = bench.rough(1, 2);
+      const std::unique_ptr<Matrix> fine = bench.system->state_operator(first);
+      fine->store();
+      for (unsigned int index = 0; index < bench.levels->top(); ++index)
+        {
+          const CorrectionSpace space(*bench.levels, *bench.system, index, {&first, &second});
+          const BorderedMatrix matrix = space.project(*fine);
+          Vector x(space.dimension());
+          std::generate(x.begin(), x.end(),
+                        [random = Random(index)]() mutable { return random.between(-1, 1); });
+
+          const unsigned int n = matrix.pattern->n_rows();
+          Vector product(x.size());
+          for (unsigned int i = 0; i < n; ++i)
+            for (std::size_t e = matrix.pattern->row_start[i]; e < matrix.pattern->row_start[i + 1];
+                 ++e)
+              product[i] += matrix.values[e] * x[matrix.pattern->columns[e]];
+          for (unsigned int j = 0; j < matrix.border.size(); ++j)
+            {
+              add(product, x[n + j], matrix.border[j]);
+              product[n + j] += dot(matrix.border[j].data(), x.data(), n);
+            }
+
+          Vector load = bench.level().zero_vector();
+          fine->vmult(load, space.expand(x));
+          EXPECT_LT(max_norm(difference(product, space.collect(load))), 1e-11 * max_norm(product))
+            << "V_H on level " << index;
+        }
+    });
+  }
+
+  TEST(Hierarchy, ACorrectionSpaceDropsFunctionsThatAddNothing)
+  {
+    const Bench bench(cell_types()[1], 3);
+    const Vector rough = bench.rough(1e-30, 1);
+    const Vector coarse = bench.levels->prolongate(bench.levels->interpolate(rough, 0), 0);
+    const Vector zero = bench.level().zero_vector();
+    Vector parallel = coarse;
+    add(parallel, 3., rough);
+    EXPECT_EQ(CorrectionSpace(*bench.levels, *bench.system, 0, {&zero, &coarse, &rough, &parallel})
+                .dimension(),
+              bench.levels->space(0).n_unknowns() + 1);
+  }
+} // namespace mlcontrol::testing

@@ -1,0 +1,112 @@
+#include "bench.h"
+#include "optimize/full_system.h"
+#include "optimize/small_system.h"
+
+#include <gtest/gtest.h>
+
+namespace mlcontrol::testing
+{
+  namespace
+  {
+    /// The step is so short that no quadrature point crosses a kink of the control law.
+    void expect_inverse_of_differences(OptimalitySystem &system,
+                                       const Iterate &x,
+                                       const Iterate &direction,
+                                       const double tolerance)
+    {
+      constexpr double step = 1e-7;
+      Iterate ahead = x;
+      Iterate behind = x;
+      add(ahead, step, direction);
+      add(behind, -step, direction);
+      Iterate change = system.residual(ahead);
+      add(change, -1., system.residual(behind));
+
+      ASSERT_TRUE(system.linearize(x));
+      Iterate error = system.solve(change).value();
+      add(error, -2 * step, direction);
+      EXPECT_LT(system.max_norm(error.state), tolerance * step);
+      EXPECT_LT(system.max_norm(error.adjoint), tolerance * step);
+    }
+  } // namespace
+
+  TEST(Derivatives, TheNewtonMatrixMatchesDifferences)
+  {
+    for (const Settings &type : cell_types())
+      for (const char *boundary : {"", "right"})
+        {
+          const Bench bench(type, 1, {{"Control/Boundary", boundary}});
+          const Iterate x{bench.rough(1, 1), bench.rough(1, 2)};
+          const Iterate direction{bench.rough(1, 3), bench.rough(1, 4)};
+          CoupledWork work;
+          FullSystem full(*bench.levels, *bench.system, bench.study->problem.control_law(), work);
+          expect_inverse_of_differences(full, x, direction, 1e-5);
+
+          const CorrectionSpace space(*bench.levels, *bench.system, 0,
+                                      {&direction.state, &direction.adjoint});
+          SmallSystem small(*bench.system, space, x);
+          expect_inverse_of_differences(
+            small, small.zero(), {Vector(space.dimension(), 0.5), Vector(space.dimension(), -0.3)},
+            1e-5);
+        }
+  }
+
+  TEST(Derivatives, TheReducedGradientMatchesDifferences)
+  {
+    for (const Settings &type : cell_types())
+      for (const char *boundary : {"", "right"})
+        {
+          // Without bounds and sparsity the control is -q/α, and J′(u) δu = (α u + p, δu).
+          const Bench bench(type, 1,
+                            {{"Control/Boundary", boundary},
+                             {"Control/Lower bound", "none"},
+                             {"Control/Upper bound", "none"},
+                             {"Objective/Sparsity cost", "0"}});
+          const ControlLaw law = bench.study->problem.control_law();
+          PhaseTimer timer;
+          EllipticSolver solver(*bench.levels, LinearSolver::geometric_multigrid);
+          ReducedProblem reduced(*bench.system, solver, timer);
+          const Vector q = bench.rough(1, 1);
+          const Vector direction = bench.rough(1, 2);
+
+          Iterate response{bench.level().zero_vector(), bench.level().zero_vector()};
+          bench.system->impose_dirichlet_values(response.state);
+          const auto objective = [&](const double step) {
+            Iterate x{response.state, q};
+            add(x.adjoint, step, direction);
+            response = reduced.respond(x.adjoint, law, response, 1e-10).value();
+            return bench.system->functionals(x, response, x).objective;
+          };
+          const double slope = (objective(1e-3) - objective(-1e-3)) / 2e-3;
+          objective(0);
+          EXPECT_NEAR(bench.level().dot(difference(response.adjoint, q),
+                                        bench.system->control_load(direction, law)),
+                      slope, 1e-6 * std::abs(slope));
+        }
+  }
+
+  TEST(Derivatives, TheControlLawMinimisesAndItsDefectIsTheLeastShift)
+  {
+    Random random(5);
+    for (unsigned int i = 0; i < 2000; ++i)
+      {
+        const double alpha = random.between(0.1, 2);
+        const double gamma = random.chance(0.5) ? random.between(0, 1) : 0;
+        const double lower = random.chance(0.2) ? 0 : random.between(-2, 1);
+        const double upper = lower + random.between(0, 3);
+        const double p = random.between(-3, 3);
+        const ControlLaw law(alpha, gamma);
+        const double u = law.value(p, lower, upper);
+        const auto cost = [&](const double v) {
+          return alpha / 2 * v * v + gamma * std::abs(v) + p * v;
+        };
+        EXPECT_LE(cost(u), cost(random.between(lower, upper)) + 1e-14);
+        EXPECT_NEAR(law.defect(u, p, lower, upper), 0, 1e-14);
+
+        const double other = random.between(-3, 3);
+        const double shift = std::copysign(alpha * law.defect(u, other, lower, upper), p - other);
+        EXPECT_NEAR(law.value(other + shift, lower, upper), u, 1e-13);
+        EXPECT_TRUE(std::abs(shift) < 1e-6 || law.value(other + 0.99 * shift, lower, upper) != u);
+      }
+  }
+} // namespace mlcontrol::testing
