@@ -125,7 +125,8 @@ namespace mlcontrol
           }
         return "Seconds on " + std::to_string(ranks.size()) + " rank(s):\n\n" + times +
                "\nMultilevel correction by phase; the triad moves " + figure(bandwidth / 1e9) +
-               " GB/s:\n\n" + phases + "\nExample 1 on quadrilaterals, growing:\n\n" + scaling;
+               " GB/s:\n\n" + phases + "\nExample 1 on quadrilaterals, growing:\n\n" + scaling +
+               "\nSeconds to reach an error of the control:\n\n" + degree_table(is_quick);
       }
 
     private:
@@ -232,18 +233,19 @@ namespace mlcontrol
 int main(int argc, char **argv)
 {
   const std::string_view option = argc == 2 ? argv[1] : "";
-  if (argc > 1 && option != "--quick" && option != "--accuracy")
+  if (argc > 1 && option != "--quick" && option != "--accuracy" && option != "--degrees")
     {
-      std::cerr << "Usage: mlcontrol_benchmark [--quick | --accuracy]\n";
+      std::cerr << "Usage: mlcontrol_benchmark [--quick | --accuracy | --degrees]\n";
       return 2;
     }
   int n_shown = 1;
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_shown, argv, 1);
   try
     {
-      const std::string tables = option == "--accuracy" ?
-                                   mlcontrol::accuracy_table() :
-                                   mlcontrol::Benchmark(option == "--quick").run();
+      const std::string tables =
+        option == "--accuracy" ? mlcontrol::accuracy_table() :
+        option == "--degrees"  ? mlcontrol::degree_table(false) :
+                                 mlcontrol::Benchmark(option == "--quick").run();
       if (mlcontrol::Communicator().is_root())
         std::cout << tables;
     }

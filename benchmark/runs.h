@@ -35,4 +35,7 @@ namespace mlcontrol
 
   /// The table of docs/accuracy.md.
   std::string accuracy_table();
+
+  /// The time to reach given errors, by degree and engine. A quick one stops at small levels.
+  std::string degree_table(bool is_quick);
 } // namespace mlcontrol

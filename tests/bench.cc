@@ -47,11 +47,11 @@ namespace mlcontrol::testing
                                                    length(cell.center - Coordinates{0.1, 0.4, 0}),
                                                  4));
         });
-        if (!add_next_level(*levels, settings, estimate))
+        if (!add_next_level(*levels, settings.refinement, 2, estimate))
           throw std::logic_error("the mesh has outgrown Maximum nodes");
         note_positions();
       }
-    system.emplace(levels->system());
+    system.emplace(levels->system(nullptr));
   }
 
   void Bench::note_positions()

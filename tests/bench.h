@@ -17,6 +17,9 @@ namespace mlcontrol::testing
     const Space &level() const { return levels->finest(); }
     const Engine &engine() const { return dynamic_cast<const Engine &>(*levels); }
 
+    /// The level of the coarse mesh.
+    unsigned int first() const { return levels->coarse_mesh_index(); }
+
     /// The nodal interpolant on a level.
     Vector interpolate(const std::function<double(const Coordinates &)> &function,
                        unsigned int index) const;

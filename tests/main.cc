@@ -1,3 +1,5 @@
+#include "base/mpi_environment.h"
+
 #include <deal.II/base/mpi.h>
 
 #include <gtest/gtest.h>
@@ -8,7 +10,7 @@ int main(int argc, char **argv)
   if (GTEST_FLAG_GET(list_tests))
     return RUN_ALL_TESTS();
 
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  mlcontrol::prepare_mpi_environment();
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   return RUN_ALL_TESTS();
 }

@@ -1,5 +1,6 @@
 #include "support.h"
 
+#include "base/deal_ii_versions.h"
 #include "base/text.h"
 
 #include <mlcontrol/input_error.h>
@@ -69,7 +70,7 @@ namespace mlcontrol::testing
 
   double control_distance(const Solved &a, const Solved &b)
   {
-    return a->result.levels->system()
+    return a->result.levels->system(nullptr)
       .functionals(a->result.solution, a->result.solution, b->result.solution)
       .change.control;
   }
@@ -81,6 +82,25 @@ namespace mlcontrol::testing
                                               {{"Dimension", "3"}, {"Mesh/Cell type", "hypercube"}},
                                               {{"Dimension", "3"}, {"Mesh/Cell type", "simplex"}}};
     return all;
+  }
+
+  std::vector<Settings> discretizations(const Settings &cell_type, unsigned int most_degree)
+  {
+    if (cell_type[1].second == "simplex")
+      most_degree = std::min(most_degree, deal_ii_versions::most_simplex_degree);
+    std::vector<Settings> all = {cell_type + Settings{{"Discretization/Engine", "patches"}}};
+    for (unsigned int degree = 1; degree <= most_degree; ++degree)
+      all.push_back(cell_type + Settings{{"Discretization/Engine", "deal.II"},
+                                         {"Discretization/Degree", std::to_string(degree)}});
+    return all;
+  }
+
+  std::string describe(const Settings &settings)
+  {
+    std::string text;
+    for (const auto &[key, value] : settings)
+      text.append(key).append(" = ").append(value).append("\n");
+    return text;
   }
 
   Scratch::Scratch()

@@ -32,6 +32,12 @@ namespace mlcontrol::testing
   /// All four, as the settings of a box.
   const std::vector<Settings> &cell_types();
 
+  /// For a cell type, each engine at each of its degrees up to a limit.
+  std::vector<Settings> discretizations(const Settings &cell_type, unsigned int most_degree);
+
+  /// For a trace.
+  std::string describe(const Settings &settings);
+
   /// A directory that all ranks share, removed at the end.
   class Scratch
   {

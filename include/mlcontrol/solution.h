@@ -19,9 +19,9 @@ namespace mlcontrol
   /**
    * The result of a run. Copies share their data, and may outlive the application.
    *
-   * The solver works without a triangulation of the last level. The first call of a member other
-   * than summary() builds one, so all ranks must make it. Each rank then holds the whole mesh, as a
-   * parallel::shared::Triangulation, and its own share of the vectors, with ghosts.
+   * All ranks must make the first call of a member other than summary(). Each rank has its own
+   * share of the vectors, with ghosts. The deal.II engine hands out the triangulation that it
+   * solved on. The patch engine has none, and then builds a parallel::shared::Triangulation.
    */
   template <int dim>
   class Solution

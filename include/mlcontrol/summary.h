@@ -69,5 +69,12 @@ namespace mlcontrol
     double seconds = 0;
     std::vector<std::pair<std::string, double>> phase_seconds;
     std::size_t peak_memory_bytes = 0;
+
+    /// "deal.II" or "patches", and the degree of the elements.
+    std::string engine;
+    unsigned int degree = 1;
+
+    /// Every doubt about the result.
+    std::vector<std::string> warnings;
   };
 } // namespace mlcontrol

@@ -1,7 +1,9 @@
 #include "app/program.h"
 
 #include "app/command_line.h"
+#include "base/mpi_environment.h"
 #include "base/text.h"
+#include "input/engine_choice.h"
 #include "output/console.h"
 #include "output/output_directory.h"
 
@@ -94,10 +96,12 @@ namespace mlcontrol
         auto study = std::make_unique<const Study>(parameters, client.coded_input());
         for (const std::string &notice : study->mesh.notices)
           err << "Notice: " << notice << '\n';
+        const DiscretizationSettings &discretization = study->settings.discretization;
         out << parameters.text("Solver/Method") << " from " << study->mesh.cells.size() << ' '
-            << CellShape::of(study->mesh.shape).plural_name << ", control cost "
-            << format_number(study->problem.control_cost) << ", " << ranks.size()
-            << (ranks.size() == 1 ? " rank\n" : " ranks\n") << std::endl;
+            << CellShape::of(study->mesh.shape).plural_name << " of degree "
+            << discretization.degree << " on " << name_of(discretization.engine)
+            << ", control cost " << format_number(study->problem.control_cost) << ", "
+            << ranks.size() << (ranks.size() == 1 ? " rank\n" : " ranks\n") << std::endl;
         if (command.action == Action::check)
           {
             directory.check();
@@ -124,6 +128,8 @@ namespace mlcontrol
             << "Memory needed: about " << format_bytes(study.estimated_bytes) << " of "
             << format_bytes(study.available_bytes) << std::endl;
         check_levels(study.problem, study.mesh, study.settings, ranks);
+        for (const std::string &warning : engine_warnings(study.mesh, study.settings))
+          err << "Warning: " << warning << '\n';
         out << "The input is valid." << std::endl;
         return success;
       }
@@ -150,6 +156,8 @@ namespace mlcontrol
         directory.write_summary(summary, client.parameters.dim);
         print_conclusion(out, summary);
         out.flush();
+        for (const std::string &warning : summary.warnings)
+          err << "Warning: " << warning << '\n';
         if (!summary.converged)
           err << "Not converged. " << summary.message << '\n';
         return summary.converged ? success : not_converged;
@@ -191,8 +199,7 @@ namespace mlcontrol
   {
     const std::vector<std::string> arguments(argv + 1, argv + argc);
 
-    // Without mpirun, Open MPI would start a daemon that serves only to spawn processes.
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    prepare_mpi_environment();
 
     // The libraries that deal.II starts would read our options as theirs.
     int n_shown = 1;

@@ -1,7 +1,5 @@
 #include "discretization/coarse_space.h"
 
-#include "mesh/macro_mesh.h"
-
 namespace mlcontrol
 {
   CoarseSpace::CoarseSpace(const Space &space,
@@ -10,21 +8,27 @@ namespace mlcontrol
     : space(space)
     , combinations(space.n_nodes())
   {
-    std::vector<HangingVertex> terms;
+    struct Dependence
+    {
+      GlobalIndex node;
+      GlobalIndex master;
+      double weight;
+    };
+    std::vector<Dependence> terms;
     const auto local = space.free_combinations();
     for (unsigned int i = 0; i < space.layout().n_owned; ++i)
       for (const auto &[master, weight] : local[i])
         terms.push_back({space.layout().to_global(i), master, weight});
     terms = space.ranks.all_gather(terms);
 
-    for (const HangingVertex &term : terms)
-      if (term.vertex == term.master)
-        free_nodes.push_back(term.vertex);
-    for (const HangingVertex &term : terms)
+    for (const Dependence &term : terms)
+      if (term.node == term.master)
+        free_nodes.push_back(term.node);
+    for (const Dependence &term : terms)
       {
         const unsigned int coefficient =
           std::lower_bound(free_nodes.begin(), free_nodes.end(), term.master) - free_nodes.begin();
-        combinations[term.vertex].push_back({coefficient, term.weight});
+        combinations[term.node].push_back({coefficient, term.weight});
       }
     build_pattern(space.ranks.all_gather(cell_nodes), n_nodes_per_cell);
   }

@@ -1,16 +1,46 @@
 #include "discretization/deal_ii_view.h"
 
+#include "discretization/deal_ii/deal_ii_engine.h"
 #include "discretization/patches/rebuilt_view.h"
 #include "discretization/pointwise/nodal_fields.h"
 
 namespace mlcontrol
 {
+  namespace
+  {
+    /// The deal.II engine's own objects.
+    template <int dim>
+    class OwnView : public DealIIView<dim>
+    {
+    public:
+      explicit OwnView(const deal_ii::MeshLevel<dim> &level)
+        : level(level)
+      {
+      }
+
+      const dealii::DoFHandler<dim> &dof_handler() const override { return level.dof_handler; }
+      const dealii::Mapping<dim> &mapping() const override { return *level.element->mapping; }
+
+    private:
+      void copy(const Vector &function, deal_ii::LevelVector &target) const override
+      {
+        level.copy_with_ghosts(function, target);
+      }
+
+      const deal_ii::MeshLevel<dim> &level;
+    };
+  } // namespace
+
   template <int dim>
   std::unique_ptr<DealIIView<dim>> DealIIView<dim>::of(const Discretization &levels,
                                                        const Iterate &solution)
   {
-    const auto &engine = dynamic_cast<const patches::PatchEngine &>(levels);
-    std::unique_ptr<DealIIView> view = patches::rebuild<dim>(engine);
+    const auto &engine = dynamic_cast<const Engine &>(levels);
+    const auto *general = dynamic_cast<const deal_ii::DealIIEngine<dim> *>(&engine);
+    std::unique_ptr<DealIIView> view =
+      general != nullptr ?
+        std::make_unique<OwnView<dim>>(general->finest_level()) :
+        patches::rebuild<dim>(dynamic_cast<const patches::PatchEngine &>(engine));
     view->copy(solution.state, view->state);
     view->copy(solution.adjoint, view->adjoint);
     view->copy(NodalFields(engine, solution.adjoint).control, view->control);

@@ -115,6 +115,22 @@ namespace mlcontrol
     virtual void write_pvtu(std::ostream &out, const std::vector<std::string> &pieces) const = 0;
   };
 
+  /// What adaptivity needs. The cells are this rank's on the finest level.
+  class LocalRefinement
+  {
+  public:
+    virtual ~LocalRefinement() = default;
+
+    /// The residual estimate.
+    virtual ErrorEstimate estimate(const DiscreteSystem &system, const Iterate &solution) const = 0;
+
+    /// How often each cell has been halved.
+    virtual std::vector<unsigned int> cell_depths() const = 0;
+
+    /// Adds a level with the marked cells halved, unless that adds no node or has too many.
+    virtual bool refine(const std::vector<char> &marked, double most_nodes) = 0;
+  };
+
   /// A problem on nested finite element spaces, the levels. It starts with none, and grows.
   class Discretization
   {
@@ -130,15 +146,15 @@ namespace mlcontrol
     /// Adds the coarse mesh, or else halves all cells. Throws InputError for an unfit diffusion.
     virtual void refine_everywhere() = 0;
 
-    /// Halves the marked ones of this rank's cells. False if that adds no node, or too many.
-    virtual bool refine(const std::vector<char> &marked, double most_nodes) = 0;
-
-    /// How often each of this rank's cells has been halved.
-    virtual std::vector<unsigned int> cell_depths() const = 0;
+    /// Null if the engine refines only everywhere.
+    virtual LocalRefinement *local_refinement() { return nullptr; }
 
     virtual unsigned int top() const = 0;
     virtual const Space &space(unsigned int index) const = 0;
     const Space &finest() const { return space(top()); }
+
+    /// The levels below this one are the coarse mesh at lower degrees.
+    virtual unsigned int coarse_mesh_index() const = 0;
 
     /// The finest level with at most so many nodes, or else the first.
     unsigned int last_within(double n_nodes) const;
@@ -151,8 +167,11 @@ namespace mlcontrol
     virtual Vector restrict_load(const Vector &load, unsigned int index) const = 0;
     virtual Vector interpolate(const Vector &function, unsigned int index) const = 0;
 
-    /// On the finest level. Throws InputError for data that is not finite or not admissible.
-    virtual DiscreteSystem system() const = 0;
+    /**
+     * On the finest level. Above degree 1 its quadrature must follow the control's kinks, and takes
+     * them from a guess of the adjoint. Throws InputError for data that is not admissible.
+     */
+    virtual DiscreteSystem system(const Vector *adjoint_for_kinks) const = 0;
 
     /**
      * A positive definite approximation of K⁻¹, for loads with entries up to about 1, since single
@@ -165,9 +184,6 @@ namespace mlcontrol
     using CoupledCycle = std::function<Iterate(const Iterate &load)>;
     virtual CoupledCycle
     precondition(const Matrix &k, const Matrix &c, const Matrix &w, unsigned int index) const = 0;
-
-    /// The residual estimate of an adaptive level.
-    virtual ErrorEstimate estimate(const DiscreteSystem &system, const Iterate &solution) const = 0;
 
     /// The control is zero where it does not act.
     virtual ProbeValues probe(const Iterate &solution, const Coordinates &point) const = 0;

@@ -3,8 +3,6 @@
 #include "discretization/pointwise/nodal_fields.h"
 #include "discretization/pointwise/sampled_problem.h"
 
-#include <numeric>
-
 namespace mlcontrol
 {
   unsigned int Discretization::last_within(const double n_nodes) const
@@ -53,32 +51,9 @@ namespace mlcontrol
     return index == top() ? function : result;
   }
 
-  DiscreteSystem Engine::system() const
+  DiscreteSystem Engine::system(const Vector *adjoint_for_kinks) const
   {
-    return DiscreteSystem(std::make_shared<SampledProblem>(*this, integrator()));
-  }
-
-  ErrorEstimate Engine::estimate(const DiscreteSystem &system, const Iterate &solution) const
-  {
-    const auto total = [this](const std::vector<double> &values) {
-      return ranks.sum(std::accumulate(values.begin(), values.end(), 0.));
-    };
-    const std::array<SquaredErrors, 2> errors = residual_errors(solution, system.volume);
-    ErrorEstimate result;
-    result.indicators.resize(errors[0].by_cell.size());
-    for (unsigned int f = 0; f < errors.size(); ++f)
-      {
-        const double squared_norm = ranks.sum(errors[f].norm);
-        const double sum = total(errors[f].by_cell);
-        (f == 0 ? result.state : result.adjoint) = std::sqrt(sum);
-
-        // On a mesh without unknowns the function vanishes, and all of it is error.
-        const double reference = squared_norm > 0 ? squared_norm : sum;
-        for (std::size_t c = 0; reference > 0 && c < result.indicators.size(); ++c)
-          result.indicators[c] += errors[f].by_cell[c] / reference;
-      }
-    result.relative = std::sqrt(total(result.indicators));
-    return result;
+    return DiscreteSystem(std::make_shared<SampledProblem>(*this, integrator(adjoint_for_kinks)));
   }
 
   ProbeValues Engine::probe(const Iterate &solution, const Coordinates &point) const
@@ -117,9 +92,7 @@ namespace mlcontrol
                             const PerVertex<double> &weights,
                             const double tolerance)
   {
-    VertexSet support = 0;
-    for (unsigned int v = 0; v < shape.n_vertices; ++v)
-      support |= weights[v] > tolerance ? 1U << v : 0;
+    const VertexSet support = shape.support(weights, tolerance);
     std::vector<int> result;
     for (unsigned int face = 0; face < shape.faces.size(); ++face)
       if ((support & ~shape.faces[face]) == 0 && parts[face] != MacroCell::interior)

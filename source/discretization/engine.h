@@ -10,14 +10,6 @@ namespace mlcontrol
 {
   struct AssembledMatrix;
 
-  /// The squares of a function's residual error indicators on this rank's cells, and of its norm.
-  struct SquaredErrors
-  {
-    std::vector<double> by_cell;
-    /// ∫ κ (|∇v|² + v²/|Ω|^(2/dim)) over this rank's cells.
-    double norm = 0;
-  };
-
   /// A solution at a point, as one cell sees it.
   struct Sighting
   {
@@ -47,15 +39,14 @@ namespace mlcontrol
     Vector prolongate(Vector function, unsigned int index) const final;
     Vector restrict_load(const Vector &load, unsigned int index) const final;
     Vector interpolate(const Vector &function, unsigned int index) const final;
-    DiscreteSystem system() const final;
+    DiscreteSystem system(const Vector *adjoint_for_kinks) const final;
     std::unique_ptr<LinearOperator> precondition(const Matrix &k, LinearSolver kind) const final;
     CoupledCycle
     precondition(const Matrix &k, const Matrix &c, const Matrix &w, unsigned int index) const final;
-    ErrorEstimate estimate(const DiscreteSystem &system, const Iterate &solution) const final;
     ProbeValues probe(const Iterate &solution, const Coordinates &point) const final;
 
     /// Of the finest level.
-    virtual std::unique_ptr<Integrator> integrator() const = 0;
+    virtual std::unique_ptr<Integrator> integrator(const Vector *adjoint_for_kinks) const = 0;
     virtual void visit_nodes(Where where, const NodeVisitor &visit) const = 0;
 
     /// These go between the level `index` and the one below it.
@@ -74,10 +65,6 @@ namespace mlcontrol
                                                       CoarseSolver coarse) const = 0;
     virtual CoupledCycle
     multigrid(const Matrix &k, const Matrix &c, const Matrix &w, CoarseSolver coarse) const = 0;
-
-    /// Of the state and the adjoint, by the formula in docs/method.md.
-    virtual std::array<SquaredErrors, 2> residual_errors(const Iterate &solution,
-                                                         double volume) const = 0;
 
     /// One for each of this rank's cells that holds the point.
     virtual std::vector<Sighting> locate(const Iterate &solution,

@@ -4,6 +4,7 @@ namespace mlcontrol
 {
   enum class EngineName
   {
+    deal_ii,
     patches
   };
 

@@ -46,6 +46,17 @@ namespace mlcontrol::internal
       prm.leave_subsection();
     }
 
+    void declare_discretization(ParameterHandler &prm)
+    {
+      prm.enter_subsection("Discretization");
+      prm.declare_entry("Degree", "1", Integer(1, 4),
+                        "Of the elements. On simplices at most 2, or 3 from deal.II 9.6 on.");
+      prm.declare_entry("Engine", "automatic", Selection("automatic|deal.II|patches"),
+                        "`deal.II` is the general one. `patches` is much faster, but only for "
+                        "degree 1 and uniform refinement; `automatic` takes it where it applies.");
+      prm.leave_subsection();
+    }
+
     void declare_equation(ParameterHandler &prm)
     {
       prm.enter_subsection("State equation");
@@ -134,6 +145,7 @@ namespace mlcontrol::internal
       "Data", "", Anything(),
       "`name: file.csv; ...`: values on a grid, usable by that name in formulas.");
     declare_mesh(handler);
+    declare_discretization(handler);
     declare_equation(handler);
     declare_control_problem(handler);
     declare_run(handler);

@@ -9,25 +9,40 @@ namespace mlcontrol
     struct Sizes
     {
       double cells_per_node;
-      /// Bytes a node: of a uniform and of an adaptive run, and of one matrix.
+      /// Bytes a node: of a uniform run, and of one more matrix.
       double uniform;
-      double adaptive;
       double matrix;
     };
 
-    Sizes sizes_of(const Shape shape)
+    Sizes on_patches(const Shape shape)
     {
       switch (shape)
         {
           case Shape::triangle:
-            return {2, 300, 7500, 40};
+            return {2, 300, 40};
           case Shape::quadrilateral:
-            return {1, 300, 4500, 48};
+            return {1, 300, 48};
           case Shape::tetrahedron:
-            return {6, 520, 0, 120};
+            return {6, 520, 120};
           default:
-            return {1, 480, 7000, 150};
+            return {1, 480, 150};
         }
+    }
+
+    Sizes on_deal_ii(const Shape shape, const unsigned int degree)
+    {
+      // By degree. A higher one has fewer cells for each node, but fuller matrices.
+      using Table = std::array<std::array<double, 2>, 4>;
+      const Table bytes = shape == Shape::triangle ?
+                            Table{{{2300, 200}, {1700, 300}, {2200, 450}}} :
+                          shape == Shape::quadrilateral ?
+                            Table{{{1700, 200}, {1600, 400}, {2300, 500}, {2700, 700}}} :
+                          shape == Shape::tetrahedron ?
+                            Table{{{6100, 800}, {6300, 800}, {7500, 1500}}} :
+                            Table{{{3000, 700}, {4300, 1100}, {6300, 2000}, {8900, 3100}}};
+      const auto [uniform, matrix] = bytes[degree - 1];
+      return {on_patches(shape).cells_per_node / std::pow(degree, CellShape::of(shape).dim),
+              uniform, matrix};
     }
 
     /// MPI and the libraries.
@@ -42,28 +57,35 @@ namespace mlcontrol
     : dim(CellShape::of(shape).dim)
     , n_ranks(n_ranks)
   {
-    const Sizes sizes = sizes_of(shape);
+    const auto [engine, degree] = settings.discretization;
+    const bool has_patches = engine == EngineName::patches;
+    const Sizes sizes = has_patches ? on_patches(shape) : on_deal_ii(shape, degree);
     cells_per_node = sizes.cells_per_node;
-    per_node = settings.refinement.adaptive ? sizes.adaptive : sizes.uniform;
-    per_node +=
-      n_sampled_fields * cells_per_node * CellShape::of(shape).n_vertices * sizeof(double);
+    nodes_per_vertex = std::pow(degree, dim);
+    per_node = sizes.uniform;
+    per_node += n_sampled_fields * on_patches(shape).cells_per_node *
+                CellShape::of(shape).n_vertices * sizeof(double);
     per_node += has_reaction ? sizes.matrix + 16 : 0;
 
     // Two or three more matrices, the coupled multigrid's vectors, and GMRES's.
     if (settings.method == MethodName::semismooth_newton || settings.method == MethodName::sqp)
       per_node += (has_reaction ? 3 : 2) * sizes.matrix + 500;
     if (settings.linear_solver != LinearSolver::geometric_multigrid)
-      per_node += 30 * sizes.matrix;
-    // Every rank keeps the whole triangulation of adaptive triangles.
-    if (settings.refinement.adaptive && shape == Shape::triangle)
-      per_node += 900. * (n_ranks - 1);
+      per_node += (has_patches ? 30 : 4) * sizes.matrix;
+    // Every rank keeps the whole triangulations of simplices.
+    if (!has_patches && CellShape::of(shape).is_simplex)
+      per_node += (dim == 2 ? 500 : 700) * cells_per_node * (n_ranks - 1);
+    // Adaptive levels grow slowly, and all of them are kept.
+    if (settings.refinement.adaptive)
+      per_node *= degree <= 2 ? 2.3 : 3.8;
   }
 
   double MemoryModel::bytes(const double n_coarse_nodes, const double n_nodes) const
   {
-    // Every rank has the coarse mesh, and the factors of a system on it.
-    const double factors = dim == 2 ? 450 * n_coarse_nodes * std::log2(n_coarse_nodes) :
-                                      1500 * std::pow(n_coarse_nodes, 4. / 3);
+    // Every rank has the coarse mesh, and the factors of a system on it: at degree 1 if it is
+    // large.
+    const double n = n_coarse_nodes / nodes_per_vertex;
+    const double factors = dim == 2 ? 450 * n * std::log2(n) : 1500 * std::pow(n, 4. / 3);
     return n_ranks * (start_up + 1500 * cells_per_node * n_coarse_nodes + factors) +
            per_node * n_nodes;
   }

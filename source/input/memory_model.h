@@ -27,6 +27,7 @@ namespace mlcontrol
     unsigned int dim;
     unsigned int n_ranks;
     double cells_per_node;
+    double nodes_per_vertex;
     double per_node;
   };
 } // namespace mlcontrol

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 
+#include "input/engine_choice.h"
 #include "input/memory_model.h"
 #include "input/mesh_setup.h"
 
@@ -134,7 +135,7 @@ namespace mlcontrol
     void check_size(Study &study, const Parameters &parameters)
     {
       const RefinementSettings &refinement = study.settings.refinement;
-      const UniformSizes sizes(study.mesh);
+      const UniformSizes sizes(study.mesh, study.settings.discretization.degree);
       const double n_coarse = sizes.n_nodes(refinement.coarse_halvings);
       const double n_uniform = sizes.n_nodes(refinement.n_uniform_halvings());
       if (refinement.adaptive && n_uniform > refinement.most_nodes)
@@ -194,13 +195,14 @@ namespace mlcontrol
     , problem(make_problem(parameters, mesh, coded.laws))
     , probe_points(read_probe_points(parameters, mesh))
   {
+    settings.discretization = choose_discretization(parameters, mesh, settings.refinement);
     check_size(*this, parameters);
   }
 
   std::vector<double> Study::level_sizes() const
   {
     const RefinementSettings &refinement = settings.refinement;
-    const UniformSizes sizes(mesh);
+    const UniformSizes sizes(mesh, settings.discretization.degree);
     std::vector<double> result;
     for (unsigned int n = refinement.initial_halvings; n <= refinement.n_uniform_halvings();
          n += refinement.halvings_per_step)
@@ -213,6 +215,9 @@ namespace mlcontrol
   {
     const Stopwatch stopwatch;
     result = solve_levels(study->problem, study->mesh, study->settings, study->ranks, observer);
+    result.summary.engine = name_of(study->settings.discretization.engine);
+    result.summary.degree = study->settings.discretization.degree;
+    result.summary.warnings = engine_warnings(study->mesh, study->settings);
     for (const Coordinates &point : study->probe_points)
       {
         const ProbeValues values = result.levels->probe(result.solution, point);

@@ -21,7 +21,8 @@ namespace mlcontrol
   NodeExchange::NodeExchange(const Communicator &ranks,
                              const unsigned int n_owned,
                              std::vector<GlobalIndex> ghost_list)
-    : n_owned(n_owned)
+    : ranks(ranks)
+    , n_owned(n_owned)
     , first_owned(ranks.sum_before(n_owned))
     , n_global(static_cast<GlobalIndex>(ranks.sum(n_owned)))
     , ghosts(std::move(ghost_list))

@@ -22,6 +22,7 @@ namespace mlcontrol
     NodeExchange &operator=(const NodeExchange &) = delete;
     ~NodeExchange();
 
+    const Communicator ranks;
     const unsigned int n_owned;
     const GlobalIndex first_owned;
     const GlobalIndex n_global;

@@ -107,6 +107,20 @@ namespace mlcontrol
     return point;
   }
 
+  Corners CellShape::vertices() const
+  {
+    Corners corners{};
+    for (unsigned int v = 0; v < n_vertices; ++v)
+      corners[v] = vertex(v);
+    return corners;
+  }
+
+  Coordinates CellShape::gauss_point(const unsigned int v) const
+  {
+    const Coordinates middle = center(vertices());
+    return middle + 1 / std::sqrt(is_simplex ? dim + 2. : 3.) * (vertex(v) - middle);
+  }
+
   PerVertex<double> CellShape::values(const Coordinates &x) const
   {
     if (is_simplex)
@@ -210,6 +224,14 @@ namespace mlcontrol
           }
       }
     return std::nullopt;
+  }
+
+  VertexSet CellShape::support(const PerVertex<double> &weights, const double tolerance) const
+  {
+    VertexSet set = 0;
+    for (unsigned int v = 0; v < n_vertices; ++v)
+      set |= weights[v] > tolerance ? 1U << v : 0;
+    return set;
   }
 
   std::optional<unsigned int> CellShape::face_holding(const VertexSet set) const

@@ -48,6 +48,16 @@ namespace mlcontrol
     std::vector<PerVertex<VertexSet>> children;
 
     Coordinates vertex(unsigned int v) const;
+    Corners vertices() const;
+    double volume() const { return !is_simplex ? 1. : dim == 2 ? 1. / 2 : 1. / 6; }
+
+    /**
+     * A vertex drawn towards the centre. With equal weights these points are the quadrature of
+     * linear elements: QGauss(2) on hypercubes. QGaussSimplex(2) has more points, and not the same
+     * ones in all versions of deal.II.
+     */
+    Coordinates gauss_point(unsigned int v) const;
+
     PerVertex<double> values(const Coordinates &reference_point) const;
     PerVertex<Coordinates> gradients(const Coordinates &reference_point) const;
 
@@ -72,6 +82,9 @@ namespace mlcontrol
     /// The shape functions at a point; nothing if it lies outside the cell.
     std::optional<PerVertex<double>>
     locate(const Corners &corners, const Coordinates &point, double tolerance = rounding) const;
+
+    /// The vertices of the smallest entity that holds a point, given the shape functions there.
+    VertexSet support(const PerVertex<double> &weights, double tolerance) const;
 
     /// The face that holds all these vertices.
     std::optional<unsigned int> face_holding(VertexSet set) const;

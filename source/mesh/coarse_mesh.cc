@@ -187,7 +187,7 @@ namespace mlcontrol
       for (const auto &center : centers)
         {
           MacroCell cell = mesh.cells[center.second];
-          cell.key.root = cell.coarse_cell = sorted.size();
+          cell.key.root = sorted.size();
           for (unsigned int v = 0; v < shape.n_vertices; ++v)
             cell.vertices[v] = numbers.try_emplace(cell.vertices[v], numbers.size()).first->second;
           sorted.push_back(cell);
@@ -285,11 +285,12 @@ namespace mlcontrol
 
   MacroMesh CoarseMesh::distribute(const Communicator &ranks) const
   {
-    return balanced({shape, ranks.is_root() ? cells : std::vector<MacroCell>(), {}}, ranks);
+    return balanced({shape, ranks.is_root() ? cells : std::vector<MacroCell>()}, ranks);
   }
 
-  UniformSizes::UniformSizes(const CoarseMesh &mesh)
+  UniformSizes::UniformSizes(const CoarseMesh &mesh, const unsigned int degree)
     : is_simplex(CellShape::of(mesh.shape).is_simplex)
+    , degree(degree)
   {
     const CellShape &shape = CellShape::of(mesh.shape);
     // In two dimensions the faces are the edges; in three, two faces meet in one.
@@ -315,7 +316,7 @@ namespace mlcontrol
 
   double UniformSizes::n_nodes(const unsigned int refinements) const
   {
-    const double segments = std::pow(2., refinements);
+    const double segments = degree * std::pow(2., refinements);
     double sum = 0;
     double nodes_inside = 1;
     for (unsigned int d = 0; d < n_entities.size() && n_entities[d] > 0; ++d)

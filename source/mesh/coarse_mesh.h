@@ -42,12 +42,13 @@ namespace mlcontrol
   class UniformSizes
   {
   public:
-    explicit UniformSizes(const CoarseMesh &mesh);
+    UniformSizes(const CoarseMesh &mesh, unsigned int degree);
 
     double n_nodes(unsigned int refinements) const;
 
   private:
     bool is_simplex;
+    unsigned int degree;
     /// Vertices, edges, faces and solids.
     std::array<double, 4> n_entities{};
   };

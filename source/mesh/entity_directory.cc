@@ -58,11 +58,10 @@ namespace mlcontrol
   {
   }
 
-  unsigned int EntityDirectory::add(const EntityKey &key, const bool may_own)
+  unsigned int EntityDirectory::add(const EntityKey &key)
   {
     const unsigned int entity = index.insert(key);
-    entities.resize(index.keys().size(), {false, true});
-    entities[entity].may_own |= may_own;
+    owned.resize(index.keys().size(), true);
     return entity;
   }
 
@@ -73,13 +72,12 @@ namespace mlcontrol
 
     std::vector<std::vector<EntityKey>> questions(ranks.size());
     asked.resize(ranks.size());
-    std::vector<GlobalIndex> bids;
+
     for (unsigned int e = 0; e < size(); ++e)
       {
         const std::size_t keeper = EntityHash()(index.keys()[e]) % ranks.size();
         questions[keeper].push_back(index.keys()[e]);
         asked[keeper].push_back(e);
-        bids.push_back(entities[e].may_own ? ranks.rank() : none);
       }
 
     EntityIndex entries;
@@ -91,9 +89,9 @@ namespace mlcontrol
       }
     n_entries = entries.keys().size();
 
-    const std::vector<GlobalIndex> owners = least(bids);
+    const std::vector<GlobalIndex> owners = least(std::vector<GlobalIndex>(size(), ranks.rank()));
     for (unsigned int e = 0; e < size(); ++e)
-      entities[e].owned = owners[e] == ranks.rank();
+      owned[e] = owners[e] == ranks.rank();
   }
 
   void EntityDirectory::copy_from_owners(std::vector<GlobalIndex> &values) const
@@ -106,7 +104,21 @@ namespace mlcontrol
 
   std::vector<GlobalIndex> EntityDirectory::least(const std::vector<GlobalIndex> &values) const
   {
-    return reduce(values, none,
-                  [](const GlobalIndex a, const GlobalIndex b) { return std::min(a, b); });
+    if (ranks.size() == 1)
+      return values;
+    const auto send = [&](const std::vector<GlobalIndex> &source, const Lists &from,
+                          const Lists &to, const std::size_t n) {
+      std::vector<std::vector<GlobalIndex>> messages(from.size());
+      for (std::size_t r = 0; r < from.size(); ++r)
+        for (const unsigned int i : from[r])
+          messages[r].push_back(source[i]);
+      messages = ranks.exchange(messages);
+      std::vector<GlobalIndex> result(n, none);
+      for (std::size_t r = 0; r < to.size(); ++r)
+        for (std::size_t i = 0; i < to[r].size(); ++i)
+          result[to[r][i]] = std::min(result[to[r][i]], messages[r][i]);
+      return result;
+    };
+    return send(send(values, asked, answered, n_entries), answered, asked, size());
   }
 } // namespace mlcontrol

@@ -43,54 +43,26 @@ namespace mlcontrol
     explicit EntityDirectory(const Communicator &ranks);
 
     /// The entity's local index, new or known.
-    unsigned int add(const EntityKey &key, bool may_own = true);
+    unsigned int add(const EntityKey &key);
 
-    unsigned int size() const { return entities.size(); }
+    unsigned int size() const { return owned.size(); }
 
-    /// Collective, after the last add(): the lowest rank that may own an entity does.
+    /// Collective, after the last add(): the lowest rank that has an entity owns it.
     void settle_owners();
 
-    bool is_owned(const unsigned int entity) const { return entities[entity].owned; }
+    bool is_owned(const unsigned int entity) const { return owned[entity]; }
 
     /// Collective: gives every entity the value that its owner has for it.
     void copy_from_owners(std::vector<GlobalIndex> &values) const;
 
-    /// Collective: folds the values that all ranks have for each entity.
-    template <typename T, typename Fold>
-    std::vector<T> reduce(std::vector<T> values, const T &neutral, const Fold &fold) const
-    {
-      if (ranks.size() == 1)
-        return values;
-      const auto send = [&](const std::vector<T> &source, const Lists &from, const Lists &to,
-                            const std::size_t n) {
-        std::vector<std::vector<T>> messages(from.size());
-        for (std::size_t r = 0; r < from.size(); ++r)
-          for (const unsigned int i : from[r])
-            messages[r].push_back(source[i]);
-        messages = ranks.exchange(messages);
-        std::vector<T> result(n, neutral);
-        for (std::size_t r = 0; r < to.size(); ++r)
-          for (std::size_t i = 0; i < to[r].size(); ++i)
-            result[to[r][i]] = fold(result[to[r][i]], messages[r][i]);
-        return result;
-      };
-      return send(send(values, asked, answered, n_entries), answered, asked, size());
-    }
-
   private:
     using Lists = std::vector<std::vector<unsigned int>>;
-
-    struct Entity
-    {
-      bool may_own;
-      bool owned;
-    };
 
     /// The least value that any rank gives for each entity.
     std::vector<GlobalIndex> least(const std::vector<GlobalIndex> &values) const;
 
     Communicator ranks;
-    std::vector<Entity> entities;
+    std::vector<bool> owned;
     EntityIndex index;
 
     /// For each rank: the entities that this one asks it about, and the entries that it asks about

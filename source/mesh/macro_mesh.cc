@@ -2,6 +2,8 @@
 
 #include "mesh/entity_directory.h"
 
+#include <algorithm>
+
 namespace mlcontrol
 {
   MacroCell MacroCell::child(const CellShape &shape, const unsigned int c) const
@@ -16,6 +18,35 @@ namespace mlcontrol
         result.parts[face] = outer ? parts[*outer] : interior;
       }
     return result;
+  }
+
+  std::vector<std::vector<std::size_t>>
+  covering_cells(const std::vector<CellKey> &coarse,
+                 const std::optional<std::array<CellKey, 2>> &fine_ends,
+                 const unsigned int dim,
+                 const Communicator &ranks)
+  {
+    struct Range
+    {
+      CellKey first;
+      CellKey last;
+      unsigned int rank;
+    };
+    std::vector<Range> ranges;
+    if (fine_ends)
+      ranges.push_back({fine_ends->front(), fine_ends->back(), ranks.rank()});
+    ranges = ranks.all_gather(ranges);
+
+    std::vector<std::vector<std::size_t>> cells(ranks.size());
+    for (std::size_t cell = 0; cell < coarse.size(); ++cell)
+      {
+        const CellKey &key = coarse[cell];
+        auto range = std::partition_point(ranges.begin(), ranges.end(),
+                                          [&](const Range &r) { return r.last < key; });
+        for (; range != ranges.end() && !(key.last_descendant(dim) < range->first); ++range)
+          cells[range->rank].push_back(cell);
+      }
+    return cells;
   }
 
   MacroMesh balanced(MacroMesh mesh, const Communicator &ranks)
@@ -35,7 +66,7 @@ namespace mlcontrol
 
     // Each new vertex is the centre of an entity, and takes that entity's number.
     EntityDirectory entities(ranks);
-    MacroMesh finer{mesh.shape, {}, {}};
+    MacroMesh finer{mesh.shape, {}};
     finer.cells.reserve(mesh.cells.size() * shape.children.size());
     for (const MacroCell &parent : mesh.cells)
       for (unsigned int c = 0; c < shape.children.size(); ++c)

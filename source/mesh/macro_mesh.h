@@ -44,8 +44,6 @@ namespace mlcontrol
     static constexpr int interior = -1;
 
     CellKey key;
-    /// Its ancestor's index in CoarseMesh::cells.
-    std::uint32_t coarse_cell = 0;
     int material = 0;
     /// The part of the boundary that each face belongs to.
     std::array<int, most_faces> parts{interior, interior, interior, interior, interior, interior};
@@ -56,35 +54,27 @@ namespace mlcontrol
     MacroCell child(const CellShape &shape, unsigned int c) const;
   };
 
-  /// A vertex whose value is the weighted sum of its masters', as one such entry for each master.
-  struct HangingVertex
-  {
-    GlobalIndex vertex;
-    GlobalIndex master;
-    double weight;
-  };
-
-  /// A face of a cell or, where the neighbours are finer, the share of it that one of them has.
-  struct FacePiece
-  {
-    unsigned int cell;
-    unsigned int face;
-    PerVertex<GlobalIndex> vertices;
-    /// Where each of these vertices lies in the cell.
-    PerVertex<VertexSet> positions;
-  };
-
   /// This rank's cells of a mesh, in the order of their keys; lower ranks have lower keys.
   struct MacroMesh
   {
     Shape shape;
     std::vector<MacroCell> cells;
-    std::vector<HangingVertex> hanging;
   };
+
+  /**
+   * For each rank, the positions of those of this rank's coarse cells that hold some of that rank's
+   * fine ones. Both meshes are in the order of their keys; `fine_ends` has the first and the last
+   * of this rank's fine cells, if any.
+   */
+  std::vector<std::vector<std::size_t>>
+  covering_cells(const std::vector<CellKey> &coarse,
+                 const std::optional<std::array<CellKey, 2>> &fine_ends,
+                 unsigned int dim,
+                 const Communicator &ranks);
 
   /// Moves cells between the ranks until all have equally many.
   MacroMesh balanced(MacroMesh mesh, const Communicator &ranks);
 
-  /// Splits every cell of a mesh without hanging vertices, and balances the result.
+  /// Splits every cell of a mesh, and balances the result.
   MacroMesh refined(const MacroMesh &mesh, const Communicator &ranks);
 } // namespace mlcontrol

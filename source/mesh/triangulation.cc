@@ -91,8 +91,8 @@ namespace mlcontrol
       }
     catch (const dealii::ExceptionBase &)
       {
-        throw InputError("deal.II cannot orient the edges of this mesh, which adaptivity and "
-                         "Solution's vectors need.");
+        throw InputError("deal.II cannot orient the edges of this mesh, which its engine, "
+                         "adaptivity and Solution's vectors need.");
       }
     triangulation.create_triangulation(vertices, data, dealii::SubCellData());
 
@@ -108,6 +108,27 @@ namespace mlcontrol
           }
   }
 
+  template <int dim>
+  void create_triangulation(dealii::Triangulation<dim> &triangulation,
+                            const CoarseMesh &coarse,
+                            const std::vector<MacroCell> &cells)
+  {
+    std::vector<int> part_ids;
+    for (const std::vector<int> &ids : coarse.parts)
+      part_ids.push_back(ids.front());
+    create_triangulation(triangulation, coarse.shape, cells, part_ids);
+    for (const auto &cell : triangulation.active_cell_iterators())
+      if (const auto groups = coarse.overlaps.find(cells[cell->index()].material);
+          groups != coarse.overlaps.end())
+        cell->set_material_id(groups->second.front());
+  }
+
+  template void create_triangulation(dealii::Triangulation<2> &,
+                                     const CoarseMesh &,
+                                     const std::vector<MacroCell> &);
+  template void create_triangulation(dealii::Triangulation<3> &,
+                                     const CoarseMesh &,
+                                     const std::vector<MacroCell> &);
   template RawMesh to_raw_mesh(const dealii::Triangulation<2> &);
   template RawMesh to_raw_mesh(const dealii::Triangulation<3> &);
   template void create_triangulation(dealii::Triangulation<2> &,

@@ -21,6 +21,12 @@ namespace mlcontrol
                             const std::vector<MacroCell> &cells,
                             const std::vector<int> &part_ids);
 
+  /// The same for the coarse mesh's cells or their descendants, with the ids that the user gave.
+  template <int dim>
+  void create_triangulation(dealii::Triangulation<dim> &triangulation,
+                            const CoarseMesh &coarse,
+                            const std::vector<MacroCell> &cells);
+
   template <int dim>
   Coordinates to_coordinates(const dealii::Point<dim> &point)
   {

@@ -63,6 +63,7 @@ namespace mlcontrol
         : problem(problem)
         , settings(settings)
         , observer(observer)
+        , order(expected_order(problem, settings))
 
         , method(make_method(settings))
       {
@@ -77,16 +78,20 @@ namespace mlcontrol
           {
             add_level([&] {
               result.levels->refine_everywhere();
-              return std::optional(3.);
+              return std::optional(change_per_error(order, 1));
             });
+            if (i == 0 && follows_kinks())
+              find_first_kinks();
             solve_level(true);
           }
         report_level();
 
         for (unsigned int step = 0; step < settings.refinement.n_steps && !is_hopeless(); ++step)
           {
-            if (!add_level(
-                  [&] { return add_next_level(*result.levels, settings, result.estimate); }))
+            if (!add_level([&] {
+                  return add_next_level(*result.levels, settings.refinement, order,
+                                        result.estimate);
+                }))
               break;
             solve_level(false);
             report_level();
@@ -120,13 +125,30 @@ namespace mlcontrol
         return change_per_error.has_value();
       }
 
+      bool follows_kinks() const
+      {
+        return settings.discretization.degree > 1 && problem.has_kinks();
+      }
+
+      /// The coarse mesh has no level before it to tell where the kinks are, so it is solved twice.
+      void find_first_kinks()
+      {
+        LevelProblem level(problem, *result.levels, settings, std::nullopt, nullptr, timer,
+                           [](const std::string & /*activity*/) {});
+        result.solution = method->solve(level, true).result.iterate;
+      }
+
       void solve_level(const bool is_first)
       {
         const std::size_t n_nodes = result.levels->finest().n_nodes();
         observer.progress(n_nodes, "evaluating the data");
         std::optional<PhaseTimer::Scope> assembly(std::in_place, timer, Phase::assembly);
+        const Vector kinks = !follows_kinks() ? Vector() :
+                             inheritance      ? inheritance->solution.adjoint :
+                                                result.solution.adjoint;
         LevelProblem level(
-          problem, *result.levels, settings, std::move(inheritance), timer,
+          problem, *result.levels, settings, std::move(inheritance),
+          follows_kinks() ? &kinks : nullptr, timer,
           [this, n_nodes](const std::string &activity) { observer.progress(n_nodes, activity); });
         assembly.reset();
 
@@ -137,7 +159,8 @@ namespace mlcontrol
         if (settings.refinement.adaptive && found.algebraic_error)
           {
             const PhaseTimer::Scope scope(timer, Phase::error_bound);
-            result.estimate = result.levels->estimate(level.system, result.solution);
+            result.estimate =
+              result.levels->local_refinement()->estimate(level.system, result.solution);
           }
         else
           result.estimate.reset();
@@ -211,6 +234,7 @@ namespace mlcontrol
       const Problem &problem;
       const SolverSettings &settings;
       Observer &observer;
+      const double order;
       PhaseTimer timer;
       Stopwatch stopwatch;
 
@@ -247,7 +271,7 @@ namespace mlcontrol
       {
         levels->refine_everywhere();
         const Space &level = levels->finest();
-        const DiscreteSystem system = levels->system();
+        const DiscreteSystem system = levels->system(nullptr);
         if (has_exact_solution(problem))
           system.exact_errors({level.zero_vector(), level.zero_vector()});
         if (i == settings.refinement.n_uniform_halvings() || level.n_nodes() >= enough_nodes)

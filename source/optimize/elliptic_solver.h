@@ -13,9 +13,9 @@ namespace mlcontrol
   /**
    * Solves K x = b on the finest level by preconditioned conjugate gradients.
    *
-   * It stops on the error, where SolverCG stops on the residual: the error is at most about
-   * ‖B r‖/λ, with λ the least eigenvalue of the preconditioned operator B K. A few steps say little
-   * about λ, so small levels are solved accurately and hand their estimate to the next.
+   * It stops on the error, which takes the least eigenvalue of the preconditioned operator. A few
+   * steps say little about that, so small levels are solved accurately and hand their estimate to
+   * the next.
    */
   class EllipticSolver
   {

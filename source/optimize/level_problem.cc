@@ -1,5 +1,7 @@
 #include "optimize/level_problem.h"
 
+#include "optimize/refinement.h"
+
 #include <algorithm>
 
 namespace mlcontrol
@@ -17,6 +19,7 @@ namespace mlcontrol
                              const Discretization &levels,
                              const SolverSettings &settings,
                              std::optional<Inheritance> inherited,
+                             const Vector *adjoint_for_kinks,
                              PhaseTimer &timer,
                              Progress progress)
     : problem(problem)
@@ -25,7 +28,7 @@ namespace mlcontrol
     , settings(settings)
     , timer(timer)
     , progress(std::move(progress))
-    , system(levels.system())
+    , system(levels.system(adjoint_for_kinks))
     , solver(levels, settings.linear_solver, inherited ? inherited->least_eigenvalue : 1)
     , reduced(system, solver, timer)
     , inheritance(std::move(inherited))
@@ -137,9 +140,10 @@ namespace mlcontrol
       (rounding * scales.state + control_noise * scales.reach) * root_volume,
       (rounding * scales.adjoint + control_noise * scales.cost) * root_volume};
 
-    // Without an estimate, assume a relative discretisation error well below the h² of a smooth
+    // Without an estimate, assume a relative discretisation error well below that of a smooth
     // solution.
-    const double assumed = 0.01 * std::pow(static_cast<double>(space.n_nodes()), -2. / space.dim());
+    const double assumed = 0.01 * std::pow(static_cast<double>(space.n_nodes()),
+                                           -expected_order(problem, settings) / space.dim());
     const bool has_estimate = has_level_before();
     const FieldNorms reference =
       has_estimate ? discretization :

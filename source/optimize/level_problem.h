@@ -53,6 +53,7 @@ namespace mlcontrol
                  const Discretization &levels,
                  const SolverSettings &settings,
                  std::optional<Inheritance> inheritance,
+                 const Vector *adjoint_for_kinks,
                  PhaseTimer &timer,
                  Progress progress);
 

@@ -1,6 +1,7 @@
 #include "optimize/multilevel_correction.h"
 
 #include "optimize/direct_method.h"
+#include "optimize/refinement.h"
 #include "optimize/small_system.h"
 
 #include <algorithm>
@@ -9,8 +10,11 @@ namespace mlcontrol
 {
   namespace
   {
-    /// Of ŷ and p̂, relative to the errors of the level before.
-    constexpr double solve_accuracy = 0.01;
+    /// Of ŷ and p̂, relative to the errors of the level before: a twenty-fifth of the new level's.
+    double solve_accuracy(const LevelProblem &level)
+    {
+      return 0.04 / std::exp2(expected_order(level.problem, level.settings));
+    }
 
     constexpr double newton_reduction = 1e-4;
     constexpr unsigned int most_newton_steps = 20;
@@ -47,6 +51,13 @@ namespace mlcontrol
 
   LevelOutcome MultilevelCorrection::solve(LevelProblem &level, const bool is_first)
   {
+    // On the coarse mesh, V_H may be of a lower degree if the full one would be too large.
+    if (is_first)
+      coarse_index = coarse_halvings > 0 ?
+                       level.levels.coarse_mesh_index() + coarse_halvings :
+                       std::min(level.levels.coarse_mesh_index(),
+                                level.levels.last_within(affordable_nodes(level.space)));
+
     std::optional<Iterate> start = level.warm_start();
     if (is_first || !start)
       return DirectMethod(DirectMethod::semismooth_newton).solve(level, is_first);
@@ -78,8 +89,8 @@ namespace mlcontrol
     // Steps 1 and 2: the state ŷ and the adjoint p̂ of the current control, by multigrid.
     level.progress("state and adjoint");
     std::optional<Iterate> hat =
-      level.reduced.respond(start.adjoint, level.problem.control_law(), start, solve_accuracy,
-                            treatment_of_reaction(level));
+      level.reduced.respond(start.adjoint, level.problem.control_law(), start,
+                            solve_accuracy(level), treatment_of_reaction(level));
     if (!hat)
       return start;
 

@@ -17,8 +17,8 @@ namespace mlcontrol
   class MultilevelCorrection : public Method
   {
   public:
-    explicit MultilevelCorrection(const unsigned int coarse_index)
-      : coarse_index(coarse_index)
+    explicit MultilevelCorrection(const unsigned int coarse_halvings)
+      : coarse_halvings(coarse_halvings)
     {
     }
 
@@ -45,8 +45,9 @@ namespace mlcontrol
     bool
     enlarge_coarse_space(const Discretization &levels, double most_nodes, LevelOutcome &outcome);
 
-    /// The level that carries V_H.
-    unsigned int coarse_index;
+    /// The level that carries V_H: at first the coarse mesh, halved so often.
+    unsigned int coarse_halvings;
+    unsigned int coarse_index = 0;
 
     /// What V_H could not do on one level, it will not do on the next.
     enum class Effort

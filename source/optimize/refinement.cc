@@ -8,45 +8,59 @@ namespace mlcontrol
   {
     std::optional<double> refine_adaptively(Discretization &levels,
                                             const RefinementSettings &settings,
+                                            const double order,
                                             const std::optional<ErrorEstimate> &estimate)
     {
       if (estimate && !(estimate->relative > settings.target_estimate))
         return std::nullopt;
 
       // The least share makes the levels grow geometrically, so the last one dominates the work.
+      LocalRefinement &cells = *levels.local_refinement();
       const Space &last = levels.finest();
       const double least_share = 0.15 / (last.dim() == 2 ? 3 : 7);
       const unsigned int most_depth = last.dim() == 2 ? 24 : 17;
-      const std::vector<unsigned int> depths = levels.cell_depths();
+      const std::vector<unsigned int> depths = cells.cell_depths();
       std::vector<double> indicators =
         estimate ? estimate->indicators : std::vector<double>(depths.size(), 1.);
       for (std::size_t c = 0; c < indicators.size(); ++c)
         if (depths[c] >= most_depth)
           indicators[c] = 0;
-      if (!levels.refine(mark_cells(indicators, settings.marked_share, least_share, last.ranks),
-                         settings.most_nodes))
+      if (!cells.refine(mark_cells(indicators, settings.marked_share, least_share, last.ranks),
+                        settings.most_nodes))
         return std::nullopt;
 
-      // The error falls by `ratio` as a whole, and by 4 where cells were split: there the
-      // solution changes by 3 times the new error, and the squared error falls by 15 times.
+      // The error falls by `ratio` as a whole. Where cells were split, the solution changes by
+      // `change` times the new error, and the squared error falls by (change + 1)² - 1 times.
       const double n_cells = last.ranks.sum(static_cast<double>(depths.size()));
       const double growth =
-        last.ranks.sum(static_cast<double>(levels.cell_depths().size())) / n_cells;
-      const double ratio = std::pow(growth, 2. / last.dim());
-      return 3 * std::sqrt((ratio * ratio - 1) / 15);
+        last.ranks.sum(static_cast<double>(cells.cell_depths().size())) / n_cells;
+      const double ratio = std::pow(growth, order / last.dim());
+      const double change = change_per_error(order, 1);
+      return change * std::sqrt((ratio * ratio - 1) / (change * (change + 2)));
     }
   } // namespace
 
+  double expected_order(const Problem &problem, const SolverSettings &settings)
+  {
+    const double order = settings.discretization.degree + 1;
+    return problem.has_kinks() ? std::min(order, 4.) : order;
+  }
+
+  double change_per_error(const double order, const unsigned int n_halvings)
+  {
+    return std::exp2(order * n_halvings) - 1;
+  }
+
   std::optional<double> add_next_level(Discretization &levels,
-                                       const SolverSettings &settings,
+                                       const RefinementSettings &settings,
+                                       const double order,
                                        const std::optional<ErrorEstimate> &estimate)
   {
-    const RefinementSettings &refinement = settings.refinement;
-    if (refinement.adaptive)
-      return refine_adaptively(levels, refinement, estimate);
-    for (unsigned int i = 0; i < refinement.halvings_per_step; ++i)
+    if (settings.adaptive)
+      return refine_adaptively(levels, settings, order, estimate);
+    for (unsigned int i = 0; i < settings.halvings_per_step; ++i)
       levels.refine_everywhere();
-    return std::pow(4., refinement.halvings_per_step) - 1;
+    return change_per_error(order, settings.halvings_per_step);
   }
 
   std::vector<char> mark_cells(const std::vector<double> &indicators,

@@ -5,13 +5,21 @@
 
 namespace mlcontrol
 {
+  /// Of the L² errors in the mesh size: the degree plus 1, but a kink in the control allows only 4.
+  double expected_order(const Problem &problem, const SolverSettings &settings);
+
+  /// The distance between the solutions before and after so many halvings, in units of the last
+  /// error.
+  double change_per_error(double order, unsigned int n_halvings);
+
   /**
    * Takes one refinement step; an adaptive one goes everywhere if there is no estimate. Returns the
    * distance between the solutions on the two levels, in units of the finer one's error; nothing if
    * no further level is wanted.
    */
   std::optional<double> add_next_level(Discretization &levels,
-                                       const SolverSettings &settings,
+                                       const RefinementSettings &settings,
+                                       double order,
                                        const std::optional<ErrorEstimate> &estimate);
 
   /// The largest indicators: enough to carry a share of the sum, and a least share of the cells.

@@ -91,6 +91,10 @@ namespace mlcontrol
                                  {"control", number(probe.control)}}));
       }
 
+    std::vector<std::string> warnings;
+    for (const std::string &warning : summary.warnings)
+      warnings.push_back(text(warning));
+
     Record phases;
     for (const auto &[name, seconds] : summary.phase_seconds)
       phases.emplace_back(name, number(seconds));
@@ -98,7 +102,10 @@ namespace mlcontrol
     out << object({{"format_version", std::to_string(format_version)},
                    {"status", text(summary.converged ? "converged" : "not converged")},
                    {"message", summary.converged ? "null" : text(summary.message)},
+                   {"warnings", list(warnings)},
                    {"dimension", std::to_string(dim)},
+                   {"engine", text(summary.engine)},
+                   {"degree", std::to_string(summary.degree)},
                    {"objective", number(summary.objective)},
                    {"levels", list(levels)},
                    {"probes", list(probes)},

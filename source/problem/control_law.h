@@ -34,6 +34,15 @@ namespace mlcontrol
       return is_free ? T{} + inverse_cost : T{};
     }
 
+    /// A number for each range of p in which U is smooth. It has a kink where the number changes.
+    template <typename T>
+    T branch(const T adjoint, const T lower, const T upper) const
+    {
+      const T u = unbounded(adjoint);
+      const T side = u > 0. ? T{} + 1. : u < 0. ? T{} - 1. : T{};
+      return u < lower ? T{} - 2. : u > upper ? T{} + 2. : threshold > 0 ? side : T{};
+    }
+
     /// ζ: how far -p/α is from the nearest value for which the law gives this control.
     template <typename T>
     T defect(const T control, const T adjoint, const T lower, const T upper) const

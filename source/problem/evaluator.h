@@ -17,8 +17,8 @@ namespace mlcontrol
   {
   public:
     /// Small enough for the operands to stay in the first-level cache.
-    static constexpr unsigned int most_packs = 64;
-    static constexpr unsigned int most_points = most_packs * n_lanes;
+    static constexpr unsigned int most_points = 512;
+    static constexpr unsigned int most_packs = most_points / n_lanes;
 
     explicit Evaluator(const std::vector<Expression> &expressions);
 

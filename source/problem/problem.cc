@@ -23,6 +23,11 @@ namespace mlcontrol
     return all;
   }
 
+  bool Problem::has_kinks() const
+  {
+    return sparsity_cost > 0 || !lower_bound.name.empty() || !upper_bound.name.empty();
+  }
+
   bool Problem::has_reaction() const
   {
     return anywhere(*this, [](const Integrands &laws) { return laws.has_reaction(); });

@@ -82,6 +82,8 @@ namespace mlcontrol
     /// The cells' integrands, then those of the boundary's parts.
     std::vector<const Integrands *> all_integrands() const;
 
+    /// Whether the control law has kinks: at a bound, or at zero.
+    bool has_kinks() const;
     bool has_reaction() const;
     bool has_linear_equation() const;
     /// A linear equation, and a state cost that is quadratic.

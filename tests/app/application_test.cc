@@ -6,6 +6,7 @@
 #include <mlcontrol/application.h>
 
 #include <deal.II/base/function_lib.h>
+#include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/numerics/vector_tools_integrate_difference.h>
 
@@ -42,13 +43,16 @@ namespace
   };
 
   template <int dim>
-  void expect_fields_have_the_reported_error(const std::string &cell_type, const bool adaptive)
+  void expect_fields_have_the_reported_error(const std::string &cell_type,
+                                             const bool adaptive,
+                                             const unsigned int degree = 1)
   {
     mlcontrol::Application<dim> application;
     const std::string product =
       dim == 2 ? "cos(pi*x/2)*cos(pi*y/2)" : "cos(pi*x/2)*cos(pi*y/2)*cos(pi*z/2)";
     application.set("Mesh/Cell type", cell_type);
     application.set("Mesh/Subdivisions", 3);
+    application.set("Discretization/Degree", degree);
     application.set("Mesh/Refinement steps", 2);
     application.set("Mesh/Adaptivity/Enabled", adaptive ? "true" : "false");
     application.set("Objective/Control cost", 0.5);
@@ -63,7 +67,8 @@ namespace
       dealii::Vector<double> by_cell(triangulation.n_active_cells());
       dealii::VectorTools::integrate_difference(
         solution.mapping(), solution.dof_handler(), field, exact, by_cell,
-        solution.dof_handler().get_fe().reference_cell().template get_gauss_type_quadrature<dim>(3),
+        solution.dof_handler().get_fe().reference_cell().template get_gauss_type_quadrature<dim>(
+          degree + 2),
         dealii::VectorTools::L2_norm);
       return dealii::VectorTools::compute_global_error(triangulation, by_cell,
                                                        dealii::VectorTools::L2_norm);
@@ -140,8 +145,28 @@ TEST(Application, ItsVectorsWorkWithVectorTools)
       expect_fields_have_the_reported_error<2>("hypercube", adaptive);
       expect_fields_have_the_reported_error<2>("simplex", adaptive);
       expect_fields_have_the_reported_error<3>("hypercube", adaptive);
+      expect_fields_have_the_reported_error<2>("hypercube", adaptive, 3);
     }
   expect_fields_have_the_reported_error<3>("simplex", false);
+}
+
+TEST(Application, TheGeneralEngineHandsOutItsOwnForest)
+{
+  Hooked application;
+  application.set("Discretization/Degree", 2);
+  application.mesh = [](dealii::Triangulation<2> &triangulation) {
+    dealii::GridGenerator::subdivided_hyper_cube(triangulation, 4, 0, 1, true);
+    for (const auto &cell : triangulation.active_cell_iterators())
+      cell->set_material_id(7);
+  };
+  const mlcontrol::Solution<2> solution = application.solve();
+  const auto *forest = dynamic_cast<const dealii::parallel::distributed::Triangulation<2> *>(
+    &solution.dof_handler().get_triangulation());
+  ASSERT_NE(forest, nullptr);
+  EXPECT_EQ(forest->n_global_levels(), 3);
+  EXPECT_EQ(forest->begin_active()->material_id(), 7);
+  EXPECT_EQ(solution.dof_handler().get_fe().degree, 2);
+  EXPECT_EQ(solution.state().locally_owned_elements(), solution.dof_handler().locally_owned_dofs());
 }
 
 TEST(Application, RefusesWhatWouldBeIgnoredOrWrong)

@@ -98,6 +98,21 @@ class CommandLine(InScratchFolder):
 
 
 class OutputFiles(InScratchFolder):
+    def grid(self, ranks, dim):
+        """The fields by VTK's readers, if their cells have positive volumes and fill the box."""
+        index, = self.output.glob("solution.pvtu" if ranks > 1 else "solution*")
+        reader = (vtkIOXML.vtkXMLPUnstructuredGridReader() if ranks > 1
+                  else vtkIOXML.vtkXMLUnstructuredGridReader())
+        reader.SetFileName(str(index))
+        sizes = vtkFiltersVerdict.vtkCellSizeFilter()
+        sizes.SetInputConnection(reader.GetOutputPort())
+        sizes.Update()
+        grid = sizes.GetOutput()
+        volumes = vtk_to_numpy(grid.GetCellData().GetArray("Volume" if dim == 3 else "Area"))
+        self.assertGreater(volumes.min(), 0)
+        self.assertAlmostEqual(volumes.sum(), 1)
+        return grid
+
     def test_the_saved_parameters_repeat_the_run_from_another_folder(self):
         for example in ("measured_target.prm", "heated_plate.prm"):
             self.start(os.path.relpath(EXAMPLES / example, self.folder),
@@ -121,21 +136,28 @@ class OutputFiles(InScratchFolder):
                 "Mesh/Refinement steps=2", "Objective/Control cost=1",
                 "Objective/Desired state=x + 2*y", "Boundary conditions/Dirichlet=all: x + 2*y"),
                 ranks=ranks)
-            index, = self.output.glob("solution.pvtu" if ranks > 1 else "solution*")
-            reader = (vtkIOXML.vtkXMLPUnstructuredGridReader() if ranks > 1
-                      else vtkIOXML.vtkXMLUnstructuredGridReader())
-            reader.SetFileName(str(index))
-            sizes = vtkFiltersVerdict.vtkCellSizeFilter()
-            sizes.SetInputConnection(reader.GetOutputPort())
-            sizes.Update()
-            grid = sizes.GetOutput()
-            volumes = vtk_to_numpy(grid.GetCellData().GetArray("Volume" if dim == 3 else "Area"))
-            self.assertGreater(volumes.min(), 0)
-            self.assertAlmostEqual(volumes.sum(), 1)
+            grid = self.grid(ranks, dim)
             for field in ("state", "desired_state"):
                 np.testing.assert_allclose(vtk_to_numpy(grid.GetPointData().GetArray(field)),
                                            vtk_to_numpy(grid.GetPoints().GetData()) @ [1, 2, 0],
                                            atol=1e-10)
+
+    def test_higher_degrees_are_written_with_all_their_nodes(self):
+        for dim, cells, degree, ranks in ((2, "hypercube", 3, 1), (2, "simplex", 2, 2),
+                                          (3, "hypercube", 2, 3), (3, "simplex", 2, 1)):
+            self.start(os.devnull, *sets(
+                f"Dimension={dim}", f"Mesh/Cell type={cells}", "Mesh/Subdivisions=2",
+                f"Discretization/Degree={degree}", "Mesh/Refinement steps=1",
+                "Objective/Control cost=1", "Control/Lower bound=2", "State equation/Source=-4",
+                "Objective/Desired state=x^2", "Boundary conditions/Dirichlet=all: x^2"),
+                ranks=ranks)
+            grid = self.grid(ranks, dim)
+            x = vtk_to_numpy(grid.GetPoints().GetData())[:, 0]
+            self.assertEqual(len(np.unique(x.round(5))), 4 * degree + 1)
+            for field, exact in (("state", x**2), ("desired_state", x**2), ("control", 2),
+                                 ("active_set", -1)):
+                np.testing.assert_allclose(vtk_to_numpy(grid.GetPointData().GetArray(field)),
+                                           exact, atol=1e-6)
 
     def test_meshio_reads_the_control_law_and_the_indicators(self):
         self.start(EXAMPLES / "lshape_adaptive.prm", *sets("Mesh/Refinement steps=4"),
@@ -173,6 +195,19 @@ class Pictures(InScratchFolder):
             self.assertLess(self.pixels("1/run/convergence.png").mean(), 0.99)
         self.assertIn("misses", self.plot("1/run", "--slice", "z=7", code=2).stderr)
 
+    def test_a_higher_degree_shows_on_a_coarse_mesh(self):
+        for dim, cells in ((2, "hypercube"), (2, "simplex"), (3, "simplex")):
+            for name, degree, subdivisions in (("low", 1, 4), ("high", 2, 4), ("fine", 1, 8)):
+                self.start(os.devnull, *sets(
+                    f"Dimension={dim}", f"Mesh/Cell type={cells}", "Mesh/Refinement steps=0",
+                    f"Mesh/Subdivisions={subdivisions}", f"Discretization/Degree={degree}",
+                    "Objective/Control cost=1", "Objective/Desired state=1"),
+                    "--output", f"{name}/run")
+            self.plot("low/run", "high/run", "fine/run")
+            low, high, fine = (self.pixels(f"{name}/run/fields.png")
+                               for name in ("low", "high", "fine"))
+            self.assertLess(np.abs(high - fine).mean(), np.abs(low - fine).mean())
+
     def test_a_folder_without_a_run_is_named(self):
         self.assertIn("nowhere", self.plot("nowhere", code=2).stderr)
 
@@ -203,9 +238,9 @@ class Applications(InScratchFolder):
         self.assertEqual(errors.count("cannot write"), 1, errors)
         self.assertFalse((self.output / "summary.json").exists())
 
-    def test_the_benchmark_prints_its_three_tables(self):
+    def test_the_benchmark_prints_its_four_tables(self):
         printed = self.start("--quick", program="benchmark/mlcontrol_benchmark").stdout
-        self.assertEqual(printed.count("\n| ---"), 3)
+        self.assertEqual(printed.count("\n| ---"), 4)
         self.assertIn("| Example 1, hexahedra | 4913 |", printed)
 
 

@@ -7,18 +7,29 @@ namespace mlcontrol::testing
 {
   namespace
   {
-    /// All cell types, deep enough for the macro cells to be split, and those that allow it with
-    /// hanging nodes.
+    /**
+     * All cell types: on patches deep enough for the macro cells to be split, and on deal.II at
+     * each degree, uniform and with hanging nodes. In 2D those are deep enough for both its
+     * transfers.
+     */
     void for_each_hierarchy(const std::function<void(const Bench &)> &check)
     {
+      const auto visit = [&](const Settings &settings, const unsigned int n_steps) {
+        SCOPED_TRACE(describe(settings));
+        check(Bench(settings, n_steps, {{"Mesh/Subdivisions", "2"}}));
+      };
       for (unsigned int type = 0; type < cell_types().size(); ++type)
-        for (const char *adaptive : {"false", "true"})
-          if (type < 3 || adaptive[0] == 'f')
+        {
+          const std::vector<Settings> all = discretizations(cell_types()[type], type < 2 ? 4 : 2);
+          visit(all[0], type < 2 ? 7 : 4);
+          for (std::size_t degree = 1; degree < all.size(); ++degree)
             {
-              SCOPED_TRACE("cell type " + std::to_string(type) + ", adaptive " + adaptive);
-              check(Bench(cell_types()[type], type < 2 ? 7 : 4,
-                          {{"Mesh/Subdivisions", "2"}, {"Mesh/Adaptivity/Enabled", adaptive}}));
+              visit(all[degree], 2);
+              if (type < 3)
+                visit(all[degree] + Settings{{"Mesh/Adaptivity/Enabled", "true"}},
+                      type < 2 ? 7 : 4);
             }
+        }
     }
   } // namespace
 
@@ -31,21 +42,52 @@ namespace mlcontrol::testing
           {
             EXPECT_EQ(bench.levels->space(i).n_nodes(),
                       std::pow((2 << i) + 1, bench.level().dim()));
-            EXPECT_EQ(bench.levels->space(i).n_nodes(), UniformSizes(bench.study->mesh).n_nodes(i));
+            EXPECT_EQ(bench.levels->space(i).n_nodes(),
+                      UniformSizes(bench.study->mesh, 1).n_nodes(i));
           }
       }
   }
 
-  TEST(Hierarchy, TransfersKeepALinearFunction)
+  TEST(Hierarchy, HasTheNodesThatWerePredictedAtEveryDegree)
+  {
+    for (const Settings &type : cell_types())
+      for (const Settings &settings : discretizations(type, 4))
+        {
+          const Bench bench(settings, 1, {{"Mesh/Subdivisions", "1"}});
+          const unsigned int degree = bench.study->settings.discretization.degree;
+          EXPECT_EQ(bench.level().n_nodes(), std::pow(2 * degree + 1, bench.level().dim()));
+          EXPECT_EQ(bench.level().n_nodes(), UniformSizes(bench.study->mesh, degree).n_nodes(1));
+        }
+  }
+
+  TEST(Hierarchy, TransfersKeepAPolynomialOfTheDegree)
   {
     for_each_hierarchy([](const Bench &bench) {
-      const auto linear = [](const Coordinates &x) { return 1 + x[0] - 2 * x[1] + 3 * x[2]; };
-      const Vector coarse = bench.interpolate(linear, 0);
-      const Vector fine = bench.interpolate(linear, bench.levels->top());
-      EXPECT_LT(bench.level().max_norm(difference(bench.levels->prolongate(coarse, 0), fine)),
-                1e-13);
-      EXPECT_LT(bench.level().max_norm(difference(bench.levels->interpolate(fine, 0), coarse)),
-                1e-13);
+      const auto polynomial = [&](const Coordinates &x) {
+        return std::pow((1 + x[0] - 2 * x[1] + 3 * x[2]) / 4,
+                        bench.study->settings.discretization.degree);
+      };
+      const Vector coarse = bench.interpolate(polynomial, bench.first());
+      const Vector fine = bench.interpolate(polynomial, bench.levels->top());
+      EXPECT_LT(
+        bench.level().max_norm(difference(bench.levels->prolongate(coarse, bench.first()), fine)),
+        2e-14);
+      EXPECT_LT(
+        bench.level().max_norm(difference(bench.levels->interpolate(fine, bench.first()), coarse)),
+        2e-14);
+    });
+  }
+
+  TEST(Hierarchy, InterpolationUndoesProlongation)
+  {
+    for_each_hierarchy([](const Bench &bench) {
+      for (unsigned int index = 0; index < bench.levels->top(); ++index)
+        {
+          const Vector coarse = bench.levels->interpolate(bench.rough(1, 1), index);
+          const Vector again =
+            bench.levels->interpolate(bench.levels->prolongate(coarse, index), index);
+          EXPECT_LT(bench.level().max_norm(difference(again, coarse)), 1e-13) << index;
+        }
     });
   }
 

@@ -8,6 +8,15 @@ namespace mlcontrol::testing
 {
   namespace
   {
+    std::vector<Settings> all_discretizations()
+    {
+      std::vector<Settings> all;
+      for (const Settings &type : cell_types())
+        for (const Settings &settings : discretizations(type, type[0].second == "2" ? 3 : 1))
+          all.push_back(settings);
+      return all;
+    }
+
     /// The step is so short that no quadrature point crosses a kink of the control law.
     void expect_inverse_of_differences(OptimalitySystem &system,
                                        const Iterate &x,
@@ -32,7 +41,7 @@ namespace mlcontrol::testing
 
   TEST(Derivatives, TheNewtonMatrixMatchesDifferences)
   {
-    for (const Settings &type : cell_types())
+    for (const Settings &type : all_discretizations())
       for (const char *boundary : {"", "right"})
         {
           const Bench bench(type, 1, {{"Control/Boundary", boundary}});
@@ -53,7 +62,7 @@ namespace mlcontrol::testing
 
   TEST(Derivatives, TheReducedGradientMatchesDifferences)
   {
-    for (const Settings &type : cell_types())
+    for (const Settings &type : all_discretizations())
       for (const char *boundary : {"", "right"})
         {
           // Without bounds and sparsity the control is -q/α, and J′(u) δu = (α u + p, δu).

@@ -37,6 +37,15 @@ namespace mlcontrol::testing
       }
   }
 
+  TEST(LinearSolvers, MultigridIterationsStayFewAtEveryDegree)
+  {
+    for (unsigned int type = 0; type < 3; ++type)
+      for (const Settings &settings : discretizations(cell_types()[type], type < 2 ? 4 : 2))
+        EXPECT_LE(iterations(Bench(settings, type < 2 ? 4 : 2), LinearSolver::geometric_multigrid),
+                  14)
+          << describe(settings);
+  }
+
   TEST(LinearSolvers, MultigridStaysFastAcrossAJumpOfTenThousand)
   {
     for (const Settings &type : cell_types())

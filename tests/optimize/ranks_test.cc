@@ -9,8 +9,9 @@ namespace mlcontrol::testing
     const std::vector<Settings> variants = {{},
                                             {{"Solver/Method", "SQP"}},
                                             {{"Solver/Linear solver", "algebraic multigrid"}},
-                                            {{"Solver/Linear solver", "domain decomposition"}}};
-    for (unsigned int seed = 100; seed < 116; ++seed)
+                                            {{"Solver/Linear solver", "domain decomposition"}},
+                                            {{"Discretization/Engine", "deal.II"}}};
+    for (unsigned int seed = 100; seed < 120; ++seed)
       {
         Random random(seed);
         const Settings problem = random_convex_problem(random) + variants[seed % variants.size()] +

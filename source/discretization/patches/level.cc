@@ -37,7 +37,7 @@ namespace mlcontrol::patches
     : MacroCells(std::move(macro_mesh), depth, ranks)
     , Space(patch.shape.dim,
             std::move(numbering.exchange),
-            std::move(numbering.hanging),
+            {},
             nodes_on_dirichlet_parts(problem),
             ranks)
   {

@@ -111,8 +111,6 @@ namespace mlcontrol::patches
                 update(n + i, (second + w * first) / (1 + c * w));
               }
           }
-        for (unsigned int k = 0; k < n_components; ++k)
-          stage.level.interpolate_hanging_nodes(x + k * n);
       }
 
       const Stage &stage;
@@ -170,7 +168,6 @@ namespace mlcontrol::patches
           functions[k]->resize(n);
           std::transform(solution, solution + n, functions[k]->begin(),
                          [factor = 1 / unit](const Number x) { return factor * x; });
-          hierarchy[top].level.interpolate_hanging_nodes(functions[k]->data());
         }
     }
 

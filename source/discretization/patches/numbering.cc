@@ -68,7 +68,6 @@ namespace mlcontrol::patches
     const std::size_t n_batches = (n_cells + n_lanes - 1) / n_lanes;
     std::vector<SurfaceEntity> surface = surface_entities(patch);
 
-    // A master need not be a vertex of any cell here.
     EntityDirectory directory(ranks);
     std::vector<unsigned int> entities;
     std::vector<unsigned int> sizes;
@@ -78,17 +77,10 @@ namespace mlcontrol::patches
           entities.push_back(directory.add(entity_key(cell.vertices, entity.set)));
           sizes.resize(directory.size(), entity.nodes.size());
         }
-    const auto vertex_entity = [&](const GlobalIndex vertex) {
-      return directory.add(entity_key({vertex}, 1), false);
-    };
-    Numbering result;
-    for (const HangingVertex &entry : mesh.hanging)
-      result.hanging.push_back(
-        {vertex_entity(entry.vertex), vertex_entity(entry.master), entry.weight});
-    sizes.resize(directory.size(), 1);
     directory.settle_owners();
 
     // Each batch numbers its inner nodes, and then the owned entities that it meets first.
+    Numbering result;
     result.indices.resize(n_batches * patch.n_nodes() * n_lanes);
     const auto index = [&](const std::size_t slot, const unsigned int node) -> unsigned int & {
       return result.indices[(slot / n_lanes * patch.n_nodes() + node) * n_lanes + slot % n_lanes];
@@ -135,8 +127,6 @@ namespace mlcontrol::patches
     for (std::size_t spare = n_cells; spare < n_batches * n_lanes; ++spare)
       for (unsigned int node = 0; node < patch.n_nodes(); ++node)
         index(spare, node) = index(n_cells - 1, node);
-    for (HangingNode &entry : result.hanging)
-      entry = {first_local(entry.node), first_local(entry.master), entry.weight};
     return result;
   }
 } // namespace mlcontrol::patches

@@ -16,7 +16,6 @@ namespace mlcontrol::patches
     /// batch_start[b + 1].
     std::vector<unsigned int> batch_start = {0};
 
-    std::vector<HangingNode> hanging;
     std::unique_ptr<const NodeExchange> exchange;
   };
 

@@ -1,6 +1,7 @@
 #include "discretization/patches/patch_engine.h"
 
 #include "discretization/patches/patch_integrator.h"
+#include "discretization/streamed_vtu.h"
 
 #include <numeric>
 
@@ -8,10 +9,10 @@ namespace mlcontrol::patches
 {
   PatchEngine::PatchEngine(const Problem &problem,
                            const CoarseMesh &mesh,
-                           const bool adaptive,
+
                            const Communicator &ranks)
     : Engine(problem, mesh, ranks)
-    , adaptive_mesh(adaptive ? AdaptiveMesh::create(mesh, ranks) : nullptr)
+
   {
   }
 
@@ -24,14 +25,9 @@ namespace mlcontrol::patches
   void PatchEngine::refine_everywhere()
   {
     if (hierarchy.empty())
-      return add_level(adaptive_mesh ? adaptive_mesh->cells() : mesh.distribute(ranks), 0);
+      return add_level(mesh.distribute(ranks), 0);
 
     const Level &last = space(top());
-    if (adaptive_mesh)
-      {
-        adaptive_mesh->refine(std::vector<char>(last.mesh.cells.size(), 1));
-        return add_level(adaptive_mesh->cells(), 0);
-      }
 
     // Enough macro cells to fill the lanes and to balance the ranks.
     constexpr double least_cells_per_rank = 32;
@@ -43,26 +39,41 @@ namespace mlcontrol::patches
       add_level(refined(last.mesh, ranks), last.patch.depth);
   }
 
-  bool PatchEngine::refine(const std::vector<char> &marked, const double most_nodes)
-  {
-    adaptive_mesh->refine(marked);
-    if (adaptive_mesh->n_nodes() == finest().n_nodes() ||
-        static_cast<double>(adaptive_mesh->n_nodes()) > most_nodes)
-      return false;
-    add_level(adaptive_mesh->cells(), 0);
-    return true;
-  }
-
-  std::vector<unsigned int> PatchEngine::cell_depths() const
+  std::unique_ptr<FieldWriter>
+  PatchEngine::field_writer(const Iterate &solution,
+                            const std::optional<ErrorEstimate> &estimate) const
   {
     const Level &level = space(top());
-    std::vector<unsigned int> depths;
+    const Patch &patch = level.patch;
+    const CellShape &shape = patch.shape;
+
+    // VTK wants positive volumes. Swapping vertices 0 and 1, 2 and 3 and so on mirrors a
+    // hypercube.
+    std::vector<bool> macro_is_mirrored;
     for (const MacroCell &cell : level.mesh.cells)
-      depths.insert(depths.end(), level.patch.cells.size(), cell.key.depth + level.patch.depth);
-    return depths;
+      macro_is_mirrored.push_back(shape.is_mirrored(cell.corners));
+    std::vector<bool> child_is_mirrored;
+    const Corners reference = shape.vertices();
+    for (const PerVertex<Patch::Node> &cell : patch.cells)
+      {
+        Corners corners{};
+        for (unsigned int v = 0; v < shape.n_vertices; ++v)
+          corners[v] = shape.map(reference, patch.nodes[cell[v]]);
+        child_is_mirrored.push_back(shape.is_mirrored(corners));
+      }
+    const auto node = [&level, &patch, macro_is_mirrored, child_is_mirrored](const std::size_t cell,
+                                                                             const unsigned int v) {
+      const std::size_t macro = cell / patch.cells.size();
+      const std::size_t child = cell % patch.cells.size();
+      const bool swaps =
+        macro_is_mirrored[macro] != child_is_mirrored[child] && (v < 2 || !patch.shape.is_simplex);
+      return level.index(macro, patch.cells[child][swaps ? v ^ 1U : v]);
+    };
+    return stream_fields(*this, level.mesh.cells.size() * patch.cells.size(), node, solution,
+                         estimate);
   }
 
-  std::unique_ptr<Integrator> PatchEngine::integrator() const
+  std::unique_ptr<Integrator> PatchEngine::integrator(const Vector * /*adjoint_for_kinks*/) const
   {
     return std::make_unique<PatchIntegrator>(*this);
   }

@@ -4,42 +4,25 @@
 
 namespace mlcontrol::patches
 {
-  namespace
-  {
-    void append(const Level &level,
-                const std::size_t cell,
-                std::vector<CellKey> &keys,
-                std::vector<GlobalIndex> &nodes)
-    {
-      keys.push_back(level.mesh.cells[cell].key);
-      for (unsigned int node = 0; node < level.patch.n_nodes(); ++node)
-        nodes.push_back(level.layout().to_global(level.index(cell, node)));
-    }
-  } // namespace
-
   PatchList PatchList::covering(const Level &level, const MacroMesh &finer)
   {
-    struct Range
-    {
-      CellKey first;
-      CellKey last;
-      unsigned int rank;
-    };
-    std::vector<Range> ranges;
+    std::vector<CellKey> own_keys;
+    for (const MacroCell &cell : level.mesh.cells)
+      own_keys.push_back(cell.key);
+    std::optional<std::array<CellKey, 2>> ends;
     if (!finer.cells.empty())
-      ranges.push_back({finer.cells.front().key, finer.cells.back().key, level.ranks.rank()});
-    ranges = level.ranks.all_gather(ranges);
+      ends = {finer.cells.front().key, finer.cells.back().key};
+    const auto wanted = covering_cells(own_keys, ends, level.dim(), level.ranks);
 
-    std::vector<std::vector<CellKey>> keys(level.ranks.size());
-    std::vector<std::vector<GlobalIndex>> nodes(level.ranks.size());
-    for (std::size_t cell = 0; cell < level.mesh.cells.size(); ++cell)
-      {
-        const CellKey &key = level.mesh.cells[cell].key;
-        auto range = std::partition_point(ranges.begin(), ranges.end(),
-                                          [&](const Range &r) { return r.last < key; });
-        for (; range != ranges.end() && !(key.last_descendant(level.dim()) < range->first); ++range)
-          append(level, cell, keys[range->rank], nodes[range->rank]);
-      }
+    std::vector<std::vector<CellKey>> keys(wanted.size());
+    std::vector<std::vector<GlobalIndex>> nodes(wanted.size());
+    for (std::size_t rank = 0; rank < wanted.size(); ++rank)
+      for (const std::size_t cell : wanted[rank])
+        {
+          keys[rank].push_back(own_keys[cell]);
+          for (unsigned int node = 0; node < level.patch.n_nodes(); ++node)
+            nodes[rank].push_back(level.layout().to_global(level.index(cell, node)));
+        }
     return {concatenate(level.ranks.exchange(keys)), concatenate(level.ranks.exchange(nodes))};
   }
 

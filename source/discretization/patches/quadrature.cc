@@ -22,26 +22,11 @@ namespace mlcontrol::patches
           rule.products.back().push_back(rule.values.back()[v] * rule.values.back()[w]);
     }
 
-    /**
-     * The vertices, drawn towards the centre. On hypercubes that is QGauss(2). QGaussSimplex(2)
-     * has more points, and not the same ones in all versions of deal.II.
-     */
     Quadrature standard_rule(const CellShape &shape)
     {
-      Corners vertices{};
-      for (unsigned int v = 0; v < shape.n_vertices; ++v)
-        vertices[v] = shape.vertex(v);
-      const Coordinates center = shape.center(vertices);
-      const double shrink = 1 / std::sqrt(shape.is_simplex ? shape.dim + 2. : 3.);
-      const double volume = !shape.is_simplex ? 1. : shape.dim == 2 ? 1. / 2 : 1. / 6;
-
       Quadrature rule;
       for (unsigned int v = 0; v < shape.n_vertices; ++v)
-        {
-          add_point(rule, shape, center + shrink * (vertices[v] - center),
-                    volume / shape.n_vertices);
-          rule.extrapolation[v] = shape.values(center + (1 / shrink) * (vertices[v] - center));
-        }
+        add_point(rule, shape, shape.gauss_point(v), shape.volume() / shape.n_vertices);
       return rule;
     }
 

@@ -17,9 +17,5 @@ namespace mlcontrol::patches
     std::vector<PerVertex<Coordinates>> gradients;
     /// The products of all pairs v > w of shape functions.
     std::vector<std::vector<double>> products;
-
-    /// For the standard rule: from values at the points to those of their interpolant at each
-    /// vertex.
-    PerVertex<PerVertex<double>> extrapolation{};
   };
 } // namespace mlcontrol::patches

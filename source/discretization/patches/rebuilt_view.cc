@@ -27,48 +27,18 @@ namespace mlcontrol::patches
                                    triangulation->n_active_cells());
         };
         triangulation->signals.create.connect(partition);
-        triangulation->signals.post_refinement.connect(partition);
 
-        const CoarseMesh &coarse = engine.mesh;
-        std::vector<int> part_ids;
-        for (const std::vector<int> &ids : coarse.parts)
-          part_ids.push_back(ids.front());
-        const bool is_adaptive = engine.is_adaptive();
-        create_triangulation(*triangulation, coarse.shape, is_adaptive ? coarse.cells : cells,
-                             part_ids);
-        for (const auto &cell : triangulation->active_cell_iterators())
-          if (const auto groups =
-                coarse.overlaps.find((is_adaptive ? coarse.cells : cells)[cell->index()].material);
-              groups != coarse.overlaps.end())
-            cell->set_material_id(groups->second.front());
+        create_triangulation(*triangulation, engine.mesh, cells);
         dofs.reinit(*triangulation);
-        if (is_adaptive)
-          refine_to(cells);
-
         if (level.patch.shape.is_simplex)
           dofs.distribute_dofs(dealii::FE_SimplexP<dim>(1));
         else
           dofs.distribute_dofs(dealii::FE_Q<dim>(1));
 
         node_of.resize(dofs.n_dofs());
-        for (std::size_t c = 0; c < cells.size(); ++c)
-          {
-            const Cell cell = is_adaptive ?
-                                deepest_ancestor(cells[c]) :
-                                Cell(triangulation.get(), 0, static_cast<int>(c), &dofs);
-            const Corners &corners = cells[c].corners;
-            for (const unsigned int v : cell->vertex_indices())
-              {
-                const Coordinates x = to_coordinates(cell->vertex(v));
-                const auto nearest =
-                  std::min_element(corners.begin(), corners.begin() + cell->n_vertices(),
-                                   [&](const Coordinates &a, const Coordinates &b) {
-                                     return length(a - x) < length(b - x);
-                                   });
-                node_of[cell->vertex_dof_index(v, 0)] =
-                  cells[c].vertices[nearest - corners.begin()];
-              }
-          }
+        for (const auto &cell : dofs.active_cell_iterators())
+          for (const unsigned int v : cell->vertex_indices())
+            node_of[cell->vertex_dof_index(v, 0)] = cell->vertex_index(v);
       }
 
       const dealii::DoFHandler<dim> &dof_handler() const override { return dofs; }
@@ -79,29 +49,7 @@ namespace mlcontrol::patches
       }
 
     private:
-      using Cell = typename dealii::DoFHandler<dim>::cell_iterator;
       using Shared = dealii::parallel::shared::Triangulation<dim>;
-
-      Cell deepest_ancestor(const MacroCell &leaf) const
-      {
-        Cell cell(triangulation.get(), 0, leaf.coarse_cell, &dofs);
-        while (cell->has_children() && static_cast<unsigned int>(cell->level()) < leaf.key.depth)
-          cell = cell->child(leaf.key.child_taken(cell->level(), dim));
-        return cell;
-      }
-
-      /// Hanging nodes need the hierarchy, so an adaptive mesh is rebuilt from the coarse one.
-      void refine_to(const std::vector<MacroCell> &leaves)
-      {
-        while (triangulation->n_active_cells() < leaves.size())
-          {
-            for (const MacroCell &leaf : leaves)
-              if (const Cell cell = deepest_ancestor(leaf);
-                  static_cast<unsigned int>(cell->level()) < leaf.key.depth)
-                cell->set_refine_flag();
-            triangulation->execute_coarsening_and_refinement();
-          }
-      }
 
       void copy(const Vector &function,
                 typename DealIIView<dim>::GhostedVector &target) const override

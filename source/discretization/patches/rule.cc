@@ -276,28 +276,4 @@ namespace mlcontrol::patches
     });
   }
 
-  void Rule::gradients(const NodalCoordinates &x,
-                       const Pack *nodal,
-                       std::array<PointValues, 3> &result) const
-  {
-    dispatch(shape, [&](auto element) {
-      using E = decltype(element);
-      std::size_t point = 0;
-      for (std::size_t e = 0; e < n_elements; ++e)
-        for (const PerVertex<Coordinates> &slopes : quadrature->gradients)
-          {
-            std::array<typename E::Direction, E::n> g{};
-            const Pack determinant = E::scaled_gradients(x, &nodes[e * E::n], slopes, g);
-            const typename E::Values values = E::read(nodal, &nodes[e * E::n]);
-            for (unsigned int d = 0; d < 3; ++d)
-              {
-                Pack sum{};
-                for (unsigned int v = 1; v < E::n; ++v)
-                  sum += g[v][d] * (values[v] - values[0]);
-                result[d][point] = sum / determinant;
-              }
-            ++point;
-          }
-    });
-  }
 } // namespace mlcontrol::patches

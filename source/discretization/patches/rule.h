@@ -35,11 +35,6 @@ namespace mlcontrol::patches
     /// On cells: matrix_ij += ∫ κ ∇φ_i·∇φ_j
     void add_stiffness(const NodalCoordinates &x, const Pack *diffusion, Pack *matrix) const;
 
-    /// On cells.
-    void gradients(const NodalCoordinates &x,
-                   const Pack *nodal,
-                   std::array<PointValues, 3> &result) const;
-
   private:
     Rule(const Patch &patch, Shape shape, Accuracy accuracy);
     void add_element(const Patch &patch, const std::vector<Patch::Node> &vertices);

@@ -122,7 +122,7 @@ namespace mlcontrol::patches
     parents->add_to_owners(values.data());
     values.resize(coarse.n_local());
     coarse.layout().update_ghosts(values.data());
-    coarse.interpolate_hanging_nodes(values.data());
+
     return values;
   }
 } // namespace mlcontrol::patches

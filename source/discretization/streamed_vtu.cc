@@ -1,12 +1,11 @@
-// VTK's XML formats, streamed from a level. DataOut would need a triangulation of it.
+#include "discretization/streamed_vtu.h"
 
-#include "discretization/patches/patch_engine.h"
 #include "discretization/pointwise/nodal_fields.h"
 
 #include <cstring>
 #include <ostream>
 
-namespace mlcontrol::patches
+namespace mlcontrol
 {
   namespace
   {
@@ -93,12 +92,13 @@ namespace mlcontrol::patches
     constexpr std::array<const char *, 4> field_names = {"state", "adjoint", "control",
                                                          "desired_state"};
 
-    void write_points(std::ostream &out, const Level &level)
+    void write_points(std::ostream &out, const Engine &engine)
     {
-      Array<Coordinates> points(level.n_local());
-      for (std::size_t cell = 0; cell < level.mesh.cells.size(); ++cell)
-        for (unsigned int node = 0; node < level.patch.n_nodes(); ++node)
-          points[level.index(cell, node)] = level.position(cell, node);
+      Array<Coordinates> points(engine.finest().n_local());
+      engine.visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
+        for (std::size_t n = 0; n < group.indices.size(); ++n)
+          points[group.indices[n]] = group.positions[n];
+      });
       out << "<Points>\n";
       write_array<double>(
         out, "points", 3 * points.size(), [&](const std::size_t i) { return points[i / 3][i % 3]; },
@@ -106,38 +106,17 @@ namespace mlcontrol::patches
       out << "</Points>\n";
     }
 
-    void write_cells(std::ostream &out, const Level &level)
+    void write_cells(std::ostream &out,
+                     const CellShape &shape,
+                     const std::size_t n_cells,
+                     const VertexNodes &nodes)
     {
-      const Patch &patch = level.patch;
-      const CellShape &shape = patch.shape;
-      const std::size_t n_cells = level.mesh.cells.size() * patch.cells.size();
       const unsigned int vtk_type =
         shape.dim == 2 ? (shape.is_simplex ? 5 : 9) : (shape.is_simplex ? 10 : 12);
 
-      // VTK wants positive volumes. Swapping vertices 0 and 1, 2 and 3 and so on mirrors a
-      // hypercube.
-      std::vector<bool> macro_is_mirrored;
-      for (const MacroCell &cell : level.mesh.cells)
-        macro_is_mirrored.push_back(shape.is_mirrored(cell.corners));
-      std::vector<bool> child_is_mirrored;
-      Corners reference{};
-      for (unsigned int v = 0; v < shape.n_vertices; ++v)
-        reference[v] = shape.vertex(v);
-      for (const PerVertex<Patch::Node> &cell : patch.cells)
-        {
-          Corners corners{};
-          for (unsigned int v = 0; v < shape.n_vertices; ++v)
-            corners[v] = shape.map(reference, patch.nodes[cell[v]]);
-          child_is_mirrored.push_back(shape.is_mirrored(corners));
-        }
       const auto node = [&](const std::size_t i) {
-        const std::size_t macro = i / shape.n_vertices / patch.cells.size();
-        const std::size_t child = i / shape.n_vertices % patch.cells.size();
-        const unsigned int v =
-          shape.is_simplex ? i % shape.n_vertices : cyclic_order[i % shape.n_vertices];
-        const bool swaps =
-          macro_is_mirrored[macro] != child_is_mirrored[child] && (v < 2 || !shape.is_simplex);
-        return level.index(macro, patch.cells[child][swaps ? v ^ 1U : v]);
+        const unsigned int v = i % shape.n_vertices;
+        return nodes(i / shape.n_vertices, shape.is_simplex ? v : cyclic_order[v]);
       };
 
       out << "<Cells>\n";
@@ -151,42 +130,48 @@ namespace mlcontrol::patches
     class StreamedFields : public FieldWriter
     {
     public:
-      StreamedFields(const PatchEngine &engine,
+      StreamedFields(const Engine &engine,
+                     const std::size_t n_cells,
+                     VertexNodes nodes,
                      const Iterate &solution,
                      const std::optional<ErrorEstimate> &estimate)
         : engine(engine)
-        , level(engine.space(engine.top()))
+        , n_cells(n_cells)
+        , nodes(std::move(nodes))
         , solution(solution)
         , estimate(estimate)
       {
       }
 
-      bool has_cells() const override { return !level.mesh.cells.empty(); }
+      bool has_cells() const override { return n_cells > 0; }
       void write_vtu(std::ostream &out) const override;
       void write_pvtu(std::ostream &out, const std::vector<std::string> &pieces) const override;
 
     private:
-      const PatchEngine &engine;
-      const Level &level;
+      const Engine &engine;
+      std::size_t n_cells;
+      VertexNodes nodes;
       const Iterate &solution;
       const std::optional<ErrorEstimate> &estimate;
     };
   } // namespace
 
-  std::unique_ptr<FieldWriter>
-  PatchEngine::field_writer(const Iterate &solution,
-                            const std::optional<ErrorEstimate> &estimate) const
+  std::unique_ptr<FieldWriter> stream_fields(const Engine &engine,
+                                             const std::size_t n_cells,
+                                             VertexNodes nodes,
+                                             const Iterate &solution,
+                                             const std::optional<ErrorEstimate> &estimate)
   {
-    return std::make_unique<StreamedFields>(*this, solution, estimate);
+    return std::make_unique<StreamedFields>(engine, n_cells, std::move(nodes), solution, estimate);
   }
 
   void StreamedFields::write_vtu(std::ostream &out) const
   {
-    const std::size_t n_cells = level.mesh.cells.size() * level.patch.cells.size();
+    const Space &level = engine.finest();
     out << file_header("UnstructuredGrid") << "<Piece NumberOfPoints=\"" << level.n_local()
         << "\" NumberOfCells=\"" << n_cells << "\">\n";
-    write_points(out, level);
-    write_cells(out, level);
+    write_points(out, engine);
+    write_cells(out, CellShape::of(engine.mesh.shape), n_cells, nodes);
 
     const NodalFields nodal(engine, solution.adjoint);
     const std::array<const Vector *, field_names.size()> fields = {
@@ -223,4 +208,4 @@ namespace mlcontrol::patches
       out << "<Piece Source=\"" << piece << "\"/>\n";
     out << "</PUnstructuredGrid>\n</VTKFile>\n";
   }
-} // namespace mlcontrol::patches
+} // namespace mlcontrol

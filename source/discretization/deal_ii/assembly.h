@@ -1,0 +1,15 @@
+#pragma once
+
+#include "discretization/deal_ii/deal_ii_engine.h"
+
+namespace mlcontrol::deal_ii
+{
+  /// The cell matrices of A. Throws InputError if the diffusion is not positive.
+  template <int dim>
+  CellMatrices assemble_stiffness(const MeshLevel<dim> &level, const Problem &problem);
+
+  /// The passes over the finest level. Their quadrature follows the kinks of U(adjoint), if given.
+  template <int dim>
+  std::unique_ptr<Integrator> make_integrator(const DealIIEngine<dim> &engine,
+                                              const Vector *adjoint);
+} // namespace mlcontrol::deal_ii

@@ -1,0 +1,204 @@
+#include "discretization/deal_ii/deal_ii_engine.h"
+
+#include "discretization/deal_ii/assembly.h"
+#include "discretization/deal_ii/estimator.h"
+#include "discretization/deal_ii/multigrid.h"
+#include "discretization/deal_ii/output.h"
+#include "discretization/deal_ii/point_values.h"
+#include "discretization/streamed_vtu.h"
+
+namespace mlcontrol::deal_ii
+{
+  namespace
+  {
+    const CellMatrix &own(const Matrix &matrix)
+    {
+      return dynamic_cast<const CellMatrix &>(matrix);
+    }
+  } // namespace
+
+  template <int dim>
+  DealIIEngine<dim>::DealIIEngine(const Problem &problem,
+                                  const CoarseMesh &mesh,
+                                  const unsigned int degree,
+                                  const bool adaptive,
+                                  const Communicator &ranks)
+    : Engine(problem, mesh, ranks)
+    , adaptive(adaptive)
+  {
+    for (unsigned int lower = degree; lower > 0; lower /= 2)
+      degrees.insert(degrees.begin(), lower);
+  }
+
+  template <int dim>
+  Levels DealIIEngine<dim>::levels() const
+  {
+    Levels all;
+    for (const auto &level : hierarchy)
+      all.push_back(level.get());
+    return all;
+  }
+
+  template <int dim>
+  void DealIIEngine<dim>::add_level(std::unique_ptr<MeshLevel<dim>> level)
+  {
+    if (!hierarchy.empty())
+      level->link_to(finest_level());
+    finest_stiffness = assemble_stiffness(*level, problem);
+    level->set_stiffness(finest_stiffness);
+    hierarchy.push_back(std::move(level));
+  }
+
+  template <int dim>
+  std::unique_ptr<MeshLevel<dim>>
+  DealIIEngine<dim>::refined_level(const std::vector<char> &marked) const
+  {
+    const MeshLevel<dim> &last = finest_level();
+    return std::make_unique<MeshLevel<dim>>(std::make_shared<Mesh<dim>>(*last.mesh, marked),
+                                            last.element, problem);
+  }
+
+  template <int dim>
+  void DealIIEngine<dim>::refine_everywhere()
+  {
+    if (!hierarchy.empty())
+      return add_level(refined_level(std::vector<char>(finest_level().mesh->cells.size(), 1)));
+    const auto first = std::make_shared<Mesh<dim>>(mesh, adaptive, ranks);
+    for (const unsigned int degree : degrees)
+      add_level(std::make_unique<MeshLevel<dim>>(
+        first, std::make_shared<Element<dim>>(first->shape, degree), problem));
+  }
+
+  template <int dim>
+  bool DealIIEngine<dim>::refine(const std::vector<char> &marked, const double most_nodes)
+  {
+    std::unique_ptr<MeshLevel<dim>> level = refined_level(marked);
+    const std::size_t n_nodes = level->space().n_nodes();
+    if (n_nodes == finest().n_nodes() || static_cast<double>(n_nodes) > most_nodes)
+      return false;
+    add_level(std::move(level));
+    return true;
+  }
+
+  template <int dim>
+  std::vector<unsigned int> DealIIEngine<dim>::cell_depths() const
+  {
+    std::vector<unsigned int> depths;
+    for (const CellKey &key : finest_level().mesh->keys)
+      depths.push_back(key.depth);
+    return depths;
+  }
+
+  template <int dim>
+  std::unique_ptr<Integrator> DealIIEngine<dim>::integrator(const Vector *adjoint) const
+  {
+    return make_integrator(*this, adjoint);
+  }
+
+  template <int dim>
+  Vector DealIIEngine<dim>::prolongate_to(const unsigned int index, const Vector &function) const
+  {
+    LevelVector finer;
+    hierarchy[index]->initialize(finer);
+    hierarchy[index]->from_below->prolongate_and_add(
+      finer, hierarchy[index - 1]->to_level_vector(function));
+    return hierarchy[index]->to_function(finer);
+  }
+
+  template <int dim>
+  Vector DealIIEngine<dim>::restrict_from(const unsigned int index, const Vector &load) const
+  {
+    LevelVector coarser;
+    hierarchy[index - 1]->initialize(coarser);
+    hierarchy[index]->from_below->restrict_and_add(coarser,
+                                                   hierarchy[index]->to_level_vector(load));
+    return hierarchy[index - 1]->to_load(coarser);
+  }
+
+  template <int dim>
+  Vector DealIIEngine<dim>::interpolate_from(const unsigned int index, const Vector &function) const
+  {
+    const Level &below = *hierarchy[index - 1];
+    const CellData<double> values =
+      hierarchy[index]->to_below->interpolate(function, hierarchy[index]->nodes);
+    Vector coarser = below.space().zero_vector();
+    for (std::size_t i = 0; i < values.values.size(); ++i)
+      coarser[below.nodes.values[i]] = values.values[i];
+    below.space().layout().update_ghosts(coarser.data());
+    below.space().interpolate_hanging_nodes(coarser.data());
+    return coarser;
+  }
+
+  template <int dim>
+  CoarseSpace DealIIEngine<dim>::make_coarse_space(const unsigned int index) const
+  {
+    const Level &level = *hierarchy[index];
+    const Array<GlobalIndex> nodes = level.global_nodes().values;
+    return {level.space(), {nodes.begin(), nodes.end()}, level.nodes.width};
+  }
+
+  template <int dim>
+  BorderedMatrix DealIIEngine<dim>::definite_matrix(const Matrix &k, const unsigned int index) const
+  {
+    return deal_ii::definite_matrix(own(k), index, coarse_space(index));
+  }
+
+  template <int dim>
+  AssembledMatrix DealIIEngine<dim>::definite_matrix(const Matrix &k) const
+  {
+    return deal_ii::definite_matrix(own(k));
+  }
+
+  template <int dim>
+  std::unique_ptr<LinearOperator> DealIIEngine<dim>::multigrid(const Matrix &k,
+                                                               CoarseSolver coarse) const
+  {
+    return make_multigrid(own(k), std::move(coarse), degrees.back());
+  }
+
+  template <int dim>
+  Discretization::CoupledCycle DealIIEngine<dim>::multigrid(const Matrix &k,
+                                                            const Matrix &c,
+                                                            const Matrix &w,
+                                                            CoarseSolver coarse) const
+  {
+    return make_multigrid(own(k), own(c), own(w), std::move(coarse), degrees.back());
+  }
+
+  template <int dim>
+  ErrorEstimate DealIIEngine<dim>::estimate(const DiscreteSystem &system,
+                                            const Iterate &solution) const
+  {
+    return estimate_error(finest_level(), problem, solution, system.volume);
+  }
+
+  template <int dim>
+  void DealIIEngine<dim>::visit_nodes(const Where where, const NodeVisitor &visit) const
+  {
+    deal_ii::visit_nodes(finest_level(), where, visit);
+  }
+
+  template <int dim>
+  std::vector<Sighting> DealIIEngine<dim>::locate(const Iterate &solution,
+                                                  const Coordinates &point) const
+  {
+    return deal_ii::locate(finest_level(), solution, point);
+  }
+
+  template <int dim>
+  std::unique_ptr<FieldWriter>
+  DealIIEngine<dim>::field_writer(const Iterate &solution,
+                                  const std::optional<ErrorEstimate> &estimate) const
+  {
+    const MeshLevel<dim> &level = finest_level();
+    if (degrees.back() > 1)
+      return make_field_writer(level, problem, solution, estimate);
+    return stream_fields(
+      *this, level.nodes.n_cells(),
+      [&level](const std::size_t cell, const unsigned int v) { return level.nodes[cell][v]; },
+      solution, estimate);
+  }
+
+  template class DealIIEngine<2>;
+  template class DealIIEngine<3>;
+} // namespace mlcontrol::deal_ii

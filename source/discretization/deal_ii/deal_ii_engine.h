@@ -1,0 +1,70 @@
+#pragma once
+
+#include "discretization/deal_ii/mesh_level.h"
+#include "discretization/engine.h"
+
+namespace mlcontrol::deal_ii
+{
+  /**
+   * The general engine. Each level has a triangulation of its own. Below the first, the coarse mesh
+   * carries levels of lower degrees, so that what all ranks factorise stays small.
+   */
+  template <int dim>
+  class DealIIEngine final : public Engine, public LocalRefinement
+  {
+  public:
+    DealIIEngine(const Problem &problem,
+                 const CoarseMesh &mesh,
+                 unsigned int degree,
+                 bool adaptive,
+                 const Communicator &ranks);
+
+    Levels levels() const;
+    const MeshLevel<dim> &finest_level() const { return *hierarchy.back(); }
+
+    /// The cell matrices of A on the finest level.
+    const CellMatrices &cell_stiffness() const { return finest_stiffness; }
+
+    void refine_everywhere() override;
+    LocalRefinement *local_refinement() override { return this; }
+    unsigned int top() const override { return hierarchy.size() - 1; }
+    unsigned int coarse_mesh_index() const override { return degrees.size() - 1; }
+    const Space &space(const unsigned int index) const override
+    {
+      return hierarchy[index]->space();
+    }
+    std::unique_ptr<FieldWriter>
+    field_writer(const Iterate &solution,
+                 const std::optional<ErrorEstimate> &estimate) const override;
+
+    ErrorEstimate estimate(const DiscreteSystem &system, const Iterate &solution) const override;
+    bool refine(const std::vector<char> &marked, double most_nodes) override;
+    std::vector<unsigned int> cell_depths() const override;
+
+    std::unique_ptr<Integrator> integrator(const Vector *adjoint) const override;
+    void visit_nodes(Where where, const NodeVisitor &visit) const override;
+    Vector prolongate_to(unsigned int index, const Vector &function) const override;
+    Vector restrict_from(unsigned int index, const Vector &load) const override;
+    Vector interpolate_from(unsigned int index, const Vector &function) const override;
+
+  private:
+    void add_level(std::unique_ptr<MeshLevel<dim>> level);
+    std::unique_ptr<MeshLevel<dim>> refined_level(const std::vector<char> &marked) const;
+
+    CoarseSpace make_coarse_space(unsigned int index) const override;
+    BorderedMatrix definite_matrix(const Matrix &k, unsigned int index) const override;
+    AssembledMatrix definite_matrix(const Matrix &k) const override;
+    std::unique_ptr<LinearOperator> multigrid(const Matrix &k, CoarseSolver coarse) const override;
+    CoupledCycle multigrid(const Matrix &k,
+                           const Matrix &c,
+                           const Matrix &w,
+                           CoarseSolver coarse) const override;
+    std::vector<Sighting> locate(const Iterate &solution, const Coordinates &point) const override;
+
+    /// On the coarse mesh, from 1 up to that of all finer meshes.
+    std::vector<unsigned int> degrees;
+    bool adaptive;
+    std::vector<std::unique_ptr<const MeshLevel<dim>>> hierarchy;
+    CellMatrices finest_stiffness{0, 1};
+  };
+} // namespace mlcontrol::deal_ii

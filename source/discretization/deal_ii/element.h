@@ -1,0 +1,28 @@
+#pragma once
+
+#include "discretization/pointwise/integrator.h"
+
+#include <deal.II/base/quadrature.h>
+#include <deal.II/fe/fe.h>
+#include <deal.II/fe/mapping.h>
+
+namespace mlcontrol::deal_ii
+{
+  /// The Lagrange element of a degree on a cell shape, and its mapping.
+  template <int dim>
+  struct Element
+  {
+    Element(const CellShape &shape, unsigned int degree);
+
+    const CellShape &shape;
+    const std::unique_ptr<const dealii::FiniteElement<dim>> fe;
+    const std::unique_ptr<const dealii::Mapping<dim>> mapping;
+    /// The nodes that lie on each face.
+    std::vector<std::vector<unsigned int>> face_nodes;
+  };
+
+  /// For elements of a degree, on a cell or a face. At degree 1 it is that of the patch engine.
+  template <int dim>
+  dealii::Quadrature<dim>
+  quadrature_for(const CellShape &shape, unsigned int degree, Accuracy accuracy);
+} // namespace mlcontrol::deal_ii

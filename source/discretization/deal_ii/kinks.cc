@@ -1,0 +1,98 @@
+#include "discretization/deal_ii/kinks.h"
+
+#include "discretization/deal_ii/sweep.h"
+#include "mesh/triangulation.h"
+
+namespace mlcontrol::deal_ii
+{
+  namespace
+  {
+    /// The vertices of a reference cell's children, at which to look for a kink.
+    template <int dim>
+    dealii::Quadrature<dim> lookouts(const CellShape &shape)
+    {
+      std::set<VertexSet> entities;
+      for (const PerVertex<VertexSet> &child : shape.children)
+        entities.insert(child.begin(), child.begin() + shape.n_vertices);
+      std::vector<dealii::Point<dim>> points;
+      for (const VertexSet entity : entities)
+        points.push_back(to_point<dim>(center_of(shape.vertices(), entity)));
+      return {points, std::vector<double>(points.size(), 1.)};
+    }
+
+    /**
+     * Pieces of size h/s leave an error of (h/s)², which should stay below that of the elements.
+     * The state's is no smaller than h^3.5, since its third derivative jumps at the kink.
+     */
+    unsigned int
+    splits_needed(const double relative_size, const unsigned int degree, const unsigned int dim)
+    {
+      const double order = std::min(degree + 1., 3.5);
+      const double splits = std::ceil((order - 2) / 2 * -std::log2(relative_size));
+      return static_cast<unsigned int>(std::clamp(splits, 1., dim == 2 ? 6. : 2.));
+    }
+
+    bool is_crossed(const IntegratedPiece &piece)
+    {
+      const double *first = piece.integrand(0);
+      const double *last = first + piece.n_points;
+      const double *known =
+        std::find_if(first, last, [](const double branch) { return !std::isnan(branch); });
+      return std::any_of(
+        known, last, [known](const double branch) { return std::islessgreater(branch, *known); });
+    }
+  } // namespace
+
+  template <int dim>
+  void split_at_kinks(std::vector<Region> &regions,
+                      const MeshLevel<dim> &level,
+                      const Problem &problem,
+                      const Vector &adjoint)
+  {
+    const Mesh<dim> &mesh = *level.mesh;
+    const std::array<Coordinates, 2> box = mesh.coarse.bounding_box();
+    const double diameter = length(box[1] - box[0]);
+    Rules<dim> rules(level, lookouts<dim>(mesh.shape),
+                     lookouts<dim - 1>(CellShape::of(mesh.shape.face_shape)));
+    const ControlLaw law = problem.control_law();
+
+    for (Region &region : regions)
+      {
+        const Expression &acts = problem.integrands(region.part).control_region.expression;
+        if (acts.is(0))
+          continue;
+        Evaluator data({acts, problem.lower_bound.expression, problem.upper_bound.expression});
+        const auto find_branches = [&](Points &points) {
+          points.evaluate(data, nullptr);
+          for (unsigned int q = 0; q < points.n_packs; ++q)
+            points.integrands[0][q] =
+              data.output(0)[q] != 0. ?
+                law.branch(points.values[0][q], data.output(1)[q], data.output(2)[q]) :
+                Pack{} + std::nan("");
+        };
+
+        const unsigned int n_children = 1U << (region.part == Points::cells ? dim : dim - 1);
+        std::vector<Piece> open = std::exchange(region.pieces, {});
+        for (unsigned int depth = 0; !open.empty(); ++depth)
+          sweep(rules, {{region.part, std::exchange(open, {})}}, {&adjoint}, 1, find_branches,
+                [&](const IntegratedPiece &seen) {
+                  Piece piece = seen.piece;
+                  if (!is_crossed(seen))
+                    return region.pieces.push_back(piece);
+                  const bool is_last =
+                    depth + 1 >= splits_needed(mesh.cells[piece.cell]->diameter() / diameter,
+                                               level.element->fe->degree, dim);
+                  for (unsigned int child = 1; child <= n_children; ++child)
+                    {
+                      piece.number = seen.piece.number * n_children + child;
+                      (is_last ? region.pieces : open).push_back(piece);
+                    }
+                });
+      }
+  }
+
+  template void
+  split_at_kinks(std::vector<Region> &, const MeshLevel<2> &, const Problem &, const Vector &);
+  template void
+  split_at_kinks(std::vector<Region> &, const MeshLevel<3> &, const Problem &, const Vector &);
+} // namespace mlcontrol::deal_ii

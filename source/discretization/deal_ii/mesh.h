@@ -1,0 +1,58 @@
+#pragma once
+
+#include "mesh/coarse_mesh.h"
+
+#include <deal.II/distributed/tria_base.h>
+
+namespace mlcontrol::deal_ii
+{
+  /**
+   * The triangulation of one level, with the user's material and boundary ids. p4est distributes
+   * quadrilaterals and hexahedra. Of simplices every rank keeps all, and owns an equal share.
+   */
+  template <int dim>
+  class Mesh
+  {
+  public:
+    using Cell = typename dealii::Triangulation<dim>::cell_iterator;
+
+    /// The coarse mesh must outlive this one and all that descend from it.
+    Mesh(const CoarseMesh &coarse, bool adaptive, const Communicator &ranks);
+
+    /// A copy with the marked ones of `cells` halved, and those that the 2:1 balance requires.
+    Mesh(const Mesh &coarser, const std::vector<char> &marked);
+
+    const CoarseMesh &coarse;
+    const CellShape &shape;
+    const Communicator ranks;
+
+    const dealii::parallel::TriangulationBase<dim> &triangulation() const { return *tria; }
+
+    /// This rank's active cells, in the order of their keys; lower ranks have lower keys.
+    std::vector<Cell> cells;
+    std::vector<CellKey> keys;
+
+    /// What laws know as the material: for a cell in several groups, a label of its own.
+    int material(Cell cell) const;
+
+    /// The part of the boundary that a face belongs to, or MacroCell::interior.
+    int part(const Cell &cell, const unsigned int face) const
+    {
+      return face_parts[cell->face_index(face)];
+    }
+    std::array<int, most_faces> parts(const Cell &cell) const;
+
+  private:
+    void create_empty();
+    void list_cells();
+    void label_faces();
+
+    /// Calls visit(cell, key) for all active cells, in the order of their keys.
+    template <typename Visitor>
+    void for_each_active_cell(const Visitor &visit) const;
+
+    bool adaptive;
+    std::unique_ptr<dealii::parallel::TriangulationBase<dim>> tria;
+    std::vector<int> face_parts;
+  };
+} // namespace mlcontrol::deal_ii

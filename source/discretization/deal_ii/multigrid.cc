@@ -1,0 +1,253 @@
+#include "discretization/deal_ii/multigrid.h"
+
+#include "discretization/deal_ii/level_operators.h"
+
+#include <deal.II/lac/diagonal_matrix.h>
+#include <deal.II/lac/precondition.h>
+#include <deal.II/multigrid/mg_matrix.h>
+#include <deal.II/multigrid/mg_smoother.h>
+#include <deal.II/multigrid/multigrid.h>
+
+namespace mlcontrol::deal_ii
+{
+  namespace
+  {
+    /// The unknowns of a level's vector: one, or the state and the adjoint.
+    template <typename V>
+    auto unknowns_of(V &vector)
+    {
+      if constexpr (dealii::IsBlockVector<std::remove_const_t<V>>::value)
+        return std::array{&vector.block(0), &vector.block(1)};
+      else
+        return std::array{&vector};
+    }
+
+    void initialize(LevelVector &vector, const Level &level)
+    {
+      level.initialize(vector);
+    }
+
+    void initialize(CoupledVector &vector, const Level &level)
+    {
+      vector.reinit(2);
+      for (LevelVector *unknown : unknowns_of(vector))
+        level.initialize(*unknown);
+      vector.collect_sizes();
+    }
+
+    /// The levels' transfers, which MGTransferGlobalCoarsening would have to own.
+    template <typename V>
+    class Transfers : public dealii::MGTransferBase<V>
+    {
+    public:
+      explicit Transfers(Levels levels)
+        : levels(std::move(levels))
+      {
+      }
+
+      void prolongate(const unsigned int level, V &fine, const V &coarse) const override
+      {
+        fine = 0;
+        prolongate_and_add(level, fine, coarse);
+      }
+
+      void prolongate_and_add(const unsigned int level, V &fine, const V &coarse) const override
+      {
+        for (std::size_t u = 0; u < unknowns_of(fine).size(); ++u)
+          levels[level]->from_below->prolongate_and_add(*unknowns_of(fine)[u],
+                                                        *unknowns_of(coarse)[u]);
+      }
+
+      void restrict_and_add(const unsigned int level, V &coarse, const V &fine) const override
+      {
+        for (std::size_t u = 0; u < unknowns_of(fine).size(); ++u)
+          levels[level]->from_below->restrict_and_add(*unknowns_of(coarse)[u],
+                                                      *unknowns_of(fine)[u]);
+      }
+
+    private:
+      const Levels levels;
+    };
+
+    template <typename V>
+    class DirectSolve : public dealii::MGCoarseGridBase<V>
+    {
+    public:
+      DirectSolve(CoarseSolver solver, const Levels &levels)
+        : solver(std::move(solver))
+        , level(*levels[this->solver.index])
+      {
+      }
+
+      void operator()(const unsigned int /*level*/, V &function, const V &load) const override
+      {
+        std::vector<Vector> unknowns;
+        for (const LevelVector *unknown : unknowns_of(load))
+          unknowns.push_back(level.to_load(*unknown));
+        solver.solve(unknowns);
+        for (std::size_t u = 0; u < unknowns.size(); ++u)
+          *unknowns_of(function)[u] = level.to_level_vector(unknowns[u]);
+      }
+
+      const CoarseSolver solver;
+
+    private:
+      const Level &level;
+    };
+
+    std::shared_ptr<dealii::DiagonalMatrix<LevelVector>> jacobi_for(const SparseMatrix &matrix,
+                                                                    const Level &level)
+    {
+      LevelVector diagonal = bounding_diagonal(matrix, level);
+      for (double &entry : diagonal)
+        entry = entry > 0 ? 1 / entry : 0;
+      return std::make_shared<dealii::DiagonalMatrix<LevelVector>>(diagonal);
+    }
+
+    std::shared_ptr<CoupledJacobi> jacobi_for(const CoupledOperator &matrix, const Level &level)
+    {
+      return std::make_shared<CoupledJacobi>(matrix, level);
+    }
+
+    /// deal.II's V-cycle with all its parts.
+    template <typename V, typename LevelMatrix, typename Jacobi>
+    class Cycle
+    {
+    public:
+      using Matrices = dealii::MGLevelObject<std::shared_ptr<const LevelMatrix>>;
+
+      Cycle(const Levels &levels,
+            Matrices level_matrices,
+            CoarseSolver solver,
+            const unsigned int degree)
+        : finest(*levels.back())
+        , matrices(std::move(level_matrices))
+        , operators(matrices)
+        , transfers(levels)
+        , coarse(std::move(solver), levels)
+        , multigrid(operators,
+                    coarse,
+                    transfers,
+                    smoother,
+                    smoother,
+                    coarse.solver.index,
+                    levels.size() - 1)
+      {
+        // The bounding diagonal puts all eigenvalues below 1, so none has to be estimated.
+        smoother.resize(matrices.min_level(), matrices.max_level());
+        for (unsigned int l = matrices.min_level(); l <= matrices.max_level(); ++l)
+          {
+            typename Chebyshev::AdditionalData smoothing;
+            smoothing.preconditioner = jacobi_for(*matrices[l], *levels[l]);
+            smoothing.degree = degree == 1 ? 2 : 3;
+            smoothing.smoothing_range = smoothing.degree * smoothing.degree;
+            smoothing.max_eigenvalue = 1;
+            smoothing.eig_cg_n_iterations = 0;
+            smoother[l].initialize(*matrices[l], smoothing);
+          }
+
+        multigrid.defect.resize(coarse.solver.index, levels.size() - 1);
+        for (unsigned int l = coarse.solver.index; l < levels.size(); ++l)
+          initialize(multigrid.defect[l], *levels[l]);
+      }
+
+      std::vector<Vector> apply(const std::vector<const Vector *> &loads)
+      {
+        const unsigned int top = multigrid.get_maxlevel();
+        multigrid.defect = 0;
+        for (std::size_t u = 0; u < loads.size(); ++u)
+          std::copy_n(loads[u]->begin(), finest.space().layout().n_owned,
+                      unknowns_of(multigrid.defect[top])[u]->begin());
+        multigrid.cycle();
+        std::vector<Vector> functions;
+        for (const LevelVector *unknown : unknowns_of(multigrid.solution[top]))
+          functions.push_back(finest.to_function(*unknown));
+        return functions;
+      }
+
+    private:
+      using Chebyshev = dealii::PreconditionChebyshev<LevelMatrix, V, Jacobi>;
+
+      const Level &finest;
+      const Matrices matrices;
+      const dealii::mg::Matrix<V> operators;
+      const Transfers<V> transfers;
+      const DirectSolve<V> coarse;
+      dealii::mg::SmootherRelaxation<Chebyshev, V> smoother;
+      dealii::Multigrid<V> multigrid;
+    };
+
+    class GeometricMultigrid : public LinearOperator
+    {
+    public:
+      GeometricMultigrid(const CellMatrix &k,
+                         const unsigned int first,
+                         CoarseSolver coarse,
+                         const unsigned int degree)
+        : cycle(k.levels, assemble_levels(k, first, Negative::turned), std::move(coarse), degree)
+      {
+      }
+
+      void vmult(Vector &function, const Vector &load) const override
+      {
+        function = std::move(cycle.apply({&load})[0]);
+      }
+
+    private:
+      mutable Cycle<LevelVector, SparseMatrix, dealii::DiagonalMatrix<LevelVector>> cycle;
+    };
+  } // namespace
+
+  AssembledMatrix definite_matrix(const CellMatrix &k)
+  {
+    const unsigned int top = k.levels.size() - 1;
+    return {assemble_levels(k, top, Negative::turned)[top]};
+  }
+
+  BorderedMatrix
+  definite_matrix(const CellMatrix &k, const unsigned int index, const CoarseSpace &space)
+  {
+    const Level &level = *k.levels[index];
+    BorderedMatrix matrix = space.zero_matrix();
+    for (const auto row : level.stiffness->locally_owned_range_indices())
+      for (auto entry = level.stiffness->begin(row);
+           !level.constraints.is_constrained(row) && entry != level.stiffness->end(row); ++entry)
+        space.add_entry(matrix, row, entry->column(), entry->value());
+    if (k.mass)
+      add_cells(matrix,
+                coarsened(without_negative_cells(*k.mass, Negative::turned), k.levels, index),
+                level, space);
+    level.space().ranks.sum(matrix.values.data(), matrix.values.size());
+    return matrix;
+  }
+
+  std::unique_ptr<LinearOperator>
+  make_multigrid(const CellMatrix &k, CoarseSolver coarse, const unsigned int degree)
+  {
+    const unsigned int first = coarse.index;
+    return std::make_unique<GeometricMultigrid>(k, first, std::move(coarse), degree);
+  }
+
+  Discretization::CoupledCycle make_multigrid(const CellMatrix &k,
+                                              const CellMatrix &c,
+                                              const CellMatrix &w,
+                                              CoarseSolver coarse,
+                                              const unsigned int degree)
+  {
+    using CoupledCycle = Cycle<CoupledVector, CoupledOperator, CoupledJacobi>;
+    const auto on_levels = [first = coarse.index](const CellMatrix &matrix) {
+      return assemble_levels(matrix, first, Negative::dropped);
+    };
+    const std::array<LevelMatrices, 3> blocks = {on_levels(k), on_levels(c), on_levels(w)};
+    CoupledCycle::Matrices matrices(coarse.index, k.levels.size() - 1);
+    for (unsigned int l = matrices.min_level(); l <= matrices.max_level(); ++l)
+      matrices[l] = std::make_shared<CoupledOperator>(blocks[0][l], blocks[1][l], blocks[2][l]);
+
+    const auto cycle =
+      std::make_shared<CoupledCycle>(k.levels, std::move(matrices), std::move(coarse), degree);
+    return [cycle](const Iterate &load) {
+      std::vector<Vector> functions = cycle->apply({&load.state, &load.adjoint});
+      return Iterate{std::move(functions[0]), std::move(functions[1])};
+    };
+  }
+} // namespace mlcontrol::deal_ii

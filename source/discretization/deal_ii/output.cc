@@ -1,0 +1,159 @@
+#include "discretization/deal_ii/output.h"
+
+#include "base/deal_ii_versions.h"
+#include "discretization/deal_ii/point_values.h"
+#include "discretization/pointwise/nodal_fields.h"
+#include "mesh/triangulation.h"
+
+#include <deal.II/numerics/data_out.h>
+
+namespace mlcontrol::deal_ii
+{
+  namespace
+  {
+    /// The control is no finite element function, so it is computed from the adjoint at each point.
+    template <int dim>
+    class ControlFields : public dealii::DataPostprocessor<dim>
+    {
+    public:
+      ControlFields(const MeshLevel<dim> &level, const Problem &problem)
+        : level(level)
+        , pointwise(problem)
+      {
+      }
+
+      std::vector<std::string> get_names() const override
+      {
+        return {"control", "desired_state", "active_set"};
+      }
+
+      dealii::UpdateFlags get_needed_update_flags() const override
+      {
+        return dealii::update_values | dealii::update_quadrature_points;
+      }
+
+      void evaluate_scalar_field(const dealii::DataPostprocessorInputs::Scalar<dim> &adjoint,
+                                 std::vector<dealii::Vector<double>> &results) const override
+      {
+        NodalFields fields(results.size());
+        {
+          // DataOut may use several threads.
+          const std::lock_guard lock(mutex);
+          for (const auto &[part, group] :
+               groups_of(adjoint.template get_cell<dim>(), adjoint.evaluation_points))
+            pointwise.fill(group, adjoint.solution_values.data(), fields);
+        }
+        for (std::size_t i = 0; i < results.size(); ++i)
+          {
+            results[i][0] = fields.control[i];
+            results[i][1] = fields.desired_state[i];
+            results[i][2] = fields.active_set[i];
+          }
+      }
+
+    private:
+      /// All the points of a cell, and those on each part of the boundary.
+      std::map<int, NodeGroup> groups_of(const typename Mesh<dim>::Cell &cell,
+                                         const std::vector<dealii::Point<dim>> &points) const
+      {
+        constexpr double tolerance = 1e-3;
+        const CellShape &shape = level.mesh->shape;
+        const NodeGroup empty = empty_group(level, cell);
+        const bool at_boundary = cell->at_boundary();
+        std::map<int, NodeGroup> groups;
+        for (unsigned int i = 0; i < points.size(); ++i)
+          {
+            const Coordinates x = to_coordinates(points[i]);
+            std::vector<int> parts;
+            if (at_boundary)
+              parts =
+                parts_at(shape, level.mesh->parts(cell),
+                         shape.locate(corners_of<dim>(cell), x, tolerance).value(), tolerance);
+            parts.push_back(Points::cells);
+            for (const int part : parts)
+              {
+                NodeGroup &group = groups.try_emplace(part, empty).first->second;
+                group.part = part;
+                group.indices.push_back(i);
+                group.positions.push_back(x);
+              }
+          }
+        return groups;
+      }
+
+      const MeshLevel<dim> &level;
+      mutable PointwiseFields pointwise;
+      mutable std::mutex mutex;
+    };
+
+    template <int dim>
+    class DataOutWriter : public FieldWriter
+    {
+    public:
+      DataOutWriter(const MeshLevel<dim> &level,
+                    const Problem &problem,
+                    const Iterate &solution,
+                    const std::optional<ErrorEstimate> &estimate)
+        : mesh(*level.mesh)
+        , control_fields(level, problem)
+      {
+        level.copy_with_ghosts(solution.state, state);
+        level.copy_with_ghosts(solution.adjoint, adjoint);
+        data_out.attach_dof_handler(level.dof_handler);
+        data_out.add_data_vector(level.dof_handler, state, "state");
+        data_out.add_data_vector(level.dof_handler, adjoint, "adjoint");
+        data_out.add_data_vector(level.dof_handler, adjoint, control_fields);
+        if (estimate)
+          {
+            indicators.reinit(mesh.triangulation().n_active_cells());
+            for (std::size_t c = 0; c < mesh.cells.size(); ++c)
+              indicators[mesh.cells[c]->active_cell_index()] = std::sqrt(estimate->indicators[c]);
+            data_out.add_data_vector(indicators, "indicator", dealii::DataOut<dim>::type_cell_data);
+          }
+
+        dealii::DataOutBase::VtkFlags flags;
+        flags.print_date_and_time = false;
+        deal_ii_versions::compress_quickly(flags);
+        data_out.set_flags(flags);
+
+        // DataOut writes simplices as VTK's cells of first or second order.
+        const unsigned int degree = level.element->fe->degree;
+        data_out.build_patches(*level.element->mapping,
+                               mesh.shape.is_simplex ? std::min(degree, 2U) : degree);
+      }
+
+      bool has_cells() const override { return !mesh.cells.empty(); }
+      void write_vtu(std::ostream &out) const override { data_out.write_vtu(out); }
+      void write_pvtu(std::ostream &out, const std::vector<std::string> &pieces) const override
+      {
+        data_out.write_pvtu_record(out, pieces);
+      }
+
+    private:
+      const Mesh<dim> &mesh;
+      LevelVector state;
+      LevelVector adjoint;
+      dealii::Vector<double> indicators;
+      const ControlFields<dim> control_fields;
+      dealii::DataOut<dim> data_out;
+    };
+  } // namespace
+
+  template <int dim>
+  std::unique_ptr<FieldWriter> make_field_writer(const MeshLevel<dim> &level,
+                                                 const Problem &problem,
+                                                 const Iterate &solution,
+                                                 const std::optional<ErrorEstimate> &estimate)
+  {
+    return std::make_unique<DataOutWriter<dim>>(level, problem, solution, estimate);
+  }
+
+  template std::unique_ptr<FieldWriter> make_field_writer(const MeshLevel<2> &,
+                                                          const Problem &,
+                                                          const Iterate &,
+                                                          const std::optional<ErrorEstimate> &);
+  template std::unique_ptr<FieldWriter> make_field_writer(const MeshLevel<3> &,
+                                                          const Problem &,
+                                                          const Iterate &,
+                                                          const std::optional<ErrorEstimate> &);
+} // namespace mlcontrol::deal_ii

@@ -1,0 +1,100 @@
+#include "discretization/deal_ii/point_values.h"
+
+#include "mesh/triangulation.h"
+
+#include <deal.II/fe/fe_values.h>
+
+#include <numeric>
+
+namespace mlcontrol::deal_ii
+{
+  template <int dim>
+  Corners corners_of(const typename Mesh<dim>::Cell &cell)
+  {
+    Corners corners{};
+    for (const unsigned int v : cell->vertex_indices())
+      corners[v] = to_coordinates(cell->vertex(v));
+    return corners;
+  }
+
+  template <int dim>
+  NodeGroup empty_group(const MeshLevel<dim> &level, const typename Mesh<dim>::Cell &cell)
+  {
+    NodeGroup group;
+    group.material = level.mesh->material(cell);
+    group.center = to_coordinates(cell->center());
+    group.short_way = 0.25 / level.element->fe->degree;
+    return group;
+  }
+
+  template <int dim>
+  void visit_nodes(const MeshLevel<dim> &level, const Where where, const NodeVisitor &visit)
+  {
+    const Element<dim> &element = *level.element;
+    dealii::FEValues<dim> fe_values(*element.mapping, *element.fe,
+                                    dealii::Quadrature<dim>(element.fe->get_unit_support_points()),
+                                    dealii::update_quadrature_points);
+    const auto visit_group = [&](const std::size_t c, const std::vector<unsigned int> &nodes,
+                                 const int part) {
+      fe_values.reinit(level.mesh->cells[c]);
+      NodeGroup group = empty_group(level, level.mesh->cells[c]);
+      group.part = part;
+      for (const unsigned int i : nodes)
+        {
+          group.indices.push_back(level.nodes[c][i]);
+          group.positions.push_back(to_coordinates(fe_values.quadrature_point(i)));
+        }
+      visit(group);
+    };
+
+    std::vector<unsigned int> all(level.nodes.width);
+    std::iota(all.begin(), all.end(), 0);
+    for (std::size_t c = 0; c < level.mesh->cells.size(); ++c)
+      if (where == Where::in_cells)
+        visit_group(c, all, Points::cells);
+      else
+        for (unsigned int face = 0; face < element.face_nodes.size(); ++face)
+          if (const int part = level.mesh->part(level.mesh->cells[c], face);
+              part != MacroCell::interior)
+            visit_group(c, element.face_nodes[face], part);
+  }
+
+  template <int dim>
+  std::vector<Sighting>
+  locate(const MeshLevel<dim> &level, const Iterate &solution, const Coordinates &point)
+  {
+    const Mesh<dim> &mesh = *level.mesh;
+    const CellShape &shape = mesh.shape;
+    std::vector<Sighting> sightings;
+    for (std::size_t c = 0; c < mesh.cells.size(); ++c)
+      {
+        // The coarse mesh's tolerance, in this cell's coordinates.
+        const double tolerance = std::ldexp(2 * CellShape::rounding, mesh.cells[c]->level());
+        const auto weights = shape.locate(corners_of<dim>(mesh.cells[c]), point, tolerance);
+        if (!weights)
+          continue;
+
+        Sighting &here = sightings.emplace_back();
+        const dealii::Point<dim> unit_point = to_point<dim>(shape.map(shape.vertices(), *weights));
+        for (unsigned int i = 0; i < level.nodes.width; ++i)
+          {
+            const double shape_value = level.element->fe->shape_value(i, unit_point);
+            here.state += shape_value * solution.state[level.nodes[c][i]];
+            here.adjoint += shape_value * solution.adjoint[level.nodes[c][i]];
+          }
+        here.material = mesh.material(mesh.cells[c]);
+        here.parts = parts_at(shape, mesh.parts(mesh.cells[c]), *weights, tolerance);
+        here.depth = *std::min_element(weights->begin(), weights->begin() + shape.n_vertices);
+      }
+    return sightings;
+  }
+
+  template Corners corners_of<2>(const Mesh<2>::Cell &);
+  template NodeGroup empty_group(const MeshLevel<2> &, const Mesh<2>::Cell &);
+  template void visit_nodes(const MeshLevel<2> &, Where, const NodeVisitor &);
+  template std::vector<Sighting> locate(const MeshLevel<2> &, const Iterate &, const Coordinates &);
+  template Corners corners_of<3>(const Mesh<3>::Cell &);
+  template NodeGroup empty_group(const MeshLevel<3> &, const Mesh<3>::Cell &);
+  template void visit_nodes(const MeshLevel<3> &, Where, const NodeVisitor &);
+  template std::vector<Sighting> locate(const MeshLevel<3> &, const Iterate &, const Coordinates &);
+} // namespace mlcontrol::deal_ii

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "discretization/deal_ii/mesh_level.h"
+#include "discretization/engine.h"
+
+/// A level at points other than the quadrature's.
+namespace mlcontrol::deal_ii
+{
+  template <int dim>
+  Corners corners_of(const typename Mesh<dim>::Cell &cell);
+
+  /// A group for some points of a cell, without them yet.
+  template <int dim>
+  NodeGroup empty_group(const MeshLevel<dim> &level, const typename Mesh<dim>::Cell &cell);
+
+  /// See Engine.
+  template <int dim>
+  void visit_nodes(const MeshLevel<dim> &level, Where where, const NodeVisitor &visit);
+
+  template <int dim>
+  std::vector<Sighting>
+  locate(const MeshLevel<dim> &level, const Iterate &solution, const Coordinates &point);
+} // namespace mlcontrol::deal_ii

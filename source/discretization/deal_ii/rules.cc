@@ -1,0 +1,118 @@
+#include "discretization/deal_ii/rules.h"
+
+#include "mesh/triangulation.h"
+
+namespace mlcontrol::deal_ii
+{
+  namespace
+  {
+    /// A quadrature on the reference cell, moved to its descendant with this Piece::number.
+    template <int dim>
+    dealii::Quadrature<dim>
+    shrunk(const dealii::Quadrature<dim> &rule, const CellShape &shape, unsigned int number)
+    {
+      std::vector<dealii::Point<dim>> points = rule.get_points();
+      std::vector<double> weights = rule.get_weights();
+      const unsigned int n_children = shape.children.size();
+      for (; number > 0; number = (number - 1) / n_children)
+        {
+          Corners child{};
+          for (unsigned int v = 0; v < shape.n_vertices; ++v)
+            child[v] = center_of(shape.vertices(), shape.children[(number - 1) % n_children][v]);
+          for (dealii::Point<dim> &point : points)
+            point = to_point<dim>(shape.map(child, shape.values(to_coordinates(point))));
+          for (double &weight : weights)
+            weight /= n_children;
+        }
+      return {points, weights};
+    }
+
+    template <typename Values, int dim, int rule_dim>
+    Values &values_for(std::vector<std::unique_ptr<Values>> &known,
+                       const unsigned int number,
+                       const Element<dim> &element,
+                       const dealii::Quadrature<rule_dim> &rule)
+    {
+      if (number >= known.size())
+        known.resize(number + 1);
+      if (!known[number])
+        {
+          const CellShape &shape =
+            rule_dim == dim ? element.shape : CellShape::of(element.shape.face_shape);
+          known[number] = std::make_unique<Values>(
+            *element.mapping, *element.fe, number == 0 ? rule : shrunk(rule, shape, number),
+            dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values);
+        }
+      return *known[number];
+    }
+  } // namespace
+
+  template <int dim>
+  std::vector<Region>
+  whole_regions(const Mesh<dim> &mesh, const PartFilter &is_wanted, const Problem &problem)
+  {
+    std::vector<Region> regions;
+    for (int part = Points::cells; part < static_cast<int>(problem.boundary.size()); ++part)
+      regions.push_back({part, {}});
+    const bool has_faces = std::any_of(problem.boundary.begin(), problem.boundary.end(), is_wanted);
+    for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+      {
+        regions[0].pieces.push_back({c});
+        for (std::uint16_t face = 0; has_faces && face < mesh.shape.faces.size(); ++face)
+          if (const int part = mesh.part(mesh.cells[c], face);
+              part != MacroCell::interior && is_wanted(problem.boundary[part]))
+            regions[part + 1].pieces.push_back({c, face});
+      }
+    return regions;
+  }
+
+  template <int dim>
+  Rules<dim>::Rules(const MeshLevel<dim> &level, const Accuracy accuracy)
+    : Rules(level,
+            quadrature_for<dim>(level.element->shape, level.element->fe->degree, accuracy),
+            quadrature_for<dim - 1>(
+              CellShape::of(level.element->shape.face_shape), level.element->fe->degree, accuracy))
+  {
+  }
+
+  template <int dim>
+  Rules<dim>::Rules(const MeshLevel<dim> &level,
+                    dealii::Quadrature<dim> in_cells,
+                    dealii::Quadrature<dim - 1> on_faces)
+    : level(level)
+    , in_cells(std::move(in_cells))
+    , on_faces(std::move(on_faces))
+  {
+  }
+
+  template <int dim>
+  const dealii::FEValuesBase<dim> &Rules<dim>::reinit(const int part, const Piece &piece)
+  {
+    const auto &cell = level.mesh->cells[piece.cell];
+    if (part == Points::cells)
+      {
+        dealii::FEValues<dim> &fe_values =
+          values_for(cell_values, piece.number, *level.element, in_cells);
+        fe_values.reinit(cell);
+        return fe_values;
+      }
+    dealii::FEFaceValues<dim> &fe_values =
+      values_for(face_values, piece.number, *level.element, on_faces);
+    fe_values.reinit(cell, piece.face);
+    return fe_values;
+  }
+
+  /// Lagrange shape functions have the same values on all cells, so those need no reinit().
+  template <int dim>
+  const double *Rules<dim>::shape_values(const int part, const Piece &piece)
+  {
+    const bool is_known =
+      part == Points::cells && piece.number < cell_values.size() && cell_values[piece.number];
+    return &(is_known ? *cell_values[piece.number] : reinit(part, piece)).shape_value(0, 0);
+  }
+
+  template std::vector<Region> whole_regions(const Mesh<2> &, const PartFilter &, const Problem &);
+  template std::vector<Region> whole_regions(const Mesh<3> &, const PartFilter &, const Problem &);
+  template class Rules<2>;
+  template class Rules<3>;
+} // namespace mlcontrol::deal_ii

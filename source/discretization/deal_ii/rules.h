@@ -1,0 +1,62 @@
+#pragma once
+
+#include "discretization/deal_ii/mesh_level.h"
+
+#include <deal.II/fe/fe_values.h>
+
+namespace mlcontrol::deal_ii
+{
+  /// What one quadrature covers: a cell, one of its faces, or a descendant of either.
+  struct Piece
+  {
+    /// A position in Mesh::cells.
+    unsigned int cell;
+    std::uint16_t face = 0;
+    /// 0 for the whole. The children of piece n are 2^d n + 1, ..., 2^d n + 2^d, in dimension d.
+    std::uint16_t number = 0;
+  };
+
+  /// The pieces of the cells, or of one part of the boundary.
+  struct Region
+  {
+    int part;
+    std::vector<Piece> pieces;
+  };
+
+  using PartFilter = std::function<bool(const BoundaryPart &)>;
+
+  /// This rank's whole cells, and then its faces on each part of the boundary that is wanted.
+  template <int dim>
+  std::vector<Region>
+  whole_regions(const Mesh<dim> &mesh, const PartFilter &is_wanted, const Problem &problem);
+
+  /// FEValues or FEFaceValues for each piece, all with the same quadrature shrunk to fit.
+  template <int dim>
+  class Rules
+  {
+  public:
+    Rules(const MeshLevel<dim> &level, Accuracy accuracy);
+    Rules(const MeshLevel<dim> &level,
+          dealii::Quadrature<dim> in_cells,
+          dealii::Quadrature<dim - 1> on_faces);
+
+    const MeshLevel<dim> &level;
+    const dealii::Quadrature<dim> in_cells;
+    const dealii::Quadrature<dim - 1> on_faces;
+
+    unsigned int n_points(const int part) const
+    {
+      return part == Points::cells ? in_cells.size() : on_faces.size();
+    }
+
+    /// With the points and JxW of a piece, until the next call.
+    const dealii::FEValuesBase<dim> &reinit(int part, const Piece &piece);
+
+    /// The values φ_i(x_q) on a piece, with q running fastest, until the next call.
+    const double *shape_values(int part, const Piece &piece);
+
+  private:
+    std::vector<std::unique_ptr<dealii::FEValues<dim>>> cell_values;
+    std::vector<std::unique_ptr<dealii::FEFaceValues<dim>>> face_values;
+  };
+} // namespace mlcontrol::deal_ii

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "linear/linear_operator.h"
+#include "linear/node_exchange.h"
+
+#include <optional>
+
+namespace mlcontrol
+{
+  struct KrylovResult
+  {
+    /// Nothing if the iteration broke down or took too long.
+    std::optional<Vector> solution;
+    unsigned int n_iterations = 0;
+  };
+
+  /**
+   * Solves K x = b with deal.II's SolverCG, to a relative error of about `accuracy`.
+   *
+   * The error is at most about ‖B r‖/λ, with λ the least eigenvalue of the preconditioned operator
+   * B K. The solve starts from an estimate of λ, and lowers it as it learns more.
+   */
+  KrylovResult conjugate_gradients(const LinearOperator &matrix,
+                                   const LinearOperator &preconditioner,
+                                   const NodeExchange &layout,
+                                   Vector load,
+                                   double accuracy,
+                                   double &least_eigenvalue);
+} // namespace mlcontrol
