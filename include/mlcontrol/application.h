@@ -74,16 +74,29 @@ namespace mlcontrol
   namespace internal
   {
     template <int dim>
-    int run_application(int argc,
-                        char **argv,
-                        const std::function<std::unique_ptr<Application<dim>>()> &create);
-  }
+    using Factory = std::function<std::unique_ptr<Application<dim>>()>;
+
+    /// One of the factories may be empty.
+    int run_application(int argc, char **argv, const Factory<2> &in_2d, const Factory<3> &in_3d);
+  } // namespace internal
 
   /// A whole program for your application: MPI, the command line, the output and the exit code.
   template <typename YourApplication>
   int main(int argc, char **argv)
   {
-    return internal::run_application<YourApplication::dimension>(
-      argc, argv, [] { return std::make_unique<YourApplication>(); });
+    const auto create = [] { return std::make_unique<YourApplication>(); };
+    if constexpr (YourApplication::dimension == 2)
+      return internal::run_application(argc, argv, create, nullptr);
+    else
+      return internal::run_application(argc, argv, nullptr, create);
+  }
+
+  /// The same for a template on the dimension, which the parameter Dimension then chooses.
+  template <template <int> class YourApplication>
+  int main(int argc, char **argv)
+  {
+    return internal::run_application(
+      argc, argv, [] { return std::make_unique<YourApplication<2>>(); },
+      [] { return std::make_unique<YourApplication<3>>(); });
   }
 } // namespace mlcontrol

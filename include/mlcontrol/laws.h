@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mlcontrol/equation.h>
 #include <mlcontrol/number.h>
 
 #include <deal.II/base/point.h>
@@ -14,13 +15,6 @@
 
 namespace mlcontrol
 {
-  /// Where a law is evaluated. A law that needs no material may take a dealii::Point instead.
-  template <int dim>
-  struct Position : dealii::Point<dim>
-  {
-    dealii::types::material_id material = 0;
-  };
-
   /// Not part of the interface.
   namespace internal
   {
@@ -139,5 +133,8 @@ namespace mlcontrol
     std::map<std::string, Coefficient<dim>> dirichlet;
     std::map<std::string, Law<dim>> flux;
     std::map<std::string, Law<dim>> boundary_term;
+
+    /// An Equation, in place of the diffusion and the reaction.
+    std::optional<internal::AnyEquation<dim>> equation;
   };
 } // namespace mlcontrol

@@ -6,6 +6,11 @@
 
 namespace mlcontrol
 {
+  namespace internal
+  {
+    struct Access;
+  }
+
   /// Found through their arguments, and kept apart so that they hide no function of <cmath>.
   namespace differentiation
   {
@@ -28,13 +33,7 @@ namespace mlcontrol
       }
 
       /// The independent variable.
-      static Number variable(const double value)
-      {
-        Number y(value);
-        y.jet.val().fastAccessDx(0) = 1;
-        y.jet.fastAccessDx(0) = 1;
-        return y;
-      }
+      static Number variable(const double value) { return {value, 1, 1}; }
 
       double value() const { return jet.val().val(); }
       double derivative() const { return jet.dx(0).val(); }
@@ -73,6 +72,17 @@ namespace mlcontrol
       friend Number pow(const Number &a, double exponent);
 
     private:
+      friend struct internal::Access;
+
+      /// A variable that moves at these rates in two directions: derivative() is in the first, and
+      /// second_derivative() in both.
+      Number(const double value, const double first_rate, const double second_rate)
+        : Number(value)
+      {
+        jet.fastAccessDx(0) = first_rate;
+        jet.val().fastAccessDx(0) = second_rate;
+      }
+
       template <typename Expression>
       static Number of(const Expression &expression)
       {

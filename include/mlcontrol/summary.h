@@ -51,9 +51,14 @@ namespace mlcontrol
   struct ProbeSummary
   {
     std::vector<double> point;
+
+    /// Of the first component, and of all.
     double state = 0;
     double adjoint = 0;
     double control = 0;
+    std::vector<double> state_components;
+    std::vector<double> adjoint_components;
+    std::vector<double> control_components;
   };
 
   struct Summary

@@ -32,6 +32,60 @@ namespace mlcontrol
       return {key, parts, function, law.constant};
     }
 
+    /// Each derivative of the first and of the second order takes one call, with that order's
+    /// outputs.
+    static void differentiate(const PointFunction &function,
+                              const unsigned int n_slots,
+                              const unsigned int n_results,
+                              const unsigned int order,
+                              const double *const *arguments,
+                              const std::size_t n_points,
+                              double *values)
+    {
+      const unsigned int n_first = order > 0 ? n_slots : 1;
+      const unsigned int n_second = order > 1 ? n_slots : 1;
+      std::vector<Number> state(n_slots);
+      std::vector<Number> results(n_results);
+      for (std::size_t i = 0; i < n_points; ++i)
+        for (unsigned int first = 0; first < n_first; ++first)
+          for (unsigned int second = 0; second < n_second && second <= first; ++second)
+            {
+              const std::array<double, 4> place = {arguments[0][i], arguments[1][i],
+                                                   arguments[2][i], arguments[3][i]};
+              for (unsigned int slot = 0; slot < n_slots; ++slot)
+                state[slot] = Number(arguments[place.size() + slot][i], slot == first ? 1 : 0,
+                                     slot == second ? 1 : 0);
+              function(place.data(), state.data(), results.data());
+              for (std::size_t r = 0; r < n_results; ++r)
+                {
+                  const auto output = [&](const unsigned int a, const unsigned int b) -> double & {
+                    return values[((r * n_first + a) * n_second + b) *
+                                    ExternalFunction::most_points +
+                                  i];
+                  };
+                  if (order == 2)
+                    output(first, second) = output(second, first) = results[r].second_derivative();
+                  else
+                    output(first, 0) = order == 1 ? results[r].derivative() : results[r].value();
+                }
+            }
+    }
+
+    static std::shared_ptr<const ExternalFunction> with_derivatives(const PointFunction &function,
+                                                                    const unsigned int n_slots,
+                                                                    const unsigned int n_results)
+    {
+      std::shared_ptr<const ExternalFunction> result;
+      for (unsigned int order = 3, n_outputs = n_results * n_slots * n_slots;
+           function && order-- > 0; n_outputs /= n_slots)
+        result = std::make_shared<ExternalFunction>(ExternalFunction{
+          [=](const double *const *arguments, const std::size_t n_points, double *values) {
+            differentiate(function, n_slots, n_results, order, arguments, n_points, values);
+          },
+          result, n_slots, n_outputs});
+      return result;
+    }
+
     template <int dim>
     static CodedInput coded_input(const Application<dim> &application)
     {
@@ -65,6 +119,13 @@ namespace mlcontrol
       add_by_parts("Boundary conditions/Dirichlet", laws.dirichlet);
       add_by_parts("Boundary conditions/Flux", laws.flux);
       add_by_parts("Objective/Boundary term", laws.boundary_term);
+      if (laws.equation)
+        {
+          const PlainEquation &plain = laws.equation->plain;
+          const unsigned int n_slots = Slots{plain.n_components, dim}.size();
+          input.equation = {plain.n_components, with_derivatives(plain.terms, n_slots, n_slots),
+                            with_derivatives(plain.cost, n_slots, 1), plain.is_linear};
+        }
       return input;
     }
 
@@ -167,21 +228,19 @@ namespace mlcontrol
   {
   }
 
-  template <int dim>
   int internal::run_application(const int argc,
                                 char **argv,
-                                const std::function<std::unique_ptr<Application<dim>>()> &create)
+                                const Factory<2> &in_2d,
+                                const Factory<3> &in_3d)
   {
-    const Launcher launch = [&](unsigned int /*dim*/, const std::function<int(Client)> &run) {
-      return run(Access::client(*create()));
+    const Launcher launch = [&](const unsigned int dim, const std::function<int(Client)> &run) {
+      if (!in_2d || (in_3d && dim == 3))
+        return run(Access::client(*in_3d()));
+      return run(Access::client(*in_2d()));
     };
     return run_program(argc, argv, launch, false);
   }
 
   template class Application<2>;
   template class Application<3>;
-  template int
-  internal::run_application(int, char **, const std::function<std::unique_ptr<Application<2>>()> &);
-  template int
-  internal::run_application(int, char **, const std::function<std::unique_ptr<Application<3>>()> &);
 } // namespace mlcontrol

@@ -6,7 +6,7 @@ namespace mlcontrol
                            const std::vector<GlobalIndex> &cell_nodes,
                            const unsigned int n_nodes_per_cell)
     : space(space)
-    , combinations(space.n_nodes())
+    , combinations(space.n_dofs())
   {
     struct Dependence
     {

@@ -25,7 +25,10 @@ namespace mlcontrol
     /// The entries of one of the level's loads.
     Vector collect(const Vector &load) const;
 
-    BorderedMatrix zero_matrix() const { return {pattern, Vector(pattern->columns.size()), {}}; }
+    BorderedMatrix zero_matrix() const
+    {
+      return {pattern, Vector(pattern->columns.size()), {}, {}};
+    }
 
     /// Adds the entry that couples two nodes of a cell, whatever their constraints.
     void add_entry(BorderedMatrix &matrix, GlobalIndex i, GlobalIndex j, double entry) const;

@@ -22,8 +22,14 @@ namespace mlcontrol
     /// Keeps the entries, as vmult() needs. Until then they depend on the vectors they came from.
     virtual void store() = 0;
 
+    virtual bool is_symmetric() const { return true; }
+    virtual void Tvmult(Vector &load, const Vector &function) const { vmult(load, function); }
+
     /// The load of the function 1: of a mass matrix, its lumped diagonal.
     virtual Vector row_sums() const = 0;
+
+    /// At each node, how much the matrix has beyond A. A preconditioner serves while this stays.
+    virtual Vector strength() const = 0;
 
     /// The Galerkin matrix on a level's CoarseSpace. In the same pass, the loads of some functions.
     virtual BorderedMatrix project(unsigned int index,
@@ -43,8 +49,8 @@ namespace mlcontrol
   /**
    * The optimality system on one level, and its derivative:
    *
-   *     F₁ = A y + φ(y) - f - U(p)            F′ = [  K   C ]     K = A + φ′(y)
-   *     F₂ = A p + φ′(y) p - L′(y)                 [ -W   K ]     C = -U′(p),   W = L″(y) - φ″(y) p
+   *     F₁ = A y + G(y) - f - U(p)          F′ = [  K   C  ]     K = A + G′(y),   C = -U′(p)
+   *     F₂ = Aᵀp + G′(y)ᵀp - L′(y)               [ -W   Kᵀ ]     W = L″(y) - p·G″(y)
    */
   class DiscreteSystem
   {
@@ -99,6 +105,9 @@ namespace mlcontrol
 
     /// The root of the weighted mean of its square, with the sign of its mean; 1 if it vanishes.
     double typical_desired_state() const;
+
+    /// A warning if the diffusion depends on the state, and is not positive for this one.
+    std::optional<std::string> check_ellipticity(const Vector &state) const;
 
   private:
     std::shared_ptr<const SampledProblem> data;
@@ -156,8 +165,8 @@ namespace mlcontrol
     /// The levels below this one are the coarse mesh at lower degrees.
     virtual unsigned int coarse_mesh_index() const = 0;
 
-    /// The finest level with at most so many nodes, or else the first.
-    unsigned int last_within(double n_nodes) const;
+    /// The finest level with at most so many nodes in all components, or else the first.
+    unsigned int last_within(double n_dofs) const;
 
     /// A level as all ranks see it.
     virtual const CoarseSpace &coarse_space(unsigned int index) const = 0;
@@ -174,11 +183,11 @@ namespace mlcontrol
     virtual DiscreteSystem system(const Vector *adjoint_for_kinks) const = 0;
 
     /**
-     * A positive definite approximation of K⁻¹, for loads with entries up to about 1, since single
-     * precision may be used. Null if K is singular.
+     * An approximation of K⁻¹ or K⁻ᵀ, which is positive definite for a symmetric K. Loads should
+     * have entries up to about 1, since single precision may be used. Null if K is singular.
      */
-    virtual std::unique_ptr<LinearOperator> precondition(const Matrix &k,
-                                                         LinearSolver kind) const = 0;
+    virtual std::unique_ptr<LinearOperator>
+    precondition(const Matrix &k, Orientation orientation, LinearSolver kind) const = 0;
 
     /// A multigrid cycle for F′ that ends on the level `index`. Empty if F′ is singular there.
     using CoupledCycle = std::function<Iterate(const Iterate &load)>;

@@ -5,10 +5,10 @@
 
 namespace mlcontrol
 {
-  unsigned int Discretization::last_within(const double n_nodes) const
+  unsigned int Discretization::last_within(const double n_dofs) const
   {
     unsigned int index = top();
-    while (index > 0 && static_cast<double>(space(index).n_nodes()) > n_nodes)
+    while (index > 0 && static_cast<double>(space(index).n_dofs()) > n_dofs)
       --index;
     return index;
   }
@@ -58,33 +58,28 @@ namespace mlcontrol
 
   ProbeValues Engine::probe(const Iterate &solution, const Coordinates &point) const
   {
-    struct Candidate
-    {
-      ProbeValues values;
-      bool has_control;
-      double depth;
-    };
+    // A cell in which the control acts comes first, and then the one that holds the point best.
+    const unsigned int n = problem.slots.n_components;
     PointwiseFields fields(problem);
-    std::vector<Candidate> candidates;
+    std::vector<std::array<double, 2>> ranking;
+    std::vector<double> values;
     for (Sighting &seen : locate(solution, point))
       {
-        Candidate here{{seen.state, seen.adjoint, 0}, false, seen.depth};
+        std::vector<double> control(n);
+        bool acts = false;
         seen.parts.push_back(Points::cells);
         for (const int part : seen.parts)
-          if (const std::optional<double> control =
-                fields.control(part, point, seen.material, seen.adjoint))
-            {
-              here.values.control = *control;
-              here.has_control = true;
-            }
-        candidates.push_back(here);
+          acts |= fields.set_control(part, point, seen.material, seen.adjoint, control);
+        ranking.push_back({acts ? 1. : 0., seen.depth});
+        for (const std::vector<double> *field : {&seen.state, &seen.adjoint, &control})
+          values.insert(values.end(), field->begin(), field->end());
       }
 
-    candidates = ranks.all_gather(candidates);
-    std::sort(candidates.begin(), candidates.end(), [](const Candidate &a, const Candidate &b) {
-      return std::tie(a.has_control, a.depth) > std::tie(b.has_control, b.depth);
-    });
-    return candidates.at(0).values;
+    ranking = ranks.all_gather(ranking);
+    values = ranks.all_gather(values);
+    const double *best =
+      &values.at(3 * n * (std::max_element(ranking.begin(), ranking.end()) - ranking.begin()));
+    return {{best, best + n}, {best + n, best + 2 * n}, {best + 2 * n, best + 3 * n}};
   }
 
   std::vector<int> parts_at(const CellShape &shape,

@@ -13,8 +13,9 @@ namespace mlcontrol
   /// A solution at a point, as one cell sees it.
   struct Sighting
   {
-    double state = 0;
-    double adjoint = 0;
+    /// By component.
+    std::vector<double> state;
+    std::vector<double> adjoint;
     int material = 0;
     /// The parts of the boundary that the point lies on.
     std::vector<int> parts;
@@ -40,10 +41,13 @@ namespace mlcontrol
     Vector restrict_load(const Vector &load, unsigned int index) const final;
     Vector interpolate(const Vector &function, unsigned int index) const final;
     DiscreteSystem system(const Vector *adjoint_for_kinks) const final;
-    std::unique_ptr<LinearOperator> precondition(const Matrix &k, LinearSolver kind) const final;
+    std::unique_ptr<LinearOperator>
+    precondition(const Matrix &k, Orientation orientation, LinearSolver kind) const final;
     CoupledCycle
     precondition(const Matrix &k, const Matrix &c, const Matrix &w, unsigned int index) const final;
     ProbeValues probe(const Iterate &solution, const Coordinates &point) const final;
+
+    virtual unsigned int degree() const = 0;
 
     /// Of the finest level.
     virtual std::unique_ptr<Integrator> integrator(const Vector *adjoint_for_kinks) const = 0;
@@ -59,10 +63,10 @@ namespace mlcontrol
 
     /// For the preconditioners: K with its reaction made positive, on a small level and the finest.
     virtual BorderedMatrix definite_matrix(const Matrix &k, unsigned int index) const = 0;
-    virtual AssembledMatrix definite_matrix(const Matrix &k) const = 0;
+    virtual AssembledMatrix assembled_matrix(const Matrix &k, Orientation orientation) const = 0;
 
-    virtual std::unique_ptr<LinearOperator> multigrid(const Matrix &k,
-                                                      CoarseSolver coarse) const = 0;
+    virtual std::unique_ptr<LinearOperator>
+    multigrid(const Matrix &k, Orientation orientation, CoarseSolver coarse) const = 0;
     virtual CoupledCycle
     multigrid(const Matrix &k, const Matrix &c, const Matrix &w, CoarseSolver coarse) const = 0;
 

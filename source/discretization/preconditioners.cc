@@ -39,28 +39,32 @@ namespace mlcontrol
     };
   } // namespace
 
-  std::unique_ptr<LinearOperator> Engine::precondition(const Matrix &k, LinearSolver kind) const
+  std::unique_ptr<LinearOperator>
+  Engine::precondition(const Matrix &k, const Orientation orientation, LinearSolver kind) const
   {
     // Trilinos's preconditioners fail on a rank without rows.
     if (ranks.any(finest().layout().n_owned == 0))
       kind = LinearSolver::geometric_multigrid;
     if (kind == LinearSolver::algebraic_multigrid)
       return std::make_unique<AlgebraicPreconditioner>(
-        *this, make_algebraic_multigrid(definite_matrix(k)), std::nullopt);
+        *this, make_algebraic_multigrid(assembled_matrix(k, orientation)), std::nullopt);
 
     // Without a coarse level of some size, the iterations of Schwarz's method grow as 1/h.
     const bool is_schwarz = kind == LinearSolver::domain_decomposition;
     const unsigned int index =
-      last_within(is_schwarz ? std::min(static_cast<double>(finest().n_nodes()) / 10,
+      last_within(is_schwarz ? std::min(static_cast<double>(finest().n_dofs()) / 10,
                                         mesh.dim() == 2 ? 20000. : 5000.) :
                                300);
-    CoarseSolver coarse{index, coarse_space(index), Factorization::of(definite_matrix(k, index))};
+    const BorderedMatrix matrix = definite_matrix(k, index);
+    CoarseSolver coarse{
+      index, coarse_space(index),
+      Factorization::of(orientation == Orientation::plain ? matrix : matrix.transposed())};
     if (!coarse.is_regular())
       return nullptr;
     if (is_schwarz)
       return std::make_unique<AlgebraicPreconditioner>(
-        *this, make_subdomain_solves(definite_matrix(k)), std::move(coarse));
-    return multigrid(k, std::move(coarse));
+        *this, make_subdomain_solves(assembled_matrix(k, orientation)), std::move(coarse));
+    return multigrid(k, orientation, std::move(coarse));
   }
 
   Discretization::CoupledCycle Engine::precondition(const Matrix &k,
@@ -68,9 +72,11 @@ namespace mlcontrol
                                                     const Matrix &w,
                                                     const unsigned int index) const
   {
+    // The finest level's convection would be unstable on a coarse one, which has its own.
     std::vector<Vector> none;
     const std::array<BorderedMatrix, 3> blocks = {
-      k.project(index, {}, none), c.project(index, {}, none), w.project(index, {}, none)};
+      problem.convection.empty() ? k.project(index, {}, none) : definite_matrix(k, index),
+      c.project(index, {}, none), w.project(index, {}, none)};
     CoarseSolver coarse{index, coarse_space(index),
                         Factorization::of(blocks[0], blocks[1], blocks[2])};
     return coarse.is_regular() ? multigrid(k, c, w, std::move(coarse)) : CoupledCycle();

@@ -58,10 +58,11 @@ namespace mlcontrol
     std::vector<double> indicators;
   };
 
+  /// By component.
   struct ProbeValues
   {
-    double state = 0;
-    double adjoint = 0;
-    double control = 0;
+    std::vector<double> state;
+    std::vector<double> adjoint;
+    std::vector<double> control;
   };
 } // namespace mlcontrol

@@ -4,13 +4,13 @@
 
 namespace mlcontrol
 {
-  Space::Space(const unsigned int dim,
+  Space::Space(const Slots &slots,
                std::unique_ptr<const NodeExchange> layout,
                std::vector<HangingNode> hanging_nodes,
                const std::vector<unsigned int> &dirichlet_nodes,
                const Communicator &ranks)
     : ranks(ranks)
-    , dimension(dim)
+    , slots(slots)
     , exchange(std::move(layout))
     , hanging(std::move(hanging_nodes))
   {

@@ -2,6 +2,7 @@
 
 #include "base/array.h"
 #include "linear/node_exchange.h"
+#include "problem/slots.h"
 
 namespace mlcontrol
 {
@@ -24,13 +25,14 @@ namespace mlcontrol
   /**
    * The vectors of one level. They hold the owned nodes and then the ghosts, and their ghosts are
    * always up to date. A *function* has its hanging nodes interpolated. A *load* is zero at hanging
-   * and Dirichlet nodes.
+   * and Dirichlet nodes. Each component has nodes of its own here, but n_nodes() counts those of
+   * one.
    */
   class Space
   {
   public:
     /// A Dirichlet node is one that any rank lists, by its local index.
-    Space(unsigned int dim,
+    Space(const Slots &slots,
           std::unique_ptr<const NodeExchange> layout,
           std::vector<HangingNode> hanging,
           const std::vector<unsigned int> &dirichlet_nodes,
@@ -38,10 +40,11 @@ namespace mlcontrol
 
     const Communicator ranks;
 
-    unsigned int dim() const { return dimension; }
+    unsigned int dim() const { return slots.dim; }
     const NodeExchange &layout() const { return *exchange; }
     unsigned int n_local() const { return layout().n_local(); }
-    std::size_t n_nodes() const { return layout().n_global; }
+    std::size_t n_nodes() const { return n_dofs() / slots.n_components; }
+    std::size_t n_dofs() const { return layout().n_global; }
     std::size_t n_unknowns() const { return n_free; }
     Vector zero_vector() const { return Vector(n_local()); }
 
@@ -70,7 +73,7 @@ namespace mlcontrol
     std::vector<double> gather_all(const Vector &vector) const;
 
   private:
-    unsigned int dimension;
+    Slots slots;
     std::unique_ptr<const NodeExchange> exchange;
     std::vector<HangingNode> hanging;
     std::vector<unsigned int> dirichlet;

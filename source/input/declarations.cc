@@ -61,9 +61,12 @@ namespace mlcontrol::internal
     {
       prm.enter_subsection("State equation");
       prm.declare_entry("Diffusion", "1", Anything(),
-                        "The formula κ > 0 in -div(κ ∇y) + φ = f + u.");
+                        "The formula κ > 0 in -div(κ ∇y) + b·∇y + φ = f + u, or a symmetric and "
+                        "positive definite matrix `[[a, b], [b, c]]`. It knows `state` and its "
+                        "gradient `state_x`, `state_y`, `state_z`.");
+      prm.declare_entry("Convection", "", Anything(), "The vector b, as `[a, b]` or `[a, b, c]`.");
       prm.declare_entry("Reaction", "0", Anything(),
-                        "The formula φ. It knows the state as `state`.");
+                        "The formula φ. It knows `state` and its gradient.");
       prm.declare_entry("Source", "0", Anything(), "The formula f.");
       prm.leave_subsection();
 
@@ -83,6 +86,8 @@ namespace mlcontrol::internal
       prm.declare_entry("Desired state", "0", Anything(),
                         "The formula y_d in the cost w/2 (y - y_d)².");
       prm.declare_entry("Weight", "1", Anything(), "The formula w ≥ 0.");
+      prm.declare_entry("Domain term", "0", Anything(),
+                        "A cost l that is added to that one. It knows `state` and its gradient.");
       prm.declare_entry(
         "Boundary term", "", Anything(),
         "`parts: formula; ...` for a cost l on the boundary. The formulas know `state`.");

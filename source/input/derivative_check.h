@@ -3,12 +3,19 @@
 #include "mesh/coarse_mesh.h"
 #include "problem/problem.h"
 
+/// What can only be found out about laws in C++ by trying them, at some points and some states.
 namespace mlcontrol
 {
   /**
-   * Compares a law's two derivatives with differences, at some points of the mesh and some states,
-   * and throws InputError where they disagree. A law in C++ that goes through Number::value() loses
-   * them, and the solver would converge to a wrong control.
+   * Compares the laws' two derivatives by their first slots with differences, and throws InputError
+   * where they disagree. A law that goes through Number::value() loses them, and the solver would
+   * converge to a wrong control.
    */
-  void check_derivatives(const Term &law, const CoarseMesh &mesh);
+  void check_derivatives(const Terms &laws, unsigned int n_slots, const CoarseMesh &mesh);
+
+  /// Throws InputError unless the laws are linear in the state, up to a constant.
+  void check_linearity(const Terms &laws, unsigned int n_slots, const CoarseMesh &mesh);
+
+  /// Whether a law varies with one of the first slots in any cell.
+  bool varies_anywhere(const Expression &law, unsigned int n_slots, const CoarseMesh &mesh);
 } // namespace mlcontrol

@@ -4,7 +4,30 @@
 
 namespace mlcontrol
 {
+  namespace
+  {
+    /// Empty if there is none.
+    std::string obstacle_to_patches(const Problem &problem,
+                                    const unsigned int degree,
+                                    const RefinementSettings &refinement)
+    {
+      for (const auto &[holds, obstacle] :
+           {std::pair(degree > 1, "Discretization/Degree is above 1"),
+            {refinement.adaptive, "Mesh/Adaptivity is enabled"},
+            {problem.diffusion.empty(), "the application has an equation of its own"},
+            {problem.diffusion.size() > 1, "the Diffusion is a matrix"},
+            {problem.traits.has_nonlinear_diffusion, "the Diffusion depends on the state"},
+            {!problem.convection.empty(), "there is Convection"},
+            {problem.traits.laws_know_gradient,
+             "the Reaction or the Domain term depends on the gradient"}})
+        if (holds)
+          return obstacle;
+      return {};
+    }
+  } // namespace
+
   DiscretizationSettings choose_discretization(const internal::Parameters &parameters,
+                                               const Problem &problem,
                                                const CoarseMesh &mesh,
                                                const RefinementSettings &refinement)
   {
@@ -20,9 +43,7 @@ namespace mlcontrol
                         "constrain their hanging nodes. Use hexahedra, or refine uniformly.");
 
     const std::string asked = parameters.text("Discretization/Engine");
-    const std::string obstacle = degree > 1          ? "Discretization/Degree is above 1" :
-                                 refinement.adaptive ? "Mesh/Adaptivity is enabled" :
-                                                       "";
+    const std::string obstacle = obstacle_to_patches(problem, degree, refinement);
     if (asked == "patches" && !obstacle.empty())
       parameters.refuse(
         "Discretization/Engine",

@@ -3,12 +3,14 @@
 #include "input/parameters.h"
 #include "mesh/coarse_mesh.h"
 #include "optimize/settings.h"
+#include "problem/problem.h"
 
 namespace mlcontrol
 {
   /// The degree, and an engine that can do what is asked. Throws InputError with the reason if none
   /// can.
   DiscretizationSettings choose_discretization(const internal::Parameters &parameters,
+                                               const Problem &problem,
                                                const CoarseMesh &mesh,
                                                const RefinementSettings &refinement);
 

@@ -51,12 +51,14 @@ namespace mlcontrol
 
   MemoryModel::MemoryModel(const Shape shape,
                            const SolverSettings &settings,
-                           const bool has_reaction,
+                           const Problem &problem,
                            const unsigned int n_sampled_fields,
                            const unsigned int n_ranks)
     : dim(CellShape::of(shape).dim)
     , n_ranks(n_ranks)
+    , n_components(problem.slots.n_components)
   {
+    const bool has_reaction = problem.traits.has_laws;
     const auto [engine, degree] = settings.discretization;
     const bool has_patches = engine == EngineName::patches;
     const Sizes sizes = has_patches ? on_patches(shape) : on_deal_ii(shape, degree);
@@ -72,6 +74,12 @@ namespace mlcontrol
       per_node += (has_reaction ? 3 : 2) * sizes.matrix + 500;
     if (settings.linear_solver != LinearSolver::geometric_multigrid)
       per_node += (has_patches ? 30 : 4) * sizes.matrix;
+    // A matrix that is not symmetric has incomplete factorisations for itself and its transpose.
+    if (!problem.convection.empty() || problem.traits.laws_know_gradient ||
+        (has_reaction && n_components > 1))
+      per_node += 6 * sizes.matrix;
+    // About half is matrices, which grow with the square.
+    per_node *= 0.5 * n_components * (1 + n_components);
     // Every rank keeps the whole triangulations of simplices.
     if (!has_patches && CellShape::of(shape).is_simplex)
       per_node += (dim == 2 ? 500 : 700) * cells_per_node * (n_ranks - 1);
@@ -86,7 +94,8 @@ namespace mlcontrol
     // large.
     const double n = n_coarse_nodes / nodes_per_vertex;
     const double factors = dim == 2 ? 450 * n * std::log2(n) : 1500 * std::pow(n, 4. / 3);
-    return n_ranks * (start_up + 1500 * cells_per_node * n_coarse_nodes + factors) +
+    return n_ranks * (start_up + 1500 * cells_per_node * n_coarse_nodes +
+                      n_components * n_components * factors) +
            per_node * n_nodes;
   }
 

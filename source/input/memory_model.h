@@ -2,6 +2,7 @@
 
 #include "mesh/cell_shape.h"
 #include "optimize/settings.h"
+#include "problem/problem.h"
 
 namespace mlcontrol
 {
@@ -13,7 +14,7 @@ namespace mlcontrol
     /// points.
     MemoryModel(Shape shape,
                 const SolverSettings &settings,
-                bool has_reaction,
+                const Problem &problem,
                 unsigned int n_sampled_fields,
                 unsigned int n_ranks);
 
@@ -28,6 +29,7 @@ namespace mlcontrol
     unsigned int n_ranks;
     double cells_per_node;
     double nodes_per_vertex;
+    unsigned int n_components;
     double per_node;
   };
 } // namespace mlcontrol

@@ -107,9 +107,11 @@ namespace mlcontrol
 
     MemoryModel memory_model(const Study &study, const SolverSettings &settings)
     {
-      const auto varies = [](const Term &term) {
-        return term.expression.depends_on(Variable::x) || term.expression.depends_on(Variable::y) ||
-               term.expression.depends_on(Variable::z);
+      const auto varies = [](const Terms &terms) {
+        return std::any_of(terms.begin(), terms.end(), [](const Term &term) {
+          return term.expression.depends_on(Variable::x) ||
+                 term.expression.depends_on(Variable::y) || term.expression.depends_on(Variable::z);
+        });
       };
       const CellShape &shape = CellShape::of(study.mesh.shape);
       const bool is_distorted =
@@ -126,7 +128,7 @@ namespace mlcontrol
                                               varies(problem.cells.desired_state),
                                               varies(problem.lower_bound),
                                               varies(problem.upper_bound)};
-      return {shape.shape, settings, problem.has_reaction(),
+      return {shape.shape, settings, problem,
               static_cast<unsigned int>(std::count(is_sampled.begin(), is_sampled.end(), true)),
               study.ranks.size()};
     }
@@ -156,7 +158,8 @@ namespace mlcontrol
         memory_model(study, direct).most_nodes(n_coarse, study.available_bytes);
 
       const double most_nodes =
-        std::min(model.most_nodes(n_coarse, study.available_bytes), NodeExchange::most_nodes());
+        std::min(model.most_nodes(n_coarse, study.available_bytes),
+                 NodeExchange::most_nodes() / study.problem.slots.n_components);
       if (n_nodes <= most_nodes)
         return;
       const std::string need = "a level of " + format_number(n_nodes, 3) + " nodes needs about " +
@@ -191,11 +194,11 @@ namespace mlcontrol
   Study::Study(const Parameters &parameters, CodedInput coded)
     : ranks(parameters.ranks)
     , settings(read_settings(parameters))
-    , mesh(choose_mesh(parameters, std::move(coded.mesh)))
-    , problem(make_problem(parameters, mesh, coded.laws))
+    , mesh(choose_mesh(parameters, std::exchange(coded.mesh, std::nullopt)))
+    , problem(make_problem(parameters, mesh, coded))
     , probe_points(read_probe_points(parameters, mesh))
   {
-    settings.discretization = choose_discretization(parameters, mesh, settings.refinement);
+    settings.discretization = choose_discretization(parameters, problem, mesh, settings.refinement);
     check_size(*this, parameters);
   }
 
@@ -217,11 +220,15 @@ namespace mlcontrol
     result = solve_levels(study->problem, study->mesh, study->settings, study->ranks, observer);
     result.summary.engine = name_of(study->settings.discretization.engine);
     result.summary.degree = study->settings.discretization.degree;
-    result.summary.warnings = engine_warnings(study->mesh, study->settings);
+    for (const std::string &warning : engine_warnings(study->mesh, study->settings))
+      result.summary.warnings.push_back(warning);
     for (const Coordinates &point : study->probe_points)
       {
         const ProbeValues values = result.levels->probe(result.solution, point);
         result.summary.probes.push_back({{point.begin(), point.begin() + study->mesh.dim()},
+                                         values.state[0],
+                                         values.adjoint[0],
+                                         values.control[0],
                                          values.state,
                                          values.adjoint,
                                          values.control});

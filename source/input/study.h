@@ -5,13 +5,6 @@
 
 namespace mlcontrol
 {
-  /// What an application adds to its parameters.
-  struct CodedInput
-  {
-    std::optional<RawMesh> mesh;
-    std::vector<CodedLaw> laws;
-  };
-
   /// All that a run needs, checked as far as is possible without building its levels.
   struct Study
   {

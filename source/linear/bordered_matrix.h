@@ -24,16 +24,26 @@ namespace mlcontrol
   };
 
   /**
-   * A symmetric matrix of which every rank has a copy: a sparse block, and a few dense rows and
-   * columns after it.
+   * A matrix of which every rank has a copy: a sparse block with a symmetric pattern, and a few
+   * dense rows and columns after it.
    */
   struct BorderedMatrix
   {
     std::shared_ptr<const SparsePattern> pattern;
     Vector values;
-    /// The dense columns, at full length.
+    /// The dense columns and rows, at full length.
     std::vector<Vector> border;
+    std::vector<Vector> border_rows;
 
     unsigned int size() const { return pattern->n_rows() + border.size(); }
+
+    BorderedMatrix transposed() const
+    {
+      BorderedMatrix result{pattern, values, border_rows, border};
+      for (unsigned int row = 0; row < pattern->n_rows(); ++row)
+        for (std::size_t e = pattern->row_start[row]; e < pattern->row_start[row + 1]; ++e)
+          result.values[e] = values[pattern->position(pattern->columns[e], row)];
+      return result;
+    }
   };
 } // namespace mlcontrol

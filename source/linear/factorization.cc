@@ -44,8 +44,10 @@ namespace mlcontrol
     {
       const auto entry = [&](const unsigned int row, const unsigned int column) {
         const Block &block = blocks[row % m * m + column % m];
-        const auto [first, last] = std::minmax(row, column);
-        return block.factor * block.matrix->border[(last - n_sparse) / m][first / m];
+        const BorderedMatrix &matrix = *block.matrix;
+        return block.factor * (column >= n_sparse ?
+                                 matrix.border[(column - n_sparse) / m][row / m] :
+                                 matrix.border_rows[(row - n_sparse) / m][column / m]);
       };
       for (unsigned int b = n_sparse; b < n_sparse + n_dense; ++b)
         {
@@ -129,7 +131,8 @@ namespace mlcontrol
                         c_size > 0               ? 1e-3 * k_size / c_size :
                         w_size > 0               ? 1e3 * w_size / k_size :
                                                    1;
-    return of({{&k, 1.}, {&c, unit}, {&w, -1 / unit}, {&k, 1.}}, {1., unit});
+    const BorderedMatrix transposed = k.transposed();
+    return of({{&k, 1.}, {&c, unit}, {&w, -1 / unit}, {&transposed, 1.}}, {1., unit});
   }
 
   std::unique_ptr<Factorization> Factorization::of(const std::vector<Block> &blocks,

@@ -15,7 +15,7 @@ namespace mlcontrol
     /// Null if the matrix is singular or not finite.
     static std::unique_ptr<Factorization> of(const BorderedMatrix &matrix);
 
-    /// The same for [K C; -W K].
+    /// The same for [K C; -W Kᵀ].
     static std::unique_ptr<Factorization>
     of(const BorderedMatrix &k, const BorderedMatrix &c, const BorderedMatrix &w);
 

@@ -4,6 +4,12 @@
 
 namespace mlcontrol
 {
+  enum class Orientation
+  {
+    plain,
+    transposed
+  };
+
   /// A matrix or a preconditioner, on vectors whose ghosts are up to date.
   class LinearOperator
   {

@@ -43,6 +43,12 @@ namespace mlcontrol
   {
     Trilinos::PreconditionAMG::AdditionalData options;
     options.aggregation_threshold = 0.02;
+    options.constant_modes = matrix.components;
+    if (!matrix.is_symmetric)
+      {
+        options.elliptic = false;
+        options.smoother_type = "symmetric Gauss-Seidel";
+      }
     return std::make_unique<TrilinosPreconditioner<Trilinos::PreconditionAMG>>(std::move(matrix),
                                                                                options);
   }

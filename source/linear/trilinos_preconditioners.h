@@ -11,6 +11,9 @@ namespace mlcontrol
   {
     std::shared_ptr<const dealii::TrilinosWrappers::SparseMatrix> entries;
     double unit = 1;
+    bool is_symmetric = true;
+    /// For several components: which of the owned rows belong to each.
+    std::vector<std::vector<bool>> components = {};
   };
 
   /// These set the owned entries of a result, and leave its ghosts. Every rank must own a row.

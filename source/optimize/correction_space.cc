@@ -3,7 +3,7 @@
 namespace mlcontrol
 {
   CorrectionSpace::CorrectionSpace(const Discretization &levels,
-                                   const DiscreteSystem &system,
+
                                    const unsigned int coarse_index,
                                    const std::vector<const Vector *> &functions)
     : levels(levels)
@@ -12,7 +12,7 @@ namespace mlcontrol
     , coarse(levels.coarse_space(coarse_index))
   {
     constexpr double rounding = 1e-13;
-    std::vector<Vector> duals;
+    std::vector<double> squared_norms;
     for (const Vector *function : functions)
       {
         Vector v = coarse_part(*function);
@@ -20,7 +20,7 @@ namespace mlcontrol
         fine.clear_dirichlet_nodes(v);
         for (unsigned int pass = 0; pass < 2; ++pass)
           for (std::size_t j = 0; j < added.size(); ++j)
-            add(v, -fine.dot(v, duals[j]), added[j]);
+            add(v, -fine.dot(v, added[j]) / squared_norms[j], added[j]);
 
         const double size = fine.max_norm(v);
         if (size <= rounding * fine.max_norm(*function) ||
@@ -28,12 +28,7 @@ namespace mlcontrol
           continue;
         scale(v, 1 / size);
         fine.interpolate_hanging_nodes(v.data());
-        if (function != functions.back())
-          {
-            Vector &dual = duals.emplace_back(fine.n_local());
-            system.stiffness()->vmult(dual, v);
-            scale(dual, 1 / fine.dot(v, dual));
-          }
+        squared_norms.push_back(fine.dot(v, v));
         added.push_back(std::move(v));
       }
   }
@@ -65,6 +60,12 @@ namespace mlcontrol
     BorderedMatrix result = matrix.project(coarse_index, added, products);
     for (const Vector &product : products)
       result.border.push_back(collect(product));
+    result.border_rows = result.border;
+    for (std::size_t j = 0; !matrix.is_symmetric() && j < added.size(); ++j)
+      {
+        matrix.Tvmult(products[j], added[j]);
+        result.border_rows[j] = collect(products[j]);
+      }
     return result;
   }
 } // namespace mlcontrol

@@ -10,13 +10,13 @@ namespace mlcontrol
    *
    * The given functions lie almost in V_H and may be almost parallel. So each is replaced by its
    * surplus over its interpolant in V_H, which is independent of V_H by construction and needs no
-   * solve. The surpluses are made orthogonal in energy, twice, and one that vanishes is dropped.
+   * solve. The surpluses are made orthogonal, twice, and one that vanishes is dropped.
    */
   class CorrectionSpace
   {
   public:
     CorrectionSpace(const Discretization &levels,
-                    const DiscreteSystem &system,
+
                     unsigned int coarse_index,
                     const std::vector<const Vector *> &functions);
 

@@ -13,7 +13,7 @@ namespace mlcontrol
     unsigned int n_slow_solves = 0;
   };
 
-  /// Solves a Newton system [K C; -W K] of the finest level by GMRES, with multigrid for both
+  /// Solves a Newton system [K C; -W Kᵀ] of the finest level by GMRES, with multigrid for both
   /// unknowns at once.
   class CoupledSolver
   {
@@ -27,7 +27,7 @@ namespace mlcontrol
 
     bool is_regular() const { return cycle != nullptr; }
 
-    Iterate vmult(const Iterate &x) const;
+    Iterate vmult(const Vector &state, const Vector &adjoint) const;
 
     /// One multigrid cycle.
     Iterate precondition(const Iterate &load) const { return cycle(load); }

@@ -100,12 +100,12 @@ namespace mlcontrol
     outcome.advice =
       found && outcome.result.response ?
         "Rounding errors limit the accuracy: raise Solver/Tolerance or Objective/Control cost." :
-      level.problem.is_linear_quadratic() ?
+      level.problem.traits.is_linear_quadratic ?
         "Newton's method did not converge: raise Objective/Control cost, and check that the state "
         "equation is regular." :
         "Newton's method did not converge. The state equation may have no solution for the "
-        "controls allowed: check the signs of "
-        "Reaction and Flux, tighten the bounds, or raise Objective/Control cost.";
+        "controls allowed: check the signs of Diffusion, Reaction and Flux, tighten the bounds, or "
+        "raise Objective/Control cost.";
   }
 
   bool DirectMethod::iterate(LevelProblem &level,

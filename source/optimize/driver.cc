@@ -11,13 +11,14 @@ namespace mlcontrol
   {
     bool has_exact_solution(const Problem &problem)
     {
-      return problem.exact_control || problem.exact_state || problem.exact_adjoint;
+      return !problem.exact_control.empty() || !problem.exact_state.empty() ||
+             !problem.exact_adjoint.empty();
     }
 
     void check_control_acts(const Problem &problem, const double control_volume)
     {
       if (control_volume == 0)
-        throw InputError(problem.cells.control_region.name +
+        throw InputError(problem.cells.control_region[0].name +
                          ": the control acts nowhere, since the region is zero on the whole mesh.");
     }
 
@@ -127,7 +128,7 @@ namespace mlcontrol
 
       bool follows_kinks() const
       {
-        return settings.discretization.degree > 1 && problem.has_kinks();
+        return settings.discretization.degree > 1 && problem.traits.has_kinks;
       }
 
       /// The coarse mesh has no level before it to tell where the kinks are, so it is solved twice.
@@ -201,15 +202,22 @@ namespace mlcontrol
         if (has_exact_solution(problem))
           {
             const FieldNorms errors = level.system.exact_errors(result.solution);
-            row.errors = {problem.exact_control ? std::optional(errors.control) : std::nullopt,
-                          problem.exact_state ? std::optional(errors.state) : std::nullopt,
-                          problem.exact_adjoint ? std::optional(errors.adjoint) : std::nullopt};
+            const auto if_known = [](const Terms &exact, const double error) {
+              return exact.empty() ? std::nullopt : std::optional(error);
+            };
+            row.errors = {if_known(problem.exact_control, errors.control),
+                          if_known(problem.exact_state, errors.state),
+                          if_known(problem.exact_adjoint, errors.adjoint)};
           }
 
         Summary &summary = result.summary;
         summary.converged = row.converged;
         summary.objective = row.objective;
         summary.message = row.converged ? "" : explain_failure(outcome, row.nodes);
+        summary.warnings.clear();
+        if (const std::optional<std::string> warning =
+              level.system.check_ellipticity(result.solution.state))
+          summary.warnings.push_back(*warning);
 
         // The coarse mesh has no level before it. Its error is the next one's plus their distance.
         if (summary.levels.size() == 1 && !summary.levels[0].discretization_error &&

@@ -1,6 +1,6 @@
 #include "optimize/elliptic_solver.h"
 
-#include "linear/conjugate_gradients.h"
+#include "linear/gmres.h"
 
 #include <algorithm>
 
@@ -14,7 +14,8 @@ namespace mlcontrol
 
   } // namespace
 
-  EllipticSolver::EllipticSolver(const Discretization &levels,
+  EllipticSolver::EllipticSolver(const Problem &problem,
+                                 const Discretization &levels,
                                  const LinearSolver kind,
                                  const double inherited_eigenvalue)
     : levels(levels)
@@ -22,42 +23,44 @@ namespace mlcontrol
     , kind(kind)
     , calibrates(space.n_nodes() <= most_calibration_nodes ||
                  levels.top() <= levels.coarse_mesh_index() + 1)
+    , would_be_singular(!problem.diffusion.empty() &&
+                        !space.ranks.any(!space.dirichlet_nodes().empty()))
     , eigenvalue(calibrates ? 1 : inherited_eigenvalue)
   {
   }
 
-  bool EllipticSolver::fits_preconditioner(const Vector &new_shift) const
+  bool EllipticSolver::fits_preconditioner(const Vector &new_strength) const
   {
-    if (!preconditioner)
+    if (!preconditioner || matrix->is_symmetric() != is_symmetric)
       return false;
-    const double floor = 0.01 * space.max_norm(shift);
+    const double floor = 0.01 * space.max_norm(strength);
     bool differs = false;
-    for (std::size_t i = 0; i < shift.size(); ++i)
-      differs |= std::abs(new_shift[i] - shift[i]) > 0.2 * shift[i] + floor;
+    for (std::size_t i = 0; i < strength.size(); ++i)
+      differs |= std::abs(new_strength[i] - strength[i]) > 0.2 * strength[i] + floor;
     return !space.ranks.any(differs);
   }
 
   bool EllipticSolver::set_operator(const Matrix &new_matrix)
   {
-    // A stiffness matrix has no row sums, so these are the lumped reaction.
     matrix = &new_matrix;
-    Vector new_shift = new_matrix.row_sums();
-    for (double &entry : new_shift)
-      entry = std::abs(entry);
-    const double size = space.max_norm(new_shift);
-    if (!std::isfinite(size) || (size == 0 && !space.ranks.any(!space.dirichlet_nodes().empty())))
+    Vector new_strength = new_matrix.strength();
+    const double size = space.max_norm(new_strength);
+    if (!std::isfinite(size) || (size == 0 && would_be_singular))
       return false;
 
-    if (!fits_preconditioner(new_shift))
+    if (!fits_preconditioner(new_strength))
       {
-        shift = std::move(new_shift);
+        strength = std::move(new_strength);
+        is_symmetric = new_matrix.is_symmetric();
         preconditioner.reset();
-        preconditioner = levels.precondition(new_matrix, kind);
+        transposed_preconditioner.reset();
+        preconditioner = levels.precondition(new_matrix, Orientation::plain, kind);
       }
     return preconditioner != nullptr;
   }
 
-  std::optional<Vector> EllipticSolver::solve(Vector load, const double accuracy)
+  std::optional<Vector>
+  EllipticSolver::solve(Vector load, double accuracy, const Orientation orientation)
   {
     const double size = space.max_norm(load);
     if (!std::isfinite(size))
@@ -66,13 +69,64 @@ namespace mlcontrol
       return space.zero_vector();
 
     scale(load, 1 / size);
-    KrylovResult result = conjugate_gradients(
-      *matrix, *preconditioner, space.layout(), std::move(load),
-      calibrates ? std::min(accuracy, calibration_accuracy) : accuracy, eigenvalue);
+    accuracy = calibrates ? std::min(accuracy, calibration_accuracy) : accuracy;
+    KrylovResult result = is_symmetric ?
+                            conjugate_gradients(*matrix, *preconditioner, space.layout(),
+                                                std::move(load), accuracy, eigenvalue) :
+                            solve_by_gmres(load, accuracy, orientation);
     ++work_done.n_solves;
     work_done.n_iterations += result.n_iterations;
     if (result.solution)
       scale(*result.solution, size);
     return std::move(result.solution);
+  }
+
+  KrylovResult EllipticSolver::solve_by_gmres(const Vector &load,
+                                              const double accuracy,
+                                              const Orientation orientation)
+  {
+    const bool is_transposed = orientation == Orientation::transposed;
+    if (is_transposed && !transposed_preconditioner)
+      transposed_preconditioner = levels.precondition(*matrix, orientation, kind);
+    const LinearOperator *inverse =
+      (is_transposed ? transposed_preconditioner : preconditioner).get();
+    if (inverse == nullptr)
+      return {};
+
+    const auto times = [&](const Vector &function) {
+      Vector product = space.zero_vector();
+      is_transposed ? matrix->Tvmult(product, function) : matrix->vmult(product, function);
+      return product;
+    };
+    const auto preconditioned = [&](const Vector &residual) {
+      Unknowns x(1, space.zero_vector());
+      inverse->vmult(x[0], residual);
+      return x;
+    };
+
+    // The error is about ‖B r‖/λ. A solve that finds a much smaller λ was too short, and goes on.
+    // So does one that leaves the true residual large, as an unstable preconditioner would.
+    constexpr unsigned int most_iterations = 1000;
+    constexpr double margin = 0.5;
+    KrylovResult total{space.zero_vector(), 0};
+    double reduction = 1;
+    Vector residual = load;
+    while (reduction > accuracy * eigenvalue ||
+           space.dot(residual, residual) > 0.25 * space.dot(load, load))
+      {
+        const double wanted = std::min(margin * accuracy * eigenvalue / reduction, 0.1);
+        const GmresResult result =
+          gmres([&](const Unknowns &x) { return preconditioned(times(x[0])); },
+                preconditioned(residual), space.layout(), wanted, most_iterations);
+        total.n_iterations += result.n_iterations;
+        if (result.reduction > wanted || result.n_iterations == 0 ||
+            total.n_iterations > most_iterations)
+          return {std::nullopt, total.n_iterations};
+        add(*total.solution, 1., result.solution[0]);
+        residual = difference(load, times(*total.solution));
+        reduction *= result.reduction;
+        eigenvalue = std::min(eigenvalue, result.least_eigenvalue);
+      }
+    return total;
   }
 } // namespace mlcontrol

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/discretization.h"
+#include "linear/conjugate_gradients.h"
 
 namespace mlcontrol
 {
@@ -11,7 +12,8 @@ namespace mlcontrol
   };
 
   /**
-   * Solves K x = b on the finest level by preconditioned conjugate gradients.
+   * Solves K x = b on the finest level by preconditioned conjugate gradients, or by GMRES if K is
+   * not symmetric.
    *
    * It stops on the error, which takes the least eigenvalue of the preconditioned operator. A few
    * steps say little about that, so small levels are solved accurately and hand their estimate to
@@ -20,7 +22,8 @@ namespace mlcontrol
   class EllipticSolver
   {
   public:
-    EllipticSolver(const Discretization &levels,
+    EllipticSolver(const Problem &problem,
+                   const Discretization &levels,
                    LinearSolver kind,
                    double inherited_eigenvalue = 1);
 
@@ -28,23 +31,30 @@ namespace mlcontrol
     bool set_operator(const Matrix &matrix);
 
     /// To a relative error of about `accuracy`; nothing if the iteration breaks down.
-    std::optional<Vector> solve(Vector load, double accuracy);
+    std::optional<Vector>
+    solve(Vector load, double accuracy, Orientation orientation = Orientation::plain);
 
     double least_eigenvalue() const { return eigenvalue; }
     const SolverWork &work() const { return work_done; }
 
   private:
-    bool fits_preconditioner(const Vector &new_shift) const;
+    bool fits_preconditioner(const Vector &new_strength) const;
+    KrylovResult solve_by_gmres(const Vector &load, double accuracy, Orientation orientation);
 
     const Discretization &levels;
     const Space &space;
     const LinearSolver kind;
     const bool calibrates;
+    /// Without a reaction or a flux that depends on the state.
+    const bool would_be_singular;
     double eigenvalue;
 
     const Matrix *matrix = nullptr;
-    Vector shift;
+    /// Of the matrix that the preconditioners were made for. That of Kᵀ is made on demand.
+    Vector strength;
+    bool is_symmetric = true;
     std::unique_ptr<LinearOperator> preconditioner;
+    std::unique_ptr<LinearOperator> transposed_preconditioner;
     SolverWork work_done;
   };
 } // namespace mlcontrol

@@ -20,7 +20,7 @@ namespace mlcontrol
 
   bool FullSystem::linearize(const Iterate &x)
   {
-    if (!curvature || !system.problem.is_linear_quadratic())
+    if (!curvature || !system.problem.traits.is_linear_quadratic)
       linearize_equations(x);
     return linearize_control(x.adjoint);
   }
@@ -88,7 +88,8 @@ namespace mlcontrol
     const Vector state_step = difference(x.state, center.state);
     add_product(result.state, 1., *state_operator, state_step);
     add(result.state, -1., system.control_load(x.adjoint, law));
-    add_product(result.adjoint, 1., *state_operator, difference(x.adjoint, center.adjoint));
+    state_operator->Tvmult(product, difference(x.adjoint, center.adjoint));
+    add(result.adjoint, 1., product);
     add_product(result.adjoint, -1., *curvature, state_step);
     return result;
   }

@@ -29,7 +29,7 @@ namespace mlcontrol
     , timer(timer)
     , progress(std::move(progress))
     , system(levels.system(adjoint_for_kinks))
-    , solver(levels, settings.linear_solver, inherited ? inherited->least_eigenvalue : 1)
+    , solver(problem, levels, settings.linear_solver, inherited ? inherited->least_eigenvalue : 1)
     , reduced(system, solver, timer)
     , inheritance(std::move(inherited))
   {

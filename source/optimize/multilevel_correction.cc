@@ -26,7 +26,7 @@ namespace mlcontrol
     /// The largest V_H whose factorisation costs no more than a few passes over the level.
     double affordable_nodes(const Space &level)
     {
-      const auto n = static_cast<double>(level.n_nodes());
+      const auto n = static_cast<double>(level.n_dofs());
       return level.dim() == 2 ? std::max(10000., std::pow(n, 2. / 3)) :
                                 std::max(1500., 5 * std::sqrt(n));
     }
@@ -36,14 +36,15 @@ namespace mlcontrol
       return static_cast<double>(level.space.n_nodes()) <= level.settings.most_direct_nodes;
     }
 
-    /// The published algorithm lags it, which takes a Dirichlet part.
+    /// The published algorithm lags it, which takes a linear diffusion and a Dirichlet part.
     ReducedProblem::Reaction treatment_of_reaction(const LevelProblem &level)
     {
       const std::vector<BoundaryPart> &parts = level.problem.boundary;
       const bool has_dirichlet_part =
         std::any_of(parts.begin(), parts.end(),
-                    [](const BoundaryPart &part) { return part.dirichlet.has_value(); });
-      return level.settings.corrections == 1U && has_dirichlet_part ?
+                    [](const BoundaryPart &part) { return part.n_dirichlet_components() > 0; });
+      return level.settings.corrections == 1U && has_dirichlet_part &&
+                 !level.problem.diffusion.empty() && !level.problem.traits.has_nonlinear_diffusion ?
                ReducedProblem::Reaction::lagged :
                ReducedProblem::Reaction::linearized;
     }
@@ -97,8 +98,7 @@ namespace mlcontrol
     // Step 3: the control problem in V_H + span{ŷ, p̂}. Newton starts from the functions in that
     // space that agree with the last iterate at the nodes of V_H.
     const PhaseTimer::Scope scope(level.timer, Phase::small_problem);
-    const CorrectionSpace space(level.levels, level.system, coarse_index,
-                                {&hat->state, &hat->adjoint});
+    const CorrectionSpace space(level.levels, coarse_index, {&hat->state, &hat->adjoint});
     add(hat->state, 1., space.coarse_part(difference(start.state, hat->state)));
     add(hat->adjoint, 1., space.coarse_part(difference(start.adjoint, hat->adjoint)));
     return solve_small_problem(level, space, std::move(*hat), outcome);
@@ -113,7 +113,7 @@ namespace mlcontrol
     const Iterate &x = last.iterate;
     const Vector state_step = difference(last.response->state, x.state);
     const Vector adjoint_step = difference(last.response->adjoint, x.adjoint);
-    const CorrectionSpace space(level.levels, level.system, coarse_index,
+    const CorrectionSpace space(level.levels, coarse_index,
                                 {&state_step, &adjoint_step, &x.state, &x.adjoint});
     return solve_small_problem(level, space, x, outcome);
   }
@@ -187,7 +187,7 @@ namespace mlcontrol
   {
     // Adaptive levels grow slowly, and several of them make one step.
     const auto n_nodes = [&](const unsigned int index) {
-      return static_cast<double>(levels.space(index).n_nodes());
+      return static_cast<double>(levels.space(index).n_dofs());
     };
     const unsigned int finer = levels.last_within(2 * n_nodes(coarse_index)) + 1;
     if (finer >= levels.top() || n_nodes(finer) > most_nodes)

@@ -19,26 +19,28 @@ namespace mlcontrol
                                                  const Reaction reaction)
   {
     const PhaseTimer::Scope scope(timer, Phase::elliptic_solves);
-    const auto correct = [&](Vector &field, Vector residual) {
-      const std::optional<Vector> excess = solver.solve(std::move(residual), accuracy);
+    const auto correct = [&](Vector &field, Vector residual, const Orientation orientation) {
+      const std::optional<Vector> excess = solver.solve(std::move(residual), accuracy, orientation);
       if (excess)
         add(field, -1., *excess);
       return excess.has_value();
     };
 
-    if (reaction == Reaction::lagged && system.problem.has_reaction())
+    if (reaction == Reaction::lagged && system.problem.traits.has_laws)
       {
         is_linearized = false;
         replace(state_operator, system.stiffness());
         if (!solver.set_operator(*state_operator) ||
-            !correct(guess.state, system.state_residual(guess.state, argument, law)))
+            !correct(guess.state, system.state_residual(guess.state, argument, law),
+                     Orientation::plain))
           return std::nullopt;
       }
     else if (!solve_state(guess.state, argument, law, accuracy))
       return std::nullopt;
 
     if (!linearize(guess.state) ||
-        !correct(guess.adjoint, system.adjoint_residual(guess.state, guess.adjoint)))
+        !correct(guess.adjoint, system.adjoint_residual(guess.state, guess.adjoint),
+                 Orientation::transposed))
       return std::nullopt;
     return guess;
   }
@@ -60,7 +62,7 @@ namespace mlcontrol
         scale(*step, -1.);
         const double length = system.trusted_length(state, *step);
         add(state, length, *step);
-        if (length == 0 || system.problem.has_linear_equation())
+        if (length == 0 || system.problem.traits.has_linear_equation)
           return length > 0;
 
         // What is left after a step is of the order of its square.
@@ -78,11 +80,11 @@ namespace mlcontrol
     const Problem &problem = system.problem;
     constexpr double negligible_change = 1e-5;
     if (is_linearized &&
-        (problem.has_linear_equation() || space.max_norm(difference(state, linearized_at)) <=
-                                            negligible_change * space.max_norm(state)))
+        (problem.traits.has_linear_equation || space.max_norm(difference(state, linearized_at)) <=
+                                                 negligible_change * space.max_norm(state)))
       return true;
 
-    if (!problem.has_linear_equation())
+    if (!problem.traits.has_linear_equation)
       linearized_at = state;
     replace(state_operator, system.state_operator(state));
     is_linearized = solver.set_operator(*state_operator);
@@ -94,14 +96,31 @@ namespace mlcontrol
     const PhaseTimer::Scope scope(timer, Phase::error_bound);
     if (!linearize(x.state))
       return;
-    const auto response_to = [&](Vector load) {
-      const std::optional<Vector> solution = solver.solve(std::move(load), 0.1);
-      return solution ? space.max_norm(*solution) : 0.;
+    const auto response_to = [&](Vector load, const Orientation orientation) {
+      return solver.solve(std::move(load), 0.1, orientation).value_or(space.zero_vector());
     };
-    scales.state = space.max_norm(x.state) + response_to(system.term_sizes(x, 0).state);
+    const auto state_of = [&](Vector load) {
+      return space.max_norm(response_to(std::move(load), Orientation::plain));
+    };
+    const auto adjoint_of = [&](Vector load) {
+      return space.max_norm(response_to(std::move(load), Orientation::transposed));
+    };
+    scales.state = space.max_norm(x.state) + state_of(system.term_sizes(x, 0).state);
     scales.adjoint =
-      space.max_norm(x.adjoint) + response_to(system.term_sizes(x, scales.state).adjoint);
-    scales.reach = response_to(system.unit_control_load());
-    scales.cost = scales.reach * response_to(system.curvature(x)->row_sums());
+      space.max_norm(x.adjoint) + adjoint_of(system.term_sizes(x, scales.state).adjoint);
+
+    const Vector reach = response_to(system.unit_control_load(), Orientation::plain);
+    const std::unique_ptr<Matrix> curvature = system.curvature(x);
+    scales.reach = space.max_norm(reach);
+    scales.cost = scales.reach * adjoint_of(curvature->row_sums());
+
+    // A cost of the gradient does not see a constant state.
+    if (system.problem.traits.laws_know_gradient)
+      {
+        Vector load = space.zero_vector();
+        curvature->store();
+        curvature->vmult(load, reach);
+        scales.cost = std::max(scales.cost, adjoint_of(std::move(load)));
+      }
   }
 } // namespace mlcontrol

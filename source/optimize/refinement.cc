@@ -43,7 +43,7 @@ namespace mlcontrol
   double expected_order(const Problem &problem, const SolverSettings &settings)
   {
     const double order = settings.discretization.degree + 1;
-    return problem.has_kinks() ? std::min(order, 4.) : order;
+    return problem.traits.has_kinks ? std::min(order, 4.) : order;
   }
 
   double change_per_error(const double order, const unsigned int n_halvings)

@@ -36,9 +36,9 @@ namespace mlcontrol
   bool SmallSystem::linearize(const Iterate &x)
   {
     const Iterate &at = expand(x);
-    if (!state_operator || !system.problem.has_linear_equation())
+    if (!state_operator || !system.problem.traits.has_linear_equation)
       state_operator = space.project(*system.state_operator(at.state));
-    if (!curvature || !system.problem.is_linear_quadratic())
+    if (!curvature || !system.problem.traits.is_linear_quadratic)
       curvature = space.project(*system.curvature(at));
     factorization.reset();
     factorization = Factorization::of(
@@ -62,7 +62,7 @@ namespace mlcontrol
 
   double SmallSystem::trusted_length(const Iterate &x, const Vector &state_step)
   {
-    if (system.problem.has_linear_equation())
+    if (system.problem.traits.has_linear_equation)
       return 1;
     const Vector &state = expand(x).state;
     return system.trusted_length(state, space.expand(state_step));

@@ -33,6 +33,15 @@ namespace mlcontrol
       return text.str();
     }
 
+    std::string figures(const std::vector<double> &components)
+    {
+      std::vector<std::string> items;
+      items.reserve(components.size());
+      for (const double value : components)
+        items.push_back(figure(value, 6));
+      return items.size() == 1 ? items[0] : "[" + join(items) + "]";
+    }
+
     std::vector<Cell> cells_of(const LevelSummary &row, const LevelSummary &first_row)
     {
       std::vector<Cell> cells = {{"nodes", 9, std::to_string(row.nodes)},
@@ -115,8 +124,8 @@ namespace mlcontrol
         Coordinates point{};
         std::copy(probe.point.begin(), probe.point.end(), point.begin());
         out << "At " << format_point(point, probe.point.size()) << ": state "
-            << figure(probe.state, 6) << ", adjoint " << figure(probe.adjoint, 6) << ", control "
-            << figure(probe.control, 6) << '\n';
+            << figures(probe.state_components) << ", adjoint " << figures(probe.adjoint_components)
+            << ", control " << figures(probe.control_components) << '\n';
       }
 
     std::vector<std::string> phases;

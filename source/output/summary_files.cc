@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 
+#include <algorithm>
 #include <ostream>
 
 namespace mlcontrol
@@ -16,6 +17,14 @@ namespace mlcontrol
     std::string number(const std::optional<double> &value)
     {
       return value && std::isfinite(*value) ? format_exactly(*value) : "null";
+    }
+
+    /// A list, unless there is only one.
+    std::string numbers(const std::vector<double> &values)
+    {
+      std::vector<std::string> items(values.size());
+      std::transform(values.begin(), values.end(), items.begin(), number);
+      return items.size() == 1 ? items[0] : "[" + join(items) + "]";
     }
 
     std::string text(const std::string &value)
@@ -81,15 +90,10 @@ namespace mlcontrol
 
     std::vector<std::string> probes;
     for (const ProbeSummary &probe : summary.probes)
-      {
-        std::vector<std::string> point;
-        for (const double coordinate : probe.point)
-          point.push_back(number(coordinate));
-        probes.push_back(object({{"point", "[" + join(point) + "]"},
-                                 {"state", number(probe.state)},
-                                 {"adjoint", number(probe.adjoint)},
-                                 {"control", number(probe.control)}}));
-      }
+      probes.push_back(object({{"point", numbers(probe.point)},
+                               {"state", numbers(probe.state_components)},
+                               {"adjoint", numbers(probe.adjoint_components)},
+                               {"control", numbers(probe.control_components)}}));
 
     std::vector<std::string> warnings;
     for (const std::string &warning : summary.warnings)

@@ -15,11 +15,19 @@ namespace mlcontrol
   class Evaluator::Compiler
   {
   public:
+    explicit Compiler(const unsigned int n_variables)
+      : n_variables(n_variables)
+      , n_values(n_variables)
+    {
+    }
+
     unsigned int number(const Expression &expression)
     {
       const Expression::Node &node = expression.node();
       if (node.operation == Operation::variable)
         return static_cast<unsigned int>(node.variable);
+      if (node.operation == Operation::output)
+        return number(node.arguments[0]) + static_cast<unsigned int>(node.value);
       if (const auto known = visited.find(&node); known != visited.end())
         return known->second;
 
@@ -34,7 +42,10 @@ namespace mlcontrol
       if (is_new && node.operation == Operation::constant)
         constants.emplace_back(n_values++, node.value);
       else if (is_new)
-        program.push_back({node.operation, node.function, arguments, n_values++});
+        {
+          program.push_back({node.operation, node.function, arguments, n_values});
+          n_values += n_outputs_of(program.back());
+        }
       return visited[&node] = entry->second;
     }
 
@@ -63,10 +74,19 @@ namespace mlcontrol
       std::vector<unsigned int> unused;
       for (std::size_t i = 0; i < program.size(); ++i)
         {
-          if (unused.empty())
-            unused.push_back(n_slots++);
-          program[i].result = slots[program[i].result] = unused.back();
-          unused.pop_back();
+          // Several outputs lie side by side.
+          const unsigned int first = program[i].result;
+          if (const unsigned int n = n_outputs_of(program[i]); n > 1)
+            for (unsigned int output = 0; output < n; ++output)
+              pin(first + output);
+          else if (unused.empty())
+            slots[first] = n_slots++;
+          else
+            {
+              slots[first] = unused.back();
+              unused.pop_back();
+            }
+          program[i].result = slots[first];
           for (unsigned int &argument : program[i].arguments)
             {
               if (last_use[argument] == i)
@@ -86,21 +106,30 @@ namespace mlcontrol
     std::vector<std::pair<unsigned int, double>> constants;
 
   private:
+    static unsigned int n_outputs_of(const Instruction &instruction)
+    {
+      return instruction.function ? instruction.function->n_outputs : 1;
+    }
+
     using Signature = std::tuple<Operation, const void *, std::uint64_t, std::vector<unsigned int>>;
 
     std::map<const Expression::Node *, unsigned int> visited;
     std::map<Signature, unsigned int> distinct;
-    unsigned int n_values = n_variables;
+    unsigned int n_variables;
+    unsigned int n_values;
   };
 
   Evaluator::Evaluator(const std::vector<Expression> &expressions)
   {
-    Compiler compiler;
     for (const Expression &expression : expressions)
-      {
-        outputs.push_back(compiler.number(expression));
-        variables |= expression.node().variables;
-      }
+      variables |= expression.node().variables;
+    auto n_variables = static_cast<unsigned int>(Variable::state);
+    while (n_variables < most_variables && variables >> n_variables != 0)
+      ++n_variables;
+
+    Compiler compiler(n_variables);
+    for (const Expression &expression : expressions)
+      outputs.push_back(compiler.number(expression));
     memory.resize(std::size_t(compiler.allocate(outputs)) * most_packs);
     for (const auto &[index, value] : compiler.constants)
       std::fill_n(as_doubles(slot(index)), most_points, value);
@@ -109,7 +138,7 @@ namespace mlcontrol
 
   void Evaluator::run(const unsigned int n_points)
   {
-    std::array<const double *, n_variables> arguments{};
+    std::array<const double *, most_variables> arguments;
     for (const Instruction &instruction : program)
       {
         for (std::size_t i = 0; i < instruction.arguments.size(); ++i)
@@ -133,9 +162,11 @@ namespace mlcontrol
   }
 
   std::vector<double>
-  Evaluator::at(const Coordinates &point, const double material, const double state)
+  Evaluator::at(const Coordinates &point, const double material, const std::vector<double> &state)
   {
-    input(Variable::state)[0][0] = state;
+    for_each_state_input([&](const unsigned int index, Pack *values) {
+      values[0][0] = index < state.size() ? state[index] : 0;
+    });
     run_at(&point, 1, material);
     std::vector<double> values(outputs.size());
     for (unsigned int i = 0; i < values.size(); ++i)

@@ -17,7 +17,7 @@ namespace mlcontrol
   {
   public:
     /// Small enough for the operands to stay in the first-level cache.
-    static constexpr unsigned int most_points = 512;
+    static constexpr unsigned int most_points = ExternalFunction::most_points;
     static constexpr unsigned int most_packs = most_points / n_lanes;
 
     explicit Evaluator(const std::vector<Expression> &expressions);
@@ -28,6 +28,16 @@ namespace mlcontrol
     bool needs(const Variable variable) const
     {
       return (variables >> static_cast<unsigned int>(variable) & 1U) != 0;
+    }
+
+    /// Calls visit(slot, input) for those of the state's variables that it needs.
+    template <typename Visitor>
+    void for_each_state_input(const Visitor &visit)
+    {
+      std::uint64_t needed = variables >> static_cast<unsigned int>(Variable::state);
+      for (unsigned int index = 0; needed != 0; ++index, needed >>= 1)
+        if ((needed & 1U) != 0)
+          visit(index, input(state_variable(index)));
     }
 
     void run(unsigned int n_points);
@@ -43,7 +53,8 @@ namespace mlcontrol
 
     /// All expressions at one point, for work outside the hot loops. Of the results of run(), it
     /// overwrites only the first point's.
-    std::vector<double> at(const Coordinates &point, double material, double state = 0);
+    std::vector<double>
+    at(const Coordinates &point, double material, const std::vector<double> &state = {});
 
   private:
     struct Instruction
@@ -60,6 +71,6 @@ namespace mlcontrol
     std::vector<Instruction> program;
     std::vector<unsigned int> outputs;
     Array<Pack> memory;
-    unsigned int variables = 0;
+    std::uint64_t variables = 0;
   };
 } // namespace mlcontrol

@@ -109,9 +109,14 @@ namespace mlcontrol
     class Differentiation
     {
     public:
+      explicit Differentiation(const Variable variable)
+        : variable(variable)
+      {
+      }
+
       Expression operator()(const Expression &f)
       {
-        if (!f.depends_on(Variable::state))
+        if (!f.depends_on(variable))
           return 0.;
         const auto known = derivatives.find(&f.node());
         return known != derivatives.end() ?
@@ -134,6 +139,19 @@ namespace mlcontrol
         return da.is(0) && db.is(0) ? 0. : select(condition, da, db);
       }
 
+      Expression external(const Expression::Node &call, const unsigned int output)
+      {
+        if (!call.function->derivative)
+          throw std::logic_error("an external function lacks a derivative");
+        const Expression slopes(call.function->derivative, call.arguments);
+        const unsigned int n = call.function->n_state_arguments;
+        Expression sum;
+        for (unsigned int i = 0; i < n; ++i)
+          sum = sum + through(slopes.output(output * n + i),
+                              call.arguments[call.arguments.size() - n + i]);
+        return sum;
+      }
+
       Expression chain_rule(const Expression &f)
       {
         const Expression::Node &node = f.node();
@@ -143,9 +161,9 @@ namespace mlcontrol
             case Op::variable:
               return 1.;
             case Op::external:
-              if (!node.function->derivative)
-                throw std::logic_error("an external function lacks a derivative");
-              return through(Expression(node.function->derivative, a), a.back());
+              return external(node, 0);
+            case Op::output:
+              return external(a[0].node(), static_cast<unsigned int>(node.value));
             case Op::add:
               return (*this)(a[0]) + (*this)(a[1]);
             case Op::subtract:
@@ -172,6 +190,7 @@ namespace mlcontrol
           }
       }
 
+      Variable variable;
       std::map<const Expression::Node *, Expression> derivatives;
     };
   } // namespace
@@ -192,8 +211,12 @@ namespace mlcontrol
   }
 
   Expression::Expression(const Variable variable)
-    : Expression(
-        Node{Op::variable, {}, 0., variable, nullptr, 1U << static_cast<unsigned int>(variable)})
+    : Expression(Node{Op::variable,
+                      {},
+                      0.,
+                      variable,
+                      nullptr,
+                      std::uint64_t(1) << static_cast<unsigned int>(variable)})
   {
   }
 
@@ -230,9 +253,42 @@ namespace mlcontrol
     return (root->variables >> static_cast<unsigned int>(variable) & 1U) != 0;
   }
 
-  Expression Expression::derivative() const
+  Expression Expression::output(const unsigned int index) const
   {
-    return Differentiation()(*this);
+    return index == 0 ?
+             *this :
+             Expression(Node{Op::output, {*this}, static_cast<double>(index), {}, nullptr});
+  }
+
+  Expression Expression::derivative(const unsigned int slot) const
+  {
+    return Differentiation(state_variable(slot))(*this);
+  }
+
+  Expression Expression::at_state(const std::vector<Expression> &slots) const
+  {
+    std::map<const Node *, Expression> known;
+    const std::function<Expression(const Expression &)> replaced = [&](const Expression &f) {
+      const Node &node = f.node();
+      if (!f.depends_on_state())
+        return f;
+      if (node.operation == Op::variable)
+        {
+          const unsigned int slot =
+            static_cast<unsigned int>(node.variable) - static_cast<unsigned int>(Variable::state);
+          return slot < slots.size() ? slots[slot] : Expression();
+        }
+      if (const auto entry = known.find(&node); entry != known.end())
+        return entry->second;
+      std::vector<Expression> arguments(node.arguments.size());
+      std::transform(node.arguments.begin(), node.arguments.end(), arguments.begin(), replaced);
+      return known[&node] = node.operation == Op::external ?
+                              Expression(node.function, arguments) :
+                            node.operation == Op::output ?
+                              arguments[0].output(static_cast<unsigned int>(node.value)) :
+                              apply(node.operation, arguments);
+    };
+    return replaced(*this);
   }
 
   Expression operator-(const Expression &a)

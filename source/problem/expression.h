@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -8,7 +9,8 @@
 
 namespace mlcontrol
 {
-  enum class Variable
+  /// `state` is the first of the state's variables; Slots names the others.
+  enum class Variable : unsigned int
   {
     x,
     y,
@@ -16,13 +18,19 @@ namespace mlcontrol
     material,
     state
   };
-  constexpr unsigned int n_variables = 5;
+  constexpr unsigned int most_variables = 64;
+
+  inline Variable state_variable(const unsigned int slot)
+  {
+    return Variable(static_cast<unsigned int>(Variable::state) + slot);
+  }
 
   enum class Operation
   {
     constant,
     variable,
     external,
+    output,
     negate,
     sin,
     cos,
@@ -68,8 +76,13 @@ namespace mlcontrol
     std::function<void(const double *const *arguments, std::size_t n_points, double *values)>
       evaluate;
 
-    /// With respect to the last argument; null if the state is never passed.
+    /// Its derivatives by each of the last arguments, output by output; null if they never vary.
     std::shared_ptr<const ExternalFunction> derivative;
+    unsigned int n_state_arguments = 1;
+
+    /// Output k starts at values + k × most_points.
+    unsigned int n_outputs = 1;
+    static constexpr unsigned int most_points = 512;
   };
 
   /**
@@ -84,24 +97,36 @@ namespace mlcontrol
     explicit Expression(Variable variable);
     Expression(std::shared_ptr<const ExternalFunction> function, std::vector<Expression> arguments);
 
+    /// Of an external function with several outputs. The function itself stands for the first.
+    Expression output(unsigned int index) const;
+
     static Expression apply(Operation operation, std::vector<Expression> arguments);
 
     std::optional<double> constant_value() const;
     bool is(const double value) const { return constant_value() == value; }
     bool depends_on(Variable variable) const;
 
-    /// With respect to the state.
-    Expression derivative() const;
+    bool depends_on_state() const
+    {
+      return root->variables >> static_cast<unsigned int>(Variable::state) != 0;
+    }
+
+    /// With respect to one of the state's variables.
+    Expression derivative(unsigned int slot = 0) const;
+
+    /// With the state's first variables replaced by these, and the others by zero.
+    Expression at_state(const std::vector<Expression> &slots) const;
 
     struct Node
     {
       Operation operation = Operation::constant;
       std::vector<Expression> arguments;
+      /// A constant, or the index of an output.
       double value = 0;
       Variable variable = Variable::x;
       std::shared_ptr<const ExternalFunction> function;
       /// A bit for each variable that it depends on.
-      unsigned int variables = 0;
+      std::uint64_t variables = 0;
       unsigned int depth = 0;
     };
 

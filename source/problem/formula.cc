@@ -67,61 +67,63 @@ namespace mlcontrol
       {
       }
 
-      Expression whole()
+      ArrayFormula whole()
       {
-        Expression result = conditional();
+        ArrayFormula result = conditional();
         if (!rest().empty())
           unexpected("an operator");
         return result;
       }
 
     private:
-      Expression conditional()
+      ArrayFormula conditional()
       {
         const Nesting guard(*this);
-        Expression condition = disjunction();
+        ArrayFormula condition = disjunction();
         if (!accept("?"))
           return condition;
-        const Expression if_true = conditional();
+        const ArrayFormula if_true = conditional();
         expect(":");
-        return checked(select(condition, if_true, conditional()));
+        return combine(Op::select, {condition, if_true, conditional()});
       }
 
-      Expression disjunction()
+      ArrayFormula disjunction()
       {
-        Expression result = conjunction();
+        ArrayFormula result = conjunction();
         while (accept("||") || accept("|"))
           result = combine(Op::logical_or, result, conjunction());
         return result;
       }
 
-      Expression conjunction()
+      ArrayFormula conjunction()
       {
-        Expression result = comparison();
+        ArrayFormula result = comparison();
         while (accept("&&") || accept("&"))
           result = combine(Op::logical_and, result, comparison());
         return result;
       }
 
-      Expression comparison()
+      ArrayFormula comparison()
       {
-        Expression a = sum();
+        ArrayFormula a = sum();
         const std::string relation = accept_relation();
         if (relation.empty())
           return a;
-        const Expression b = sum();
+        const ArrayFormula b = sum();
         if (!accept_relation().empty())
           throw InputError("comparisons cannot be chained: write a < x && x < b.");
         if (relation == "==" || relation == "!=")
-          return checked(relation == "==" ? vocabulary.compare(a, b) :
-                                            1. - vocabulary.compare(a, b));
+          return each({a, b}, {true, true}, [&](const Arguments &sides) {
+            const Expression is_equal = vocabulary.compare(sides[0], sides[1]);
+            return relation == "==" ? is_equal : 1. - is_equal;
+          });
         const Op operation = relation.size() == 1 ? Op::less : Op::less_equal;
         return relation[0] == '<' ? combine(operation, a, b) : combine(operation, b, a);
       }
 
-      Expression sum()
+      ArrayFormula sum()
       {
-        for (Expression result = product();;)
+        for (ArrayFormula result = product();;)
           if (accept("+"))
             result = combine(Op::add, result, product());
           else if (accept("-"))
@@ -130,9 +132,9 @@ namespace mlcontrol
             return result;
       }
 
-      Expression product()
+      ArrayFormula product()
       {
-        for (Expression result = signed_power();;)
+        for (ArrayFormula result = signed_power();;)
           if (accept("*"))
             result = combine(Op::multiply, result, signed_power());
           else if (accept("/"))
@@ -142,29 +144,58 @@ namespace mlcontrol
       }
 
       /// -a^b is -(a^b), and a^b^c is a^(b^c).
-      Expression signed_power()
+      ArrayFormula signed_power()
       {
         const auto operand = [this] {
           const Nesting guard(*this);
           return signed_power();
         };
         if (accept("-"))
-          return checked(-operand());
+          return combine(Op::negate, {operand()});
         if (accept("+"))
           return operand();
         if (accept("!"))
-          return combine(Op::equal, operand(), 0.);
-        const Expression base = primary();
+          return combine(Op::equal, operand(), Expression());
+        const ArrayFormula base = indexed();
         return accept("^") || accept("**") ? combine(Op::power, base, operand()) : base;
       }
 
-      Expression primary()
+      ArrayFormula indexed()
+      {
+        ArrayFormula result = primary();
+        for (; accept("["); expect("]"))
+          result = result[conditional()];
+        return result;
+      }
+
+      /// Where a comma may follow, "0,5" could be one number or two.
+      std::vector<ArrayFormula> items(bool &digits_around_comma)
+      {
+        std::vector<ArrayFormula> result = {conditional()};
+        while (accept(","))
+          {
+            digits_around_comma =
+              digits_around_comma || (is_digit(position - 2) && is_digit(position));
+            result.push_back(conditional());
+          }
+        return result;
+      }
+
+      ArrayFormula primary()
       {
         if (accept("("))
           {
-            Expression inner = conditional();
+            ArrayFormula inner = conditional();
             expect(")");
             return inner;
+          }
+        if (accept("["))
+          {
+            // The length of the list is checked where it is used.
+            bool digits_around_comma = false;
+            const std::vector<ArrayFormula> list = items(digits_around_comma);
+            expect("]");
+            return ArrayFormula::list(list);
           }
         const char first = rest().empty() ? ' ' : rest()[0];
         if (std::isdigit(static_cast<unsigned char>(first)) != 0 || first == '.')
@@ -179,17 +210,17 @@ namespace mlcontrol
         return accept("(") ? call(name) : vocabulary.look_up(name);
       }
 
-      Expression number()
+      ArrayFormula number()
       {
         double value = 0;
         const auto result = std::from_chars(&text[position], text.data() + text.size(), value);
         if (result.ec != std::errc())
           unexpected("a number that a double can hold");
         position = result.ptr - text.data();
-        return value;
+        return Expression(value);
       }
 
-      Expression call(const std::string &name)
+      ArrayFormula call(const std::string &name)
       {
         const auto function = functions().find(lower_case(name));
         if (function == functions().end())
@@ -207,13 +238,7 @@ namespace mlcontrol
         // Where the number of arguments is free, min(0,5, x) would pass for three of them.
         const auto &[n_arguments, build] = function->second;
         bool digits_around_comma = false;
-        Arguments arguments = {conditional()};
-        while (accept(","))
-          {
-            digits_around_comma =
-              digits_around_comma || (is_digit(position - 2) && is_digit(position));
-            arguments.push_back(conditional());
-          }
+        const std::vector<ArrayFormula> arguments = items(digits_around_comma);
         expect(")");
 
         if (n_arguments == 0 ? arguments.size() < 2 : arguments.size() != n_arguments)
@@ -222,14 +247,16 @@ namespace mlcontrol
             " argument(s), not " + std::to_string(arguments.size()) + "." +
             (digits_around_comma ? " Write decimals with a point, not a comma." : ""));
         if (n_arguments > 0)
-          return checked(build(arguments));
+          return function->first == "if" ?
+                   combine(Op::select, arguments) :
+                   each(arguments, std::vector<bool>(n_arguments, true), build);
         if (arguments.size() > 2 && digits_around_comma)
           throw InputError(
             "a comma between digits in " + name +
             "(...) is ambiguous: write decimals with a point, and a space after a comma.");
-        Expression result = arguments[0];
+        ArrayFormula result = arguments[0];
         for (std::size_t i = 1; i < arguments.size(); ++i)
-          result = checked(build({result, arguments[i]}));
+          result = each({result, arguments[i]}, {true, true}, build);
         return result;
       }
 
@@ -277,17 +304,36 @@ namespace mlcontrol
         throw InputError("expected " + wanted + " at " + quote(rest()) + ".");
       }
 
-      static Expression combine(const Op operation, const Expression &a, const Expression &b)
+      static ArrayFormula combine(const Op operation, const ArrayFormula &a, const ArrayFormula &b)
       {
-        return checked(Expression::apply(operation, {a, b}));
+        const bool is_product = operation == Op::multiply || operation == Op::divide;
+        if ((is_product && !a.is_number() && !b.is_number()) ||
+            (operation == Op::power && a.extents.size() == 2))
+          throw InputError("products of vectors and matrices are not defined: write out their "
+                           "entries, as in a[0]*b[0].");
+        return combine(operation, {a, b});
       }
 
-      static Expression checked(Expression expression)
+      static ArrayFormula combine(const Op operation, const std::vector<ArrayFormula> &arguments)
       {
-        if (expression.node().depth > limits::formula_depth)
-          throw InputError("the formula chains more than the limit of " +
-                           std::to_string(limits::formula_depth) + " operations.");
-        return expression;
+        std::vector<bool> scales(arguments.size(), operation != Op::add &&
+                                                     operation != Op::subtract &&
+                                                     operation != Op::select);
+        scales[0] = scales[0] || operation == Op::select;
+        return each(arguments, scales,
+                    [operation](const Arguments &a) { return Expression::apply(operation, a); });
+      }
+
+      static ArrayFormula each(const std::vector<ArrayFormula> &arguments,
+                               const std::vector<bool> &scales,
+                               const std::function<Expression(const Arguments &)> &function)
+      {
+        ArrayFormula result = entrywise(arguments, scales, function);
+        for (const Expression &entry : result.entries)
+          if (entry.node().depth > limits::formula_depth)
+            throw InputError("the formula chains more than the limit of " +
+                             std::to_string(limits::formula_depth) + " operations.");
+        return result;
       }
 
       struct Nesting
@@ -313,7 +359,7 @@ namespace mlcontrol
     };
   } // namespace
 
-  Expression parse_formula(const std::string &text, const Vocabulary &vocabulary)
+  ArrayFormula parse_formula(const std::string &text, const Vocabulary &vocabulary)
   {
     if (text.size() > limits::formula_length)
       throw InputError("the formula is longer than the limit of " +

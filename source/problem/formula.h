@@ -5,5 +5,5 @@
 namespace mlcontrol
 {
   /// Reads a formula in the language of docs/input.md. Throws InputError with the cause.
-  Expression parse_formula(const std::string &text, const Vocabulary &vocabulary);
+  ArrayFormula parse_formula(const std::string &text, const Vocabulary &vocabulary);
 } // namespace mlcontrol

@@ -1,19 +1,77 @@
 #include "problem/problem.h"
 
 #include <algorithm>
+#include <limits>
 
 namespace mlcontrol
 {
-  namespace
+  std::vector<Expression> expressions_of(const std::vector<const Terms *> &lists)
   {
-    template <typename Predicate>
-    bool anywhere(const Problem &problem, const Predicate &holds)
-    {
-      const std::vector<const Integrands *> all = problem.all_integrands();
-      return std::any_of(all.begin(), all.end(),
-                         [&](const Integrands *laws) { return holds(*laws); });
-    }
-  } // namespace
+    std::vector<Expression> expressions;
+    for (const Terms *terms : lists)
+      for (const Term &term : *terms)
+        expressions.push_back(term.expression);
+    return expressions;
+  }
+
+  bool are_zero(const Terms &terms)
+  {
+    return std::all_of(terms.begin(), terms.end(),
+                       [](const Term &term) { return term.expression.is(0); });
+  }
+
+  Integrands::Integrands(const Slots &slots)
+    : source(slots.size())
+    , laws(slots.size())
+    , weight(slots.n_components)
+    , desired_state(slots.n_components)
+    , control_region(slots.n_components)
+  {
+  }
+
+  unsigned int BoundaryPart::n_dirichlet_components() const
+  {
+    return dirichlet.size() - std::count(dirichlet.begin(), dirichlet.end(), std::nullopt);
+  }
+
+  Problem::Problem(const Slots &slots)
+    : slots(slots)
+    , cells(slots)
+    , lower_bound(slots.n_components, {-std::numeric_limits<double>::infinity(), ""})
+    , upper_bound(slots.n_components, {std::numeric_limits<double>::infinity(), ""})
+  {
+  }
+
+  void Problem::classify()
+  {
+    traits = {};
+    const auto is_at_most_linear = [this](const Expression &f) {
+      for (unsigned int slot = 0; slot < slots.size(); ++slot)
+        if (f.derivative(slot).depends_on_state())
+          return false;
+      return true;
+    };
+    for (const Integrands *terms : all_integrands())
+      {
+        const Expression &cost = terms->state_cost.expression;
+        traits.laws_know_gradient |= slots.knows_gradient(cost);
+        for (unsigned int slot = 0; slot < slots.size(); ++slot)
+          {
+            const Expression &law = terms->laws[slot].expression;
+            traits.has_laws |= !law.is(0);
+            traits.laws_know_gradient |=
+              slots.knows_gradient(law) || (!slots.is_value(slot) && !law.is(0));
+            traits.has_linear_equation &= is_at_most_linear(law);
+            traits.is_linear_quadratic &=
+              traits.has_linear_equation && is_at_most_linear(cost.derivative(slot));
+          }
+      }
+    for (const Term &entry : diffusion)
+      traits.has_nonlinear_diffusion |= entry.expression.depends_on_state();
+    traits.has_kinks = sparsity_cost > 0;
+    for (unsigned int c = 0; c < slots.n_components; ++c)
+      traits.has_kinks |= !lower_bound[c].name.empty() || !upper_bound[c].name.empty();
+  }
 
   std::vector<const Integrands *> Problem::all_integrands() const
   {
@@ -23,28 +81,22 @@ namespace mlcontrol
     return all;
   }
 
-  bool Problem::has_kinks() const
+  std::vector<LinearTerm> Problem::all_linear_terms() const
   {
-    return sparsity_cost > 0 || !lower_bound.name.empty() || !upper_bound.name.empty();
+    std::vector<LinearTerm> terms = linear_terms;
+    for (unsigned int c = 0; c < slots.n_components; ++c)
+      for (unsigned int d = 0; d < convection.size(); ++d)
+        terms.push_back({{c, slots.gradient(c, d)}, convection[d]});
+    return terms;
   }
 
-  bool Problem::has_reaction() const
+  Expression Problem::whole_law(const int part, const unsigned int slot) const
   {
-    return anywhere(*this, [](const Integrands &laws) { return laws.has_reaction(); });
-  }
-
-  bool Problem::has_linear_equation() const
-  {
-    return !anywhere(*this, [](const Integrands &laws) {
-      return laws.reaction.expression.derivative().depends_on(Variable::state);
-    });
-  }
-
-  bool Problem::is_linear_quadratic() const
-  {
-    return has_linear_equation() && !anywhere(*this, [](const Integrands &laws) {
-             return laws.state_cost.expression.derivative().derivative().depends_on(
-               Variable::state);
-           });
+    Expression sum = integrands(part).laws[slot].expression;
+    if (part < 0)
+      for (const auto &[coupling, coefficient] : all_linear_terms())
+        if (coupling.row == slot)
+          sum = sum + coefficient.expression * Expression(state_variable(coupling.column));
+    return sum;
   }
 } // namespace mlcontrol

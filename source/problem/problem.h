@@ -1,9 +1,8 @@
 #pragma once
 
 #include "problem/control_law.h"
-#include "problem/expression.h"
+#include "problem/slots.h"
 
-#include <limits>
 #include <string>
 
 namespace mlcontrol
@@ -15,61 +14,105 @@ namespace mlcontrol
     std::string name;
   };
 
+  /// One for each component or each slot.
+  using Terms = std::vector<Term>;
+
+  std::vector<Expression> expressions_of(const std::vector<const Terms *> &lists);
+  bool are_zero(const Terms &terms);
+
   /**
    * The pointwise laws on the cells, or on one part of the boundary. A flux q is the reaction -q
    * there, and a boundary term is a state cost.
    */
   struct Integrands
   {
-    Term source;
-    /// φ(x, y)
-    Term reaction;
-    /// The state's cost is L(x, y) = weight/2 (y - desired_state)² + state_cost(x, y).
-    Term weight;
-    Term desired_state;
-    Term state_cost;
-    /// The control acts where this is not zero.
-    Term control_region;
+    explicit Integrands(const Slots &slots);
 
-    bool has_reaction() const { return !reaction.expression.is(0); }
-    bool has_state_cost() const { return !state_cost.expression.is(0); }
+    /// By the slot of the test function that they multiply: f, and what R and F have beyond A.
+    Terms source;
+    Terms laws;
+
+    /// The state's cost is L = Σ weight/2 (y - desired_state)² + state_cost(x, y, ∇y).
+    Terms weight;
+    Terms desired_state;
+    Term state_cost;
+
+    /// The control acts where this is not zero.
+    Terms control_region;
+
+    bool has_control() const { return !are_zero(control_region); }
     bool is_empty() const
     {
-      return source.expression.is(0) && !has_reaction() && weight.expression.is(0) &&
-             !has_state_cost() && control_region.expression.is(0);
+      return are_zero(source) && are_zero(laws) && are_zero(weight) &&
+             state_cost.expression.is(0) && !has_control();
     }
   };
 
   struct BoundaryPart
   {
-    /// An index into Problem::dirichlet_values; without one, the part has a flux condition.
-    std::optional<unsigned int> dirichlet;
+    /// By component: an index into Problem::dirichlet_values, or nothing for a flux condition.
+    std::vector<std::optional<unsigned int>> dirichlet;
     Integrands integrands;
+
+    unsigned int n_dirichlet_components() const;
+  };
+
+  struct LinearTerm
+  {
+    Coupling coupling;
+    Term coefficient;
   };
 
   /**
-   * The optimality system, with A = -div(κ ∇):
+   * The state equation is -div F(x, y, ∇y) + R(x, y, ∇y) = f + u. In weak form, with A for the part
+   * that is known to be linear and G for the other laws, the optimality system is
    *
-   *     A y + φ(y)    = f + U(p)
-   *     A p + φ′(y) p = L′(y)
+   *     A y + G(y)       = f + U(p)
+   *     Aᵀp + G′(y)ᵀ p   = L′(y)
    */
   struct Problem
   {
-    Term diffusion{1., "Diffusion"};
+    explicit Problem(const Slots &slots);
+
+    Slots slots;
     Integrands cells;
     /// One for each part of the mesh's boundary.
     std::vector<BoundaryPart> boundary;
-    std::vector<Term> dirichlet_values;
+    Terms dirichlet_values;
+
+    /// A is the sum of these and of b·∇y for each component, where b is empty or the convection.
+    std::vector<LinearTerm> linear_terms;
+    Terms convection;
+
+    /// As the user gave it: one number, or a matrix by rows. Empty for an equation in C++.
+    Terms diffusion;
 
     double control_cost = 1;
     double sparsity_cost = 0;
     /// An absent bound is infinite, and has no name.
-    Term lower_bound{-std::numeric_limits<double>::infinity(), ""};
-    Term upper_bound{std::numeric_limits<double>::infinity(), ""};
+    Terms lower_bound;
+    Terms upper_bound;
 
-    std::optional<Term> exact_control;
-    std::optional<Term> exact_state;
-    std::optional<Term> exact_adjoint;
+    /// Each is empty if it is not known.
+    Terms exact_control;
+    Terms exact_state;
+    Terms exact_adjoint;
+
+    /// What the solver may rely on. Set by classify(), once the laws are complete.
+    struct Traits
+    {
+      /// G is not zero.
+      bool has_laws = false;
+      /// G or the cost involves a gradient.
+      bool laws_know_gradient = false;
+      bool has_linear_equation = true;
+      /// A linear equation, and a state cost that is quadratic.
+      bool is_linear_quadratic = true;
+      bool has_nonlinear_diffusion = false;
+      /// The control law has kinks: at a bound, or at zero.
+      bool has_kinks = false;
+    } traits;
+    void classify();
 
     ControlLaw control_law() const { return {control_cost, sparsity_cost}; }
 
@@ -82,11 +125,10 @@ namespace mlcontrol
     /// The cells' integrands, then those of the boundary's parts.
     std::vector<const Integrands *> all_integrands() const;
 
-    /// Whether the control law has kinks: at a bound, or at zero.
-    bool has_kinks() const;
-    bool has_reaction() const;
-    bool has_linear_equation() const;
-    /// A linear equation, and a state cost that is quadratic.
-    bool is_linear_quadratic() const;
+    /// A's terms, with those of the convection last.
+    std::vector<LinearTerm> all_linear_terms() const;
+
+    /// All of R or F that multiplies a slot of the test function, without the source.
+    Expression whole_law(int part, unsigned int slot) const;
   };
 } // namespace mlcontrol

@@ -21,13 +21,24 @@ namespace mlcontrol
            std::all_of(name.begin(), name.end(), is_name_character);
   }
 
-  Vocabulary::Vocabulary(const unsigned int dim, std::map<int, std::vector<int>> overlaps)
+  Vocabulary::Vocabulary(const Slots &slots, std::map<int, std::vector<int>> overlaps)
     : overlaps(std::move(overlaps))
   {
-    for (unsigned int d = 0; d < dim; ++d)
+    for (unsigned int d = 0; d < slots.dim; ++d)
       names[std::string(1, "xyz"[d])] = Expression(Variable(d));
-    names["pi"] = M_PI;
-    names["state"] = Expression(Variable::state);
+    names["pi"] = Expression(M_PI);
+
+    const auto of_components = [&](const auto &slot_of) {
+      std::vector<ArrayFormula> components;
+      for (unsigned int c = 0; c < slots.n_components; ++c)
+        components.emplace_back(Expression(state_variable(slot_of(c))));
+      return components.size() == 1 ? components[0] : ArrayFormula::list(components);
+    };
+    names["state"] = of_components([](const unsigned int c) { return c; });
+    for (unsigned int d = 0; d < slots.dim; ++d)
+      newer_names[std::string("state_") + "xyz"[d]] =
+        of_components([&](const unsigned int c) { return slots.gradient(c, d); });
+    newer_names["none"] = ArrayFormula::none();
 
     const Expression label(Variable::material);
     Expression group = label;
@@ -36,7 +47,7 @@ namespace mlcontrol
     names["material"] = group;
   }
 
-  void Vocabulary::define(const std::string &name, const Expression &meaning)
+  void Vocabulary::define(const std::string &name, const ArrayFormula &meaning)
   {
     if (!is_valid_name(name))
       throw InputError(quote(name) +
@@ -45,7 +56,7 @@ namespace mlcontrol
       throw InputError("the name " + quote(name) + " is taken already.");
   }
 
-  const Expression &Vocabulary::look_up(const std::string &name) const
+  const ArrayFormula &Vocabulary::look_up(const std::string &name) const
   {
     if (const auto exact = names.find(name); exact != names.end())
       return exact->second;
@@ -62,7 +73,9 @@ namespace mlcontrol
       return names.at(alike[0]);
     if (!alike.empty())
       throw InputError(quote(name) + " is ambiguous: it could be " + join(alike, " or ") + ".");
-    if (lower_case(name) == "z")
+    if (const auto newer = newer_names.find(lower_case(name)); newer != newer_names.end())
+      return newer->second;
+    if (lower_case(name) == "z" || lower_case(name) == "state_z")
       throw InputError("there is no coordinate z in two dimensions.");
     const std::string closest = nearest(name, all);
     all.resize(std::min<std::size_t>(all.size(), 30));

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "problem/expression.h"
+#include "problem/array_formula.h"
+#include "problem/slots.h"
 
 #include <map>
 #include <string>
@@ -12,26 +13,29 @@ namespace mlcontrol
   {
   public:
     /**
-     * The coordinates, pi, material and state. Cells that lie in several groups carry a label of
-     * their own in Variable::material: `overlaps` gives its groups, the most specific first.
+     * The coordinates, pi, material, and the state with its gradient. Cells that lie in several
+     * groups carry a label of their own in Variable::material: `overlaps` gives its groups, the
+     * most specific first.
      */
-    explicit Vocabulary(unsigned int dim, std::map<int, std::vector<int>> overlaps = {});
+    explicit Vocabulary(const Slots &slots, std::map<int, std::vector<int>> overlaps = {});
 
     /// Throws InputError if the name is taken or is not a valid one.
-    void define(const std::string &name, const Expression &meaning);
+    void define(const std::string &name, const ArrayFormula &meaning);
 
     bool is_defined(const std::string &name) const { return names.count(name) > 0; }
 
     /// An exact match, else the only one in another letter case. Throws InputError.
-    const Expression &look_up(const std::string &name) const;
+    const ArrayFormula &look_up(const std::string &name) const;
 
-    const Expression &material() const { return names.at("material"); }
+    const Expression &material() const { return names.at("material").entries[0]; }
 
     /// a == b, which for the material and a number asks whether the cell is in that group.
     Expression compare(const Expression &a, const Expression &b) const;
 
   private:
-    std::map<std::string, Expression> names;
+    std::map<std::string, ArrayFormula> names;
+    /// Built-in names that release 1.0 did not have, which the user's hide.
+    std::map<std::string, ArrayFormula> newer_names;
     std::map<int, std::vector<int>> overlaps;
   };
 

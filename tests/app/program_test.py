@@ -232,6 +232,33 @@ class Applications(InScratchFolder):
                            usecols=(0, 1, 2))
         np.testing.assert_array_equal(np.sign(np.diff(curve, axis=0)), [[1, -1, 1]] * 4)
 
+    def test_elasticity_has_the_order_of_its_degree(self):
+        for degree, ranks in ((1, 1), (2, 2)):
+            self.start(ROOT / "tests/cases/elasticity.prm",
+                       *sets(f"Discretization/Degree={degree}", "Mesh/Refinement steps=2"),
+                       program="apps/elasticity/elasticity", ranks=ranks)
+            orders = self.summary()["levels"][-1]["orders"]
+            self.assertGreater(orders["state"], degree + 0.8)
+            self.assertGreater(orders["control"], degree + 0.6)
+
+    def test_the_cookbooks_of_systems_reach_their_targets_and_are_drawn(self):
+        for file, steps, ranks in (("elasticity/plate", 2, 1), ("elasticity/solid", 2, 2),
+                                   ("two_species/channel", 2, 2)):
+            name = file.split("/")[0]
+            done = self.start(ROOT / f"apps/{file}.prm", *sets(f"Mesh/Refinement steps={steps}"),
+                              program=f"apps/{name}/{name}", ranks=ranks)
+            self.assertEqual(done.stderr, "")
+            pieces = [meshio.read(piece) for piece in self.output.glob("*.vtu")]
+            x, state, wanted = (np.concatenate(arrays) for arrays in zip(*(
+                (p.points[:, 0], p.point_data["state"][:, 1], p.point_data["desired_state"][:, 1])
+                for p in pieces)))
+            observed = x > (2 if name == "two_species" else -1)
+            self.assertLess(np.linalg.norm((state - wanted)[observed]),
+                            0.3 * np.linalg.norm(wanted[observed]), file)
+            subprocess.run([sys.executable, ROOT / "scripts/mlcontrol-plot", self.output],
+                           check=True, capture_output=True)
+            self.assertLess(matplotlib.image.imread(self.output / "fields.png").mean(), 0.95)
+
     def test_a_failure_on_one_rank_alone_ends_all(self):
         (self.output / "trade_off.csv").mkdir(parents=True)
         errors = self.start(*SMALL, program="apps/trade_off/trade_off", ranks=3, code=1).stderr
@@ -252,6 +279,7 @@ class Manual(InScratchFolder):
     def test_the_listings_are_the_files(self):
         for page, file in (("extending.md", "apps/starter/starter.cc"),
                            ("extending.md", "apps/starter/CMakeLists.txt"),
+                           ("extending.md", "apps/elasticity/elasticity.cc"),
                            ("tutorial.md", "parameter_files/meshes/plate.geo"),
                            ("tutorial.md", "parameter_files/heated_plate.prm")):
             self.assertIn((ROOT / file).read_text(), (ROOT / "docs" / page).read_text())

@@ -111,7 +111,7 @@ namespace mlcontrol::testing
       fine->store();
       for (unsigned int index = 0; index < bench.levels->top(); ++index)
         {
-          const CorrectionSpace space(*bench.levels, *bench.system, index, {&first, &second});
+          const CorrectionSpace space(*bench.levels, index, {&first, &second});
           const BorderedMatrix matrix = space.project(*fine);
           Vector x(space.dimension());
           std::generate(x.begin(), x.end(),
@@ -145,8 +145,7 @@ namespace mlcontrol::testing
     const Vector zero = bench.level().zero_vector();
     Vector parallel = coarse;
     add(parallel, 3., rough);
-    EXPECT_EQ(CorrectionSpace(*bench.levels, *bench.system, 0, {&zero, &coarse, &rough, &parallel})
-                .dimension(),
+    EXPECT_EQ(CorrectionSpace(*bench.levels, 0, {&zero, &coarse, &rough, &parallel}).dimension(),
               bench.levels->space(0).n_unknowns() + 1);
   }
 } // namespace mlcontrol::testing

@@ -14,6 +14,30 @@ namespace mlcontrol::testing
       for (const Settings &type : cell_types())
         for (const Settings &settings : discretizations(type, type[0].second == "2" ? 3 : 1))
           all.push_back(settings);
+
+      // Each new term alone, and then all together. The convection is stabilised in part of the
+      // mesh.
+      const Settings matrix = {{"State equation/Diffusion", "[[1 + x, 0.3*y], [0.3*y, 2]]"}};
+      const Settings nonlinear = {
+        {"State equation/Diffusion",
+         "[[1 + state^2, 0.1*sin(state)], [0.1*sin(state), 2 + 0.2*tanh(0.1*state_x)]]"}};
+      const Settings convection = {{"State equation/Convection", "[60*y, -40*x*x]"}};
+      const Settings reaction = {
+        {"State equation/Reaction", "state^3 + 0.3*state*state_x + 0.1*sin(0.2*state_y)"}};
+      const Settings cost = {
+        {"Objective/Domain term", "x*state^4 + 0.01*(state_x*state - state_y)^2"}};
+      const Settings general = {{"Discretization/Engine", "deal.II"}};
+      for (const Settings &terms : {matrix, nonlinear, convection, reaction, cost,
+                                    nonlinear + convection + reaction + cost})
+        {
+          all.push_back(cell_types()[0] + general + terms +
+                        Settings{{"Discretization/Degree", "2"}});
+          all.push_back(cell_types()[1] + general + terms);
+        }
+      all.push_back(cell_types()[2] + general + reaction + cost +
+                    Settings{{"State equation/Convection", "[60*y, -40*x*x, 9]"},
+                             {"State equation/Diffusion", "1 + state^2 + tanh(0.1*state_z)^2"}});
+      all.push_back(cell_types()[0] + Settings{{"Objective/Domain term", "x*state^4"}});
       return all;
     }
 
@@ -44,15 +68,15 @@ namespace mlcontrol::testing
     for (const Settings &type : all_discretizations())
       for (const char *boundary : {"", "right"})
         {
-          const Bench bench(type, 1, {{"Control/Boundary", boundary}});
+          SCOPED_TRACE(describe(type));
+          const Bench bench({}, 1, type + Settings{{"Control/Boundary", boundary}});
           const Iterate x{bench.rough(1, 1), bench.rough(1, 2)};
           const Iterate direction{bench.rough(1, 3), bench.rough(1, 4)};
           CoupledWork work;
           FullSystem full(*bench.levels, *bench.system, bench.study->problem.control_law(), work);
           expect_inverse_of_differences(full, x, direction, 1e-5);
 
-          const CorrectionSpace space(*bench.levels, *bench.system, 0,
-                                      {&direction.state, &direction.adjoint});
+          const CorrectionSpace space(*bench.levels, 0, {&direction.state, &direction.adjoint});
           SmallSystem small(*bench.system, space, x);
           expect_inverse_of_differences(
             small, small.zero(), {Vector(space.dimension(), 0.5), Vector(space.dimension(), -0.3)},
@@ -66,14 +90,16 @@ namespace mlcontrol::testing
       for (const char *boundary : {"", "right"})
         {
           // Without bounds and sparsity the control is -q/α, and J′(u) δu = (α u + p, δu).
-          const Bench bench(type, 1,
-                            {{"Control/Boundary", boundary},
-                             {"Control/Lower bound", "none"},
-                             {"Control/Upper bound", "none"},
-                             {"Objective/Sparsity cost", "0"}});
+          SCOPED_TRACE(describe(type));
+          const Bench bench({}, 1,
+                            type + Settings{{"Control/Boundary", boundary},
+                                            {"Control/Lower bound", "none"},
+                                            {"Control/Upper bound", "none"},
+                                            {"Objective/Sparsity cost", "0"}});
           const ControlLaw law = bench.study->problem.control_law();
           PhaseTimer timer;
-          EllipticSolver solver(*bench.levels, LinearSolver::geometric_multigrid);
+          EllipticSolver solver(bench.study->problem, *bench.levels,
+                                LinearSolver::geometric_multigrid);
           ReducedProblem reduced(*bench.system, solver, timer);
           const Vector q = bench.rough(1, 1);
           const Vector direction = bench.rough(1, 2);

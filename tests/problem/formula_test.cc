@@ -13,12 +13,12 @@ namespace mlcontrol::testing
 
     double value(const Expression &expression, const double state = 0)
     {
-      return Evaluator({expression}).at({0.25, 2, 0}, 0, state)[0];
+      return Evaluator({expression}).at({0.25, 2, 0}, 0, {state})[0];
     }
 
     Expression parse(const std::string &text)
     {
-      return parse_formula(text, Vocabulary(2));
+      return parse_formula(text, Vocabulary({1, 2})).entries.at(0);
     }
 
     /// A smooth function of x and the state.
@@ -84,12 +84,65 @@ namespace mlcontrol::testing
       {"z", "two dimensions"},
       {"0 < x < 1", "chained"},
       {"", "empty"},
+      {"[1, 2", "']'"},
+      {"[1, [2, 3]]", "alike"},
+      {"[[[1]]]", "two deep"},
+      {"[1, 2] + [1, 2, 3]", "length 3"},
+      {"[1, 2]*[1, 2]", "products"},
+      {"[1, 2][2]", "from 0 to 1"},
+      {"[1, 2][x]", "whole number"},
+      {"x[0]", "no entries"},
+      {"state_z", "two dimensions"},
       {"1e999", "double"},
       {std::string(300, '(') + "x" + std::string(300, ')'), "nested"},
       {std::string(200'000, '1'), "longer"},
       {join(std::vector<std::string>(3000, "x"), "+"), "chains"}};
     for (const auto &mistake : cases)
       EXPECT_THAT(refusal([&] { parse(mistake.first); }), HasSubstr(mistake.second));
+  }
+
+  TEST(Formula, VectorsAndMatricesWorkEntryByEntry)
+  {
+    const auto entries = [](const std::string &text) {
+      return Evaluator(parse_formula(text, Vocabulary({2, 2})).entries)
+        .at({0.25, 2, 0}, 0, {1, 2, 3, 4, 5, 6});
+    };
+    using ::testing::ElementsAre;
+    EXPECT_THAT(entries("2*[x, y] - 1"), ElementsAre(-0.5, 3));
+    EXPECT_THAT(entries("max([x, y], 1)^2"), ElementsAre(1, 4));
+    EXPECT_THAT(entries("-state + [state_x[1], state_y[0]]"), ElementsAre(4, 2));
+    EXPECT_THAT(entries("[[1, 2], [3, 4]][1]"), ElementsAre(3, 4));
+    EXPECT_THAT(entries("[[1, 2], [3, 4]]/2 + 1"), ElementsAre(1.5, 1, 1.5, 3));
+    EXPECT_THAT(entries("if(x < 1, 7, [[1, 2], [3, 4]])"), ElementsAre(7, 0, 0, 7));
+    EXPECT_THAT(entries("x > 1 ? 7 : [[1, 2], [3, 4]]"), ElementsAre(1, 2, 3, 4));
+  }
+
+  TEST(Formula, TheUsersNamesHideThoseThatReleaseOneDidNotHave)
+  {
+    Vocabulary vocabulary({1, 2});
+    vocabulary.define("State_X", Expression(3));
+    vocabulary.define("none", Expression(4));
+    EXPECT_TRUE(parse_formula("state_x + none", vocabulary).entries[0].is(7));
+  }
+
+  TEST(Formula, MutationsOfArraysAreReadOrRefused)
+  {
+    Random random(9);
+    unsigned int n_refused = 0;
+    for (unsigned int i = 0; i < 2000; ++i)
+      n_refused +=
+        refusal([&] {
+          Evaluator(
+            parse_formula(
+              random.mutated("if(x < 1, [[1, state[0]], [state_x[1], 2]], 3)[1] + [y, none]"),
+              Vocabulary({2, 2}))
+              .entries)
+            .at({}, 0);
+        }) != "accepted" ?
+          1 :
+          0;
+    EXPECT_GT(n_refused, 1000);
+    EXPECT_LT(n_refused, 2000);
   }
 
   TEST(Formula, DerivativesMatchDifferences)
@@ -143,13 +196,14 @@ namespace mlcontrol::testing
       ++n_calls;
       std::fill_n(values, n, 1.);
     };
-    Vocabulary vocabulary(2);
+    Vocabulary vocabulary({1, 2});
     vocabulary.define("d0", Expression(counted, {Expression(Variable::x)}));
     for (unsigned int i = 0; i < 50; ++i)
       vocabulary.define(
         "d" + std::to_string(i + 1),
         parse_formula("d" + std::to_string(i) + " + d" + std::to_string(i), vocabulary));
-    EXPECT_EQ(Evaluator({vocabulary.look_up("d50"), vocabulary.look_up("d3")}).at({}, 0),
+    EXPECT_EQ(Evaluator({vocabulary.look_up("d50").entries[0], vocabulary.look_up("d3").entries[0]})
+                .at({}, 0),
               (std::vector{std::pow(2., 50), 8.}));
     EXPECT_EQ(n_calls, 1);
   }

@@ -1,9 +1,10 @@
 #include "discretization/deal_ii/assembly.h"
 
-#include "discretization/deal_ii/cell_matrix.h"
+#include "discretization/deal_ii/form_assembler.h"
 #include "discretization/deal_ii/kinks.h"
-#include "discretization/deal_ii/sweep.h"
-#include "discretization/pointwise/value_checks.h"
+#include "discretization/pointwise/linear_part.h"
+
+#include <deal.II/fe/fe_tools.h>
 
 namespace mlcontrol::deal_ii
 {
@@ -22,66 +23,84 @@ namespace mlcontrol::deal_ii
             [](const BoundaryPart &part) { return !part.integrands.is_empty(); },
             engine.problem))
       {
+        standard_rules.kept_jacobians.emplace();
         if (adjoint != nullptr)
           split_at_kinks(regions, level, engine.problem, *adjoint);
       }
 
-      std::vector<Vector> integrate(const Functions &functions,
+      std::vector<Vector> integrate(const Pass &pass,
                                     const std::vector<Start> &starts,
-                                    const Kernel &kernel,
                                     const Accuracy accuracy) const override
       {
         std::vector<Vector> loads(starts.size(), level.space().zero_vector());
         for (std::size_t l = 0; l < loads.size(); ++l)
-          if (starts[l])
-            add_product(engine.cell_stiffness(), true, level.nodes, *functions[*starts[l]],
-                        loads[l]);
+          if (starts[l].function)
+            engine.cell_stiffness().add_product(level.nodes, starts[l].orientation,
+                                                *pass.functions[*starts[l].function], loads[l]);
+
+        const Slots &slots = engine.problem.slots;
+        const auto on_reference_cell = [&](Points &points) {
+          pass.kernel(points);
+          for (unsigned int l = 0;
+               pass.with_gradients && points.part == Points::cells && l < loads.size(); ++l)
+            map_gradients(points, slots, Orientation::transposed, points.load(l));
+        };
 
         std::optional<Rules<dim>> other_rules;
         Rules<dim> &rules =
           accuracy == Accuracy::standard ? standard_rules : other_rules.emplace(level, accuracy);
+        const unsigned int n_slots = pass.with_gradients ? slots.size() : slots.n_components;
+        const unsigned int n = level.element->n_nodes();
         const Collector add_to_loads = [&](const IntegratedPiece &at) {
           const double *shape_values = rules.shape_values(at.part, at.piece);
+          const double *gradients = gradients_for(pass, at, rules);
           for (unsigned int l = 0; l < loads.size(); ++l)
-            add_integrals(shape_values, at.n_points, level.nodes[at.piece.cell], level.nodes.width,
-                          at.integrand(l), loads[l]);
+            for (unsigned int c = 0; c < slots.n_components; ++c)
+              {
+                const auto add = [&](const unsigned int slot, const double *table) {
+                  add_integrals(table, at.n_points, level.nodes[at.piece.cell] + c * n, n,
+                                at.integrand(l * n_slots + slot), loads[l]);
+                };
+                add(c, shape_values);
+                for (unsigned int d = 0; gradients != nullptr && d < dim; ++d)
+                  add(slots.gradient(c, d), gradients + d * n * at.n_points);
+              }
         };
-        sweep(rules, regions, functions, loads.size(), kernel,
-              loads.empty() ? nullptr : add_to_loads);
+        sweep(rules, regions, {pass.functions, pass.with_gradients, on_reference_cell},
+              loads.size() * n_slots, loads.empty() ? nullptr : add_to_loads);
         for (Vector &load : loads)
           level.space().finish_load(load.data());
         return loads;
       }
 
-      std::unique_ptr<Matrix> assemble(const Functions &functions,
-                                       const Kernel kernel,
+      std::unique_ptr<Matrix> assemble(const Pass &pass,
+                                       const std::vector<Coupling> &couplings,
                                        const bool with_stiffness) const override
       {
         return std::make_unique<CellMatrix>(
           engine, engine.levels(), with_stiffness ? &engine.cell_stiffness() : nullptr,
-          kernel ? std::optional(assemble_mass(functions, kernel)) : std::nullopt);
+          couplings.empty() ? std::nullopt : std::optional(assemble_laws(pass, couplings)));
       }
 
     private:
-      CellMatrices assemble_mass(const Functions &functions, const Kernel &kernel) const
+      static const double *
+      gradients_for(const Pass &pass, const IntegratedPiece &at, Rules<dim> &rules)
       {
-        const unsigned int n = level.nodes.width;
-        CellMatrices matrices(level.nodes.n_cells(), n * n);
-        std::vector<double> values(std::size_t(n) * standard_rules.in_cells.size());
-        std::vector<double> weighted(values.size());
-        sweep(standard_rules, regions, functions, 1, kernel, [&](const IntegratedPiece &at) {
-          const double *weights = at.integrand(0);
-          if (std::all_of(weights, weights + at.n_points, [](const double w) { return w == 0; }))
-            return;
-          const double *shape_values = standard_rules.shape_values(at.part, at.piece);
-          for (unsigned int q = 0; q < at.n_points; ++q)
-            for (unsigned int i = 0; i < n; ++i)
-              {
-                values[q * n + i] = shape_values[i * at.n_points + q];
-                weighted[q * n + i] = weights[q] * values[q * n + i];
-              }
-          add_transposed_product(weighted.data(), n, values.data(), n, at.n_points,
-                                 matrices[at.piece.cell]);
+        return pass.with_gradients && at.part == Points::cells ? rules.unit_gradients(at.piece) :
+                                                                 nullptr;
+      }
+
+      CellMatrices assemble_laws(const Pass &pass, const std::vector<Coupling> &couplings) const
+      {
+        CellMatrices matrices(level.nodes.n_cells(), level.nodes.width * level.nodes.width);
+        FormAssembler assembler(couplings, engine.problem.slots, level.element->n_nodes());
+        sweep(standard_rules, regions, pass, couplings.size(), [&](const IntegratedPiece &at) {
+          unsigned int first = 0;
+          while (first < couplings.size() && at.vanishes(first))
+            ++first;
+          if (first < couplings.size())
+            assembler.add(at, standard_rules.shape_values(at.part, at.piece),
+                          gradients_for(pass, at, standard_rules), matrices[at.piece.cell]);
         });
         return matrices;
       }
@@ -94,42 +113,37 @@ namespace mlcontrol::deal_ii
   } // namespace
 
   template <int dim>
-  CellMatrices assemble_stiffness(const MeshLevel<dim> &level, const Problem &problem)
+  CellStiffness assemble_stiffness(const MeshLevel<dim> &level, const Problem &problem)
   {
-    Evaluator diffusion({problem.diffusion.expression});
+    const Element<dim> &element = *level.element;
     ValueChecks checks(level.space());
-    const auto evaluate_diffusion = [&](Points &points) {
-      points.evaluate(diffusion, nullptr);
-      checks.require_positive(points, problem.diffusion, diffusion.output(0));
-      std::copy_n(diffusion.output(0), points.n_packs, points.integrands[0].begin());
-    };
-
+    LinearPart kernel(problem, element.shape.is_simplex, element.fe->degree, checks);
+    FormAssembler assembler(kernel.couplings(), problem.slots, element.n_nodes());
     Rules<dim> rules(level, Accuracy::standard);
-    dealii::FEValues<dim> fe_values(*level.element->mapping, *level.element->fe, rules.in_cells,
-                                    dealii::update_gradients | dealii::update_JxW_values);
-    const unsigned int n = fe_values.dofs_per_cell;
-    CellMatrices matrices(level.nodes.n_cells(), n * n);
-    dealii::FullMatrix<double> gradients(dim * fe_values.n_quadrature_points, n);
-    dealii::FullMatrix<double> fluxes(gradients);
+    dealii::FullMatrix<double> projection(element.n_nodes(), rules.in_cells.size());
+    if (!problem.convection.empty())
+      dealii::FETools::compute_projection_from_quadrature_points_matrix(*element.fe, rules.in_cells,
+                                                                        rules.in_cells, projection);
+
+    CellStiffness result{{level.nodes.n_cells(), level.nodes.width * level.nodes.width}};
     const auto assemble_cell = [&](const IntegratedPiece &at) {
-      fe_values.reinit(level.mesh->cells[at.piece.cell]);
-      for (const unsigned int q : fe_values.quadrature_point_indices())
-        for (const unsigned int i : fe_values.dof_indices())
-          for (unsigned int d = 0; d < dim; ++d)
-            {
-              gradients(dim * q + d, i) = fe_values.shape_grad(i, q)[d];
-              fluxes(dim * q + d, i) =
-                at.integrand(0)[q] * fe_values.shape_grad(i, q)[d] * fe_values.JxW(q);
-            }
-      add_transposed_product(&gradients(0, 0), n, &fluxes(0, 0), n, gradients.m(),
-                             matrices[at.piece.cell]);
+      double *matrix = result.matrices[at.piece.cell];
+      assembler.add(at, rules.shape_values(at.part, at.piece), rules.unit_gradients(at.piece),
+                    matrix);
+      if (!problem.convection.empty())
+        assembler.add_flux_divergence(at, kernel.n_own_couplings(), kernel.weights_index(),
+                                      projection, matrix);
     };
-    sweep(rules,
-          whole_regions(
-            *level.mesh, [](const BoundaryPart & /*part*/) { return false; }, problem),
-          {}, 1, evaluate_diffusion, assemble_cell);
+    const auto no_faces = [](const BoundaryPart & /*part*/) { return false; };
+    sweep(rules, whole_regions(*level.mesh, no_faces, problem), {{}, true, std::ref(kernel)},
+          kernel.n_integrands(), assemble_cell);
     checks.conclude();
-    return matrices;
+
+    result.is_symmetric = !level.mesh->ranks.any(!are_symmetric(result.matrices));
+    result.annihilates_constants =
+      std::none_of(kernel.couplings().begin(), kernel.couplings().end(),
+                   [&](const Coupling &c) { return problem.slots.is_value(c.column); });
+    return result;
   }
 
   template <int dim>
@@ -139,8 +153,8 @@ namespace mlcontrol::deal_ii
     return std::make_unique<CellIntegrator<dim>>(engine, adjoint);
   }
 
-  template CellMatrices assemble_stiffness(const MeshLevel<2> &, const Problem &);
-  template CellMatrices assemble_stiffness(const MeshLevel<3> &, const Problem &);
+  template CellStiffness assemble_stiffness(const MeshLevel<2> &, const Problem &);
+  template CellStiffness assemble_stiffness(const MeshLevel<3> &, const Problem &);
   template std::unique_ptr<Integrator> make_integrator(const DealIIEngine<2> &, const Vector *);
   template std::unique_ptr<Integrator> make_integrator(const DealIIEngine<3> &, const Vector *);
 } // namespace mlcontrol::deal_ii

@@ -4,9 +4,9 @@
 
 namespace mlcontrol::deal_ii
 {
-  /// The cell matrices of A. Throws InputError if the diffusion is not positive.
+  /// Throws InputError for coefficients that are not admissible.
   template <int dim>
-  CellMatrices assemble_stiffness(const MeshLevel<dim> &level, const Problem &problem);
+  CellStiffness assemble_stiffness(const MeshLevel<dim> &level, const Problem &problem);
 
   /// The passes over the finest level. Their quadrature follows the kinks of U(adjoint), if given.
   template <int dim>

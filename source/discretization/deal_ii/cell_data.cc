@@ -3,6 +3,7 @@
 #include <deal.II/lac/lapack_templates.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace mlcontrol::deal_ii
 {
@@ -120,4 +121,48 @@ namespace mlcontrol::deal_ii
     });
   }
 
+  void add_transposed_product(const CellMatrices &matrices,
+                              const CellNodes &nodes,
+                              const Vector &function,
+                              Vector &load)
+  {
+    std::vector<double> local(nodes.width);
+    for (std::size_t cell = 0; cell < nodes.n_cells(); ++cell)
+      {
+        evaluate_at_points(matrices[cell], nodes.width, nodes[cell], nodes.width, function,
+                           local.data());
+        for (unsigned int i = 0; i < nodes.width; ++i)
+          load[nodes[cell][i]] += local[i];
+      }
+  }
+
+  unsigned int n_rows_of(const CellMatrices &matrices)
+  {
+    return static_cast<unsigned int>(std::lround(std::sqrt(matrices.width)));
+  }
+
+  bool are_symmetric(const CellMatrices &matrices)
+  {
+    const unsigned int n = n_rows_of(matrices);
+    for (std::size_t cell = 0; cell < matrices.n_cells(); ++cell)
+      {
+        const double *a = matrices[cell];
+        for (unsigned int i = 0; i < n; ++i)
+          for (unsigned int j = 0; j < i; ++j)
+            if (std::abs(a[i * n + j] - a[j * n + i]) >
+                1e-11 * (std::abs(a[i * n + i]) + std::abs(a[j * n + j]) + std::abs(a[i * n + j])))
+              return false;
+      }
+    return true;
+  }
+
+  CellMatrices transposed(CellMatrices matrices)
+  {
+    const unsigned int n = n_rows_of(matrices);
+    for (std::size_t cell = 0; cell < matrices.n_cells(); ++cell)
+      for (unsigned int i = 0; i < n; ++i)
+        for (unsigned int j = 0; j < i; ++j)
+          std::swap(matrices[cell][i * n + j], matrices[cell][j * n + i]);
+    return matrices;
+  }
 } // namespace mlcontrol::deal_ii

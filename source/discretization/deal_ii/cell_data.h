@@ -57,5 +57,14 @@ namespace mlcontrol::deal_ii
                    const CellNodes &nodes,
                    const Vector &function,
                    Vector &load);
+  void add_transposed_product(const CellMatrices &matrices,
+                              const CellNodes &nodes,
+                              const Vector &function,
+                              Vector &load);
 
+  unsigned int n_rows_of(const CellMatrices &matrices);
+
+  /// Up to rounding, on this rank.
+  bool are_symmetric(const CellMatrices &matrices);
+  CellMatrices transposed(CellMatrices matrices);
 } // namespace mlcontrol::deal_ii

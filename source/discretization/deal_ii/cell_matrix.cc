@@ -2,33 +2,71 @@
 
 namespace mlcontrol::deal_ii
 {
+  void CellStiffness::add_product(const CellNodes &nodes,
+                                  const Orientation orientation,
+                                  const Vector &function,
+                                  Vector &load) const
+  {
+    if (orientation == Orientation::plain || is_symmetric)
+      deal_ii::add_product(matrices, annihilates_constants, nodes, function, load);
+    else
+      add_transposed_product(matrices, nodes, function, load);
+  }
+
   CellMatrix::CellMatrix(const Engine &engine,
                          Levels levels,
-                         const CellMatrices *stiffness,
-                         std::optional<CellMatrices> mass)
+                         const CellStiffness *stiffness,
+                         std::optional<CellMatrices> laws)
     : levels(std::move(levels))
     , stiffness(stiffness)
-    , mass(std::move(mass))
+    , laws(std::move(laws))
     , engine(engine)
+    , symmetric((stiffness == nullptr || stiffness->is_symmetric) &&
+                !engine.ranks.any(this->laws && !are_symmetric(*this->laws)))
   {
   }
 
-  void CellMatrix::vmult(Vector &load, const Vector &function) const
+  void
+  CellMatrix::multiply(const Orientation orientation, Vector &load, const Vector &function) const
   {
     const Level &level = *levels.back();
     std::fill(load.begin(), load.end(), 0.);
     if (stiffness != nullptr)
-      add_product(*stiffness, true, level.nodes, function, load);
-    if (mass)
-      add_product(*mass, false, level.nodes, function, load);
+      stiffness->add_product(level.nodes, orientation, function, load);
+    if (laws && orientation == Orientation::plain)
+      add_product(*laws, false, level.nodes, function, load);
+    else if (laws)
+      add_transposed_product(*laws, level.nodes, function, load);
     level.space().finish_load(load.data());
+  }
+
+  void CellMatrix::vmult(Vector &load, const Vector &function) const
+  {
+    multiply(Orientation::plain, load, function);
+  }
+
+  void CellMatrix::Tvmult(Vector &load, const Vector &function) const
+  {
+    multiply(Orientation::transposed, load, function);
   }
 
   Vector CellMatrix::row_sums() const
   {
     Vector sums = levels.back()->space().zero_vector();
-    if (mass)
-      vmult(sums, Vector(sums.size(), 1.));
+    vmult(sums, Vector(sums.size(), 1.));
+    return sums;
+  }
+
+  Vector CellMatrix::strength() const
+  {
+    const Level &level = *levels.back();
+    const unsigned int n = level.nodes.width;
+    Vector sums = level.space().zero_vector();
+    for (std::size_t cell = 0; laws && cell < laws->n_cells(); ++cell)
+      for (unsigned int i = 0; i < n; ++i)
+        for (unsigned int j = 0; j < n; ++j)
+          sums[level.nodes[cell][i]] += std::abs((*laws)[cell][i * n + j]);
+    level.space().sum_over_ranks(sums);
     return sums;
   }
 
@@ -42,7 +80,8 @@ namespace mlcontrol::deal_ii
 
     const CoarseSpace &space = engine.coarse_space(index);
     BorderedMatrix result = space.zero_matrix();
-    for (const CellMatrices *part : {stiffness, mass ? &*mass : nullptr})
+    for (const CellMatrices *part :
+         {stiffness != nullptr ? &stiffness->matrices : nullptr, laws ? &*laws : nullptr})
       if (part != nullptr)
         add_cells(result, coarsened(*part, levels, index), *levels[index], space);
     engine.ranks.sum(result.values.data(), result.values.size());

@@ -5,8 +5,21 @@
 
 namespace mlcontrol::deal_ii
 {
+  /// A on the cells of the finest level.
+  struct CellStiffness
+  {
+    CellMatrices matrices{0, 1};
+    bool is_symmetric = true;
+    bool annihilates_constants = false;
+
+    void add_product(const CellNodes &nodes,
+                     Orientation orientation,
+                     const Vector &function,
+                     Vector &load) const;
+  };
+
   /**
-   * A matrix on the finest level, as the sum of its cells' matrices: A, a weighted mass matrix, or
+   * A matrix on the finest level, as the sum of its cells' matrices: A, that of pointwise laws, or
    * both. In this form it can be projected on any coarser level.
    */
   class CellMatrix : public Matrix
@@ -15,22 +28,28 @@ namespace mlcontrol::deal_ii
     /// The stiffness may be null, and must outlive the matrix.
     CellMatrix(const Engine &engine,
                Levels levels,
-               const CellMatrices *stiffness,
-               std::optional<CellMatrices> mass);
+               const CellStiffness *stiffness,
+               std::optional<CellMatrices> laws);
 
     const Levels levels;
-    const CellMatrices *const stiffness;
-    const std::optional<CellMatrices> mass;
+    const CellStiffness *const stiffness;
+    const std::optional<CellMatrices> laws;
 
     void store() override {}
     void vmult(Vector &load, const Vector &function) const override;
+    bool is_symmetric() const override { return symmetric; }
+    void Tvmult(Vector &load, const Vector &function) const override;
     Vector row_sums() const override;
+    Vector strength() const override;
     BorderedMatrix project(unsigned int index,
                            const std::vector<Vector> &functions,
                            std::vector<Vector> &loads) const override;
 
   private:
+    void multiply(Orientation orientation, Vector &load, const Vector &function) const;
+
     const Engine &engine;
+    bool symmetric;
   };
 
   /// PᵀAP on the cells of the level `index`, for matrices on the finest.

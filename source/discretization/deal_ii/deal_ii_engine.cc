@@ -45,7 +45,7 @@ namespace mlcontrol::deal_ii
     if (!hierarchy.empty())
       level->link_to(finest_level());
     finest_stiffness = assemble_stiffness(*level, problem);
-    level->set_stiffness(finest_stiffness);
+    level->set_stiffness(finest_stiffness.matrices);
     hierarchy.push_back(std::move(level));
   }
 
@@ -64,9 +64,10 @@ namespace mlcontrol::deal_ii
     if (!hierarchy.empty())
       return add_level(refined_level(std::vector<char>(finest_level().mesh->cells.size(), 1)));
     const auto first = std::make_shared<Mesh<dim>>(mesh, adaptive, ranks);
-    for (const unsigned int degree : degrees)
+    for (const unsigned int k : degrees)
       add_level(std::make_unique<MeshLevel<dim>>(
-        first, std::make_shared<Element<dim>>(first->shape, degree), problem));
+        first, std::make_shared<Element<dim>>(first->shape, k, problem.slots.n_components),
+        problem));
   }
 
   template <int dim>
@@ -144,16 +145,18 @@ namespace mlcontrol::deal_ii
   }
 
   template <int dim>
-  AssembledMatrix DealIIEngine<dim>::definite_matrix(const Matrix &k) const
+  AssembledMatrix DealIIEngine<dim>::assembled_matrix(const Matrix &k,
+                                                      const Orientation orientation) const
   {
-    return deal_ii::definite_matrix(own(k));
+    return deal_ii::assembled_matrix(own(k), orientation, problem.slots.n_components);
   }
 
   template <int dim>
   std::unique_ptr<LinearOperator> DealIIEngine<dim>::multigrid(const Matrix &k,
+                                                               const Orientation orientation,
                                                                CoarseSolver coarse) const
   {
-    return make_multigrid(own(k), std::move(coarse), degrees.back());
+    return make_multigrid(own(k), orientation, std::move(coarse), degrees.back());
   }
 
   template <int dim>
@@ -191,7 +194,7 @@ namespace mlcontrol::deal_ii
                                   const std::optional<ErrorEstimate> &estimate) const
   {
     const MeshLevel<dim> &level = finest_level();
-    if (degrees.back() > 1)
+    if (degree() > 1 || problem.slots.n_components > 1)
       return make_field_writer(level, problem, solution, estimate);
     return stream_fields(
       *this, level.nodes.n_cells(),

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "discretization/deal_ii/cell_matrix.h"
 #include "discretization/deal_ii/mesh_level.h"
-#include "discretization/engine.h"
 
 namespace mlcontrol::deal_ii
 {
@@ -22,8 +22,7 @@ namespace mlcontrol::deal_ii
     Levels levels() const;
     const MeshLevel<dim> &finest_level() const { return *hierarchy.back(); }
 
-    /// The cell matrices of A on the finest level.
-    const CellMatrices &cell_stiffness() const { return finest_stiffness; }
+    const CellStiffness &cell_stiffness() const { return finest_stiffness; }
 
     void refine_everywhere() override;
     LocalRefinement *local_refinement() override { return this; }
@@ -41,6 +40,7 @@ namespace mlcontrol::deal_ii
     bool refine(const std::vector<char> &marked, double most_nodes) override;
     std::vector<unsigned int> cell_depths() const override;
 
+    unsigned int degree() const override { return degrees.back(); }
     std::unique_ptr<Integrator> integrator(const Vector *adjoint) const override;
     void visit_nodes(Where where, const NodeVisitor &visit) const override;
     Vector prolongate_to(unsigned int index, const Vector &function) const override;
@@ -53,8 +53,9 @@ namespace mlcontrol::deal_ii
 
     CoarseSpace make_coarse_space(unsigned int index) const override;
     BorderedMatrix definite_matrix(const Matrix &k, unsigned int index) const override;
-    AssembledMatrix definite_matrix(const Matrix &k) const override;
-    std::unique_ptr<LinearOperator> multigrid(const Matrix &k, CoarseSolver coarse) const override;
+    AssembledMatrix assembled_matrix(const Matrix &k, Orientation orientation) const override;
+    std::unique_ptr<LinearOperator>
+    multigrid(const Matrix &k, Orientation orientation, CoarseSolver coarse) const override;
     CoupledCycle multigrid(const Matrix &k,
                            const Matrix &c,
                            const Matrix &w,
@@ -65,6 +66,6 @@ namespace mlcontrol::deal_ii
     std::vector<unsigned int> degrees;
     bool adaptive;
     std::vector<std::unique_ptr<const MeshLevel<dim>>> hierarchy;
-    CellMatrices finest_stiffness{0, 1};
+    CellStiffness finest_stiffness;
   };
 } // namespace mlcontrol::deal_ii

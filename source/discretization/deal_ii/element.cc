@@ -5,6 +5,7 @@
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/fe_system.h>
 #include <deal.II/fe/mapping_fe.h>
 #include <deal.II/fe/mapping_q.h>
 
@@ -31,9 +32,13 @@ namespace mlcontrol::deal_ii
   } // namespace
 
   template <int dim>
-  Element<dim>::Element(const CellShape &shape, const unsigned int degree)
+  Element<dim>::Element(const CellShape &shape,
+                        const unsigned int degree,
+                        const unsigned int n_components)
     : shape(shape)
     , fe(lagrange_element<dim>(shape, degree))
+    , system(n_components == 1 ? fe->clone() :
+                                 std::make_unique<dealii::FESystem<dim>>(*fe, n_components))
     , mapping(linear_mapping<dim>(shape))
     , face_nodes(shape.faces.size())
   {

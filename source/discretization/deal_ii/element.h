@@ -12,13 +12,18 @@ namespace mlcontrol::deal_ii
   template <int dim>
   struct Element
   {
-    Element(const CellShape &shape, unsigned int degree);
+    Element(const CellShape &shape, unsigned int degree, unsigned int n_components);
 
     const CellShape &shape;
+    /// Of one component, and of all.
     const std::unique_ptr<const dealii::FiniteElement<dim>> fe;
+    const std::unique_ptr<const dealii::FiniteElement<dim>> system;
     const std::unique_ptr<const dealii::Mapping<dim>> mapping;
     /// The nodes that lie on each face.
     std::vector<std::vector<unsigned int>> face_nodes;
+
+    unsigned int n_nodes() const { return fe->n_dofs_per_cell(); }
+    unsigned int n_components() const { return system->n_components(); }
   };
 
   /// For elements of a degree, on a cell or a face. At degree 1 it is that of the patch engine.

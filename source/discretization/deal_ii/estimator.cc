@@ -5,6 +5,7 @@
 #include "mesh/triangulation.h"
 
 #include <deal.II/fe/fe_tools.h>
+#include <deal.II/grid/grid_tools.h>
 
 namespace mlcontrol::deal_ii
 {
@@ -22,6 +23,7 @@ namespace mlcontrol::deal_ii
       double norm = 0;
     };
 
+    /// An equation is one component of the state's, or then one of the adjoint's.
     template <int dim>
     class Estimator
     {
@@ -31,13 +33,15 @@ namespace mlcontrol::deal_ii
                 const Iterate &solution,
                 const double volume)
         : level(level)
+        , problem(problem)
         , fe(*level.element->fe)
+        , n_components(problem.slots.n_components)
+        , n_equations(2 * n_components)
         , rules(level, Accuracy::standard)
         , fe_values(*level.element->mapping,
                     fe,
                     rules.in_cells,
-                    dealii::update_values | dealii::update_gradients |
-                      dealii::update_quadrature_points | dealii::update_JxW_values)
+                    dealii::update_gradients | dealii::update_JxW_values)
         , fe_face_values(*level.element->mapping,
                          fe,
                          rules.on_faces,
@@ -45,23 +49,23 @@ namespace mlcontrol::deal_ii
                            dealii::update_quadrature_points | dealii::update_JxW_values)
         , fe_neighbor_values(*level.element->mapping, fe, rules.on_faces, dealii::update_values)
         , projection(fe.n_dofs_per_cell(), rules.in_cells.size())
-        , diffusion({problem.diffusion.expression})
         , squared_diameter(std::pow(volume, 2. / dim))
-        , cells(level.mesh->triangulation().n_active_cells())
+        , fluxes(level.mesh->triangulation().n_active_cells())
+        , squared_errors(fluxes.size())
       {
         dealii::FETools::compute_projection_from_quadrature_points_matrix(
           fe, rules.in_cells, rules.in_cells, projection);
-        level.copy_with_ghosts(solution.state, functions[0]);
-        level.copy_with_ghosts(solution.adjoint, functions[1]);
-
         StrongResiduals residuals(problem);
-        sweep(rules,
-              whole_regions(
-                *level.mesh, [&](const BoundaryPart &part) { return !part.dirichlet; }, problem),
-              {&solution.state, &solution.adjoint}, 2, std::ref(residuals),
-              [this](const IntegratedPiece &at) {
+        const auto has_flux = [this](const BoundaryPart &part) {
+          return part.n_dirichlet_components() < n_components;
+        };
+        sweep(rules, whole_regions(*level.mesh, has_flux, problem),
+              {{&solution.state, &solution.adjoint}, true, std::ref(residuals)},
+              residuals.n_integrands(), [this](const IntegratedPiece &at) {
                 at.part == Points::cells ? add_cell(at) : add_boundary_face(at);
               });
+
+        fetch_fluxes_of_neighbors();
         for (const Cell &cell : level.mesh->triangulation().active_cell_iterators())
           for (unsigned int face = 0; !cell->is_artificial() && face < cell->n_faces(); ++face)
             if (takes_jump(cell, face))
@@ -69,7 +73,7 @@ namespace mlcontrol::deal_ii
 
         for (const Cell &cell : level.mesh->cells)
           for (unsigned int f = 0; f < errors.size(); ++f)
-            errors[f].by_cell.push_back(cells[cell->active_cell_index()].squared_error[f]);
+            errors[f].by_cell.push_back(squared_errors[cell->active_cell_index()][f]);
       }
 
       Both<SquaredErrors> errors;
@@ -77,52 +81,43 @@ namespace mlcontrol::deal_ii
     private:
       using Cell = typename Mesh<dim>::Cell;
 
-      struct CellResult
+      /// Each component's κ, and then σ by equation, node and direction.
+      using CellFlux = std::vector<double>;
+
+      std::size_t index(const unsigned int equation, const unsigned int node) const
       {
-        /// σ at the nodes; empty until it is needed.
-        std::vector<Both<dealii::Tensor<1, dim>>> flux;
-        double diffusion = 0;
-        Both<double> squared_error{};
-      };
+        return n_components + std::size_t(equation * fe.n_dofs_per_cell() + node) * dim;
+      }
 
-      /// At first use, leaves fe_values on the cell.
-      CellResult &result_of(const Cell &cell)
+      double along(const CellFlux &flux,
+                   const unsigned int equation,
+                   const unsigned int node,
+                   const dealii::Tensor<1, dim> &direction) const
       {
-        CellResult &result = cells[cell->active_cell_index()];
-        if (!result.flux.empty())
-          return result;
+        double sum = 0;
+        for (unsigned int d = 0; d < dim; ++d)
+          sum += flux[index(equation, node) + d] * direction[d];
+        return sum;
+      }
 
-        fe_values.reinit(cell);
-        const unsigned int n_points = fe_values.n_quadrature_points;
-        positions.resize(n_points);
-        for (const unsigned int q : fe_values.quadrature_point_indices())
-          positions[q] = to_coordinates(fe_values.quadrature_point(q));
-        diffusion.run_at(positions.data(), n_points, level.mesh->material(cell));
-        const double *kappa = as_doubles(diffusion.output(0));
-        result.diffusion = std::accumulate(kappa, kappa + n_points, 0.) / n_points;
+      /// σ·n, where shape_value(i) is a shape function at the point.
+      template <typename ShapeValue>
+      double normal_flux(const CellFlux &flux,
+                         const unsigned int equation,
+                         const unsigned int q,
+                         const ShapeValue &shape_value) const
+      {
+        double sum = 0;
+        for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
+          sum += shape_value(i) * along(flux, equation, i, fe_face_values.normal_vector(q));
+        return sum;
+      }
 
-        dof_indices.resize(fe_values.dofs_per_cell);
-        level.dof_cell(cell)->get_dof_indices(dof_indices);
-        result.flux.resize(fe_values.dofs_per_cell);
-        for (unsigned int f = 0; f < functions.size(); ++f)
-          for (const unsigned int q : fe_values.quadrature_point_indices())
-            {
-              double value = 0;
-              dealii::Tensor<1, dim> gradient;
-              for (const unsigned int i : fe_values.dof_indices())
-                {
-                  const double coefficient = std::as_const(functions[f])(dof_indices[i]);
-                  value += coefficient * fe_values.shape_value(i, q);
-                  gradient += coefficient * fe_values.shape_grad(i, q);
-                }
-              for (const unsigned int i : fe_values.dof_indices())
-                result.flux[i][f] += projection(i, q) * kappa[q] * gradient;
-              if (cell->is_locally_owned())
-                errors[f].norm += kappa[q] *
-                                  (gradient.norm_square() + value * value / squared_diameter) *
-                                  fe_values.JxW(q);
-            }
-        return result;
+      double
+      own_normal_flux(const CellFlux &flux, const unsigned int equation, const unsigned int q) const
+      {
+        return normal_flux(flux, equation, q,
+                           [&](const unsigned int i) { return fe_face_values.shape_value(i, q); });
       }
 
       /// h/k, for the cell or the face that the values are on.
@@ -132,51 +127,77 @@ namespace mlcontrol::deal_ii
         return std::pow(std::accumulate(dx.begin(), dx.end(), 0.), 1. / dimension) / fe.degree;
       }
 
-      /// σ·n, where shape_value(i) is a shape function at the point.
-      template <typename ShapeValue>
-      static Both<double> normal_flux(const CellResult &cell,
-                                      const dealii::Tensor<1, dim> &normal,
-                                      const ShapeValue &shape_value)
+      /// Of an equation's function and of its integrands, for the slot that its component has
+      /// there.
+      unsigned int slot_of(const unsigned int equation,
+                           const std::optional<unsigned int> d = {}) const
       {
-        Both<double> result{};
-        for (unsigned int i = 0; i < cell.flux.size(); ++i)
-          for (unsigned int f = 0; f < result.size(); ++f)
-            result[f] += shape_value(i) * (cell.flux[i][f] * normal);
-        return result;
+        const unsigned int c = equation % n_components;
+        return equation / n_components * problem.slots.size() +
+               (d ? problem.slots.gradient(c, *d) : c);
       }
 
-      Both<double> own_normal_flux(const CellResult &cell, const unsigned int q) const
+      /// A law that is degenerate in a cell has neither a flux nor a scale there.
+      static double over(const double value, const double diffusion)
       {
-        return normal_flux(cell, fe_face_values.normal_vector(q),
-                           [&](const unsigned int i) { return fe_face_values.shape_value(i, q); });
+        return diffusion > 0 ? value / diffusion : 0;
       }
 
       void add_cell(const IntegratedPiece &at)
       {
-        CellResult &cell = result_of(level.mesh->cells[at.piece.cell]);
-        const double weight = std::pow(resolution(fe_values, dim), 2) / cell.diffusion;
-        for (unsigned int f = 0; f < functions.size(); ++f)
-          for (const unsigned int q : fe_values.quadrature_point_indices())
-            {
-              double residual = at.integrand(f)[q];
+        const Cell &cell = level.mesh->cells[at.piece.cell];
+        fe_values.reinit(cell);
+        const double h = resolution(fe_values, dim);
+        CellFlux &flux = fluxes[cell->active_cell_index()];
+        flux.resize(index(n_equations, 0));
+
+        // Where convection dominates, it takes the place of the diffusion as the scale.
+        const unsigned int scales = 2 * problem.slots.size();
+        for (unsigned int c = 0; c < n_components; ++c)
+          for (unsigned int q = 0; q < at.n_points; ++q)
+            flux[c] +=
+              (at.integrand(scales + c)[q] + 0.5 * h * at.integrand(scales + n_components + c)[q]) /
+              at.n_points;
+
+        for (unsigned int e = 0; e < n_equations; ++e)
+          {
+            for (unsigned int d = 0; d < dim; ++d)
               for (const unsigned int i : fe_values.dof_indices())
-                residual += cell.flux[i][f] * fe_values.shape_grad(i, q);
-              cell.squared_error[f] += weight * residual * residual * fe_values.JxW(q);
-            }
+                flux[index(e, i) + d] =
+                  std::inner_product(&projection(i, 0), &projection(i, 0) + at.n_points,
+                                     at.integrand(slot_of(e, d)), 0.);
+
+            const double kappa = flux[e % n_components];
+            for (const unsigned int q : fe_values.quadrature_point_indices())
+              {
+                double residual = at.integrand(slot_of(e))[q];
+                for (const unsigned int i : fe_values.dof_indices())
+                  residual -= along(flux, e, i, fe_values.shape_grad(i, q));
+                squared_errors[cell->active_cell_index()][e / n_components] +=
+                  over(h * h * residual * residual * fe_values.JxW(q), kappa);
+
+                double square = std::pow(at.value(slot_of(e))[q], 2) / squared_diameter;
+                for (unsigned int d = 0; d < dim; ++d)
+                  square += std::pow(at.value(slot_of(e, d))[q], 2);
+                errors[e / n_components].norm += kappa * square * fe_values.JxW(q);
+              }
+          }
       }
 
       void add_boundary_face(const IntegratedPiece &at)
       {
-        CellResult &cell = result_of(level.mesh->cells[at.piece.cell]);
-        fe_face_values.reinit(level.mesh->cells[at.piece.cell], at.piece.face);
-        const double weight = resolution(fe_face_values, dim - 1) / cell.diffusion;
-        for (const unsigned int q : fe_face_values.quadrature_point_indices())
-          {
-            const Both<double> flux = own_normal_flux(cell, q);
-            for (unsigned int f = 0; f < flux.size(); ++f)
-              cell.squared_error[f] +=
-                weight * std::pow(at.integrand(f)[q] - flux[f], 2) * fe_face_values.JxW(q);
-          }
+        const Cell &cell = level.mesh->cells[at.piece.cell];
+        const CellFlux &flux = fluxes[cell->active_cell_index()];
+        fe_face_values.reinit(cell, at.piece.face);
+        const double h = resolution(fe_face_values, dim - 1);
+        for (unsigned int e = 0; e < n_equations; ++e)
+          for (unsigned int q = 0;
+               !problem.boundary[at.part].dirichlet[e % n_components] && q < at.n_points; ++q)
+            {
+              const double residual = at.integrand(slot_of(e))[q] + own_normal_flux(flux, e, q);
+              squared_errors[cell->active_cell_index()][e / n_components] +=
+                over(h * residual * residual * fe_face_values.JxW(q), flux[e % n_components]);
+            }
       }
 
       /// Each interior face of this rank's cells is taken once, from its finer side.
@@ -189,18 +210,34 @@ namespace mlcontrol::deal_ii
                (cell->is_locally_owned() || neighbor->is_locally_owned()) && neighbor < cell;
       }
 
+      void fetch_fluxes_of_neighbors()
+      {
+        if (level.mesh->ranks.size() == 1)
+          return;
+        const dealii::Triangulation<dim> &triangulation = level.mesh->triangulation();
+        std::vector<bool> is_needed(fluxes.size());
+        for (const Cell &cell : triangulation.active_cell_iterators())
+          for (unsigned int face = 0; !cell->is_artificial() && face < cell->n_faces(); ++face)
+            if (takes_jump(cell, face))
+              is_needed[cell->active_cell_index()] =
+                is_needed[cell->neighbor(face)->active_cell_index()] = true;
+        dealii::GridTools::exchange_cell_data_to_ghosts<CellFlux>(
+          triangulation, [&](const auto &cell) { return fluxes[cell->active_cell_index()]; },
+          [&](const auto &cell, const CellFlux &flux) { fluxes[cell->active_cell_index()] = flux; },
+          [&](const auto &cell) -> bool { return is_needed[cell->active_cell_index()]; });
+      }
+
       void add_jump(const Cell &cell, const unsigned int face)
       {
         const Cell neighbor = cell->neighbor(face);
-        CellResult &near = result_of(cell);
-        CellResult &far = result_of(neighbor);
+        const CellFlux &near = fluxes[cell->active_cell_index()];
+        const CellFlux &far = fluxes[neighbor->active_cell_index()];
         fe_face_values.reinit(cell, face);
         const bool is_hanging = neighbor->level() < cell->level();
         if (!is_hanging)
           fe_neighbor_values.reinit(neighbor, cell->neighbor_of_neighbor(face));
 
-        const double weight =
-          0.5 * resolution(fe_face_values, dim - 1) / std::max(near.diffusion, far.diffusion);
+        const double h = resolution(fe_face_values, dim - 1);
         for (const unsigned int q : fe_face_values.quadrature_point_indices())
           {
             // FESubfaceValues does not work on triangles.
@@ -208,34 +245,37 @@ namespace mlcontrol::deal_ii
             if (is_hanging)
               unit_point = level.element->mapping->transform_real_to_unit_cell(
                 neighbor, fe_face_values.quadrature_point(q));
-            const Both<double> near_flux = own_normal_flux(near, q);
-            const Both<double> far_flux =
-              normal_flux(far, fe_face_values.normal_vector(q), [&](const unsigned int i) {
-                return is_hanging ? fe.shape_value(i, unit_point) :
-                                    fe_neighbor_values.shape_value(i, q);
-              });
-            for (unsigned int f = 0; f < near_flux.size(); ++f)
-              for (CellResult *side : {&near, &far})
-                side->squared_error[f] +=
-                  weight * std::pow(near_flux[f] - far_flux[f], 2) * fe_face_values.JxW(q);
+            const auto far_shape_value = [&](const unsigned int i) {
+              return is_hanging ? fe.shape_value(i, unit_point) :
+                                  fe_neighbor_values.shape_value(i, q);
+            };
+            for (unsigned int e = 0; e < n_equations; ++e)
+              {
+                const double jump =
+                  own_normal_flux(near, e, q) - normal_flux(far, e, q, far_shape_value);
+                const double share = over(0.5 * h * jump * jump * fe_face_values.JxW(q),
+                                          std::max(near[e % n_components], far[e % n_components]));
+                squared_errors[cell->active_cell_index()][e / n_components] += share;
+                squared_errors[neighbor->active_cell_index()][e / n_components] += share;
+              }
           }
       }
 
       const MeshLevel<dim> &level;
+      const Problem &problem;
       const dealii::FiniteElement<dim> &fe;
+      const unsigned int n_components;
+      const unsigned int n_equations;
       Rules<dim> rules;
       dealii::FEValues<dim> fe_values;
       dealii::FEFaceValues<dim> fe_face_values;
       dealii::FEFaceValues<dim> fe_neighbor_values;
       dealii::FullMatrix<double> projection;
-      Evaluator diffusion;
       double squared_diameter;
-      Both<LevelVector> functions;
-      /// By their active cell index.
-      std::vector<CellResult> cells;
 
-      std::vector<Coordinates> positions;
-      std::vector<dealii::types::global_dof_index> dof_indices;
+      /// By the active cell index.
+      std::vector<CellFlux> fluxes;
+      std::vector<Both<double>> squared_errors;
     };
   } // namespace
 

@@ -5,9 +5,9 @@
 namespace mlcontrol::deal_ii
 {
   /**
-   * The residual estimator of docs/method.md, for the state and the adjoint. Its flux σ is κ∇y at a
-   * cell's quadrature points, projected on the cell's element: so κ may jump at faces, and needs no
-   * derivative. KellyErrorEstimator has neither that nor the cell residuals.
+   * The residual estimator of docs/method.md, for the state and the adjoint. Its flux σ is F at a
+   * cell's quadrature points, projected on the cell's element: so laws may jump at faces, and need
+   * no derivative. KellyErrorEstimator has neither that nor the cell residuals.
    */
   template <int dim>
   ErrorEstimate estimate_error(const MeshLevel<dim> &level,

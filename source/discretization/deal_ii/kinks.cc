@@ -32,9 +32,9 @@ namespace mlcontrol::deal_ii
       return static_cast<unsigned int>(std::clamp(splits, 1., dim == 2 ? 6. : 2.));
     }
 
-    bool is_crossed(const IntegratedPiece &piece)
+    bool is_crossed(const IntegratedPiece &piece, const unsigned int component)
     {
-      const double *first = piece.integrand(0);
+      const double *first = piece.integrand(component);
       const double *last = first + piece.n_points;
       const double *known =
         std::find_if(first, last, [](const double branch) { return !std::isnan(branch); });
@@ -55,29 +55,35 @@ namespace mlcontrol::deal_ii
     Rules<dim> rules(level, lookouts<dim>(mesh.shape),
                      lookouts<dim - 1>(CellShape::of(mesh.shape.face_shape)));
     const ControlLaw law = problem.control_law();
+    const unsigned int n = problem.slots.n_components;
 
     for (Region &region : regions)
       {
-        const Expression &acts = problem.integrands(region.part).control_region.expression;
-        if (acts.is(0))
+        const Integrands &terms = problem.integrands(region.part);
+        if (!terms.has_control())
           continue;
-        Evaluator data({acts, problem.lower_bound.expression, problem.upper_bound.expression});
+        Evaluator data(
+          expressions_of({&terms.control_region, &problem.lower_bound, &problem.upper_bound}));
         const auto find_branches = [&](Points &points) {
           points.evaluate(data, nullptr);
-          for (unsigned int q = 0; q < points.n_packs; ++q)
-            points.integrands[0][q] =
-              data.output(0)[q] != 0. ?
-                law.branch(points.values[0][q], data.output(1)[q], data.output(2)[q]) :
-                Pack{} + std::nan("");
+          for (unsigned int c = 0; c < n; ++c)
+            for (unsigned int q = 0; q < points.n_packs; ++q)
+              points.integrands[c][q] = data.output(c)[q] != 0. ?
+                                          law.branch(points.values[c][q], data.output(n + c)[q],
+                                                     data.output(2 * n + c)[q]) :
+                                          Pack{} + std::nan("");
         };
 
         const unsigned int n_children = 1U << (region.part == Points::cells ? dim : dim - 1);
         std::vector<Piece> open = std::exchange(region.pieces, {});
         for (unsigned int depth = 0; !open.empty(); ++depth)
-          sweep(rules, {{region.part, std::exchange(open, {})}}, {&adjoint}, 1, find_branches,
-                [&](const IntegratedPiece &seen) {
+          sweep(rules, {{region.part, std::exchange(open, {})}}, {{&adjoint}, false, find_branches},
+                n, [&](const IntegratedPiece &seen) {
                   Piece piece = seen.piece;
-                  if (!is_crossed(seen))
+                  bool has_kink = false;
+                  for (unsigned int c = 0; c < n; ++c)
+                    has_kink = has_kink || is_crossed(seen, c);
+                  if (!has_kink)
                     return region.pieces.push_back(piece);
                   const bool is_last =
                     depth + 1 >= splits_needed(mesh.cells[piece.cell]->diameter() / diameter,

@@ -27,14 +27,14 @@ namespace mlcontrol::deal_ii
   public:
     const Space &space() const { return *vectors; }
 
-    /// The local indices of each cell's nodes.
+    /// The local indices of each cell's nodes, component by component.
     CellNodes nodes{0, 1};
     CellData<GlobalIndex> global_nodes() const;
 
     /// The hanging nodes, and zero at the Dirichlet nodes.
     dealii::AffineConstraints<double> constraints;
 
-    /// The diffusion operator A.
+    /// The linear part A.
     std::shared_ptr<const SparseMatrix> stiffness;
 
     /// Null for the first level.

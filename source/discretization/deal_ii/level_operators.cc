@@ -2,18 +2,18 @@
 
 namespace mlcontrol::deal_ii
 {
-  CellMatrices without_negative_cells(CellMatrices mass, const Negative treatment)
+  CellMatrices without_negative_cells(CellMatrices laws, const Negative treatment)
   {
-    const auto n = static_cast<unsigned int>(std::lround(std::sqrt(mass.width)));
-    for (std::size_t cell = 0; cell < mass.n_cells(); ++cell)
+    const auto n = n_rows_of(laws);
+    for (std::size_t cell = 0; cell < laws.n_cells(); ++cell)
       {
         double trace = 0;
         for (unsigned int i = 0; i < n; ++i)
-          trace += mass[cell][i * n + i];
-        for (unsigned int i = 0; trace < 0 && i < mass.width; ++i)
-          mass[cell][i] *= treatment == Negative::turned ? -1 : 0;
+          trace += laws[cell][i * n + i];
+        for (unsigned int i = 0; trace < 0 && i < laws.width; ++i)
+          laws[cell][i] *= treatment == Negative::turned ? -1 : 0;
       }
-    return mass;
+    return laws;
   }
 
   LevelMatrices
@@ -21,23 +21,23 @@ namespace mlcontrol::deal_ii
   {
     const unsigned int top = matrix.levels.size() - 1;
     LevelMatrices result(first, top);
-    std::optional<CellMatrices> mass;
-    if (matrix.mass)
-      mass = without_negative_cells(*matrix.mass, treatment);
+    std::optional<CellMatrices> laws;
+    if (matrix.laws)
+      laws = without_negative_cells(*matrix.laws, treatment);
     for (unsigned int l = top; l + 1 > first; --l)
       {
         const Level &level = *matrix.levels[l];
         result[l] = level.stiffness;
-        if (!mass)
+        if (!laws)
           continue;
         const auto sum = std::make_shared<SparseMatrix>();
         sum->reinit(*level.stiffness);
         if (matrix.stiffness != nullptr)
           sum->add(1., *level.stiffness);
-        level.distribute(*mass, *sum);
+        level.distribute(*laws, *sum);
         result[l] = sum;
         if (l > first)
-          mass = level.to_below->galerkin_product(*mass);
+          laws = level.to_below->galerkin_product(*laws);
       }
     return result;
   }
@@ -59,6 +59,22 @@ namespace mlcontrol::deal_ii
     return diagonal;
   }
 
+  StateOperator::StateOperator(std::shared_ptr<const SparseMatrix> k, const Orientation orientation)
+    : k(std::move(k))
+    , orientation(orientation)
+  {
+  }
+
+  void StateOperator::vmult(LevelVector &load, const LevelVector &function) const
+  {
+    orientation == Orientation::plain ? k->vmult(load, function) : k->Tvmult(load, function);
+  }
+
+  void StateOperator::Tvmult(LevelVector &load, const LevelVector &function) const
+  {
+    orientation == Orientation::plain ? k->Tvmult(load, function) : k->vmult(load, function);
+  }
+
   CoupledOperator::CoupledOperator(std::shared_ptr<const SparseMatrix> k,
                                    std::shared_ptr<const SparseMatrix> c,
                                    std::shared_ptr<const SparseMatrix> w)
@@ -74,7 +90,7 @@ namespace mlcontrol::deal_ii
     k->vmult(load.block(0), function.block(0));
     c->vmult(coupling, function.block(1));
     load.block(0) += coupling;
-    k->vmult(load.block(1), function.block(1));
+    k->Tvmult(load.block(1), function.block(1));
     w->vmult(coupling, function.block(0));
     load.block(1) -= coupling;
   }

@@ -10,14 +10,14 @@ namespace mlcontrol::deal_ii
   /// The state and the adjoint.
   using CoupledVector = dealii::LinearAlgebra::distributed::BlockVector<double>;
 
-  /// What becomes of a mass matrix in the cells where its weight is negative.
+  /// What becomes of the laws' matrix in a cell where it is negative.
   enum class Negative
   {
     turned,
     dropped
   };
 
-  CellMatrices without_negative_cells(CellMatrices mass, Negative treatment);
+  CellMatrices without_negative_cells(CellMatrices laws, Negative treatment);
 
   /// A matrix, assembled on the levels from `first` to the finest.
   using LevelMatrices = dealii::MGLevelObject<std::shared_ptr<const SparseMatrix>>;
@@ -26,7 +26,29 @@ namespace mlcontrol::deal_ii
   /// A diagonal D with A ≤ D: the absolute row sums, and zero at the constrained nodes.
   LevelVector bounding_diagonal(const SparseMatrix &matrix, const Level &level);
 
-  /// [K C; -W K] on one level.
+  /// K or Kᵀ on one level.
+  class StateOperator : public dealii::Subscriptor
+  {
+  public:
+    using value_type = double;
+
+    StateOperator(std::shared_ptr<const SparseMatrix> k, Orientation orientation);
+
+    dealii::types::global_dof_index m() const { return k->m(); }
+    double el(const dealii::types::global_dof_index i,
+              const dealii::types::global_dof_index j) const
+    {
+      return orientation == Orientation::plain ? k->el(i, j) : k->el(j, i);
+    }
+
+    void vmult(LevelVector &load, const LevelVector &function) const;
+    void Tvmult(LevelVector &load, const LevelVector &function) const;
+
+    const std::shared_ptr<const SparseMatrix> k;
+    const Orientation orientation;
+  };
+
+  /// [K C; -W Kᵀ] on one level.
   class CoupledOperator : public dealii::Subscriptor
   {
   public:

@@ -17,7 +17,7 @@ namespace mlcontrol::deal_ii
     , element(std::move(new_element))
     , dof_handler(mesh->triangulation())
   {
-    dof_handler.distribute_dofs(*element->fe);
+    dof_handler.distribute_dofs(*element->system);
     partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
       dof_handler.locally_owned_dofs(), mesh->ranks.get());
     relevant_dofs = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
@@ -40,13 +40,19 @@ namespace mlcontrol::deal_ii
   template <int dim>
   void MeshLevel<dim>::number_locally(const Problem &problem)
   {
-    std::vector<dealii::types::global_dof_index> dof_indices(element->fe->n_dofs_per_cell());
+    std::vector<unsigned int> order;
+    for (unsigned int c = 0; c < element->n_components(); ++c)
+      for (unsigned int i = 0; i < element->n_nodes(); ++i)
+        order.push_back(element->system->component_to_system_index(c, i));
+
+    std::vector<dealii::types::global_dof_index> dof_indices(element->system->n_dofs_per_cell());
     std::vector<dealii::types::global_dof_index> all_dofs;
     all_dofs.reserve(mesh->cells.size() * dof_indices.size());
     for (const auto &cell : mesh->cells)
       {
         dof_cell(cell)->get_dof_indices(dof_indices);
-        all_dofs.insert(all_dofs.end(), dof_indices.begin(), dof_indices.end());
+        for (const unsigned int i : order)
+          all_dofs.push_back(dof_indices[i]);
       }
 
     std::set<GlobalIndex> hanging_dofs;
@@ -77,12 +83,13 @@ namespace mlcontrol::deal_ii
     std::vector<unsigned int> dirichlet;
     for (std::size_t c = 0; c < mesh->cells.size(); ++c)
       for (const unsigned int face : mesh->cells[c]->face_indices())
-        if (const int part = mesh->part(mesh->cells[c], face);
-            part != MacroCell::interior && problem.boundary[part].dirichlet)
-          for (const unsigned int i : element->face_nodes[face])
-            dirichlet.push_back(nodes[c][i]);
-    vectors =
-      std::make_unique<Space>(dim, std::move(layout), std::move(hanging), dirichlet, mesh->ranks);
+        if (const int part = mesh->part(mesh->cells[c], face); part != MacroCell::interior)
+          for (unsigned int component = 0; component < element->n_components(); ++component)
+            if (problem.boundary[part].dirichlet[component])
+              for (const unsigned int i : element->face_nodes[face])
+                dirichlet.push_back(nodes[c][component * element->n_nodes() + i]);
+    vectors = std::make_unique<Space>(problem.slots, std::move(layout), std::move(hanging),
+                                      dirichlet, mesh->ranks);
   }
 
   template <int dim>

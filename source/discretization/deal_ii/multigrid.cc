@@ -1,6 +1,6 @@
 #include "discretization/deal_ii/multigrid.h"
 
-#include "discretization/deal_ii/level_operators.h"
+#include "discretization/deal_ii/incomplete_lu.h"
 
 #include <deal.II/lac/diagonal_matrix.h>
 #include <deal.II/lac/precondition.h>
@@ -17,9 +17,9 @@ namespace mlcontrol::deal_ii
     auto unknowns_of(V &vector)
     {
       if constexpr (dealii::IsBlockVector<std::remove_const_t<V>>::value)
-        return std::array{&vector.block(0), &vector.block(1)};
+        return std::vector{&vector.block(0), &vector.block(1)};
       else
-        return std::array{&vector};
+        return std::vector{&vector};
     }
 
     void initialize(LevelVector &vector, const Level &level)
@@ -95,10 +95,10 @@ namespace mlcontrol::deal_ii
       const Level &level;
     };
 
-    std::shared_ptr<dealii::DiagonalMatrix<LevelVector>> jacobi_for(const SparseMatrix &matrix,
+    std::shared_ptr<dealii::DiagonalMatrix<LevelVector>> jacobi_for(const StateOperator &matrix,
                                                                     const Level &level)
     {
-      LevelVector diagonal = bounding_diagonal(matrix, level);
+      LevelVector diagonal = bounding_diagonal(*matrix.k, level);
       for (double &entry : diagonal)
         entry = entry > 0 ? 1 / entry : 0;
       return std::make_shared<dealii::DiagonalMatrix<LevelVector>>(diagonal);
@@ -109,43 +109,91 @@ namespace mlcontrol::deal_ii
       return std::make_shared<CoupledJacobi>(matrix, level);
     }
 
+    template <typename LevelMatrix>
+    using Matrices = dealii::MGLevelObject<std::shared_ptr<const LevelMatrix>>;
+
+    template <typename V, typename LevelMatrix>
+    std::unique_ptr<dealii::MGSmootherBase<V>> chebyshev_smoother(
+      const Matrices<LevelMatrix> &matrices, const Levels &levels, const unsigned int degree)
+    {
+      using Jacobi = typename decltype(jacobi_for(*matrices[0], *levels[0]))::element_type;
+      using Chebyshev = dealii::PreconditionChebyshev<LevelMatrix, V, Jacobi>;
+      auto smoother = std::make_unique<dealii::mg::SmootherRelaxation<Chebyshev, V>>();
+      smoother->resize(matrices.min_level(), matrices.max_level());
+      for (unsigned int l = matrices.min_level() + 1; l <= matrices.max_level(); ++l)
+        {
+          // The bounding diagonal puts all eigenvalues below 1, so none has to be estimated.
+          typename Chebyshev::AdditionalData data;
+          data.preconditioner = jacobi_for(*matrices[l], *levels[l]);
+          data.degree = degree == 1 ? 2 : 3;
+          data.smoothing_range = data.degree * data.degree;
+          data.max_eigenvalue = 1;
+          data.eig_cg_n_iterations = 0;
+          (*smoother)[l].initialize(*matrices[l], data);
+        }
+      return smoother;
+    }
+
+    /// One step of Richardson's iteration with IncompleteLU.
+    template <typename V, typename LevelMatrix>
+    class IncompleteLUSmoother : public dealii::MGSmootherBase<V>
+    {
+    public:
+      IncompleteLUSmoother(const Matrices<LevelMatrix> &matrices, const Levels &levels)
+        : matrices(matrices)
+      {
+        for (unsigned int l = matrices.min_level() + 1; l <= matrices.max_level(); ++l)
+          factors.try_emplace(l, *matrices[l], *levels[l]);
+      }
+
+      void apply(const unsigned int level, V &function, const V &load) const override
+      {
+        function = 0;
+        factors.at(level).add_solution(unknowns_of(function), unknowns_of(load));
+      }
+
+      void smooth(const unsigned int level, V &function, const V &load) const override
+      {
+        V residual;
+        residual.reinit(load, true);
+        matrices[level]->vmult(residual, function);
+        residual.sadd(-1, 1, load);
+        factors.at(level).add_solution(unknowns_of(function), unknowns_of(std::as_const(residual)));
+      }
+
+      void clear() override { factors.clear(); }
+
+    private:
+      const Matrices<LevelMatrix> &matrices;
+      std::map<unsigned int, IncompleteLU> factors;
+    };
+
     /// deal.II's V-cycle with all its parts.
-    template <typename V, typename LevelMatrix, typename Jacobi>
+    template <typename V, typename LevelMatrix>
     class Cycle
     {
     public:
-      using Matrices = dealii::MGLevelObject<std::shared_ptr<const LevelMatrix>>;
-
-      Cycle(const Levels &levels,
-            Matrices level_matrices,
+      Cycle(const CellMatrix &k,
+            Matrices<LevelMatrix> level_matrices,
             CoarseSolver solver,
             const unsigned int degree)
-        : finest(*levels.back())
+        : finest(*k.levels.back())
         , matrices(std::move(level_matrices))
         , operators(matrices)
-        , transfers(levels)
-        , coarse(std::move(solver), levels)
+        , transfers(k.levels)
+        , coarse(std::move(solver), k.levels)
+        , smoother(k.is_symmetric() ?
+                     chebyshev_smoother<V>(matrices, k.levels, degree) :
+                     std::make_unique<IncompleteLUSmoother<V, LevelMatrix>>(matrices, k.levels))
         , multigrid(operators,
                     coarse,
                     transfers,
-                    smoother,
-                    smoother,
+                    *smoother,
+                    *smoother,
                     coarse.solver.index,
-                    levels.size() - 1)
+                    k.levels.size() - 1)
       {
-        // The bounding diagonal puts all eigenvalues below 1, so none has to be estimated.
-        smoother.resize(matrices.min_level(), matrices.max_level());
-        for (unsigned int l = matrices.min_level(); l <= matrices.max_level(); ++l)
-          {
-            typename Chebyshev::AdditionalData smoothing;
-            smoothing.preconditioner = jacobi_for(*matrices[l], *levels[l]);
-            smoothing.degree = degree == 1 ? 2 : 3;
-            smoothing.smoothing_range = smoothing.degree * smoothing.degree;
-            smoothing.max_eigenvalue = 1;
-            smoothing.eig_cg_n_iterations = 0;
-            smoother[l].initialize(*matrices[l], smoothing);
-          }
-
+        const Levels &levels = k.levels;
         multigrid.defect.resize(coarse.solver.index, levels.size() - 1);
         for (unsigned int l = coarse.solver.index; l < levels.size(); ++l)
           initialize(multigrid.defect[l], *levels[l]);
@@ -166,14 +214,12 @@ namespace mlcontrol::deal_ii
       }
 
     private:
-      using Chebyshev = dealii::PreconditionChebyshev<LevelMatrix, V, Jacobi>;
-
       const Level &finest;
-      const Matrices matrices;
+      const Matrices<LevelMatrix> matrices;
       const dealii::mg::Matrix<V> operators;
       const Transfers<V> transfers;
       const DirectSolve<V> coarse;
-      dealii::mg::SmootherRelaxation<Chebyshev, V> smoother;
+      const std::unique_ptr<dealii::MGSmootherBase<V>> smoother;
       dealii::Multigrid<V> multigrid;
     };
 
@@ -181,10 +227,10 @@ namespace mlcontrol::deal_ii
     {
     public:
       GeometricMultigrid(const CellMatrix &k,
-                         const unsigned int first,
+                         Matrices<StateOperator> matrices,
                          CoarseSolver coarse,
                          const unsigned int degree)
-        : cycle(k.levels, assemble_levels(k, first, Negative::turned), std::move(coarse), degree)
+        : cycle(k, std::move(matrices), std::move(coarse), degree)
       {
       }
 
@@ -194,14 +240,29 @@ namespace mlcontrol::deal_ii
       }
 
     private:
-      mutable Cycle<LevelVector, SparseMatrix, dealii::DiagonalMatrix<LevelVector>> cycle;
+      mutable Cycle<LevelVector, StateOperator> cycle;
     };
   } // namespace
 
-  AssembledMatrix definite_matrix(const CellMatrix &k)
+  AssembledMatrix assembled_matrix(const CellMatrix &k,
+                                   const Orientation orientation,
+                                   const unsigned int n_components)
   {
-    const unsigned int top = k.levels.size() - 1;
-    return {assemble_levels(k, top, Negative::turned)[top]};
+    const Level &level = *k.levels.back();
+    CellMatrices cells = k.stiffness->matrices;
+    if (k.laws)
+      add(cells.values, 1., without_negative_cells(*k.laws, Negative::turned).values);
+    const auto matrix = std::make_shared<SparseMatrix>();
+    matrix->reinit(*level.stiffness);
+    level.distribute(orientation == Orientation::plain ? cells : transposed(cells), *matrix);
+
+    AssembledMatrix result{matrix, 1, k.is_symmetric()};
+    const unsigned int n_owned = level.space().layout().n_owned;
+    result.components.resize(n_components > 1 ? n_components : 0, std::vector<bool>(n_owned));
+    for (std::size_t i = 0; n_components > 1 && i < level.nodes.values.size(); ++i)
+      if (const unsigned int row = level.nodes.values[i]; row < n_owned)
+        result.components[i % level.nodes.width * n_components / level.nodes.width][row] = true;
+    return result;
   }
 
   BorderedMatrix
@@ -213,19 +274,24 @@ namespace mlcontrol::deal_ii
       for (auto entry = level.stiffness->begin(row);
            !level.constraints.is_constrained(row) && entry != level.stiffness->end(row); ++entry)
         space.add_entry(matrix, row, entry->column(), entry->value());
-    if (k.mass)
+    if (k.laws)
       add_cells(matrix,
-                coarsened(without_negative_cells(*k.mass, Negative::turned), k.levels, index),
+                coarsened(without_negative_cells(*k.laws, Negative::turned), k.levels, index),
                 level, space);
     level.space().ranks.sum(matrix.values.data(), matrix.values.size());
     return matrix;
   }
 
-  std::unique_ptr<LinearOperator>
-  make_multigrid(const CellMatrix &k, CoarseSolver coarse, const unsigned int degree)
+  std::unique_ptr<LinearOperator> make_multigrid(const CellMatrix &k,
+                                                 const Orientation orientation,
+                                                 CoarseSolver coarse,
+                                                 const unsigned int degree)
   {
-    const unsigned int first = coarse.index;
-    return std::make_unique<GeometricMultigrid>(k, first, std::move(coarse), degree);
+    const LevelMatrices assembled = assemble_levels(k, coarse.index, Negative::turned);
+    Matrices<StateOperator> matrices(coarse.index, k.levels.size() - 1);
+    for (unsigned int l = matrices.min_level(); l <= matrices.max_level(); ++l)
+      matrices[l] = std::make_shared<StateOperator>(assembled[l], orientation);
+    return std::make_unique<GeometricMultigrid>(k, std::move(matrices), std::move(coarse), degree);
   }
 
   Discretization::CoupledCycle make_multigrid(const CellMatrix &k,
@@ -234,17 +300,17 @@ namespace mlcontrol::deal_ii
                                               CoarseSolver coarse,
                                               const unsigned int degree)
   {
-    using CoupledCycle = Cycle<CoupledVector, CoupledOperator, CoupledJacobi>;
+    using CoupledCycle = Cycle<CoupledVector, CoupledOperator>;
     const auto on_levels = [first = coarse.index](const CellMatrix &matrix) {
       return assemble_levels(matrix, first, Negative::dropped);
     };
     const std::array<LevelMatrices, 3> blocks = {on_levels(k), on_levels(c), on_levels(w)};
-    CoupledCycle::Matrices matrices(coarse.index, k.levels.size() - 1);
+    Matrices<CoupledOperator> matrices(coarse.index, k.levels.size() - 1);
     for (unsigned int l = matrices.min_level(); l <= matrices.max_level(); ++l)
       matrices[l] = std::make_shared<CoupledOperator>(blocks[0][l], blocks[1][l], blocks[2][l]);
 
     const auto cycle =
-      std::make_shared<CoupledCycle>(k.levels, std::move(matrices), std::move(coarse), degree);
+      std::make_shared<CoupledCycle>(k, std::move(matrices), std::move(coarse), degree);
     return [cycle](const Iterate &load) {
       std::vector<Vector> functions = cycle->apply({&load.state, &load.adjoint});
       return Iterate{std::move(functions[0]), std::move(functions[1])};

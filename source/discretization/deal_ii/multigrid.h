@@ -5,21 +5,24 @@
 
 /**
  * Geometric multigrid by global coarsening, as in deal.II's step-75. Each level has its own A, and
- * the Galerkin projections of the mass matrices in K, C and W, which keep the thin strips of a free
- * control that its own quadrature would miss.
+ * the Galerkin projections of the laws' matrices in K, C and W, which keep the thin strips of a
+ * free control that its own quadrature would miss.
  */
 namespace mlcontrol::deal_ii
 {
   /// K with its reaction made positive: on the finest level, and on a small one.
-  AssembledMatrix definite_matrix(const CellMatrix &k);
+  AssembledMatrix
+  assembled_matrix(const CellMatrix &k, Orientation orientation, unsigned int n_components);
   BorderedMatrix definite_matrix(const CellMatrix &k, unsigned int index, const CoarseSpace &space);
 
-  /// One V-cycle for that matrix, with Chebyshev smoothing.
-  std::unique_ptr<LinearOperator>
-  make_multigrid(const CellMatrix &k, CoarseSolver coarse, unsigned int degree);
+  /// One V-cycle for that matrix, with Chebyshev smoothing if it is symmetric, and else with ILU.
+  std::unique_ptr<LinearOperator> make_multigrid(const CellMatrix &k,
+                                                 Orientation orientation,
+                                                 CoarseSolver coarse,
+                                                 unsigned int degree);
 
   /**
-   * One V-cycle for [K C; -W K]. Its smoother solves for the state and the adjoint at a node
+   * One V-cycle for [K C; -W Kᵀ]. Its smoother solves for the state and the adjoint at a node
    * together, which is what makes it robust for a small control cost.
    */
   Discretization::CoupledCycle make_multigrid(const CellMatrix &k,

@@ -11,6 +11,29 @@ namespace mlcontrol::deal_ii
 {
   namespace
   {
+    using Interpretation = dealii::DataComponentInterpretation::DataComponentInterpretation;
+
+    /// A field with as many components as there are directions is a vector, and others are
+    /// numbered.
+    struct FieldNames
+    {
+      FieldNames(const std::vector<std::string> &fields, const Slots &slots)
+      {
+        const bool is_vector = slots.n_components == slots.dim;
+        for (const std::string &field : fields)
+          for (unsigned int c = 0; c < slots.n_components; ++c)
+            names.push_back(is_vector || slots.n_components == 1 ? field :
+                                                                   field + "_" + std::to_string(c));
+        interpretations.assign(names.size(),
+                               is_vector ?
+                                 dealii::DataComponentInterpretation::component_is_part_of_vector :
+                                 dealii::DataComponentInterpretation::component_is_scalar);
+      }
+
+      std::vector<std::string> names;
+      std::vector<Interpretation> interpretations;
+    };
+
     /// The control is no finite element function, so it is computed from the adjoint at each point.
     template <int dim>
     class ControlFields : public dealii::DataPostprocessor<dim>
@@ -19,12 +42,15 @@ namespace mlcontrol::deal_ii
       ControlFields(const MeshLevel<dim> &level, const Problem &problem)
         : level(level)
         , pointwise(problem)
+        , names({"control", "desired_state", "active_set"}, problem.slots)
       {
       }
 
-      std::vector<std::string> get_names() const override
+      std::vector<std::string> get_names() const override { return names.names; }
+
+      std::vector<Interpretation> get_data_component_interpretation() const override
       {
-        return {"control", "desired_state", "active_set"};
+        return names.interpretations;
       }
 
       dealii::UpdateFlags get_needed_update_flags() const override
@@ -35,23 +61,46 @@ namespace mlcontrol::deal_ii
       void evaluate_scalar_field(const dealii::DataPostprocessorInputs::Scalar<dim> &adjoint,
                                  std::vector<dealii::Vector<double>> &results) const override
       {
-        NodalFields fields(results.size());
-        {
-          // DataOut may use several threads.
-          const std::lock_guard lock(mutex);
-          for (const auto &[part, group] :
-               groups_of(adjoint.template get_cell<dim>(), adjoint.evaluation_points))
-            pointwise.fill(group, adjoint.solution_values.data(), fields);
-        }
-        for (std::size_t i = 0; i < results.size(); ++i)
-          {
-            results[i][0] = fields.control[i];
-            results[i][1] = fields.desired_state[i];
-            results[i][2] = fields.active_set[i];
-          }
+        evaluate(adjoint, adjoint.solution_values, results);
+      }
+
+      void evaluate_vector_field(const dealii::DataPostprocessorInputs::Vector<dim> &adjoint,
+                                 std::vector<dealii::Vector<double>> &results) const override
+      {
+        std::vector<double> values;
+        for (const dealii::Vector<double> &at_point : adjoint.solution_values)
+          values.insert(values.end(), at_point.begin(), at_point.end());
+        evaluate(adjoint, values, results);
       }
 
     private:
+      /// The adjoint is given point by point.
+      void evaluate(const dealii::DataPostprocessorInputs::CommonInputs<dim> &inputs,
+                    const std::vector<double> &adjoint,
+                    std::vector<dealii::Vector<double>> &results) const
+      {
+        const unsigned int n = level.element->n_components();
+        NodalFields fields(adjoint.size());
+        for (auto &[part, group] :
+             groups_of(inputs.template get_cell<dim>(), inputs.evaluation_points))
+          {
+            const std::vector<unsigned int> points = std::exchange(group.indices, {});
+            for (unsigned int c = 0; c < n; ++c)
+              for (const unsigned int point : points)
+                group.indices.push_back(point * n + c);
+
+            // DataOut may use several threads.
+            const std::lock_guard lock(mutex);
+            pointwise.fill(group, adjoint.data(), fields);
+          }
+        for (std::size_t i = 0; i < adjoint.size(); ++i)
+          {
+            results[i / n][i % n] = fields.control[i];
+            results[i / n][n + i % n] = fields.desired_state[i];
+            results[i / n][2 * n + i % n] = fields.active_set[i];
+          }
+      }
+
       /// All the points of a cell, and those on each part of the boundary.
       std::map<int, NodeGroup> groups_of(const typename Mesh<dim>::Cell &cell,
                                          const std::vector<dealii::Point<dim>> &points) const
@@ -84,6 +133,7 @@ namespace mlcontrol::deal_ii
       const MeshLevel<dim> &level;
       mutable PointwiseFields pointwise;
       mutable std::mutex mutex;
+      FieldNames names;
     };
 
     template <int dim>
@@ -100,8 +150,12 @@ namespace mlcontrol::deal_ii
         level.copy_with_ghosts(solution.state, state);
         level.copy_with_ghosts(solution.adjoint, adjoint);
         data_out.attach_dof_handler(level.dof_handler);
-        data_out.add_data_vector(level.dof_handler, state, "state");
-        data_out.add_data_vector(level.dof_handler, adjoint, "adjoint");
+        for (const auto &[name, vector] : {std::pair("state", &state), {"adjoint", &adjoint}})
+          {
+            const FieldNames field({name}, problem.slots);
+            data_out.add_data_vector(level.dof_handler, *vector, field.names,
+                                     field.interpretations);
+          }
         data_out.add_data_vector(level.dof_handler, adjoint, control_fields);
         if (estimate)
           {

@@ -40,14 +40,14 @@ namespace mlcontrol::deal_ii
       NodeGroup group = empty_group(level, level.mesh->cells[c]);
       group.part = part;
       for (const unsigned int i : nodes)
-        {
-          group.indices.push_back(level.nodes[c][i]);
-          group.positions.push_back(to_coordinates(fe_values.quadrature_point(i)));
-        }
+        group.positions.push_back(to_coordinates(fe_values.quadrature_point(i)));
+      for (unsigned int component = 0; component < element.n_components(); ++component)
+        for (const unsigned int i : nodes)
+          group.indices.push_back(level.nodes[c][component * element.n_nodes() + i]);
       visit(group);
     };
 
-    std::vector<unsigned int> all(level.nodes.width);
+    std::vector<unsigned int> all(element.n_nodes());
     std::iota(all.begin(), all.end(), 0);
     for (std::size_t c = 0; c < level.mesh->cells.size(); ++c)
       if (where == Where::in_cells)
@@ -76,11 +76,13 @@ namespace mlcontrol::deal_ii
 
         Sighting &here = sightings.emplace_back();
         const dealii::Point<dim> unit_point = to_point<dim>(shape.map(shape.vertices(), *weights));
+        const unsigned int n = level.element->n_nodes();
+        here.state = here.adjoint = std::vector<double>(level.element->n_components());
         for (unsigned int i = 0; i < level.nodes.width; ++i)
           {
-            const double shape_value = level.element->fe->shape_value(i, unit_point);
-            here.state += shape_value * solution.state[level.nodes[c][i]];
-            here.adjoint += shape_value * solution.adjoint[level.nodes[c][i]];
+            const double shape_value = level.element->fe->shape_value(i % n, unit_point);
+            here.state[i / n] += shape_value * solution.state[level.nodes[c][i]];
+            here.adjoint[i / n] += shape_value * solution.adjoint[level.nodes[c][i]];
           }
         here.material = mesh.material(mesh.cells[c]);
         here.parts = parts_at(shape, mesh.parts(mesh.cells[c]), *weights, tolerance);

@@ -41,7 +41,8 @@ namespace mlcontrol::deal_ii
             rule_dim == dim ? element.shape : CellShape::of(element.shape.face_shape);
           known[number] = std::make_unique<Values>(
             *element.mapping, *element.fe, number == 0 ? rule : shrunk(rule, shape, number),
-            dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values);
+            dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values |
+              (rule_dim == dim ? dealii::update_inverse_jacobians : dealii::update_default));
         }
       return *known[number];
     }
@@ -109,6 +110,29 @@ namespace mlcontrol::deal_ii
     const bool is_known =
       part == Points::cells && piece.number < cell_values.size() && cell_values[piece.number];
     return &(is_known ? *cell_values[piece.number] : reinit(part, piece)).shape_value(0, 0);
+  }
+
+  template <int dim>
+  const double *Rules<dim>::unit_gradients(const Piece &piece)
+  {
+    if (piece.number >= gradient_tables.size())
+      gradient_tables.resize(piece.number + 1);
+    std::vector<double> &table = gradient_tables[piece.number];
+    if (table.empty())
+      {
+        const dealii::Quadrature<dim> rule = shrunk(in_cells, level.element->shape, piece.number);
+        const unsigned int n = level.element->n_nodes();
+        table.resize(dim * n * rule.size());
+        for (unsigned int i = 0; i < n; ++i)
+          for (unsigned int q = 0; q < rule.size(); ++q)
+            {
+              const dealii::Tensor<1, dim> gradient =
+                level.element->fe->shape_grad(i, rule.point(q));
+              for (unsigned int d = 0; d < dim; ++d)
+                table[(d * n + i) * rule.size() + q] = gradient[d];
+            }
+      }
+    return table.data();
   }
 
   template std::vector<Region> whole_regions(const Mesh<2> &, const PartFilter &, const Problem &);

@@ -49,14 +49,22 @@ namespace mlcontrol::deal_ii
       return part == Points::cells ? in_cells.size() : on_faces.size();
     }
 
-    /// With the points and JxW of a piece, until the next call.
+    /// With the points, JxW and in cells the inverse Jacobians of a piece, until the next call.
     const dealii::FEValuesBase<dim> &reinit(int part, const Piece &piece);
 
     /// The values φ_i(x_q) on a piece, with q running fastest, until the next call.
     const double *shape_values(int part, const Piece &piece);
 
+    /// The same for their derivatives on the reference cell, direction by direction. Only in cells.
+    const double *unit_gradients(const Piece &piece);
+
+    /// For rules that always sweep the same regions: each block's inverse Jacobians, once they are
+    /// known.
+    std::optional<std::vector<Array<Pack>>> kept_jacobians;
+
   private:
     std::vector<std::unique_ptr<dealii::FEValues<dim>>> cell_values;
     std::vector<std::unique_ptr<dealii::FEFaceValues<dim>>> face_values;
+    std::vector<std::vector<double>> gradient_tables;
   };
 } // namespace mlcontrol::deal_ii

@@ -9,14 +9,15 @@ namespace mlcontrol::deal_ii
     class PiecePoints : public Points
     {
     public:
-      PiecePoints(Rules<dim> &rules,
-                  const Integrator::Functions &functions,
-                  const unsigned int n_integrands)
+      PiecePoints(Rules<dim> &rules, const Integrator::Pass &pass, const unsigned int n_integrands)
         : rules(rules)
-        , functions(functions)
+        , functions(pass.functions)
+        , slots{rules.level.element->n_components(), dim}
       {
-        values.resize(functions.size());
+        n_slots = pass.with_gradients ? slots.size() : slots.n_components;
+        values.resize(functions.size() * n_slots);
         integrands.resize(n_integrands);
+        inverse_jacobian.resize(pass.with_gradients ? dim * dim : 0);
       }
 
       void move_to(const int new_part, const dealii::ArrayView<const Piece> &new_pieces)
@@ -28,16 +29,32 @@ namespace mlcontrol::deal_ii
         n_packs = (n_points + n_lanes - 1) / n_lanes;
         has_geometry = false;
 
-        const CellNodes &nodes = rules.level.nodes;
+        const bool has_gradients = !inverse_jacobian.empty() && part == cells;
+        if (has_gradients)
+          find_jacobians();
+
+        const unsigned int n_nodes = rules.level.element->n_nodes();
         for (unsigned int p = 0; !functions.empty() && p < pieces.size(); ++p)
           {
             const double *shape_values = rules.shape_values(part, pieces[p]);
-            for (std::size_t f = 0; f < functions.size(); ++f)
-              evaluate_at_points(shape_values, n_each, nodes[pieces[p].cell], nodes.width,
-                                 *functions[f], as_doubles(values[f].data()) + p * n_each);
+            const double *gradients = has_gradients ? rules.unit_gradients(pieces[p]) : nullptr;
+            for (unsigned int f = 0; f < functions.size(); ++f)
+              for (unsigned int c = 0; c < slots.n_components; ++c)
+                {
+                  const auto set = [&](const unsigned int slot, const double *table) {
+                    evaluate_at_points(
+                      table, n_each, rules.level.nodes[pieces[p].cell] + c * n_nodes, n_nodes,
+                      *functions[f], as_doubles(function(f)[slot].data()) + p * n_each);
+                  };
+                  set(c, shape_values);
+                  for (unsigned int d = 0; has_gradients && d < dim; ++d)
+                    set(slots.gradient(c, d), gradients + d * n_nodes * n_each);
+                }
           }
-        for (PointValues &function : values)
-          pad(function.data());
+        for (PointValues &slot : values)
+          pad(slot.data());
+        for (unsigned int f = 0; has_gradients && f < functions.size(); ++f)
+          map_gradients(*this, slots, Orientation::plain, function(f));
       }
 
       PointValues weights() override
@@ -46,7 +63,7 @@ namespace mlcontrol::deal_ii
         return dx;
       }
 
-      void evaluate(Evaluator &evaluator, const Pack *state) override
+      void evaluate(Evaluator &evaluator, const PointValues *state) override
       {
         for (unsigned int d = 0; d < dim; ++d)
           if (evaluator.needs(Variable(d)))
@@ -63,8 +80,9 @@ namespace mlcontrol::deal_ii
                           mesh.material(mesh.cells[pieces[p].cell]));
             pad(material);
           }
-        if (state != nullptr && evaluator.needs(Variable::state))
-          std::copy_n(state, n_packs, evaluator.input(Variable::state));
+        evaluator.for_each_state_input([&](const unsigned int slot, Pack *input) {
+          std::copy_n(state[slot].begin(), n_packs, input);
+        });
         evaluator.run(n_packs * n_lanes);
       }
 
@@ -78,6 +96,24 @@ namespace mlcontrol::deal_ii
       }
 
     private:
+      void find_jacobians()
+      {
+        if (!rules.kept_jacobians)
+          return compute_geometry();
+        if (index >= rules.kept_jacobians->size())
+          rules.kept_jacobians->resize(index + 1);
+        Array<Pack> &kept = (*rules.kept_jacobians)[index];
+        if (kept.empty())
+          {
+            compute_geometry();
+            kept.reserve(inverse_jacobian.size() * n_packs);
+            for (const PointValues &entry : inverse_jacobian)
+              kept.insert(kept.end(), entry.begin(), entry.begin() + n_packs);
+          }
+        for (std::size_t e = 0; e < inverse_jacobian.size(); ++e)
+          std::copy_n(&kept[e * n_packs], n_packs, inverse_jacobian[e].begin());
+      }
+
       void compute_geometry()
       {
         if (std::exchange(has_geometry, true))
@@ -92,10 +128,15 @@ namespace mlcontrol::deal_ii
                 for (unsigned int d = 0; d < dim; ++d)
                   as_doubles(coordinates[d].data())[p * n_each + q] =
                     fe_values.quadrature_point(q)[d];
+                for (unsigned int e = 0; part == cells && e < inverse_jacobian.size(); ++e)
+                  as_doubles(inverse_jacobian[e].data())[p * n_each + q] =
+                    fe_values.inverse_jacobian(q)[e / dim][e % dim];
               }
           }
         for (PointValues &coordinate : coordinates)
           pad(coordinate.data());
+        for (PointValues &entry : inverse_jacobian)
+          pad(entry.data());
       }
 
       /// Repeats the last point in the lanes that are left over.
@@ -107,6 +148,7 @@ namespace mlcontrol::deal_ii
 
       Rules<dim> &rules;
       const Integrator::Functions &functions;
+      const Slots slots;
       dealii::ArrayView<const Piece> pieces;
       unsigned int n_each = 0;
       unsigned int n_points = 0;
@@ -117,15 +159,35 @@ namespace mlcontrol::deal_ii
     };
   } // namespace
 
+  void map_gradients(const Points &points,
+                     const Slots &slots,
+                     const Orientation orientation,
+                     PointValues *values)
+  {
+    const unsigned int dim = slots.dim;
+    const auto [from, to] =
+      orientation == Orientation::plain ? std::pair(dim, 1U) : std::pair(1U, dim);
+    for (unsigned int c = 0; c < slots.n_components; ++c)
+      for (unsigned int q = 0; q < points.n_packs; ++q)
+        {
+          PointValues *gradient = values + slots.gradient(c, 0);
+          std::array<Pack, 3> mapped{};
+          for (unsigned int i = 0; i < dim; ++i)
+            for (unsigned int j = 0; j < dim; ++j)
+              mapped[j] += points.inverse_jacobian[i * from + j * to][q] * gradient[i][q];
+          for (unsigned int d = 0; d < dim; ++d)
+            gradient[d][q] = mapped[d];
+        }
+  }
+
   template <int dim>
   void sweep(Rules<dim> &rules,
              const std::vector<Region> &regions,
-             const Integrator::Functions &functions,
+             const Integrator::Pass &pass,
              const unsigned int n_integrands,
-             const Integrator::Kernel &kernel,
              const Collector &collect)
   {
-    PiecePoints<dim> points(rules, functions, n_integrands);
+    PiecePoints<dim> points(rules, pass, n_integrands);
     for (const auto &[part, pieces] : regions)
       {
         const unsigned int n_each = rules.n_points(part);
@@ -134,7 +196,7 @@ namespace mlcontrol::deal_ii
           {
             const std::size_t n = std::min(n_in_block, pieces.size() - first);
             points.move_to(part, {&pieces[first], n});
-            kernel(points);
+            pass.kernel(points);
             for (unsigned int p = 0; collect && p < n; ++p)
               collect({part, pieces[first + p], n_each, points, p * n_each});
           }
@@ -143,14 +205,12 @@ namespace mlcontrol::deal_ii
 
   template void sweep(Rules<2> &,
                       const std::vector<Region> &,
-                      const Integrator::Functions &,
+                      const Integrator::Pass &,
                       unsigned int,
-                      const Integrator::Kernel &,
                       const Collector &);
   template void sweep(Rules<3> &,
                       const std::vector<Region> &,
-                      const Integrator::Functions &,
+                      const Integrator::Pass &,
                       unsigned int,
-                      const Integrator::Kernel &,
                       const Collector &);
 } // namespace mlcontrol::deal_ii

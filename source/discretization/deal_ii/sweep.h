@@ -11,15 +11,38 @@ namespace mlcontrol::deal_ii
     const Piece &piece;
     unsigned int n_points;
 
-    /// The piece's share of an integrand.
+    /// The piece's share of an integrand, of a function's slot, and of the inverse Jacobian.
     const double *integrand(const unsigned int number) const
     {
       return as_doubles(points.integrands[number].data()) + first_point;
     }
 
+    const double *value(const unsigned int number) const
+    {
+      return as_doubles(points.values[number].data()) + first_point;
+    }
+
+    const double *inverse_jacobian(const unsigned int entry) const
+    {
+      return as_doubles(points.inverse_jacobian[entry].data()) + first_point;
+    }
+
+    bool vanishes(const unsigned int number) const
+    {
+      return std::all_of(integrand(number), integrand(number) + n_points,
+                         [](const double x) { return x == 0; });
+    }
+
     const Points &points;
     unsigned int first_point;
   };
+
+  /// Turns the gradient slots of a function from the reference cell's to real ones, or those of a
+  /// load back.
+  void map_gradients(const Points &points,
+                     const Slots &slots,
+                     Orientation orientation,
+                     PointValues *values);
 
   using Collector = std::function<void(const IntegratedPiece &)>;
 
@@ -30,8 +53,7 @@ namespace mlcontrol::deal_ii
   template <int dim>
   void sweep(Rules<dim> &rules,
              const std::vector<Region> &regions,
-             const Integrator::Functions &functions,
+             const Integrator::Pass &pass,
              unsigned int n_integrands,
-             const Integrator::Kernel &kernel,
              const Collector &collect);
 } // namespace mlcontrol::deal_ii

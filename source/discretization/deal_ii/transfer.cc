@@ -9,17 +9,32 @@ namespace mlcontrol::deal_ii
   {
     using Kinship = Coarsening::Kinship;
 
+    /// From the matrices of one component.
+    std::shared_ptr<const Kinship> for_all_components(const Kinship &one,
+                                                      const unsigned int n_components)
+    {
+      const auto repeated = [&](const dealii::FullMatrix<double> &block) {
+        dealii::FullMatrix<double> matrix(n_components * block.m(), n_components * block.n());
+        for (unsigned int c = 0; c < n_components; ++c)
+          matrix.fill(block, c * block.m(), c * block.n());
+        return matrix;
+      };
+      return std::make_shared<Kinship>(
+        Kinship{repeated(one.embedding), repeated(one.interpolation)});
+    }
+
     template <int dim>
-    std::shared_ptr<const Kinship> between_degrees(const dealii::FiniteElement<dim> &coarse,
-                                                   const dealii::FiniteElement<dim> &fine)
+    std::shared_ptr<const Kinship> between_degrees(const Element<dim> &coarse,
+                                                   const Element<dim> &fine)
     {
       const auto at_nodes_of = [](const auto &nodes, const auto &functions) {
         dealii::FullMatrix<double> matrix(nodes.n_dofs_per_cell(), functions.n_dofs_per_cell());
         dealii::FETools::get_interpolation_matrix(functions, nodes, matrix);
         return matrix;
       };
-      return std::make_shared<Kinship>(
-        Kinship{at_nodes_of(fine, coarse), at_nodes_of(coarse, fine)});
+      return for_all_components(
+        {at_nodes_of(*fine.fe, *coarse.fe), at_nodes_of(*coarse.fe, *fine.fe)},
+        fine.n_components());
     }
 
     /// The nodes of a simplex are nodes of its children: there the embedding has a row of the
@@ -54,7 +69,8 @@ namespace mlcontrol::deal_ii
                 interpolation(i, j) = 0;
               else if (interpolation(i, j) != 0)
                 is_taken[i] = true;
-          children.push_back(std::make_shared<Kinship>(Kinship{embedding, interpolation}));
+          children.push_back(
+            for_all_components({embedding, interpolation}, element.n_components()));
         }
       return children;
     }
@@ -143,9 +159,8 @@ namespace mlcontrol::deal_ii
   std::unique_ptr<Coarsening> make_coarsening(const MeshLevel<dim> &coarse,
                                               const MeshLevel<dim> &fine)
   {
-    const auto same_cell = coarse.element != fine.element ?
-                             between_degrees(*coarse.element->fe, *fine.element->fe) :
-                             nullptr;
+    const auto same_cell =
+      coarse.element != fine.element ? between_degrees(*coarse.element, *fine.element) : nullptr;
     // From deal.II 9.6 on, a tetrahedron is refined in one of three ways.
     std::map<std::uint8_t, std::vector<std::shared_ptr<const Kinship>>> children;
     const auto kinship_of = [&](const std::size_t cell, const bool is_child) {

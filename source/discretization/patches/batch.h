@@ -74,9 +74,9 @@ namespace mlcontrol::patches
     const Pack *nodal(const unsigned int function) const { return nodal_values[function].data(); }
 
     PointValues weights() override { return geometry.weights(*block); }
-    void evaluate(Evaluator &evaluator, const Pack *state) override
+    void evaluate(Evaluator &evaluator, const PointValues *state) override
     {
-      geometry.evaluate(*block, evaluator, state);
+      geometry.evaluate(*block, evaluator, state != nullptr ? state->data() : nullptr);
     }
     Coordinates position(const unsigned int pack, const unsigned int lane) override
     {

@@ -23,7 +23,7 @@ namespace mlcontrol::patches
   {
     std::vector<unsigned int> nodes;
     for_each_boundary_face([&](const std::size_t cell, const unsigned int face, const int part) {
-      if (problem.boundary[part].dirichlet)
+      if (problem.boundary[part].dirichlet[0])
         for (const unsigned int node : face_nodes[face])
           nodes.push_back(index(cell, node));
     });
@@ -35,11 +35,8 @@ namespace mlcontrol::patches
                const Problem &problem,
                const Communicator &ranks)
     : MacroCells(std::move(macro_mesh), depth, ranks)
-    , Space(patch.shape.dim,
-            std::move(numbering.exchange),
-            {},
-            nodes_on_dirichlet_parts(problem),
-            ranks)
+    , Space(
+        problem.slots, std::move(numbering.exchange), {}, nodes_on_dirichlet_parts(problem), ranks)
   {
   }
 

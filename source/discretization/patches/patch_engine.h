@@ -27,6 +27,7 @@ namespace mlcontrol::patches
     field_writer(const Iterate &solution,
                  const std::optional<ErrorEstimate> &estimate) const override;
 
+    unsigned int degree() const override { return 1; }
     std::unique_ptr<Integrator> integrator(const Vector *adjoint_for_kinks) const override;
     void visit_nodes(Where where, const NodeVisitor &visit) const override;
     Vector prolongate_to(unsigned int index, const Vector &function) const override;
@@ -38,8 +39,9 @@ namespace mlcontrol::patches
 
     CoarseSpace make_coarse_space(unsigned int index) const override;
     BorderedMatrix definite_matrix(const Matrix &k, unsigned int index) const override;
-    AssembledMatrix definite_matrix(const Matrix &k) const override;
-    std::unique_ptr<LinearOperator> multigrid(const Matrix &k, CoarseSolver coarse) const override;
+    AssembledMatrix assembled_matrix(const Matrix &k, Orientation orientation) const override;
+    std::unique_ptr<LinearOperator>
+    multigrid(const Matrix &k, Orientation orientation, CoarseSolver coarse) const override;
     CoupledCycle multigrid(const Matrix &k,
                            const Matrix &c,
                            const Matrix &w,

@@ -33,6 +33,15 @@ namespace mlcontrol::patches
 
       Vector row_sums() const override { return patches::row_sums(level, source); }
 
+      /// A has no row sums, so those of K are the lumped reaction.
+      Vector strength() const override
+      {
+        Vector sums = row_sums();
+        for (double &entry : sums)
+          entry = std::abs(entry);
+        return sums;
+      }
+
       BorderedMatrix project(const unsigned int index,
                              const std::vector<Vector> &functions,
                              std::vector<Vector> &loads) const override
@@ -90,9 +99,8 @@ namespace mlcontrol::patches
     return list;
   }
 
-  std::vector<Vector> PatchIntegrator::integrate(const Functions &functions,
+  std::vector<Vector> PatchIntegrator::integrate(const Pass &pass,
                                                  const std::vector<Start> &starts,
-                                                 const Kernel &kernel,
                                                  const Accuracy accuracy) const
   {
     const Level &level = stage.level;
@@ -103,21 +111,21 @@ namespace mlcontrol::patches
     for (Vector &load : loads)
       load = level.zero_vector();
     std::vector<Array<Pack>> nodal(starts.size(), Array<Pack>(level.patch.n_nodes()));
-    BatchPoints points(level, functions, starts.size());
+    BatchPoints points(level, pass.functions, starts.size());
     for (unsigned int batch = 0; batch < level.n_batches(); ++batch)
       {
         points.move_to(batch);
         for (std::size_t l = 0; l < loads.size(); ++l)
-          if (starts[l])
-            level.patch.multiply<double>(stage.stiffness.entries(batch), points.nodal(*starts[l]),
-                                         nodal[l].data());
+          if (starts[l].function)
+            level.patch.multiply<double>(stage.stiffness.entries(batch),
+                                         points.nodal(*starts[l].function), nodal[l].data());
           else
             std::fill(nodal[l].begin(), nodal[l].end(), Pack{});
 
         for (std::size_t b = list.start[batch]; b < list.start[batch + 1]; ++b)
           {
             points.move_to(list.blocks[b], b);
-            kernel(points);
+            pass.kernel(points);
             for (std::size_t l = 0; l < loads.size(); ++l)
               list.blocks[b].rule->integrate(points.integrands[l].data(), nodal[l].data());
           }
@@ -129,15 +137,15 @@ namespace mlcontrol::patches
     return loads;
   }
 
-  std::unique_ptr<Matrix> PatchIntegrator::assemble(const Functions &functions,
-                                                    Kernel kernel,
+  std::unique_ptr<Matrix> PatchIntegrator::assemble(const Pass &pass,
+                                                    const std::vector<Coupling> &couplings,
                                                     const bool with_stiffness) const
   {
-    if (!kernel)
+    if (couplings.empty())
       return std::make_unique<MatrixOnPatches>(engine, stage, nullptr);
 
-    auto source = [this, with_stiffness, kernel = std::move(kernel),
-                   points = BatchPoints(stage.level, functions, 1),
+    auto source = [this, with_stiffness, kernel = pass.kernel,
+                   points = BatchPoints(stage.level, pass.functions, 1),
                    local =
                      Array<Pack>(stage.level.patch.n_entries())](const unsigned int batch) mutable {
       const Pack *result = with_stiffness ? stage.stiffness.entries(batch) : nullptr;

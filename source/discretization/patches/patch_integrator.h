@@ -7,20 +7,19 @@ namespace mlcontrol::patches
   class PatchEngine;
   struct Stage;
 
-  /// The passes over the finest level, a batch at a time.
+  /// The passes over the finest level, a batch at a time. They have one slot, and A is symmetric.
   class PatchIntegrator : public Integrator
   {
   public:
     explicit PatchIntegrator(const PatchEngine &engine);
 
-    std::vector<Vector> integrate(const Functions &functions,
-                                  const std::vector<Start> &starts,
-                                  const Kernel &kernel,
-                                  Accuracy accuracy) const override;
+    std::vector<Vector>
+    integrate(const Pass &pass, const std::vector<Start> &starts, Accuracy accuracy) const override;
 
     /// The result computes its entries anew for each pass, until it is told to store them.
-    std::unique_ptr<Matrix>
-    assemble(const Functions &functions, Kernel kernel, bool with_stiffness) const override;
+    std::unique_ptr<Matrix> assemble(const Pass &pass,
+                                     const std::vector<Coupling> &couplings,
+                                     bool with_stiffness) const override;
 
   private:
     /// The blocks of batch b are those from start[b] to start[b + 1].

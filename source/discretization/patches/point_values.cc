@@ -37,11 +37,11 @@ namespace mlcontrol::patches
             depth_in(shape, weights) > best)
           {
             best = depth_in(shape, weights);
-            values = {};
+            values.state = values.adjoint = {0.};
             for (unsigned int v = 0; v < shape.n_vertices; ++v)
               {
-                values.state += (*weights)[v] * solution.state[level.index(macro_cell, cell[v])];
-                values.adjoint +=
+                values.state[0] += (*weights)[v] * solution.state[level.index(macro_cell, cell[v])];
+                values.adjoint[0] +=
                   (*weights)[v] * solution.adjoint[level.index(macro_cell, cell[v])];
               }
           }

@@ -9,15 +9,6 @@ namespace mlcontrol::patches
 {
   namespace
   {
-    /// A stiffness matrix has no row sums, so those of K are the lumped reaction.
-    Vector shift_of(const Matrix &k)
-    {
-      Vector shift = k.row_sums();
-      for (double &entry : shift)
-        entry = std::abs(entry);
-      return shift;
-    }
-
     class GeometricMultigrid : public LinearOperator
     {
     public:
@@ -41,22 +32,23 @@ namespace mlcontrol::patches
     const CoarseSpace &coarse = coarse_space(index);
     BorderedMatrix matrix =
       project(source_of(hierarchy[index].stiffness), space(index), space(index), coarse);
-    if (!problem.has_reaction())
+    if (!problem.traits.has_laws)
       return matrix;
-    const Vector diagonal = coarse.collect(restrict_load(shift_of(k), index));
+    const Vector diagonal = coarse.collect(restrict_load(k.strength(), index));
     for (unsigned int i = 0; i < coarse.dimension(); ++i)
       matrix.values[matrix.pattern->position(i, i)] += diagonal[i];
     return matrix;
   }
 
-  AssembledMatrix PatchEngine::definite_matrix(const Matrix &k) const
+  AssembledMatrix PatchEngine::assembled_matrix(const Matrix &k, Orientation /*orientation*/) const
   {
-    return assemble(hierarchy.back(), shift_of(k));
+    return assemble(hierarchy.back(), k.strength());
   }
 
-  std::unique_ptr<LinearOperator> PatchEngine::multigrid(const Matrix &k, CoarseSolver coarse) const
+  std::unique_ptr<LinearOperator>
+  PatchEngine::multigrid(const Matrix &k, Orientation /*orientation*/, CoarseSolver coarse) const
   {
-    return std::make_unique<GeometricMultigrid>(hierarchy, std::move(coarse), shift_of(k));
+    return std::make_unique<GeometricMultigrid>(hierarchy, std::move(coarse), k.strength());
   }
 
   Discretization::CoupledCycle PatchEngine::multigrid(const Matrix &k,

@@ -9,9 +9,9 @@ namespace mlcontrol::patches
 {
   namespace
   {
-    PatchMatrix<double> assemble_stiffness(const Level &level, const Term &diffusion)
+    PatchMatrix<double> assemble_stiffness(const Level &level, const Terms &diffusion)
     {
-      Evaluator evaluator({diffusion.expression});
+      Evaluator evaluator(expressions_of({&diffusion}));
       BatchPoints points(level, {}, 0);
       ValueChecks checks(level);
       Array<Pack> local(level.patch.n_entries());
@@ -25,7 +25,7 @@ namespace mlcontrol::patches
               points.evaluate(evaluator, nullptr);
               PointValues kappa;
               std::copy_n(evaluator.output(0), block.rule->n_points(), kappa.begin());
-              checks.require_positive(points, diffusion, kappa.data());
+              checks.require_elliptic(points, diffusion, evaluator);
               block.mask(kappa.data());
               block.rule->add_stiffness(points.geometry.coordinates(), kappa.data(), local.data());
             }

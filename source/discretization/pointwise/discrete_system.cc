@@ -1,11 +1,53 @@
 // The equations and their derivatives. functionals.cc has the other members of DiscreteSystem.
 
 #include "discretization/pointwise/sampled_problem.h"
+#include "discretization/pointwise/value_checks.h"
 
 namespace mlcontrol
 {
   namespace
   {
+    using Entry = LawTable::Entry;
+    using Needs = SampledProblem::Needs;
+
+    /// sum += factor(q)
+    template <typename Factor>
+    void add_to(PointValues &sum, const Points &points, const Factor &factor)
+    {
+      for (unsigned int q = 0, n = points.n_packs; q < n; ++q)
+        sum[q] += factor(q);
+    }
+
+    /// sum += sign dx × (p·G - l), for one derivative of G or of l.
+    void add_lagrangian(PointValues &sum,
+                        const double sign,
+                        const Points &points,
+                        const Samples &dx,
+                        const Entry &entry,
+                        const Pack *values,
+                        const PointValues *p)
+    {
+      if (entry.of == LawTable::cost)
+        add_to(sum, points, [&](const unsigned int q) { return -sign * dx[q] * values[q]; });
+      else
+        add_to(sum, points,
+               [&](const unsigned int q) { return sign * dx[q] * values[q] * p[entry.of][q]; });
+    }
+
+    /// load += sign × U(p)
+    void add_control(PointValues *load,
+                     const double sign,
+                     const Points &points,
+                     const SampledBlock &block,
+                     const PointValues *p,
+                     const ControlLaw law)
+    {
+      for (unsigned int c = 0; c < block.components.size(); ++c)
+        add_to(load[c], points, [&, b = block.components[c]](const unsigned int q) {
+          return sign * b.control_dx[q] * law.value(p[c][q], b.lower_bound[q], b.upper_bound[q]);
+        });
+    }
+
     /// F₁ if there is a law, and then F₂ if asked for.
     std::vector<Vector> residuals(const SampledProblem &data,
                                   const Vector &state,
@@ -13,24 +55,42 @@ namespace mlcontrol
                                   const std::optional<ControlLaw> law,
                                   const bool with_adjoint)
     {
-      std::vector<Integrator::Start> starts;
+      const auto add_state_terms = [&](Points &points, const SampledBlock &block,
+                                       PointValues *load) {
+        block.laws->terms.evaluate(
+          points, points.function(0), [&](const Entry &entry, const Pack *g) {
+            add_to(load[entry.of], points,
+                   [&](const unsigned int q) { return block.dx[q] * g[q]; });
+          });
+        add_control(load, -1, points, block, points.function(1), *law);
+      };
+      const auto add_adjoint_terms = [&](Points &points, const SampledBlock &block,
+                                         PointValues *load) {
+        const PointValues *y = points.function(0);
+        block.laws->first_derivatives.evaluate(
+          points, y, [&](const Entry &entry, const Pack *slope) {
+            add_lagrangian(load[entry.by[0]], 1, points, block.dx, entry, slope,
+                           points.function(1));
+          });
+        for (unsigned int c = 0; c < block.components.size(); ++c)
+          add_to(load[c], points, [&, b = block.components[c]](const unsigned int q) {
+            return b.observed_dx[q] * (b.desired_state[q] - y[c][q]);
+          });
+      };
+
+      std::vector<SampledProblem::Load> wanted;
       if (law)
-        starts.emplace_back(0);
+        wanted.push_back({Side::test, 0});
       if (with_adjoint)
-        starts.emplace_back(1);
+        wanted.push_back({Side::trial, 1});
       std::vector<Vector> loads =
-        data.integrate({&state, &adjoint}, starts, [&](Points &points, const SampledBlock &b) {
-          const PointValues &y = points.values[0];
-          const PointValues &p = points.values[1];
-          const LawValues at = data.laws(points, y);
-          for (unsigned int q = 0; law && q < points.n_packs; ++q)
-            points.integrands.front()[q] =
-              b.dx[q] * at.reaction[0][q] -
-              b.control_dx[q] * law->value(p[q], b.lower_bound[q], b.upper_bound[q]);
-          for (unsigned int q = 0; with_adjoint && q < points.n_packs; ++q)
-            points.integrands.back()[q] = b.dx[q] * (at.reaction[1][q] * p[q] - at.cost[1][q]) -
-                                          b.observed_dx[q] * (y[q] - b.desired_state[q]);
-        });
+        data.integrate({{state, Side::trial}, {adjoint, Side::test}}, wanted, Needs::laws,
+                       [&](Points &points, const SampledBlock &block) {
+                         if (law)
+                           add_state_terms(points, block, points.load(0));
+                         if (with_adjoint)
+                           add_adjoint_terms(points, block, points.load(wanted.size() - 1));
+                       });
       if (law)
         add(loads.front(), -1., data.source);
       return loads;
@@ -44,22 +104,65 @@ namespace mlcontrol
     {
       Pack tangent{};
       Pack remainder{};
-      data.integrate({&state, &step}, {}, [&](Points &points, const SampledBlock &b) {
-        PointValues &y = points.values[0];
-        const PointValues &d = points.values[1];
-        LawValues at = data.laws(points, y);
-        PointValues predicted;
-        for (unsigned int q = 0; q < points.n_packs; ++q)
-          {
-            predicted[q] = at.reaction[0][q] + length * at.reaction[1][q] * d[q];
-            tangent += b.dx[q] * absolute(at.reaction[1][q]) * d[q] * d[q];
-            y[q] += length * d[q];
-          }
-        at = data.laws(points, y);
-        for (unsigned int q = 0; q < points.n_packs; ++q)
-          remainder += b.dx[q] * absolute((at.reaction[0][q] - predicted[q]) * d[q]);
-      });
+      data.integrate(
+        {{state, Side::trial}, {step, Side::trial}}, {}, Needs::laws,
+        [&](Points &points, const SampledBlock &block) {
+          PointValues *y = points.function(0);
+          const PointValues *d = points.function(1);
+
+          // Both are tested with the step.
+          PointValues slope{};
+          PointValues change{};
+          block.laws->first_derivatives.evaluate(
+            points, y, [&](const Entry &entry, const Pack *values) {
+              if (entry.of != LawTable::cost)
+                add_to(slope, points, [&](const unsigned int q) {
+                  return values[q] * d[entry.by[0]][q] * d[entry.of][q];
+                });
+            });
+          const auto add_terms = [&](const double sign) {
+            block.laws->terms.evaluate(points, y, [&](const Entry &entry, const Pack *values) {
+              add_to(change, points,
+                     [&](const unsigned int q) { return sign * values[q] * d[entry.of][q]; });
+            });
+          };
+          add_terms(-1);
+          for (unsigned int slot = 0; slot < points.n_slots; ++slot)
+            add_to(y[slot], points, [&](const unsigned int q) { return length * d[slot][q]; });
+          add_terms(1);
+
+          for (unsigned int q = 0; q < points.n_packs; ++q)
+            {
+              tangent += block.dx[q] * absolute(slope[q]);
+              remainder += block.dx[q] * absolute(change[q] - length * slope[q]);
+            }
+        });
       return length * step_energy + data.total(length * tangent - remainder) >= 0;
+    }
+
+    /// The couplings of a matrix, each once.
+    struct CouplingList
+    {
+      void add(const Coupling &coupling)
+      {
+        if (index_of(coupling) == all.size())
+          all.push_back(coupling);
+      }
+
+      std::size_t index_of(const Coupling &coupling) const
+      {
+        return std::find(all.begin(), all.end(), coupling) - all.begin();
+      }
+
+      std::vector<Coupling> all;
+    };
+
+    CouplingList mass_couplings(const Problem &problem)
+    {
+      CouplingList list;
+      for (unsigned int c = 0; c < problem.slots.n_components; ++c)
+        list.add({c, c});
+      return list;
     }
   } // namespace
 
@@ -99,70 +202,99 @@ namespace mlcontrol
 
   Vector DiscreteSystem::control_load(const Vector &adjoint, const ControlLaw &law) const
   {
-    const auto control = [law](Points &points, const SampledBlock &b) {
-      for (unsigned int q = 0; q < points.n_packs; ++q)
-        points.integrands[0][q] =
-          b.control_dx[q] * law.value(points.values[0][q], b.lower_bound[q], b.upper_bound[q]);
+    const auto control = [law](Points &points, const SampledBlock &block) {
+      add_control(points.load(0), 1, points, block, points.function(0), law);
     };
-    return std::move(data->integrate({&adjoint}, {std::nullopt}, control)[0]);
+    return std::move(
+      data->integrate({{adjoint, Side::test}}, {{Side::test}}, Needs::values, control)[0]);
   }
 
   Vector DiscreteSystem::unit_control_load() const
   {
-    const auto one = [](Points &points, const SampledBlock &b) {
-      for (unsigned int q = 0; q < points.n_packs; ++q)
-        points.integrands[0][q] = b.control_dx[q];
+    const auto one = [](Points &points, const SampledBlock &block) {
+      for (unsigned int c = 0; c < block.components.size(); ++c)
+        add_to(points.load(0)[c], points,
+               [&](const unsigned int q) { return block.components[c].control_dx[q]; });
     };
-    return std::move(data->integrate({}, {std::nullopt}, one)[0]);
+    return std::move(data->integrate({}, {{Side::test}}, Needs::values, one)[0]);
   }
 
   std::unique_ptr<Matrix> DiscreteSystem::stiffness() const
   {
-    return data->integrator->assemble({}, nullptr, true);
+    return data->integrator->assemble({}, {}, true);
   }
 
   std::unique_ptr<Matrix> DiscreteSystem::state_operator(const Vector &state) const
   {
-    if (!problem.has_reaction())
-      return stiffness();
-    return data->assemble({&state}, true, [&data = *data](Points &points, const SampledBlock &b) {
-      const LawValues at = data.laws(points, points.values[0]);
-      for (unsigned int q = 0; q < points.n_packs; ++q)
-        points.integrands[0][q] = b.dx[q] * at.reaction[1][q];
-    });
+    CouplingList couplings;
+    for (const PointLaws &laws : data->laws)
+      for (const Entry &entry : laws.first_derivatives.entries)
+        if (entry.of != LawTable::cost)
+          couplings.add({entry.of, entry.by[0]});
+
+    const auto slopes = [couplings](Points &points, const SampledBlock &block) {
+      block.laws->first_derivatives.evaluate(
+        points, points.function(0), [&](const Entry &entry, const Pack *slope) {
+          if (entry.of != LawTable::cost)
+            add_to(points.integrands[couplings.index_of({entry.of, entry.by[0]})], points,
+                   [&](const unsigned int q) { return block.dx[q] * slope[q]; });
+        });
+    };
+    return data->assemble({{state, Side::trial}}, {couplings.all, Side::test, Side::trial, true},
+                          Needs::laws, slopes);
   }
 
   std::unique_ptr<Matrix> DiscreteSystem::curvature(const Iterate &x) const
   {
-    return data->assemble(
-      {&x.state, &x.adjoint}, false, [&data = *data](Points &points, const SampledBlock &b) {
-        const LawValues at = data.laws(points, points.values[0]);
-        const PointValues &p = points.values[1];
-        for (unsigned int q = 0; q < points.n_packs; ++q)
-          points.integrands[0][q] =
-            b.observed_dx[q] + b.dx[q] * (at.cost[2][q] - at.reaction[2][q] * p[q]);
-      });
+    CouplingList couplings = mass_couplings(problem);
+    for (const PointLaws &laws : data->laws)
+      for (const Entry &entry : laws.second_derivatives.entries)
+        {
+          couplings.add({entry.by[0], entry.by[1]});
+          couplings.add({entry.by[1], entry.by[0]});
+        }
+
+    const auto bends = [couplings](Points &points, const SampledBlock &block) {
+      for (unsigned int c = 0; c < block.components.size(); ++c)
+        add_to(points.integrands[c], points,
+               [&](const unsigned int q) { return block.components[c].observed_dx[q]; });
+      block.laws->second_derivatives.evaluate(
+        points, points.function(0), [&](const Entry &entry, const Pack *bend) {
+          PointValues &lower = points.integrands[couplings.index_of({entry.by[0], entry.by[1]})];
+          add_lagrangian(lower, -1, points, block.dx, entry, bend, points.function(1));
+          if (entry.by[0] != entry.by[1])
+            points.integrands[couplings.index_of({entry.by[1], entry.by[0]})] = lower;
+        });
+    };
+    return data->assemble({{x.state, Side::trial}, {x.adjoint, Side::test}},
+                          {couplings.all, Side::trial, Side::trial, false}, Needs::laws, bends);
   }
 
   std::unique_ptr<Matrix> DiscreteSystem::control_slope(const Vector &adjoint,
                                                         const ControlLaw &law) const
   {
-    return data->assemble({&adjoint}, false, [law](Points &points, const SampledBlock &b) {
-      for (unsigned int q = 0; q < points.n_packs; ++q)
-        points.integrands[0][q] =
-          b.control_dx[q] * law.slope(points.values[0][q], b.lower_bound[q], b.upper_bound[q]);
-    });
+    const auto slopes = [law](Points &points, const SampledBlock &block) {
+      for (unsigned int c = 0; c < block.components.size(); ++c)
+        add_to(points.integrands[c], points, [&, b = block.components[c]](const unsigned int q) {
+          return b.control_dx[q] *
+                 law.slope(points.function(0)[c][q], b.lower_bound[q], b.upper_bound[q]);
+        });
+    };
+    return data->assemble({{adjoint, Side::test}},
+                          {mass_couplings(problem).all, Side::test, Side::test, false},
+                          Needs::values, slopes);
   }
 
   double DiscreteSystem::trusted_length(const Vector &state, const Vector &step) const
   {
     constexpr double small_step = 1e-3;
     constexpr unsigned int most_halvings = 100;
-    if (problem.has_linear_equation() || space.max_norm(step) <= small_step * space.max_norm(state))
+    if (problem.traits.has_linear_equation ||
+        space.max_norm(step) <= small_step * space.max_norm(state))
       return 1;
     Vector load = space.zero_vector();
     stiffness()->vmult(load, step);
-    const double step_energy = space.dot(step, load);
+    const double step_energy = std::abs(space.dot(step, load));
     double length = 1;
     for (unsigned int i = 0; i < most_halvings; ++i, length /= 2)
       if (secant_is_near_tangent(*data, state, step, length, step_energy))
@@ -173,23 +305,67 @@ namespace mlcontrol
   Iterate DiscreteSystem::term_sizes(const Iterate &x, const double state_size) const
   {
     const ControlLaw law = problem.control_law();
-    const auto sizes = [&](Points &points, const SampledBlock &b) {
-      const LawValues at = data->laws(points, points.values[0]);
-      const PointValues &p = points.values[1];
-      for (unsigned int q = 0; q < points.n_packs; ++q)
+    const Slots &slots = problem.slots;
+
+    // A derivative counts as a value over the size of the domain.
+    const double inverse_length = std::pow(volume, -1. / slots.dim);
+    const auto per_length = [&](const unsigned int slot) {
+      return slots.is_value(slot) ? 1 : inverse_length;
+    };
+    const auto sizes = [&](Points &points, const SampledBlock &block) {
+      const PointValues *y = points.function(0);
+      const auto add_size = [&](const unsigned int load, const unsigned int slot,
+                                const Pack *values, const double factor) {
+        add_to(points.load(load)[slots.component(slot)], points, [&](const unsigned int q) {
+          return factor * per_length(slot) * block.dx[q] * absolute(values[q]);
+        });
+      };
+      block.laws->terms.evaluate(
+        points, y, [&](const Entry &entry, const Pack *g) { add_size(0, entry.of, g, 1); });
+      block.laws->first_derivatives.evaluate(points, y, [&](const Entry &entry, const Pack *slope) {
+        if (entry.of == LawTable::cost)
+          add_size(1, entry.by[0], slope, 1);
+      });
+      block.laws->second_derivatives.evaluate(points, y, [&](const Entry &entry, const Pack *bend) {
+        if (entry.of == LawTable::cost)
+          add_size(1, entry.by[0], bend, state_size * per_length(entry.by[1]));
+      });
+      for (unsigned int c = 0; c < slots.n_components; ++c)
         {
-          points.integrands[0][q] =
-            b.dx[q] * absolute(at.reaction[0][q]) +
-            b.control_dx[q] * absolute(law.value(p[q], b.lower_bound[q], b.upper_bound[q]));
-          points.integrands[1][q] =
-            b.dx[q] * (absolute(at.cost[1][q]) + absolute(at.cost[2][q]) * state_size) +
-            b.observed_dx[q] * (state_size + absolute(b.desired_state[q]));
+          const SampledComponent &b = block.components[c];
+          add_to(points.load(0)[c], points, [&](const unsigned int q) {
+            return b.control_dx[q] * absolute(law.value(points.function(1)[c][q], b.lower_bound[q],
+                                                        b.upper_bound[q]));
+          });
+          add_to(points.load(1)[c], points, [&](const unsigned int q) {
+            return b.observed_dx[q] * (state_size + absolute(b.desired_state[q]));
+          });
         }
     };
-    std::vector<Vector> loads =
-      data->integrate({&x.state, &x.adjoint}, {std::nullopt, std::nullopt}, sizes);
+    std::vector<Vector> loads = data->integrate({{x.state, Side::trial}, {x.adjoint, Side::test}},
+                                                {{Side::test}, {Side::trial}}, Needs::laws, sizes);
     for (unsigned int i = 0; i < space.n_local(); ++i)
       loads[0][i] += std::abs(data->source[i]);
     return {std::move(loads[0]), std::move(loads[1])};
+  }
+
+  std::optional<std::string> DiscreteSystem::check_ellipticity(const Vector &state) const
+  {
+    if (!problem.traits.has_nonlinear_diffusion)
+      return std::nullopt;
+    Evaluator diffusion(expressions_of({&problem.diffusion}));
+    ValueChecks checks(space);
+    data->integrate({{state, Side::trial}}, {}, Needs::laws,
+                    [&](Points &points, const SampledBlock & /*block*/) {
+                      if (points.part != Points::cells)
+                        return;
+                      points.evaluate(diffusion, points.function(0));
+                      checks.require_elliptic(points, problem.diffusion, diffusion);
+                    });
+    const std::string complaint = checks.first_complaint();
+    if (complaint.empty())
+      return std::nullopt;
+    return complaint + " That is for the computed state, so the equation is not elliptic there. "
+                       "Bound the control, or change the formula for such states.";
   }
 } // namespace mlcontrol

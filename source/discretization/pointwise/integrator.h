@@ -26,15 +26,25 @@ namespace mlcontrol
     std::size_t index = 0;
     unsigned int n_packs = 0;
 
-    /// The kernel reads the values of the pass's functions, and sets an integrand for each load.
+    /// The slots of each function and load: the values, and the gradients if the pass asks for
+    /// them. Those are left out on the boundary.
+    unsigned int n_slots = 1;
+
+    /// The kernel reads the pass's functions, and sets the integrands of its loads or its
+    /// couplings.
     std::vector<PointValues> values;
     std::vector<PointValues> integrands;
+    PointValues *function(const unsigned int f) { return &values[f * n_slots]; }
+    PointValues *load(const unsigned int l) { return &integrands[l * n_slots]; }
+
+    /// With gradients: ∂ξ_i/∂x_j of the reference coordinates ξ, by rows.
+    std::vector<PointValues> inverse_jacobian;
 
     /// JxW, which integrands must include.
     virtual PointValues weights() = 0;
 
-    /// Runs an evaluator at the points, with the state if one is given.
-    virtual void evaluate(Evaluator &evaluator, const Pack *state) = 0;
+    /// Runs an evaluator at the points, with the slots of a state if it needs one.
+    virtual void evaluate(Evaluator &evaluator, const PointValues *state) = 0;
 
     /// For messages.
     virtual Coordinates position(unsigned int pack, unsigned int lane) = 0;
@@ -55,20 +65,30 @@ namespace mlcontrol
     using Functions = std::vector<const Vector *>;
     using Kernel = std::function<void(Points &)>;
 
-    /// A load starts from zero, or from A times the function with this number.
-    using Start = std::optional<unsigned int>;
+    struct Pass
+    {
+      Functions functions;
+      bool with_gradients;
+      Kernel kernel;
+    };
+
+    /// A load starts from zero, or from A or Aᵀ times the function with this number.
+    struct Start
+    {
+      std::optional<unsigned int> function = std::nullopt;
+      Orientation orientation = Orientation::plain;
+    };
 
     virtual ~Integrator() = default;
 
-    /// The loads Σ_q integrand(x_q) φ_i(x_q), one for each start.
-    virtual std::vector<Vector> integrate(const Functions &functions,
-                                          const std::vector<Start> &starts,
-                                          const Kernel &kernel,
-                                          Accuracy accuracy) const = 0;
+    /// One load for each start: the sum over points and slots of the integrand times φ_i.
+    virtual std::vector<Vector>
+    integrate(const Pass &pass, const std::vector<Start> &starts, Accuracy accuracy) const = 0;
 
-    /// Σ_q integrand(x_q) φ_i(x_q) φ_j(x_q) if there is a kernel, and A if asked for.
-    virtual std::unique_ptr<Matrix>
-    assemble(const Functions &functions, Kernel kernel, bool with_stiffness) const = 0;
+    /// The sum over points and couplings of the integrand times φ_i and φ_j, and A if asked for.
+    virtual std::unique_ptr<Matrix> assemble(const Pass &pass,
+                                             const std::vector<Coupling> &couplings,
+                                             bool with_stiffness) const = 0;
   };
 
   /// Some nodes in one cell, or on one of its faces in a part of the boundary.
@@ -76,6 +96,7 @@ namespace mlcontrol
   {
     int part = Points::cells;
     int material = 0;
+    /// One for each position, component by component.
     std::vector<unsigned int> indices;
     std::vector<Coordinates> positions;
     /// Moving so far towards the centre keeps a node near, and takes it off a singularity.

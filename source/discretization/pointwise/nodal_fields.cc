@@ -2,17 +2,6 @@
 
 namespace mlcontrol
 {
-  namespace
-  {
-    enum Output
-    {
-      region,
-      lower,
-      upper,
-      desired
-    };
-  } // namespace
-
   NodalFields::NodalFields(const std::size_t n_points)
     : control(n_points)
     , desired_state(n_points)
@@ -34,56 +23,77 @@ namespace mlcontrol
     , law(problem.control_law())
   {
     for (const Integrands *terms : problem.all_integrands())
-      data.emplace_back(std::vector{terms->control_region.expression,
-                                    problem.lower_bound.expression, problem.upper_bound.expression,
-                                    terms->desired_state.expression});
+      data.emplace_back(expressions_of({&terms->control_region, &problem.lower_bound,
+                                        &problem.upper_bound, &terms->desired_state}));
   }
 
-  std::optional<double> PointwiseFields::control(const int part,
-                                                 const Coordinates &point,
-                                                 const int material,
-                                                 const double adjoint)
+  PointwiseFields::Data PointwiseFields::data_of(const std::vector<double> &outputs,
+                                                 const unsigned int c) const
   {
-    const std::vector<double> at = data[part + 1].at(point, material);
-    return at[region] != 0 ? std::optional(law.value(adjoint, at[lower], at[upper])) : std::nullopt;
+    const unsigned int n = problem.slots.n_components;
+    return {outputs[c], outputs[n + c], outputs[2 * n + c], outputs[3 * n + c]};
+  }
+
+  bool PointwiseFields::set_control(const int part,
+                                    const Coordinates &point,
+                                    const int material,
+                                    const std::vector<double> &adjoint,
+                                    std::vector<double> &control)
+  {
+    const std::vector<double> outputs = data[part + 1].at(point, material);
+    bool acts = false;
+    for (unsigned int c = 0; c < control.size(); ++c)
+      if (const Data at = data_of(outputs, c); at.region != 0)
+        {
+          control[c] = law.value(adjoint[c], at.lower, at.upper);
+          acts = true;
+        }
+    return acts;
   }
 
   void PointwiseFields::fill(const NodeGroup &group, const double *adjoint, NodalFields &fields)
   {
     const bool in_cells = group.part == Points::cells;
-    if (!in_cells && problem.integrands(group.part).control_region.expression.is(0))
+    if (!in_cells && !problem.integrands(group.part).has_control())
       return;
 
     Evaluator &evaluator = data[group.part + 1];
-    std::vector<double> at(desired + 1);
-    for (std::size_t n = 0; n < group.indices.size(); ++n)
+    const std::size_t n_points = group.positions.size();
+    std::vector<double> outputs(std::size_t(4) * problem.slots.n_components);
+    for (std::size_t n = 0; n < n_points; ++n)
       {
         const unsigned int slot = n % Evaluator::most_points;
         if (slot == 0)
           evaluator.run_at(&group.positions[n],
-                           std::min<std::size_t>(group.indices.size() - n, Evaluator::most_points),
+                           std::min<std::size_t>(n_points - n, Evaluator::most_points),
                            group.material);
-        for (unsigned int output = 0; output < at.size(); ++output)
-          at[output] = as_doubles(evaluator.output(output))[slot];
+        for (unsigned int output = 0; output < outputs.size(); ++output)
+          outputs[output] = as_doubles(evaluator.output(output))[slot];
 
-        // Data may be singular at a node, such as a re-entrant corner: a point close by stands in.
-        if (!std::isfinite(at[desired] + at[region]) ||
-            (at[region] != 0 && !(at[lower] <= at[upper])))
-          at = evaluator.at((1 - group.short_way) * group.positions[n] +
-                              group.short_way * group.center,
-                            group.material);
+        for (unsigned int c = 0; c < problem.slots.n_components; ++c)
+          {
+            // Data may be singular at a node, such as a re-entrant corner: a point close by stands
+            // in.
+            Data at = data_of(outputs, c);
+            if (!std::isfinite(at.desired + at.region) ||
+                (at.region != 0 && !(at.lower <= at.upper)))
+              at = data_of(evaluator.at((1 - group.short_way) * group.positions[n] +
+                                          group.short_way * group.center,
+                                        group.material),
+                           c);
 
-        const unsigned int i = group.indices[n];
-        if (in_cells && std::isfinite(at[desired]))
-          fields.desired_state[i] = at[desired];
-        if (at[region] == 0 || !(at[lower] <= at[upper]))
-          continue;
-        const double u = fields.control[i] = law.value(adjoint[i], at[lower], at[upper]);
-        const bool is_free = law.slope(adjoint[i], at[lower], at[upper]) > 0;
-        fields.active_set[i] = u == at[lower] ? NodalFields::at_lower_bound :
-                               u == at[upper] ? NodalFields::at_upper_bound :
-                               is_free        ? NodalFields::inactive :
-                                                NodalFields::held_at_zero;
+            const unsigned int i = group.indices[c * n_points + n];
+            if (in_cells && std::isfinite(at.desired))
+              fields.desired_state[i] = at.desired;
+            if (at.region == 0 || !(at.lower <= at.upper))
+              continue;
+            const double u = fields.control[i] = law.value(adjoint[i], at.lower, at.upper);
+            const bool is_free = law.slope(adjoint[i], at.lower, at.upper) > 0;
+            fields.active_set[i] = u == at.lower ? NodalFields::at_lower_bound :
+                                   u == at.upper ? NodalFields::at_upper_bound :
+                                   is_free       ? NodalFields::inactive :
+                                                   NodalFields::held_at_zero;
+          }
       }
   }
 } // namespace mlcontrol

@@ -31,13 +31,27 @@ namespace mlcontrol
   public:
     explicit PointwiseFields(const Problem &problem);
 
-    /// Nothing where the control does not act.
-    std::optional<double> control(int part, const Coordinates &point, int material, double adjoint);
+    /// Sets those components of the control that act at a point. False if none does.
+    bool set_control(int part,
+                     const Coordinates &point,
+                     int material,
+                     const std::vector<double> &adjoint,
+                     std::vector<double> &control);
 
     /// Sets the fields at the group's indices, which are also those of the adjoint.
     void fill(const NodeGroup &group, const double *adjoint, NodalFields &fields);
 
   private:
+    /// The data of one component, out of those of all.
+    struct Data
+    {
+      double region;
+      double lower;
+      double upper;
+      double desired;
+    };
+    Data data_of(const std::vector<double> &outputs, unsigned int component) const;
+
     const Problem &problem;
     const ControlLaw law;
     /// In the order of Problem::all_integrands().

@@ -8,18 +8,99 @@ namespace mlcontrol
 {
   namespace
   {
+    /// Each has an output for every component, and the source one for every slot.
     enum Data
     {
-      source_data,
       weight_data,
       desired_data,
       region_data,
       lower_data,
-      upper_data
+      upper_data,
+      source_data
     };
 
     /// The quadrature weights of a parallelogram differ by this much through rounding.
     constexpr double affine_tolerance = 1e-13;
+
+    constexpr std::array<double, 8> trial_states = {0.5, 0., -0.5, 2., -2., 1e2, 1e4, 1e8};
+
+    /**
+     * A law such as log(state) is undefined for some states, and bad input only where it is for
+     * all. `test(state, passed)` adds something positive to each term's values where it passes.
+     */
+    template <typename Test>
+    void require_for_some_state(Points &points,
+                                const std::vector<const Term *> &terms,
+                                const char *complaint,
+                                const unsigned int n_slots,
+                                ValueChecks &checks,
+                                const Test &test)
+    {
+      std::vector<PointValues> state(n_slots);
+      std::vector<PointValues> passed(terms.size());
+      for (const double trial : trial_states)
+        {
+          for (PointValues &slot : state)
+            slot.fill(Pack{} + trial);
+          test(state.data(), passed);
+          Pack failures{};
+          for (const PointValues &values : passed)
+            for (unsigned int q = 0; q < points.n_packs; ++q)
+              failures += values[q] > 0. ? Pack{} : Pack{} + 1.;
+          if (sum_lanes(failures) == 0)
+            return;
+        }
+      for (std::size_t t = 0; t < terms.size(); ++t)
+        checks.require(points, *terms[t], complaint,
+                       [&](const unsigned int q) { return passed[t][q] > 0.; });
+    }
+
+    void check_defined(Points &points,
+                       const LawTable &table,
+                       const Problem &problem,
+                       ValueChecks &checks)
+    {
+      if (table.entries.empty())
+        return;
+      const Integrands &integrands = problem.integrands(points.part);
+      std::vector<const Term *> terms;
+      for (const LawTable::Entry &entry : table.entries)
+        terms.push_back(entry.of == LawTable::cost ? &integrands.state_cost :
+                                                     &integrands.laws[entry.of]);
+      require_for_some_state(
+        points, terms, ValueChecks::not_finite, problem.slots.size(), checks,
+        [&](const PointValues *state, std::vector<PointValues> &passed) {
+          table.evaluate(points, state, [&](const LawTable::Entry &entry, const Pack *values) {
+            for (unsigned int q = 0; q < points.n_packs; ++q)
+              passed[&entry - table.entries.data()][q] +=
+                is_finite(values[q]) ? Pack{} + 1. : Pack{};
+          });
+        });
+    }
+
+    void check_nonlinear_diffusion(Points &points,
+                                   Evaluator &diffusion,
+                                   const Problem &problem,
+                                   ValueChecks &checks)
+    {
+      const char *complaint =
+        problem.diffusion.size() == 1 ?
+          "it must be positive, but is not for any state tried" :
+          "the matrix must be symmetric and positive definite, but is not for any state tried";
+      require_for_some_state(
+        points, {problem.diffusion.data()}, complaint, problem.slots.size(), checks,
+        [&](const PointValues *state, std::vector<PointValues> &passed) {
+          points.evaluate(diffusion, state);
+          for (unsigned int q = 0; q < points.n_packs; ++q)
+            passed[0][q] += is_elliptic(diffusion, problem.diffusion.size(), q);
+        });
+    }
+
+    void clear_integrands(Points &points)
+    {
+      for (PointValues &integrand : points.integrands)
+        std::fill_n(integrand.begin(), points.n_packs, Pack{});
+    }
   } // namespace
 
   SampledProblem::SampledProblem(const Engine &engine, std::unique_ptr<const Integrator> passes)
@@ -27,65 +108,75 @@ namespace mlcontrol
     , space(engine.finest())
     , integrator(std::move(passes))
   {
+    const Slots &slots = problem.slots;
     std::vector<Evaluator> data;
     for (const Integrands *terms : problem.all_integrands())
       {
         data.emplace_back(
-          std::vector{terms->source.expression, terms->weight.expression,
-                      terms->desired_state.expression, terms->control_region.expression,
-                      problem.lower_bound.expression, problem.upper_bound.expression});
-        std::vector<Expression> laws;
-        for (const Expression &law : {terms->reaction.expression, terms->state_cost.expression})
-          laws.insert(laws.end(), {law, law.derivative(), law.derivative().derivative()});
-        law_evaluators.emplace_back(laws);
+          expressions_of({&terms->weight, &terms->desired_state, &terms->control_region,
+                          &problem.lower_bound, &problem.upper_bound, &terms->source}));
+        laws.emplace_back(*terms, slots.size());
       }
+    Evaluator diffusion(expressions_of({&problem.diffusion}));
+    StreamlineRule stabilization(problem, CellShape::of(engine.mesh.shape).is_simplex,
+                                 engine.degree());
 
     ValueChecks checks(space);
     const auto sample_block = [&](Points &points) {
       Evaluator &values = data[points.part + 1];
       points.evaluate(values, nullptr);
-      const SampledBlock &block = blocks.emplace_back(sample(points, values, checks));
-      for (unsigned int q = 0; q < points.n_packs; ++q)
-        points.integrands[0][q] = values.output(source_data)[q] * block.dx[q];
-      check_laws(points, checks);
+      SampledBlock &block = blocks.emplace_back();
+      block.laws = &laws[points.part + 1];
+      block.dx = store.keep(points.weights().data(), points.n_packs, affine_tolerance);
+      for (unsigned int q = 0; points.part == Points::cells && q < points.n_packs; ++q)
+        volume += sum_lanes(block.dx[q]);
+
+      for (unsigned int slot = 0; slot < points.n_slots; ++slot)
+        {
+          const Pack *f = values.output(source_data * slots.n_components + slot);
+          checks.require_finite(points, problem.integrands(points.part).source[slot], f);
+          for (unsigned int q = 0; q < points.n_packs; ++q)
+            points.integrands[slot][q] = f[q] * block.dx[q];
+        }
+      for (unsigned int c = 0; c < slots.n_components; ++c)
+        block.components.push_back(sample(points, c, block.dx, values, checks));
+      for (const Samples &direction : stabilization.evaluate(points))
+        block.streamlines.push_back(store.keep(direction.values, points.n_packs));
+      spread_load(block.streamlines, slots, points.n_packs, points.load(0));
+      is_stabilized |= !block.streamlines.empty();
+
+      if (problem.traits.has_nonlinear_diffusion && points.part == Points::cells)
+        check_nonlinear_diffusion(points, diffusion, problem, checks);
+      check_defined(points, block.laws->terms, problem, checks);
+      check_defined(points, block.laws->cost, problem, checks);
     };
-    source =
-      std::move(integrator->integrate({}, {std::nullopt}, sample_block, Accuracy::standard)[0]);
+    const bool with_gradients =
+      !problem.convection.empty() ||
+      !are_zero({problem.cells.source.begin() + slots.n_components, problem.cells.source.end()});
+    source = std::move(
+      integrator->integrate({{}, with_gradients, sample_block}, {{}}, Accuracy::standard)[0]);
     volume = space.ranks.sum(volume);
     control_volume = space.ranks.sum(control_volume);
     sample_dirichlet_values(engine, checks);
     checks.conclude();
   }
 
-  std::vector<Vector> SampledProblem::integrate(const Integrator::Functions &functions,
-                                                const std::vector<Integrator::Start> &starts,
-                                                const Kernel &kernel) const
-  {
-    return integrator->integrate(
-      functions, starts, [&](Points &points) { kernel(points, blocks[points.index]); },
-      Accuracy::standard);
-  }
-
-  std::unique_ptr<Matrix> SampledProblem::assemble(const Integrator::Functions &functions,
-                                                   const bool with_stiffness,
-                                                   Kernel kernel) const
-  {
-    return integrator->assemble(
-      functions,
-      [this, kernel = std::move(kernel)](Points &points) { kernel(points, blocks[points.index]); },
-      with_stiffness);
-  }
-
-  SampledBlock SampledProblem::sample(Points &points, const Evaluator &data, ValueChecks &checks)
+  SampledComponent SampledProblem::sample(Points &points,
+                                          const unsigned int c,
+                                          const Samples &dx,
+                                          const Evaluator &data,
+                                          ValueChecks &checks)
   {
     const Integrands &terms = problem.integrands(points.part);
     const unsigned int n = points.n_packs;
-    const Pack *weight = data.output(weight_data);
-    const Pack *region = data.output(region_data);
-    checks.require_finite(points, terms.source, data.output(source_data));
-    checks.require_finite(points, terms.control_region, region);
-    checks.require_finite(points, terms.weight, weight);
-    checks.require(points, terms.weight, "it is negative",
+    const auto output = [&](const Data which) {
+      return data.output(which * problem.slots.n_components + c);
+    };
+    const Pack *weight = output(weight_data);
+    const Pack *region = output(region_data);
+    checks.require_finite(points, terms.control_region[c], region);
+    checks.require_finite(points, terms.weight[c], weight);
+    checks.require(points, terms.weight[c], "it is negative",
                    [&](const unsigned int q) { return weight[q] >= 0.; });
 
     // Data need not be defined where it does not matter.
@@ -93,68 +184,32 @@ namespace mlcontrol
     const auto keep_where = [&](const Pack *support, const auto &value) {
       for (unsigned int q = 0; q < n; ++q)
         values[q] = support[q] != 0. ? value(q) : Pack{};
-      return keep(values.data(), n);
+      return store.keep(values.data(), n);
     };
     const auto keep_data = [&](const Pack *support, const Data which, const Term &term) {
       const Samples samples =
-        keep_where(support, [&](const unsigned int q) { return data.output(which)[q]; });
+        keep_where(support, [given = output(which)](const unsigned int q) { return given[q]; });
       if (!term.name.empty())
         checks.require_finite(points, term, values.data());
       return samples;
     };
 
-    SampledBlock result;
-    result.dx = keep(points.weights().data(), n, affine_tolerance);
+    SampledComponent result;
     result.observed_dx =
-      keep_where(weight, [&](const unsigned int q) { return weight[q] * result.dx[q]; });
-    result.control_dx = keep_where(region, [&](const unsigned int q) { return result.dx[q]; });
-    result.desired_state = keep_data(weight, desired_data, terms.desired_state);
-    result.lower_bound = keep_data(region, lower_data, problem.lower_bound);
-    result.upper_bound = keep_data(region, upper_data, problem.upper_bound);
+      keep_where(weight, [&](const unsigned int q) { return weight[q] * dx[q]; });
+    result.control_dx = keep_where(region, [&](const unsigned int q) { return dx[q]; });
+    result.desired_state = keep_data(weight, desired_data, terms.desired_state[c]);
+    result.lower_bound = keep_data(region, lower_data, problem.lower_bound[c]);
+    result.upper_bound = keep_data(region, upper_data, problem.upper_bound[c]);
     checks.require(
-      points, problem.lower_bound, "the bounds cross: the lower bound is above the upper bound",
+      points, problem.lower_bound[c], "the bounds cross: the lower bound is above the upper bound",
       [&](const unsigned int q) { return result.lower_bound[q] <= result.upper_bound[q]; });
 
-    Pack size{};
     Pack control_size{};
     for (unsigned int q = 0; q < n; ++q)
-      {
-        size += result.dx[q];
-        control_size += result.control_dx[q];
-      }
-    volume += points.part == Points::cells ? sum_lanes(size) : 0;
+      control_size += result.control_dx[q];
     control_volume += sum_lanes(control_size);
     return result;
-  }
-
-  /// A law such as log(state) is undefined for some states. It is bad input where it is for all.
-  void SampledProblem::check_laws(Points &points, ValueChecks &checks) const
-  {
-    const Integrands &terms = problem.integrands(points.part);
-    const unsigned int n = points.n_packs;
-    for (const Term *term : {&terms.reaction, &terms.state_cost})
-      {
-        if (term->expression.is(0))
-          continue;
-        PointValues values;
-        PointValues state;
-        values.fill(Pack{} + std::nan(""));
-        for (const double trial : {0.5, 0., -0.5, 2., -2., 1e2, 1e4, 1e8})
-          {
-            state.fill(Pack{} + trial);
-            const LawValues all = laws(points, state);
-            const Pack *law = term == &terms.reaction ? all.reaction[0] : all.cost[0];
-            Pack poison{};
-            for (unsigned int q = 0; q < n; ++q)
-              {
-                values[q] = is_finite(values[q]) ? values[q] : law[q];
-                poison += 0. * values[q];
-              }
-            if (sum_lanes(poison) == 0)
-              break;
-          }
-        checks.require_finite(points, *term, values.data());
-      }
   }
 
   /// Where conditions with different values meet, the node takes their mean.
@@ -162,8 +217,7 @@ namespace mlcontrol
   {
     const std::vector<unsigned int> &nodes = space.dirichlet_nodes();
     dirichlet_values.assign(nodes.size(), 0.);
-    if (std::all_of(problem.dirichlet_values.begin(), problem.dirichlet_values.end(),
-                    [](const Term &g) { return g.expression.is(0); }))
+    if (are_zero(problem.dirichlet_values))
       return;
 
     std::vector<double> n_conditions(nodes.size());
@@ -174,16 +228,20 @@ namespace mlcontrol
         Vector sum = space.zero_vector();
         Vector count = space.zero_vector();
         engine.visit_nodes(Where::on_boundary, [&](const NodeGroup &face) {
-          if (problem.boundary[face.part].dirichlet != condition)
+          const auto &conditions = problem.boundary[face.part].dirichlet;
+          const std::size_t c =
+            std::find(conditions.begin(), conditions.end(), condition) - conditions.begin();
+          if (c == conditions.size())
             return;
           evaluator.run_at(face.positions.data(), face.positions.size(), face.material);
-          for (std::size_t n = 0; n < face.indices.size(); ++n)
+          for (std::size_t n = 0; n < face.positions.size(); ++n)
             {
               const double value = as_doubles(evaluator.output(0))[n];
               if (!std::isfinite(value))
                 checks.complain(term, ValueChecks::not_finite, face.positions[n]);
-              sum[face.indices[n]] += value;
-              ++count[face.indices[n]];
+              const unsigned int i = face.indices[c * face.positions.size() + n];
+              sum[i] += value;
+              ++count[i];
             }
         });
         space.sum_over_ranks(sum);
@@ -195,27 +253,69 @@ namespace mlcontrol
       }
   }
 
-  Samples SampledProblem::keep(const Pack *values, const unsigned int n, const double tolerance)
+  Integrator::Pass SampledProblem::make_pass(const std::vector<Function> &functions,
+                                             const Needs needs,
+                                             const bool stabilizes,
+                                             Kernel kernel) const
   {
-    Pack spread{};
-    for (unsigned int q = 1; q < n; ++q)
-      spread = values[q] == values[0] ?
-                 spread :
-                 maximum(absolute(values[q] - values[0]) - tolerance * absolute(values[0]), spread);
-    const unsigned int n_kept = sum_lanes(spread) == 0 ? 1 : n;
-
-    if (storage.empty() || storage.back().size() + n_kept > storage.back().capacity())
-      storage.emplace_back().reserve(std::size_t(Evaluator::most_packs)
-                                     << std::min<std::size_t>(storage.size(), 11));
-    Array<Pack> &pool = storage.back();
-    return {&*pool.insert(pool.end(), values, values + n_kept), n_kept == 1 ? 0U : 1U};
+    Integrator::Pass pass{
+      {}, stabilizes || (needs == Needs::laws && problem.traits.laws_know_gradient), nullptr};
+    std::vector<unsigned int> shifted;
+    for (const Function &function : functions)
+      {
+        if (is_stabilized && function.side == Side::test)
+          shifted.push_back(pass.functions.size());
+        pass.functions.push_back(&function.vector);
+      }
+    pass.with_gradients |= !shifted.empty();
+    pass.kernel = [this, shifted, kernel = std::move(kernel)](Points &points) {
+      const SampledBlock &block = blocks[points.index];
+      for (const unsigned int f : shifted)
+        shift_values(block.streamlines, problem.slots, points.n_packs, points.function(f));
+      clear_integrands(points);
+      kernel(points, block);
+    };
+    return pass;
   }
 
-  LawValues SampledProblem::laws(Points &points, const PointValues &state) const
+  std::vector<Vector> SampledProblem::integrate(const std::vector<Function> &functions,
+                                                const std::vector<Load> &loads,
+                                                const Needs needs,
+                                                const Kernel &kernel) const
   {
-    Evaluator &e = law_evaluators[points.part + 1];
-    points.evaluate(e, state.data());
-    return {{e.output(0), e.output(1), e.output(2)}, {e.output(3), e.output(4), e.output(5)}};
+    std::vector<Integrator::Start> starts;
+    std::vector<unsigned int> spread;
+    for (const Load &load : loads)
+      {
+        if (is_stabilized && load.side == Side::test)
+          spread.push_back(starts.size());
+        starts.push_back(
+          {load.start, load.side == Side::test ? Orientation::plain : Orientation::transposed});
+      }
+    const auto stabilized = [&](Points &points, const SampledBlock &block) {
+      kernel(points, block);
+      for (const unsigned int l : spread)
+        spread_load(block.streamlines, problem.slots, points.n_packs, points.load(l));
+    };
+    return integrator->integrate(make_pass(functions, needs, !spread.empty(), stabilized), starts,
+                                 Accuracy::standard);
   }
 
+  std::unique_ptr<Matrix> SampledProblem::assemble(const std::vector<Function> &functions,
+                                                   const Form &form,
+                                                   const Needs needs,
+                                                   Kernel kernel) const
+  {
+    const SpreadCouplings spread(form.couplings, problem.slots,
+                                 is_stabilized && form.rows == Side::test,
+                                 is_stabilized && form.columns == Side::test);
+    const auto stabilized = [spread, kernel = std::move(kernel)](Points &points,
+                                                                 const SampledBlock &block) {
+      kernel(points, block);
+      spread.spread(block.streamlines, points);
+    };
+    return integrator->assemble(
+      make_pass(functions, needs, spread.all.size() > form.couplings.size(), stabilized),
+      spread.all, form.with_stiffness);
+  }
 } // namespace mlcontrol

@@ -1,25 +1,15 @@
 #pragma once
 
 #include "discretization/engine.h"
-
-#include <deque>
+#include "discretization/pointwise/point_laws.h"
+#include "discretization/pointwise/streamlines.h"
 
 namespace mlcontrol
 {
-  /// Values at the points of a block, stored once if they are the same in all its packs.
-  struct Samples
+  /// The data of one component at the points of a block.
+  struct SampledComponent
   {
-    const Pack *values = nullptr;
-    unsigned int stride = 0;
-
-    const Pack &operator[](const unsigned int q) const { return values[std::size_t(q) * stride]; }
-  };
-
-  /// The problem's data at the points of a block.
-  struct SampledBlock
-  {
-    /// The quadrature weights: plain, times w, and within the control region.
-    Samples dx;
+    /// The quadrature weights times w, and within the control region.
     Samples observed_dx;
     Samples control_dx;
     Samples desired_state;
@@ -27,11 +17,20 @@ namespace mlcontrol
     Samples upper_bound;
   };
 
-  /// The reaction φ and the state cost l, each with two derivatives, at the points of a block.
-  struct LawValues
+  struct SampledBlock
   {
-    std::array<const Pack *, 3> reaction;
-    std::array<const Pack *, 3> cost;
+    Samples dx;
+    std::vector<SampledComponent> components;
+    Streamlines streamlines;
+    const PointLaws *laws = nullptr;
+  };
+
+  /// States and the adjoint's equation belong to the trial side; adjoints and the state's to the
+  /// other.
+  enum class Side
+  {
+    trial,
+    test
   };
 
   class ValueChecks;
@@ -47,20 +46,50 @@ namespace mlcontrol
     const Space &space;
     const std::unique_ptr<const Integrator> integrator;
 
+    struct Function
+    {
+      const Vector &vector;
+      Side side;
+    };
+
+    struct Load
+    {
+      Side side;
+      /// The function that A or Aᵀ is applied to, if any.
+      std::optional<unsigned int> start = std::nullopt;
+    };
+
+    /// What a kernel needs. Its integrands are zero when it starts.
+    enum class Needs
+    {
+      values,
+      laws
+    };
     using Kernel = std::function<void(Points &, const SampledBlock &)>;
 
-    /// Integrator's passes, with the data at hand.
-    std::vector<Vector> integrate(const Integrator::Functions &functions,
-                                  const std::vector<Integrator::Start> &starts,
+    /// Integrator's passes, with the data at hand and the stabilisation applied to the test side.
+    std::vector<Vector> integrate(const std::vector<Function> &functions,
+                                  const std::vector<Load> &loads,
+                                  Needs needs,
                                   const Kernel &kernel) const;
-    std::unique_ptr<Matrix>
-    assemble(const Integrator::Functions &functions, bool with_stiffness, Kernel kernel) const;
+
+    struct Form
+    {
+      std::vector<Coupling> couplings;
+      Side rows;
+      Side columns;
+      bool with_stiffness;
+    };
+    std::unique_ptr<Matrix> assemble(const std::vector<Function> &functions,
+                                     const Form &form,
+                                     Needs needs,
+                                     Kernel kernel) const;
 
     /// The sum over all lanes and ranks.
     double total(const Pack &sums) const { return space.ranks.sum(sum_lanes(sums)); }
 
-    /// Valid until the next call.
-    LawValues laws(Points &points, const PointValues &state) const;
+    /// In the order of Problem::all_integrands().
+    std::deque<PointLaws> laws;
 
     /// The load of the source f.
     Vector source;
@@ -71,16 +100,20 @@ namespace mlcontrol
     double control_volume = 0;
 
   private:
-    SampledBlock sample(Points &points, const Evaluator &data, ValueChecks &checks);
-    void check_laws(Points &points, ValueChecks &checks) const;
+    SampledComponent sample(Points &points,
+                            unsigned int component,
+                            const Samples &dx,
+                            const Evaluator &data,
+                            ValueChecks &checks);
     void sample_dirichlet_values(const Engine &engine, ValueChecks &checks);
 
-    /// Values within the relative tolerance of the first count as the same.
-    Samples keep(const Pack *values, unsigned int n, double tolerance = 0);
+    Integrator::Pass make_pass(const std::vector<Function> &functions,
+                               Needs needs,
+                               bool stabilizes,
+                               Kernel kernel) const;
 
-    /// In the order of Problem::all_integrands().
-    mutable std::vector<Evaluator> law_evaluators;
     std::vector<SampledBlock> blocks;
-    std::deque<Array<Pack>> storage;
+    SampleStore store;
+    bool is_stabilized = false;
   };
 } // namespace mlcontrol

@@ -1,25 +1,39 @@
 #pragma once
 
-#include "discretization/pointwise/integrator.h"
+#include "discretization/pointwise/point_laws.h"
+
+#include <deque>
 
 namespace mlcontrol
 {
   /**
-   * For the error estimator: the residuals of the two equations at points, without the diffusion,
+   * For the error estimator: both equations at points, each in the form -div σ + r = 0. For the
+   * state
    *
-   *     f + U(p) - φ(y)     and     L′(y) - φ′(y) p.
+   *     r = R - f - U(p),   σ = F,
+   *
+   * and for the adjoint r and σ are the derivatives of p·R + ∇p·F - L by y and by ∇y.
    */
   class StrongResiduals
   {
   public:
     explicit StrongResiduals(const Problem &problem);
 
-    /// A kernel: from the values y and p to two integrands, without the quadrature weights.
+    /// Two loads' worth of slots, and then for each component its diffusion and its speed of
+    /// transport.
+    unsigned int n_integrands() const
+    {
+      return 2 * (problem.slots.size() + problem.slots.n_components);
+    }
+
+    /// A kernel for a pass with gradients over y and p. Its integrands have no quadrature weights.
     void operator()(Points &points);
 
   private:
+    const Problem &problem;
     const ControlLaw law;
     /// In the order of Problem::all_integrands().
-    std::vector<Evaluator> evaluators;
+    std::deque<PointLaws> whole_laws;
+    std::vector<Evaluator> control_data;
   };
 } // namespace mlcontrol

@@ -4,6 +4,9 @@
 
 namespace mlcontrol
 {
+  /// 1 where the first outputs of an evaluator are a diffusion as it must be, and 0 elsewhere.
+  Pack is_elliptic(const Evaluator &entries, unsigned int n_entries, unsigned int q);
+
   /// Keeps the first bad value of the user's data, until all ranks can refuse it together.
   class ValueChecks
   {
@@ -32,17 +35,16 @@ namespace mlcontrol
               [values](const unsigned int q) { return is_finite(values[q]); });
     }
 
-    void require_positive(Points &points, const Term &term, const Pack *values)
-    {
-      require_finite(points, term, values);
-      require(points, term, "it must be positive, but is not",
-              [values](const unsigned int q) { return values[q] > 0.; });
-    }
+    /// A diffusion must be positive, or as a matrix symmetric and positive definite.
+    void require_elliptic(Points &points, const Terms &diffusion, const Evaluator &entries);
 
     void complain(const Term &term, const std::string &complaint, const Coordinates &point);
 
     /// Collective. Throws InputError on all ranks if any has a complaint.
     void conclude() const { space.ranks.refuse_if_any(message); }
+
+    /// Collective. The first complaint, if any.
+    std::string first_complaint() const { return space.ranks.first_message(message); }
 
     static constexpr const char *not_finite = "the value is not finite";
 

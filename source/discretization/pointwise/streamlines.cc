@@ -1,0 +1,143 @@
+#include "discretization/pointwise/streamlines.h"
+
+namespace mlcontrol
+{
+  namespace
+  {
+    /// bᵀκb for a component.
+    Expression diffusion_along_flow(const Problem &problem, const unsigned int c)
+    {
+      const Slots &slots = problem.slots;
+      Expression sum;
+      for (unsigned int d = 0; d < slots.dim; ++d)
+        for (unsigned int e = 0; e < slots.dim; ++e)
+          if (const Expression kappa = problem.whole_law(Points::cells, slots.gradient(c, d))
+                                         .derivative(slots.gradient(c, e));
+              !kappa.is(0))
+            sum = sum + problem.convection[d].expression * kappa * problem.convection[e].expression;
+      return sum;
+    }
+  } // namespace
+
+  StreamlineRule::StreamlineRule(const Problem &problem,
+                                 const bool on_simplices,
+                                 const unsigned int degree)
+    : slots(problem.slots)
+    , on_simplices(on_simplices)
+    , degree(degree)
+  {
+    if (problem.convection.empty())
+      return;
+
+    // τ must not depend on the state, so κ is taken at the desired one, or failing that at 0.
+    std::vector<Expression> expressions = expressions_of({&problem.convection});
+    for (unsigned int c = 0; c < slots.n_components; ++c)
+      {
+        const Expression along = diffusion_along_flow(problem, c);
+        expressions.push_back(along.at_state(expressions_of({&problem.cells.desired_state})));
+        expressions.push_back(along.at_state({}));
+      }
+    data.emplace(expressions);
+    directions.resize(std::size_t(slots.n_components) * slots.dim);
+  }
+
+  Streamlines StreamlineRule::evaluate(Points &points)
+  {
+    if (!data || points.part != Points::cells)
+      return {};
+    points.evaluate(*data, nullptr);
+    const unsigned int dim = slots.dim;
+    Pack total{};
+    for (unsigned int q = 0; q < points.n_packs; ++q)
+      {
+        // |b|/h is half the sum of |b·∇λ| over the linear shape functions, at the centre of a
+        // hypercube.
+        Pack squared_speed{};
+        Pack largest{};
+        Pack sum{};
+        Pack sum_of_sizes{};
+        for (unsigned int i = 0; i < dim; ++i)
+          {
+            Pack rate{};
+            for (unsigned int d = 0; d < dim; ++d)
+              rate += points.inverse_jacobian[i * dim + d][q] * data->output(d)[q];
+            squared_speed += data->output(i)[q] * data->output(i)[q];
+            largest = maximum(largest, absolute(rate));
+            sum += rate;
+            sum_of_sizes += absolute(rate);
+          }
+        const Pack crossings = on_simplices ? 0.5 * (sum_of_sizes + absolute(sum)) : largest;
+
+        for (unsigned int c = 0; c < slots.n_components; ++c)
+          {
+            const Pack at_desired = data->output(dim + 2 * c)[q];
+            const Pack at_zero = data->output(dim + 2 * c + 1)[q];
+            const Pack along = at_desired > 0. ? at_desired : at_zero > 0. ? at_zero : Pack{};
+            const Pack excess = 0.5 / degree / crossings - along / squared_speed / squared_speed;
+            const Pack tau = excess > 0. && is_finite(excess) ? excess : Pack{};
+            total += tau;
+            for (unsigned int d = 0; d < dim; ++d)
+              directions[c * dim + d][q] = tau * data->output(d)[q];
+          }
+      }
+
+    Streamlines result;
+    for (std::size_t i = 0; sum_lanes(total) > 0 && i < directions.size(); ++i)
+      result.push_back({directions[i].data(), 1});
+    return result;
+  }
+
+  void shift_values(const Streamlines &streamlines,
+                    const Slots &slots,
+                    const unsigned int n_packs,
+                    PointValues *function)
+  {
+    for (unsigned int i = 0; i < streamlines.size(); ++i)
+      for (unsigned int q = 0; q < n_packs; ++q)
+        function[i / slots.dim][q] += streamlines[i][q] * function[slots.n_components + i][q];
+  }
+
+  void spread_load(const Streamlines &streamlines,
+                   const Slots &slots,
+                   const unsigned int n_packs,
+                   PointValues *load)
+  {
+    for (unsigned int i = 0; i < streamlines.size(); ++i)
+      for (unsigned int q = 0; q < n_packs; ++q)
+        load[slots.n_components + i][q] += streamlines[i][q] * load[i / slots.dim][q];
+  }
+
+  SpreadCouplings::SpreadCouplings(std::vector<Coupling> couplings,
+                                   const Slots &slots,
+                                   const bool rows,
+                                   const bool columns)
+    : all(std::move(couplings))
+  {
+    if (rows)
+      add(slots, &Coupling::row);
+    if (columns)
+      add(slots, &Coupling::column);
+  }
+
+  void SpreadCouplings::add(const Slots &slots, unsigned int Coupling::*side)
+  {
+    for (std::size_t i = 0, n = all.size(); i < n; ++i)
+      for (unsigned int d = 0; slots.is_value(all[i].*side) && d < slots.dim; ++d)
+        {
+          Coupling gained = all[i];
+          gained.*side = slots.gradient(all[i].*side, d);
+          all.push_back(gained);
+          origins.push_back({i, gained.*side - slots.n_components});
+        }
+  }
+
+  void SpreadCouplings::spread(const Streamlines &streamlines, Points &points) const
+  {
+    PointValues *gained = points.integrands.data() + all.size() - origins.size();
+    for (std::size_t i = 0; i < origins.size(); ++i)
+      for (unsigned int q = 0; q < points.n_packs; ++q)
+        gained[i][q] = streamlines.empty() ? Pack{} :
+                                             streamlines[origins[i].streamline][q] *
+                                               points.integrands[origins[i].coupling][q];
+  }
+} // namespace mlcontrol

@@ -1,0 +1,200 @@
+#include "input/boundary_setup.h"
+
+#include "base/text.h"
+#include "input/boundary_parts.h"
+
+#include <mlcontrol/input_error.h>
+
+#include <algorithm>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    const std::string dirichlet_key = "Boundary conditions/Dirichlet";
+    const std::string flux_key = "Boundary conditions/Flux";
+    const std::string boundary_term_key = "Objective/Boundary term";
+
+    struct BoundaryLaw
+    {
+      std::string key;
+      PartSelection selection;
+      NamedFormula law;
+    };
+
+    std::vector<BoundaryLaw> read_laws(const std::vector<std::string> &keys,
+                                       const LawReader &reader)
+    {
+      std::vector<BoundaryLaw> laws;
+      for (const std::string &key : keys)
+        {
+          reader.for_each_item(
+            key, ':', "parts: formula", [&](const std::string &parts, const std::string &text) {
+              laws.push_back(
+                {key,
+                 {parts, reader.mesh},
+                 reader.parse(key, text, key == dirichlet_key ? Knows::position : Knows::state)});
+            });
+          for (const CodedLaw &law : reader.coded.laws)
+            if (law.key == key)
+              reader.parameters.within(key, [&] {
+                laws.push_back({key, {law.parts, reader.mesh}, reader.from_code(law)});
+              });
+        }
+      return laws;
+    }
+
+    /// Lets `others` stand for the parts that none of the laws names.
+    void resolve_others(std::vector<BoundaryLaw> &laws, const CoarseMesh &mesh)
+    {
+      for (unsigned int part = 0; part < mesh.parts.size(); ++part)
+        if (std::none_of(laws.begin(), laws.end(), [part](const BoundaryLaw &law) {
+              return law.selection.parts.count(part) > 0;
+            }))
+          for (BoundaryLaw &law : laws)
+            if (law.selection.has_others)
+              law.selection.parts.insert(part);
+    }
+
+    std::string for_component(const unsigned int c, const Problem &problem)
+    {
+      return problem.slots.n_components > 1 ? " for component " + std::to_string(c) : "";
+    }
+
+    void set_conditions(Problem &problem,
+                        const unsigned int c,
+                        const std::vector<BoundaryLaw> &all_laws,
+                        const LawReader &reader)
+    {
+      const CoarseMesh &mesh = reader.mesh;
+      std::vector<BoundaryLaw> laws;
+      for (const BoundaryLaw &law : all_laws)
+        if (const Term term = reader.by_component(law.law, Single::only_zero)[c];
+            !ArrayFormula::is_none(term.expression))
+          laws.push_back({law.key, law.selection, {term.expression, term.name}});
+      resolve_others(laws, mesh);
+
+      std::vector<bool> has_condition(mesh.parts.size());
+      for (const BoundaryLaw &law : laws)
+        {
+          const Term term = reader.number(law.law);
+          for (const unsigned int part : law.selection.parts)
+            {
+              if (has_condition[part])
+                reader.parameters.refuse(law.key, "the boundary part " + describe_part(mesh, part) +
+                                                    " has two conditions" +
+                                                    for_component(c, problem) +
+                                                    ", but needs exactly one.");
+              has_condition[part] = true;
+              Integrands &terms = problem.boundary[part].integrands;
+              if (law.key == dirichlet_key)
+                problem.boundary[part].dirichlet[c] = problem.dirichlet_values.size();
+              else if (term.expression.depends_on_state())
+                terms.laws[c] = {-term.expression, term.name};
+              else
+                terms.source[c] = term;
+            }
+          if (law.key == dirichlet_key)
+            problem.dirichlet_values.push_back(term);
+        }
+
+      std::vector<std::string> missing;
+      for (unsigned int part = 0; part < mesh.parts.size(); ++part)
+        if (!has_condition[part])
+          missing.push_back(describe_part(mesh, part));
+      if (!missing.empty())
+        reader.parameters.refuse(
+          all_laws[0].key, "no condition is given" + for_component(c, problem) +
+                             (problem.slots.n_components > 1 ? " on " : " for ") + join(missing) +
+                             ". Every part needs one; 'others: 0' covers the rest.");
+    }
+
+    void set_costs(Problem &problem, const LawReader &reader)
+    {
+      std::vector<BoundaryLaw> laws = read_laws({boundary_term_key}, reader);
+      resolve_others(laws, reader.mesh);
+      for (const BoundaryLaw &law : laws)
+        {
+          if (law.law.name == reader.parameters.place(boundary_term_key))
+            reader.require_state_for_y(law.law);
+          const Term term = reader.number(law.law);
+          for (const unsigned int part : law.selection.parts)
+            {
+              Term &cost = problem.boundary[part].integrands.state_cost;
+              cost = {cost.expression + term.expression, term.name};
+            }
+        }
+    }
+  } // namespace
+
+  void set_boundary(Problem &problem, const LawReader &reader)
+  {
+    std::vector<BoundaryLaw> laws = read_laws({dirichlet_key, flux_key}, reader);
+    if (laws.empty())
+      laws.push_back({dirichlet_key, {"all", reader.mesh}, {Expression(), dirichlet_key}});
+    const unsigned int n = problem.slots.n_components;
+    problem.boundary.assign(reader.mesh.parts.size(), {std::vector<std::optional<unsigned int>>(n),
+                                                       Integrands(problem.slots)});
+    for (unsigned int c = 0; c < n; ++c)
+      set_conditions(problem, c, laws, reader);
+    set_costs(problem, reader);
+  }
+
+  void place_control(Problem &problem, const Terms &region, const LawReader &reader)
+  {
+    const std::string key = "Control/Boundary";
+    problem.cells.control_region = region;
+    if (!reader.parameters.is_changed(key))
+      return;
+
+    for (Term &term : problem.cells.control_region)
+      term.expression = 0.;
+    reader.parameters.within(key, [&] {
+      const PartSelection selection(reader.parameters.text(key), reader.mesh);
+      for (unsigned int p = 0; p < problem.boundary.size(); ++p)
+        {
+          BoundaryPart &part = problem.boundary[p];
+          const bool is_named = selection.parts.count(p) > 0;
+          if (is_named && part.n_dirichlet_components() == region.size())
+            throw InputError("the control acts through the flux, but " +
+                             describe_part(reader.mesh, p) +
+                             " has a Dirichlet condition. Give it a Flux condition.");
+          for (unsigned int c = 0; c < region.size(); ++c)
+            if ((is_named || selection.has_others) && !part.dirichlet[c])
+              part.integrands.control_region[c] = region[c];
+        }
+    });
+  }
+
+  void check_regular(const Problem &problem,
+                     const std::vector<bool> &has_reaction,
+                     const LawReader &reader)
+  {
+    const CoarseMesh &mesh = reader.mesh;
+    const std::vector<std::size_t> pieces = mesh.components();
+    for (unsigned int c = 0; c < has_reaction.size(); ++c)
+      {
+        if (has_reaction[c])
+          continue;
+        std::vector<bool> anchors;
+        for (const BoundaryPart &part : problem.boundary)
+          anchors.push_back(part.dirichlet[c] ||
+                            !part.integrands.laws[c].expression.derivative(c).is(0));
+
+        std::set<std::size_t> anchored;
+        for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell)
+          for (const int part : mesh.cells[cell].parts)
+            if (part != MacroCell::interior && anchors[part])
+              anchored.insert(pieces[cell]);
+        for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell)
+          if (anchored.count(pieces[cell]) == 0)
+            reader.parameters.refuse(
+              flux_key,
+              "the state equation is singular" + for_component(c, problem) +
+                (anchored.empty() ? "" :
+                                    " on the separate piece of the mesh at " +
+                                      format_point(mesh.cells[cell].corners[0], mesh.dim())) +
+                ": it needs a Dirichlet part, or a reaction or flux that depends on 'state'.");
+      }
+  }
+} // namespace mlcontrol

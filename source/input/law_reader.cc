@@ -1,0 +1,173 @@
+#include "input/law_reader.h"
+
+#include "base/files.h"
+#include "base/limits.h"
+#include "base/text.h"
+#include "input/derivative_check.h"
+#include "problem/data_table.h"
+#include "problem/formula.h"
+
+#include <mlcontrol/input_error.h>
+
+#include <algorithm>
+
+namespace mlcontrol
+{
+  LawReader::LawReader(const internal::Parameters &parameters,
+                       const CoarseMesh &mesh,
+                       const CodedInput &coded,
+                       const double control_cost)
+    : parameters(parameters)
+    , mesh(mesh)
+    , coded(coded)
+    , slots{coded.equation ? coded.equation->n_components : 1, mesh.dim()}
+    , vocabulary(slots, mesh.overlaps)
+  {
+    define_names(control_cost);
+  }
+
+  void LawReader::for_each_item(
+    const std::string &key,
+    const char mark,
+    const std::string &form,
+    const std::function<void(const std::string &, const std::string &)> &visit) const
+  {
+    parameters.within(key, [&] {
+      for (const std::string &item : split(parameters.text(key), ';'))
+        if (const std::size_t position = item.find(mark); position != std::string::npos)
+          visit(trim(item.substr(0, position)), trim(item.substr(position + 1)));
+        else if (!item.empty())
+          throw InputError(quote(item) + " is not of the form '" + form + "'.");
+    });
+  }
+
+  void LawReader::define_names(const double control_cost)
+  {
+    vocabulary.define("alpha", Expression(control_cost));
+    for (auto [id, name] : mesh.material_names)
+      {
+        std::replace_if(
+          name.begin(), name.end(), [](const char c) { return !is_name_character(c); }, '_');
+        if (is_valid_name(name) && !vocabulary.is_defined(name))
+          vocabulary.define(name, Expression(id));
+      }
+
+    for_each_item("Data", ':', "name: file.csv",
+                  [this](const std::string &name, const std::string &file) {
+                    DataTable table(read_file(file, limits::data_file_bytes, parameters.ranks),
+                                    file, mesh.dim());
+                    const std::array<Coordinates, 2> box = mesh.bounding_box();
+                    table.check_covers(box[0], box[1]);
+                    vocabulary.define(name, DataTable::as_expression(std::move(table)));
+                  });
+    for_each_item("Definitions", '=', "name = formula",
+                  [this](const std::string &name, const std::string &formula) {
+                    try
+                      {
+                        vocabulary.define(name, parse_formula(formula, vocabulary));
+                      }
+                    catch (const InputError &error)
+                      {
+                        throw InputError("in the definition of " + quote(name) + ": " +
+                                         error.what());
+                      }
+                  });
+  }
+
+  const CodedLaw *LawReader::find_coded(const std::string &key) const
+  {
+    const auto law = std::find_if(coded.laws.begin(), coded.laws.end(),
+                                  [&](const CodedLaw &l) { return l.key == key; });
+    return law == coded.laws.end() ? nullptr : &*law;
+  }
+
+  bool LawReader::is_given(const std::string &key) const
+  {
+    const std::string text = lower_case(parameters.text(key));
+    return find_coded(key) != nullptr ||
+           (parameters.is_changed(key) && !text.empty() && text != "none");
+  }
+
+  NamedFormula LawReader::read(const std::string &key, const Knows knows) const
+  {
+    const CodedLaw *law = find_coded(key);
+    if (law != nullptr && parameters.is_changed(key))
+      parameters.refuse(
+        key, "this application defines it in C++, so the formula would be ignored. Remove it.");
+    if (law != nullptr)
+      return from_code(*law);
+    NamedFormula result;
+    parameters.within(key, [&] { result = parse(key, parameters.text(key), knows); });
+    return result;
+  }
+
+  NamedFormula
+  LawReader::parse(const std::string &key, const std::string &text, const Knows knows) const
+  {
+    const ArrayFormula formula = parse_formula(text, vocabulary);
+    for (const Expression &entry : formula.entries)
+      if (knows == Knows::position && entry.depends_on_state())
+        throw InputError("it cannot depend on 'state'. Only Diffusion, Reaction, Flux, Domain term "
+                         "and Boundary term can.");
+      else if (knows == Knows::state && slots.knows_gradient(entry))
+        throw InputError("on the boundary a law knows the state, but not its gradient.");
+    return {formula, parameters.place(key)};
+  }
+
+  Expression LawReader::call(const std::shared_ptr<const ExternalFunction> &function) const
+  {
+    std::vector<Expression> arguments = {Expression(Variable::x), Expression(Variable::y),
+                                         Expression(Variable::z), vocabulary.material()};
+    for (unsigned int slot = 0; slot < function->n_state_arguments; ++slot)
+      arguments.push_back(function->derivative ? Expression(state_variable(slot)) : 0.);
+    return {function, arguments};
+  }
+
+  NamedFormula LawReader::from_code(const CodedLaw &law) const
+  {
+    const std::string name = law.key + " (in C++)";
+    if (!law.function)
+      return {Expression(law.constant), name};
+    const Expression expression = call(law.function);
+    if (law.function->derivative && slots.n_components > 1)
+      throw InputError(name +
+                       ": a Law knows a state of one component only. Give a formula instead.");
+    if (law.function->derivative)
+      check_derivatives({{expression, name}}, 1, mesh);
+    return {expression, name};
+  }
+
+  Term LawReader::number(const NamedFormula &law) const
+  {
+    if (!law.formula.is_number())
+      throw InputError(law.name + ": it must be a number, but is " + law.formula.describe() + ".");
+    return {law.formula.entries[0], law.name};
+  }
+
+  Terms LawReader::by_component(const NamedFormula &law, const Single single) const
+  {
+    const ArrayFormula &formula = law.formula;
+    const unsigned int n = slots.n_components;
+    if (n == 1)
+      return {number(law)};
+    if (formula.is_number() ? single == Single::only_zero && !formula.entries[0].is(0) :
+                              formula.extents != std::vector<std::size_t>{n})
+      throw InputError(law.name + ": the state has " + std::to_string(n) +
+                       " components, so it must be a vector of that length, but is " +
+                       formula.describe() + ".");
+    Terms terms;
+    for (unsigned int c = 0; c < n; ++c)
+      terms.push_back({formula.entries[formula.is_number() ? 0 : c],
+                       law.name + ", component " + std::to_string(c)});
+    return terms;
+  }
+
+  void LawReader::require_state_for_y(const NamedFormula &law) const
+  {
+    for (const Expression &entry : law.formula.entries)
+      if (!entry.depends_on_state() && entry.depends_on(Variable::y))
+        throw InputError(law.name +
+                         ": it depends on the coordinate y but not on 'state'. Write 'state' for "
+                         "the state; a reaction without it belongs in the Source.");
+  }
+} // namespace mlcontrol

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "problem/expression.h"
+
+namespace mlcontrol
+{
+  /// Numbers what a law can know of a function at a point: its components, and then their
+  /// gradients.
+  struct Slots
+  {
+    unsigned int n_components = 1;
+    unsigned int dim = 2;
+
+    unsigned int size() const { return n_components * (1 + dim); }
+    unsigned int gradient(const unsigned int component, const unsigned int d) const
+    {
+      return n_components + component * dim + d;
+    }
+
+    bool is_value(const unsigned int slot) const { return slot < n_components; }
+    unsigned int component(const unsigned int slot) const
+    {
+      return is_value(slot) ? slot : (slot - n_components) / dim;
+    }
+    /// 0 for a value, and 1 + d for the derivative in direction d.
+    unsigned int kind(const unsigned int slot) const
+    {
+      return is_value(slot) ? 0 : 1 + (slot - n_components) % dim;
+    }
+
+    bool knows_gradient(const Expression &law) const
+    {
+      return law.node().variables >> static_cast<unsigned int>(state_variable(n_components)) != 0;
+    }
+  };
+
+  /// A term of a bilinear form: a slot of the test function times one of the trial function.
+  struct Coupling
+  {
+    unsigned int row;
+    unsigned int column;
+
+    bool operator==(const Coupling &other) const
+    {
+      return row == other.row && column == other.column;
+    }
+  };
+} // namespace mlcontrol
