@@ -155,6 +155,8 @@ TEST(OwnEquation, UncoupledComponentsAddUpToTheirOwnProblems)
                      {"Boundary conditions/Flux", "others: 0"},
                      {"Output/Probe points", "0.3, 0.4"}},
                     variant);
+      EXPECT_TRUE(both.converged);
+      EXPECT_LE(both.levels.back().linear_iterations, 8 * both.levels.back().linear_solves);
       EXPECT_EQ(both.levels.back().nodes, first.levels.back().nodes);
       EXPECT_NEAR(both.objective / (first.objective + second.objective), 1, 1e-6);
       EXPECT_NEAR(both.probes[0].control_components[1] / second.probes[0].control, 1, 1e-3);
@@ -172,8 +174,11 @@ TEST(OwnEquation, ABodyOnRollersExpandsFreelyWithoutAForce)
      "left: [0, none, none]; front: [none, 0, none]; bottom: [none, none, 0]"},
     {"Objective/Desired state", "0.1*[x, y, z]"},
     {"Exact solution/State", "0.1*[x, y, z]"}};
+  Settings on_tetrahedra = solid;
+  on_tetrahedra.emplace_back("Mesh/Cell type", "simplex");
   for (const mlcontrol::Summary &summary :
-       {solve(elasticity<2>(0.1), flat), solve(elasticity<3>(0.1), flat, solid)})
+       {solve(elasticity<2>(0.1), flat), solve(elasticity<3>(0.1), flat, solid),
+        solve(elasticity<3>(0.1), flat, on_tetrahedra)})
     {
       EXPECT_TRUE(summary.converged);
       EXPECT_LT(summary.levels.back().errors.state.value(), 1e-11);
@@ -219,7 +224,8 @@ TEST(OwnEquation, ACoupledOneWorksWithAllMethodsSolversAndAdaptivity)
     {
       const mlcontrol::Summary adaptive = solve(three_species(), species_problem,
                                                 {{"Mesh/Adaptivity/Enabled", "true"},
-                                                 {"Mesh/Refinement steps", "8"}, {"Mesh/Adaptivity/Maximum nodes", "5000"},
+                                                 {"Mesh/Refinement steps", "8"},
+                                                 {"Mesh/Adaptivity/Maximum nodes", "5000"},
                                                  {"Mesh/Cell type", cells}});
       EXPECT_TRUE(adaptive.converged);
       EXPECT_LT(adaptive.levels.back().estimate.value(), 0.6 * adaptive.levels[0].estimate.value());

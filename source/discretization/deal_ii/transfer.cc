@@ -187,7 +187,10 @@ namespace mlcontrol::deal_ii
     const auto &triangulation = fine.mesh->triangulation();
     const double n_possible_cells = std::ldexp(static_cast<double>(fine.mesh->coarse.cells.size()),
                                                dim * (triangulation.n_global_levels() - 1));
-    if (n_possible_cells > 16. * triangulation.n_global_active_cells())
+    const bool is_deep = n_possible_cells > 16. * triangulation.n_global_active_cells();
+
+    // On simplices it mixes up the components of a system.
+    if (is_deep || (fine.mesh->shape.is_simplex && fine.element->n_components() > 1))
       return std::make_unique<PrebuiltTransfer>(coarse, fine);
     return std::make_unique<TwoLevelTransfer<dim>>(coarse, fine);
   }
