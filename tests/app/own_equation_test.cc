@@ -94,7 +94,7 @@ namespace
     {"Objective/Weight", "[0, 1, 0]"},
     {"Control/Region", "[1, 0, 0]"},
     {"Control/Upper bound", "[6, none, none]"},
-    {"Boundary conditions/Dirichlet", "left, right: 0; top: [none, none, 0.2]"},
+    {"Boundary conditions/Dirichlet", "left, right: 0; top: [none, none, 0.2*sin(pi*x)]"},
     {"Boundary conditions/Flux", "others: [-state[0], 0, 0]"},
     {"Solver/Tolerance", "1e-3"}};
 } // namespace

@@ -4,8 +4,8 @@
 #include "discretization/pointwise/strong_residuals.h"
 #include "mesh/triangulation.h"
 
+#include <boost/serialization/map.hpp>
 #include <deal.II/fe/fe_tools.h>
-#include <deal.II/grid/grid_tools.h>
 
 namespace mlcontrol::deal_ii
 {
@@ -210,21 +210,28 @@ namespace mlcontrol::deal_ii
                (cell->is_locally_owned() || neighbor->is_locally_owned()) && neighbor < cell;
       }
 
+      /// GridTools::exchange_cell_data_to_ghosts() refuses meshes whose other cells are all ghosts.
       void fetch_fluxes_of_neighbors()
       {
         if (level.mesh->ranks.size() == 1)
           return;
         const dealii::Triangulation<dim> &triangulation = level.mesh->triangulation();
-        std::vector<bool> is_needed(fluxes.size());
+        std::map<unsigned int, std::map<dealii::CellId, CellFlux>> outgoing;
+        const auto offer = [&](const Cell &cell, const Cell &neighbor) {
+          if (cell->is_locally_owned() && neighbor->is_ghost())
+            outgoing[neighbor->subdomain_id()][cell->id()] = fluxes[cell->active_cell_index()];
+        };
         for (const Cell &cell : triangulation.active_cell_iterators())
           for (unsigned int face = 0; !cell->is_artificial() && face < cell->n_faces(); ++face)
             if (takes_jump(cell, face))
-              is_needed[cell->active_cell_index()] =
-                is_needed[cell->neighbor(face)->active_cell_index()] = true;
-        dealii::GridTools::exchange_cell_data_to_ghosts<CellFlux>(
-          triangulation, [&](const auto &cell) { return fluxes[cell->active_cell_index()]; },
-          [&](const auto &cell, const CellFlux &flux) { fluxes[cell->active_cell_index()] = flux; },
-          [&](const auto &cell) -> bool { return is_needed[cell->active_cell_index()]; });
+              {
+                offer(cell, cell->neighbor(face));
+                offer(cell->neighbor(face), cell);
+              }
+        for (const auto &[rank, incoming] :
+             dealii::Utilities::MPI::some_to_some(level.mesh->ranks.get(), outgoing))
+          for (const auto &[id, flux] : incoming)
+            fluxes[triangulation.create_cell_iterator(id)->active_cell_index()] = flux;
       }
 
       void add_jump(const Cell &cell, const unsigned int face)
