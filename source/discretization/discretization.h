@@ -23,7 +23,10 @@ namespace mlcontrol
     virtual void store() = 0;
 
     virtual bool is_symmetric() const { return true; }
-    virtual void Tvmult(Vector &load, const Vector &function) const { vmult(load, function); }
+    virtual void transposed_vmult(Vector &load, const Vector &function) const
+    {
+      vmult(load, function);
+    }
 
     /// The load of the function 1: of a mass matrix, its lumped diagonal.
     virtual Vector row_sums() const = 0;

@@ -63,7 +63,7 @@ namespace mlcontrol
     result.border_rows = result.border;
     for (std::size_t j = 0; !matrix.is_symmetric() && j < added.size(); ++j)
       {
-        matrix.Tvmult(products[j], added[j]);
+        matrix.transposed_vmult(products[j], added[j]);
         result.border_rows[j] = collect(products[j]);
       }
     return result;

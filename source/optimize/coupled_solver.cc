@@ -29,7 +29,7 @@ namespace mlcontrol
     k.vmult(result.state, state);
     c.vmult(coupling, adjoint);
     add(result.state, 1., coupling);
-    k.Tvmult(result.adjoint, adjoint);
+    k.transposed_vmult(result.adjoint, adjoint);
     w.vmult(coupling, state);
     add(result.adjoint, -1., coupling);
     return result;

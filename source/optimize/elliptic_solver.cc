@@ -95,7 +95,8 @@ namespace mlcontrol
 
     const auto times = [&](const Vector &function) {
       Vector product = space.zero_vector();
-      is_transposed ? matrix->Tvmult(product, function) : matrix->vmult(product, function);
+      is_transposed ? matrix->transposed_vmult(product, function) :
+                      matrix->vmult(product, function);
       return product;
     };
     const auto preconditioned = [&](const Vector &residual) {

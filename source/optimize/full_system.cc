@@ -88,7 +88,7 @@ namespace mlcontrol
     const Vector state_step = difference(x.state, center.state);
     add_product(result.state, 1., *state_operator, state_step);
     add(result.state, -1., system.control_load(x.adjoint, law));
-    state_operator->Tvmult(product, difference(x.adjoint, center.adjoint));
+    state_operator->transposed_vmult(product, difference(x.adjoint, center.adjoint));
     add(result.adjoint, 1., product);
     add_product(result.adjoint, -1., *curvature, state_step);
     return result;

@@ -160,7 +160,7 @@ namespace mlcontrol::testing
           Settings{{"Mesh/Subdivisions", "4"},
                    {"Mesh/Refinement steps", "3"},
                    {"State equation/Convection",
-                    format_number(speed) + "*[" + first + " + y, " + second + " - x]"},
+                    format_number(speed) + "*[" + join({first + " + y", second + " - x"}) + "]"},
                    {"Objective/Desired state", "sin(3*x)*y"},
                    {"Objective/Control cost", format_number(cost / speed)},
                    {"Control/Upper bound", format_number(speed)},

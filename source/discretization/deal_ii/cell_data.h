@@ -18,7 +18,7 @@ namespace mlcontrol::deal_ii
     unsigned int width;
     Array<T> values;
 
-    std::size_t n_cells() const { return values.size() / width; }
+    std::size_t n_cells() const { return width == 0 ? 0 : values.size() / width; }
     T *operator[](const std::size_t cell) { return &values[cell * width]; }
     const T *operator[](const std::size_t cell) const { return &values[cell * width]; }
   };

@@ -45,7 +45,7 @@ namespace mlcontrol::deal_ii
     multiply(Orientation::plain, load, function);
   }
 
-  void CellMatrix::Tvmult(Vector &load, const Vector &function) const
+  void CellMatrix::transposed_vmult(Vector &load, const Vector &function) const
   {
     multiply(Orientation::transposed, load, function);
   }

@@ -38,7 +38,7 @@ namespace mlcontrol::deal_ii
     void store() override {}
     void vmult(Vector &load, const Vector &function) const override;
     bool is_symmetric() const override { return symmetric; }
-    void Tvmult(Vector &load, const Vector &function) const override;
+    void transposed_vmult(Vector &load, const Vector &function) const override;
     Vector row_sums() const override;
     Vector strength() const override;
     BorderedMatrix project(unsigned int index,

@@ -15,6 +15,7 @@ namespace mlcontrol::deal_ii
       for (const PerVertex<VertexSet> &child : shape.children)
         entities.insert(child.begin(), child.begin() + shape.n_vertices);
       std::vector<dealii::Point<dim>> points;
+      points.reserve(entities.size());
       for (const VertexSet entity : entities)
         points.push_back(to_point<dim>(center_of(shape.vertices(), entity)));
       return {points, std::vector<double>(points.size(), 1.)};

@@ -163,7 +163,8 @@ namespace mlcontrol::deal_ii
       coarse.element != fine.element ? between_degrees(*coarse.element, *fine.element) : nullptr;
     // From deal.II 9.6 on, a tetrahedron is refined in one of three ways.
     std::map<std::uint8_t, std::vector<std::shared_ptr<const Kinship>>> children;
-    const auto kinship_of = [&](const std::size_t cell, const bool is_child) {
+    const auto kinship_of = [&](const std::size_t cell,
+                                const bool is_child) -> const std::shared_ptr<const Kinship> & {
       if (!is_child)
         return same_cell;
       const dealii::RefinementCase<dim> refinement =
