@@ -47,6 +47,13 @@ namespace mlcontrol
     matrix->store();
   }
 
+  /// Values that are not finite are left out, and the complaint names the first.
+  struct NodalValues
+  {
+    Vector values;
+    std::string complaint;
+  };
+
   class SampledProblem;
 
   /**
@@ -196,6 +203,9 @@ namespace mlcontrol
     using CoupledCycle = std::function<Iterate(const Iterate &load)>;
     virtual CoupledCycle
     precondition(const Matrix &k, const Matrix &c, const Matrix &w, unsigned int index) const = 0;
+
+    /// Formulas at the finest level's nodes, one for each component.
+    virtual NodalValues nodal_values(const Terms &formulas) const = 0;
 
     /// The control is zero where it does not act.
     virtual ProbeValues probe(const Iterate &solution, const Coordinates &point) const = 0;

@@ -2,6 +2,7 @@
 
 #include "discretization/pointwise/nodal_fields.h"
 #include "discretization/pointwise/sampled_problem.h"
+#include "discretization/pointwise/value_checks.h"
 
 namespace mlcontrol
 {
@@ -54,6 +55,36 @@ namespace mlcontrol
   DiscreteSystem Engine::system(const Vector *adjoint_for_kinks) const
   {
     return DiscreteSystem(std::make_shared<SampledProblem>(*this, integrator(adjoint_for_kinks)));
+  }
+
+  NodalValues Engine::nodal_values(const Terms &formulas) const
+  {
+    // A node has the mean of what its cells see just inside themselves.
+    const Space &level = finest();
+    Evaluator evaluator(expressions_of({&formulas}));
+    ValueChecks checks(level);
+    Vector values = level.zero_vector();
+    Vector counts = level.zero_vector();
+    visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
+      for (std::size_t n = 0; n < group.positions.size(); ++n)
+        {
+          const std::vector<double> at = evaluator.at(group.just_inside(n), group.material);
+          for (std::size_t c = 0; c < formulas.size(); ++c)
+            if (const unsigned int i = group.indices[c * group.positions.size() + n];
+                std::isfinite(at[c]))
+              {
+                values[i] += at[c];
+                ++counts[i];
+              }
+            else
+              checks.complain(formulas[c], ValueChecks::not_finite, group.positions[n]);
+        }
+    });
+    level.sum_over_ranks(values);
+    level.sum_over_ranks(counts);
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] /= std::max(counts[i], 1.);
+    return {std::move(values), checks.first_complaint()};
   }
 
   ProbeValues Engine::probe(const Iterate &solution, const Coordinates &point) const

@@ -45,6 +45,7 @@ namespace mlcontrol
     precondition(const Matrix &k, Orientation orientation, LinearSolver kind) const final;
     CoupledCycle
     precondition(const Matrix &k, const Matrix &c, const Matrix &w, unsigned int index) const final;
+    NodalValues nodal_values(const Terms &formulas) const final;
     ProbeValues probe(const Iterate &solution, const Coordinates &point) const final;
 
     virtual unsigned int degree() const = 0;

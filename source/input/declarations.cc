@@ -128,6 +128,9 @@ namespace mlcontrol::internal
       prm.declare_entry("Linear solver", "geometric multigrid",
                         Selection("geometric multigrid|algebraic multigrid|domain decomposition"),
                         "The preconditioner for the state and adjoint equations.");
+      prm.declare_entry("Initial state", "", Anything(),
+                        "A formula that chooses the branch of a nonconvex problem. Without it, "
+                        "several starts are tried.");
       prm.leave_subsection();
 
       prm.enter_subsection("Output");

@@ -32,11 +32,12 @@ namespace mlcontrol
           if (!ArrayFormula::is_none(given[c].expression))
             (*bound)[c] = given[c];
       }
-    for (const auto &[key, exact] : {std::pair("Exact solution/Control", &problem.exact_control),
+    for (const auto &[key, field] : {std::pair("Exact solution/Control", &problem.exact_control),
                                      {"Exact solution/State", &problem.exact_state},
-                                     {"Exact solution/Adjoint", &problem.exact_adjoint}})
+                                     {"Exact solution/Adjoint", &problem.exact_adjoint},
+                                     {"Solver/Initial state", &problem.initial_state}})
       if (reader.is_given(key))
-        *exact = data(key, Single::only_zero);
+        *field = data(key, Single::only_zero);
 
     set_boundary(problem, reader);
     place_control(problem, data("Control/Region", Single::for_each), reader);

@@ -1,6 +1,7 @@
 #include "optimize/driver.h"
 
 #include "base/text.h"
+#include "optimize/branches.h"
 #include "optimize/refinement.h"
 
 #include <mlcontrol/input_error.h>
@@ -65,7 +66,6 @@ namespace mlcontrol
         , settings(settings)
         , observer(observer)
         , order(expected_order(problem, settings))
-
         , method(make_method(settings))
       {
         result.levels = Discretization::create(problem, mesh, settings.discretization,
@@ -131,11 +131,21 @@ namespace mlcontrol
         return settings.discretization.degree > 1 && problem.traits.has_kinks;
       }
 
+      LevelProblem level_without_history(const Vector *kinks)
+      {
+        return {problem,
+                *result.levels,
+                settings,
+                std::nullopt,
+                kinks,
+                timer,
+                [](const std::string & /*activity*/) {}};
+      }
+
       /// The coarse mesh has no level before it to tell where the kinks are, so it is solved twice.
       void find_first_kinks()
       {
-        LevelProblem level(problem, *result.levels, settings, std::nullopt, nullptr, timer,
-                           [](const std::string & /*activity*/) {});
+        LevelProblem level = level_without_history(nullptr);
         result.solution = method->solve(level, true).result.iterate;
       }
 
@@ -154,6 +164,12 @@ namespace mlcontrol
         assembly.reset();
 
         LevelOutcome outcome = method->solve(level, is_first);
+        if (should_compare_branches(level, outcome))
+          {
+            LevelProblem scratch = level_without_history(follows_kinks() ? &kinks : nullptr);
+            branch_warning = choose_branch(level, scratch, outcome);
+          }
+
         Assessment &found = outcome.result;
         result.solution = {std::move(found.response ? found.response->state : found.iterate.state),
                            std::move(found.iterate.adjoint)};
@@ -215,9 +231,10 @@ namespace mlcontrol
         summary.objective = row.objective;
         summary.message = row.converged ? "" : explain_failure(outcome, row.nodes);
         summary.warnings.clear();
-        if (const std::optional<std::string> warning =
-              level.system.check_ellipticity(result.solution.state))
-          summary.warnings.push_back(*warning);
+        for (const std::optional<std::string> &warning :
+             {level.system.check_ellipticity(result.solution.state), branch_warning})
+          if (warning)
+            summary.warnings.push_back(*warning);
 
         // The coarse mesh has no level before it. Its error is the next one's plus their distance.
         if (summary.levels.size() == 1 && !summary.levels[0].discretization_error &&
@@ -251,6 +268,8 @@ namespace mlcontrol
       Result result;
       LevelSummary row;
       std::optional<Inheritance> inheritance;
+      /// Of the finest level that tried several starts.
+      std::optional<std::string> branch_warning;
       double control_volume = 0;
       unsigned int n_breakdowns = 0;
     };
@@ -280,6 +299,8 @@ namespace mlcontrol
         levels->refine_everywhere();
         const Space &level = levels->finest();
         const DiscreteSystem system = levels->system(nullptr);
+        if (i == 0 && !problem.initial_state.empty())
+          initial_state(problem, *levels);
         if (has_exact_solution(problem))
           system.exact_errors({level.zero_vector(), level.zero_vector()});
         if (i == settings.refinement.n_uniform_halvings() || level.n_nodes() >= enough_nodes)

@@ -2,6 +2,8 @@
 
 #include "optimize/refinement.h"
 
+#include <mlcontrol/input_error.h>
+
 #include <algorithm>
 
 namespace mlcontrol
@@ -14,6 +16,14 @@ namespace mlcontrol
     /// Errors below this share of a field's scale are rounding.
     constexpr double rounding = 100 * std::numeric_limits<double>::epsilon();
   } // namespace
+
+  Vector initial_state(const Problem &problem, const Discretization &levels)
+  {
+    NodalValues state = levels.nodal_values(problem.initial_state);
+    if (!state.complaint.empty())
+      throw InputError(state.complaint);
+    return std::move(state.values);
+  }
 
   LevelProblem::LevelProblem(const Problem &problem,
                              const Discretization &levels,
@@ -49,23 +59,34 @@ namespace mlcontrol
     return start;
   }
 
+  Iterate LevelProblem::guess(Vector state) const
+  {
+    system.impose_dirichlet_values(state);
+    return {std::move(state), space.zero_vector()};
+  }
+
   Iterate LevelProblem::constant_guess(const double state) const
   {
-    Iterate guess{Vector(space.n_local(), state), space.zero_vector()};
-    system.impose_dirichlet_values(guess.state);
-    return guess;
+    return guess(Vector(space.n_local(), state));
+  }
+
+  std::optional<Iterate> LevelProblem::settle(Iterate guess)
+  {
+    return reduced.respond(space.zero_vector(), problem.control_law(), std::move(guess), 1e-8);
   }
 
   std::optional<Iterate> LevelProblem::cold_start(const unsigned int attempt)
   {
+    const bool is_chosen = !problem.initial_state.empty();
+    Iterate informed = is_chosen ? guess(initial_state(problem, levels)) :
+                                   constant_guess(system.typical_desired_state());
+
     // A reaction may be undefined at the state 0, or leave the equation singular there.
     std::optional<Iterate> start;
-    if (attempt > 0)
-      start = constant_guess(system.typical_desired_state());
-    for (const double state : {0., system.typical_desired_state()})
-      if (!start)
-        start =
-          reduced.respond(space.zero_vector(), problem.control_law(), constant_guess(state), 1e-8);
+    if (attempt == 0 && !is_chosen)
+      start = settle(constant_guess(0));
+    if (!start)
+      start = attempt == 0 ? settle(std::move(informed)) : std::move(informed);
     if (start)
       reduced.measure_scales(*start);
     return start;

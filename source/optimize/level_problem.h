@@ -43,6 +43,9 @@ namespace mlcontrol
     double least_eigenvalue = 1;
   };
 
+  /// Problem::initial_state on the finest level. Throws InputError if it is not finite.
+  Vector initial_state(const Problem &problem, const Discretization &levels);
+
   /// The control problem on the finest level, with all that the methods share.
   class LevelProblem
   {
@@ -71,12 +74,19 @@ namespace mlcontrol
     /// The solution of the level before, with this level's boundary values.
     std::optional<Iterate> warm_start() const;
 
-    /// Guesses that know nothing: the state of the control U(0), and a state near the desired one.
+    /**
+     * Guesses that know nothing: the state of the control U(0), and a state near the desired one.
+     * The user's initial state takes the place of the latter, and starts the solve for the former.
+     */
     static constexpr unsigned int n_cold_starts = 2;
     std::optional<Iterate> cold_start(unsigned int attempt);
 
-    /// A constant state with this level's boundary values, and no adjoint.
+    /// A state with this level's boundary values, and no adjoint.
+    Iterate guess(Vector state) const;
     Iterate constant_guess(double state) const;
+
+    /// The state of the control U(0) that Newton's method finds from a guess, and its adjoint.
+    std::optional<Iterate> settle(Iterate guess);
 
     /// Two elliptic solves and one pass. The guess for the response is the iterate itself.
     Assessment assess(Iterate iterate);

@@ -138,10 +138,11 @@ namespace mlcontrol
     out << figure(summary.seconds, 2, std::fixed) << " s"
         << (phases.empty() ? "" : " (" + join(phases) + ")") << ", "
         << format_bytes(static_cast<double>(summary.peak_memory_bytes)) << '\n';
-    if (summary.converged)
-      out << "Converged: J = " << format_number(summary.objective, 10) << '\n';
-    else
-      out << "NOT CONVERGED\n";
+    out << (summary.converged ? "Converged: J = " + format_number(summary.objective, 10) :
+                                "NOT CONVERGED");
+    if (const std::size_t n = summary.warnings.size(); n > 0)
+      out << ", with " << n << (n == 1 ? " WARNING" : " WARNINGS");
+    out << '\n';
   }
 
   bool output_is_terminal()

@@ -98,6 +98,9 @@ namespace mlcontrol
     Terms exact_state;
     Terms exact_adjoint;
 
+    /// Where the user wants a nonconvex problem to start; empty to try the natural starts.
+    Terms initial_state;
+
     /// What the solver may rely on. Set by classify(), once the laws are complete.
     struct Traits
     {

@@ -102,6 +102,11 @@ namespace mlcontrol
     /// Moving so far towards the centre keeps a node near, and takes it off a singularity.
     Coordinates center{};
     double short_way = 0;
+
+    Coordinates just_inside(const std::size_t n) const
+    {
+      return (1 - short_way) * positions[n] + short_way * center;
+    }
   };
 
   using NodeVisitor = std::function<void(const NodeGroup &)>;

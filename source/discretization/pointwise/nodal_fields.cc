@@ -77,10 +77,7 @@ namespace mlcontrol
             Data at = data_of(outputs, c);
             if (!std::isfinite(at.desired + at.region) ||
                 (at.region != 0 && !(at.lower <= at.upper)))
-              at = data_of(evaluator.at((1 - group.short_way) * group.positions[n] +
-                                          group.short_way * group.center,
-                                        group.material),
-                           c);
+              at = data_of(evaluator.at(group.just_inside(n), group.material), c);
 
             const unsigned int i = group.indices[c * n_points + n];
             if (in_cells && std::isfinite(at.desired))
