@@ -49,9 +49,11 @@ namespace mlcontrol
   template <int dim, typename Iterator, typename Visitor>
   void for_each_leaf(const Iterator &cell, const CellKey &key, const Visitor &visit)
   {
+    // In deal.II 9.6, n_children() is 8 even for an active tetrahedron.
     if (!cell->has_children())
       visit(cell, key);
-    for (unsigned int c = 0; c < cell->n_children(); ++c)
-      for_each_leaf<dim>(cell->child(c), key.child(c, dim), visit);
+    else
+      for (unsigned int c = 0; c < cell->n_children(); ++c)
+        for_each_leaf<dim>(cell->child(c), key.child(c, dim), visit);
   }
 } // namespace mlcontrol
