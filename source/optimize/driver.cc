@@ -157,16 +157,16 @@ namespace mlcontrol
         const Vector kinks = !follows_kinks() ? Vector() :
                              inheritance      ? inheritance->solution.adjoint :
                                                 result.solution.adjoint;
+        const Vector *adjoint_for_kinks = follows_kinks() ? &kinks : nullptr;
         LevelProblem level(
-          problem, *result.levels, settings, std::move(inheritance),
-          follows_kinks() ? &kinks : nullptr, timer,
+          problem, *result.levels, settings, std::move(inheritance), adjoint_for_kinks, timer,
           [this, n_nodes](const std::string &activity) { observer.progress(n_nodes, activity); });
         assembly.reset();
 
         LevelOutcome outcome = method->solve(level, is_first);
         if (should_compare_branches(level, outcome))
           {
-            LevelProblem scratch = level_without_history(follows_kinks() ? &kinks : nullptr);
+            LevelProblem scratch = level_without_history(adjoint_for_kinks);
             branch_warning = choose_branch(level, scratch, outcome);
           }
 

@@ -66,10 +66,8 @@ namespace mlcontrol::deal_ii
               });
 
         fetch_fluxes_of_neighbors();
-        for (const Cell &cell : level.mesh->triangulation().active_cell_iterators())
-          for (unsigned int face = 0; !cell->is_artificial() && face < cell->n_faces(); ++face)
-            if (takes_jump(cell, face))
-              add_jump(cell, face);
+        for_each_interior_face(
+          [this](const Cell &cell, const unsigned int face) { add_jump(cell, face); });
 
         for (const Cell &cell : level.mesh->cells)
           for (unsigned int f = 0; f < errors.size(); ++f)
@@ -200,14 +198,20 @@ namespace mlcontrol::deal_ii
             }
       }
 
-      /// Each interior face of this rank's cells is taken once, from its finer side.
-      static bool takes_jump(const Cell &cell, const unsigned int face)
+      /// Calls visit(cell, face) once for each that this rank's cells have, from its finer side.
+      template <typename Visitor>
+      void for_each_interior_face(const Visitor &visit) const
       {
-        if (cell->at_boundary(face))
-          return false;
-        const Cell neighbor = cell->neighbor(face);
-        return neighbor->is_active() &&
-               (cell->is_locally_owned() || neighbor->is_locally_owned()) && neighbor < cell;
+        for (const Cell &cell : level.mesh->triangulation().active_cell_iterators())
+          for (unsigned int face = 0; !cell->is_artificial() && face < cell->n_faces(); ++face)
+            {
+              if (cell->at_boundary(face))
+                continue;
+              const Cell neighbor = cell->neighbor(face);
+              if (neighbor->is_active() &&
+                  (cell->is_locally_owned() || neighbor->is_locally_owned()) && neighbor < cell)
+                visit(cell, face);
+            }
       }
 
       /// GridTools::exchange_cell_data_to_ghosts() refuses meshes whose other cells are all ghosts.
@@ -221,13 +225,10 @@ namespace mlcontrol::deal_ii
           if (cell->is_locally_owned() && neighbor->is_ghost())
             outgoing[neighbor->subdomain_id()][cell->id()] = fluxes[cell->active_cell_index()];
         };
-        for (const Cell &cell : triangulation.active_cell_iterators())
-          for (unsigned int face = 0; !cell->is_artificial() && face < cell->n_faces(); ++face)
-            if (takes_jump(cell, face))
-              {
-                offer(cell, cell->neighbor(face));
-                offer(cell->neighbor(face), cell);
-              }
+        for_each_interior_face([&](const Cell &cell, const unsigned int face) {
+          offer(cell, cell->neighbor(face));
+          offer(cell->neighbor(face), cell);
+        });
         for (const auto &[rank, incoming] :
              dealii::Utilities::MPI::some_to_some(level.mesh->ranks.get(), outgoing))
           for (const auto &[id, flux] : incoming)
