@@ -53,7 +53,8 @@ namespace mlcontrol::internal
                         "Of the elements. On simplices at most 2, or 3 from deal.II 9.6 on.");
       prm.declare_entry("Engine", "automatic", Selection("automatic|deal.II|patches"),
                         "`deal.II` is the general one. `patches` is much faster, but only for "
-                        "degree 1 and uniform refinement; `automatic` takes it where it applies.");
+                        "degree 1, uniform refinement, a scalar diffusion and laws without "
+                        "convection or gradients; `automatic` takes it where it applies.");
       prm.leave_subsection();
     }
 
