@@ -16,7 +16,7 @@ namespace mlcontrol
         const auto optimum =
           solve({{"Solver/Method", "semismooth Newton"}, {"Solver/Tolerance", "1e-7"}});
         const LevelSummary &best = optimum->result.summary.levels.back();
-        const DiscreteSystem system = optimum->result.levels->system(nullptr);
+        const DiscreteSystem system = optimum->result.levels->system({});
         const auto relative = [&](const double error) {
           return format_number(error / best.control_norm, 2);
         };

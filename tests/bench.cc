@@ -51,7 +51,7 @@ namespace mlcontrol::testing
           throw std::logic_error("the mesh has outgrown Maximum nodes");
         note_positions();
       }
-    system.emplace(levels->system(nullptr));
+    system.emplace(levels->system({}));
   }
 
   void Bench::note_positions()

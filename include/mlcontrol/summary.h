@@ -81,5 +81,8 @@ namespace mlcontrol
 
     /// Every doubt about the result.
     std::vector<std::string> warnings;
+
+    /// An estimate of the objective's distance from its limit under refinement.
+    std::optional<double> objective_error;
   };
 } // namespace mlcontrol

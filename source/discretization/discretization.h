@@ -5,7 +5,7 @@
 #include "discretization/settings.h"
 #include "linear/linear_operator.h"
 #include "mesh/coarse_mesh.h"
-#include "problem/problem.h"
+#include "problem/rough_laws.h"
 
 #include <iosfwd>
 
@@ -119,6 +119,12 @@ namespace mlcontrol
     /// A warning if the diffusion depends on the state, and is not positive for this one.
     std::optional<std::string> check_ellipticity(const Vector &state) const;
 
+    /// A warning if the state reaches a pole of a law.
+    std::optional<std::string> check_poles(const Vector &state) const;
+
+    /// Whether no law falls as its own component of the state, or of the gradient, grows.
+    bool is_monotone_at(const Vector &state) const;
+
   private:
     std::shared_ptr<const SampledProblem> data;
   };
@@ -148,6 +154,16 @@ namespace mlcontrol
 
     /// Adds a level with the marked cells halved, unless that adds no node or has too many.
     virtual bool refine(const std::vector<char> &marked, double most_nodes) = 0;
+  };
+
+  /// What a level needs to know of the kinks in the problem.
+  struct Kinks
+  {
+    /// A guess. Above degree 1, the quadrature must follow the kinks of its control.
+    const Vector *adjoint = nullptr;
+
+    /// Of those that the laws have in the state.
+    Rounding rounding = {};
   };
 
   /// A problem on nested finite element spaces, the levels. It starts with none, and grows.
@@ -186,11 +202,14 @@ namespace mlcontrol
     virtual Vector restrict_load(const Vector &load, unsigned int index) const = 0;
     virtual Vector interpolate(const Vector &function, unsigned int index) const = 0;
 
-    /**
-     * On the finest level. Above degree 1 its quadrature must follow the control's kinks, and takes
-     * them from a guess of the adjoint. Throws InputError for data that is not admissible.
-     */
-    virtual DiscreteSystem system(const Vector *adjoint_for_kinks) const = 0;
+    /// On the finest level. Throws InputError for data that is not admissible.
+    virtual DiscreteSystem system(const Kinks &kinks) const = 0;
+
+    /// The finest cell in which the diffusion's two means differ most, if they do in any.
+    virtual std::optional<Coordinates> sharpest_jump() const = 0;
+
+    /// On the finest level, for the systems that are made from now on.
+    virtual void average_diffusion(Mean mean) = 0;
 
     /**
      * An approximation of K⁻¹ or K⁻ᵀ, which is positive definite for a symmetric K. Loads should
@@ -206,6 +225,9 @@ namespace mlcontrol
 
     /// Formulas at the finest level's nodes, one for each component.
     virtual NodalValues nodal_values(const Terms &formulas) const = 0;
+
+    /// The node at which a function is largest in magnitude.
+    virtual Coordinates place_of_maximum(const Vector &function) const = 0;
 
     /// The control is zero where it does not act.
     virtual ProbeValues probe(const Iterate &solution, const Coordinates &point) const = 0;

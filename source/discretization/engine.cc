@@ -6,6 +6,30 @@
 
 namespace mlcontrol
 {
+  namespace
+  {
+    /// Of all ranks' places, that with the largest value.
+    struct Peak
+    {
+      double value = 0;
+      Coordinates place{};
+
+      void offer(const double new_value, const Coordinates &new_place)
+      {
+        if (new_value > value)
+          *this = {new_value, new_place};
+      }
+
+      Peak of_all(const Communicator &ranks) const
+      {
+        Peak peak;
+        for (const Peak &other : ranks.all_gather(std::vector{*this}))
+          peak.offer(other.value, other.place);
+        return peak;
+      }
+    };
+  } // namespace
+
   unsigned int Discretization::last_within(const double n_dofs) const
   {
     unsigned int index = top();
@@ -14,10 +38,15 @@ namespace mlcontrol
     return index;
   }
 
-  Engine::Engine(const Problem &problem, const CoarseMesh &mesh, const Communicator &ranks)
+  Engine::Engine(const Problem &problem,
+                 const CoarseMesh &mesh,
+                 const unsigned int degree,
+                 const Communicator &ranks)
     : problem(problem)
     , mesh(mesh)
+    , degree(degree)
     , ranks(ranks)
+    , jumps(std::make_unique<Jumps>(problem, mesh, degree))
   {
   }
 
@@ -52,9 +81,39 @@ namespace mlcontrol
     return index == top() ? function : result;
   }
 
-  DiscreteSystem Engine::system(const Vector *adjoint_for_kinks) const
+  DiscreteSystem Engine::system(const Kinks &kinks) const
   {
-    return DiscreteSystem(std::make_shared<SampledProblem>(*this, integrator(adjoint_for_kinks)));
+    return DiscreteSystem(
+      std::make_shared<SampledProblem>(*this, integrator(kinks.adjoint), kinks.rounding));
+  }
+
+  std::optional<Coordinates> Engine::sharpest_jump() const
+  {
+    Peak sharpest;
+    visit_cut_cells(jumps->flux_part(), [&](const LoosePoints &points, const int material) {
+      if (const DiffusionMeans means = jumps->diffusion_means(points, material); means.differ())
+        sharpest.offer(means.contrast(), points[points.size() / 2].position);
+    });
+    sharpest = sharpest.of_all(ranks);
+    return sharpest.value > 0 ? std::optional(sharpest.place) : std::nullopt;
+  }
+
+  void Engine::average_diffusion(const Mean mean)
+  {
+    jumps->mean = mean;
+    if (jumps->flux_part() == Jumps::linear_part)
+      reassemble();
+  }
+
+  Coordinates Engine::place_of_maximum(const Vector &function) const
+  {
+    Peak peak;
+    visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
+      for (std::size_t i = 0; i < group.indices.size(); ++i)
+        peak.offer(std::abs(function[group.indices[i]]),
+                   group.positions[i % group.positions.size()]);
+    });
+    return peak.of_all(ranks).place;
   }
 
   NodalValues Engine::nodal_values(const Terms &formulas) const

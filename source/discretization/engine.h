@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/coarse_solver.h"
+#include "discretization/cut_cells/jumps.h"
 #include "discretization/discretization.h"
 #include "discretization/pointwise/integrator.h"
 
@@ -9,6 +10,8 @@
 namespace mlcontrol
 {
   struct AssembledMatrix;
+
+  using CutVisitor = std::function<void(const LoosePoints &, int material)>;
 
   /// A solution at a point, as one cell sees it.
   struct Sighting
@@ -30,25 +33,33 @@ namespace mlcontrol
   class Engine : public Discretization
   {
   public:
-    Engine(const Problem &problem, const CoarseMesh &mesh, const Communicator &ranks);
+    Engine(const Problem &problem,
+           const CoarseMesh &mesh,
+           unsigned int degree,
+           const Communicator &ranks);
 
     const Problem &problem;
     const CoarseMesh &mesh;
+    const unsigned int degree;
     const Communicator ranks;
+
+    /// It has scratch space, which passes over a level write to.
+    const std::unique_ptr<Jumps> jumps;
 
     const CoarseSpace &coarse_space(unsigned int index) const final;
     Vector prolongate(Vector function, unsigned int index) const final;
     Vector restrict_load(const Vector &load, unsigned int index) const final;
     Vector interpolate(const Vector &function, unsigned int index) const final;
-    DiscreteSystem system(const Vector *adjoint_for_kinks) const final;
+    DiscreteSystem system(const Kinks &kinks) const final;
+    std::optional<Coordinates> sharpest_jump() const final;
+    void average_diffusion(Mean mean) final;
     std::unique_ptr<LinearOperator>
     precondition(const Matrix &k, Orientation orientation, LinearSolver kind) const final;
     CoupledCycle
     precondition(const Matrix &k, const Matrix &c, const Matrix &w, unsigned int index) const final;
     NodalValues nodal_values(const Terms &formulas) const final;
+    Coordinates place_of_maximum(const Vector &function) const final;
     ProbeValues probe(const Iterate &solution, const Coordinates &point) const final;
-
-    virtual unsigned int degree() const = 0;
 
     /// Of the finest level.
     virtual std::unique_ptr<Integrator> integrator(const Vector *adjoint_for_kinks) const = 0;
@@ -60,6 +71,12 @@ namespace mlcontrol
     virtual Vector interpolate_from(unsigned int index, const Vector &function) const = 0;
 
   private:
+    /// The finest level's cells that have a rule of their own for a part, as Jumps names them.
+    virtual void visit_cut_cells(int part, const CutVisitor &visit) const = 0;
+
+    /// A on the finest level.
+    virtual void reassemble() = 0;
+
     virtual CoarseSpace make_coarse_space(unsigned int index) const = 0;
 
     /// For the preconditioners: K with its reaction made positive, on a small level and the finest.

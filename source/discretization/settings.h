@@ -15,6 +15,21 @@ namespace mlcontrol
     domain_decomposition
   };
 
+  enum class Accuracy
+  {
+    /// The rule that defines the discrete problem.
+    standard,
+    /// For the errors against an exact solution.
+    high
+  };
+
+  /// What the diffusion counts as in a cell in which it jumps. Exact integrals give the first.
+  enum class Mean
+  {
+    arithmetic,
+    harmonic
+  };
+
   struct DiscretizationSettings
   {
     EngineName engine = EngineName::patches;

@@ -2,9 +2,30 @@
 
 #include "input/boundary_setup.h"
 #include "input/equation_setup.h"
+#include "problem/evaluator.h"
 
 namespace mlcontrol
 {
+  namespace
+  {
+    /// The initial state, or else a Dirichlet value.
+    std::vector<Expression> known_state(const Problem &problem, const CoarseMesh &mesh)
+    {
+      if (!problem.initial_state.empty())
+        return expressions_of({&problem.initial_state});
+      const CellShape &shape = CellShape::of(mesh.shape);
+      Evaluator values(expressions_of({&problem.dirichlet_values}));
+      std::vector<Expression> state(problem.slots.n_components);
+      for (const MacroCell &cell : mesh.cells)
+        for (unsigned int face = 0; face < shape.faces.size(); ++face)
+          for (unsigned int c = 0; cell.parts[face] != MacroCell::interior && c < state.size(); ++c)
+            if (const auto condition = problem.boundary[cell.parts[face]].dirichlet[c])
+              state[c] =
+                values.at(center_of(cell.corners, shape.faces[face]), cell.material)[*condition];
+      return state;
+    }
+  } // namespace
+
   Problem make_problem(const internal::Parameters &parameters,
                        const CoarseMesh &mesh,
                        const CodedInput &coded)
@@ -42,6 +63,8 @@ namespace mlcontrol
     set_boundary(problem, reader);
     place_control(problem, data("Control/Region", Single::for_each), reader);
     check_regular(problem, has_reaction, reader);
+
+    problem.known_state = known_state(problem, mesh);
     problem.classify();
     return problem;
   }

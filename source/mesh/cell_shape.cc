@@ -152,6 +152,16 @@ namespace mlcontrol
     return result;
   }
 
+  PerVertex<Coordinates> CellShape::gradients(const Corners &corners,
+                                              const Coordinates &reference_point) const
+  {
+    const std::array<Coordinates, 3> dual = inverse(jacobian(corners, reference_point));
+    PerVertex<Coordinates> result = gradients(reference_point);
+    for (Coordinates &g : result)
+      g = g[0] * dual[0] + g[1] * dual[1] + g[2] * dual[2];
+    return result;
+  }
+
   Coordinates CellShape::map(const Corners &corners, const PerVertex<double> &weights) const
   {
     Coordinates point{};

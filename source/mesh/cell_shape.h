@@ -61,6 +61,10 @@ namespace mlcontrol
     PerVertex<double> values(const Coordinates &reference_point) const;
     PerVertex<Coordinates> gradients(const Coordinates &reference_point) const;
 
+    /// The same in space, on a cell.
+    PerVertex<Coordinates> gradients(const Corners &corners,
+                                     const Coordinates &reference_point) const;
+
     Coordinates map(const Corners &corners, const PerVertex<double> &weights) const;
     Coordinates center(const Corners &corners) const;
 
@@ -98,5 +102,13 @@ namespace mlcontrol
   inline double determinant(const std::array<Coordinates, 3> &columns)
   {
     return dot(columns[0], cross(columns[1], columns[2]));
+  }
+
+  /// The rows of the inverse.
+  inline std::array<Coordinates, 3> inverse(const std::array<Coordinates, 3> &columns)
+  {
+    const auto &[a, b, c] = columns;
+    const double factor = 1 / determinant(columns);
+    return {factor * cross(b, c), factor * cross(c, a), factor * cross(a, b)};
   }
 } // namespace mlcontrol

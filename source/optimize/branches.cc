@@ -63,14 +63,23 @@ namespace mlcontrol
     {
       if (!x)
         return std::nullopt;
-      level.reduced.measure_scales(*x);
       CoupledWork work;
-      if (!DirectMethod::semismooth_newton(level, level.problem.control_law(), *x, 1e-4, work)
-             .converged ||
-          level.system.check_ellipticity(x->state))
-        return std::nullopt;
-      Assessment found = level.assess(std::move(*x));
-      return found.algebraic_error ? std::optional(std::move(found)) : std::nullopt;
+
+      // After a long way, Newton's last step may be negligible and the point still far off.
+      for (unsigned int round = 0; round < 2; ++round)
+        {
+          level.reduced.measure_scales(*x);
+          if (!DirectMethod::semismooth_newton(level, level.problem.control_law(), *x,
+                                               DirectMethod::final_reduction, work)
+                 .converged ||
+              level.system.check_ellipticity(x->state))
+            break;
+          Assessment found = level.assess(*x);
+          if (found.converged() ||
+              (found.algebraic_error && found.algebraic_error <= 0.01 * found.control_norm))
+            return found;
+        }
+      return std::nullopt;
     }
 
     /// A dear control stays near the state of U(0), and a cheap one may hold the guess itself.

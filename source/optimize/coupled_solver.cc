@@ -51,6 +51,7 @@ namespace mlcontrol
     work.n_iterations += result.n_iterations;
 
     // Newton's method can still use a solution that fell short.
+    work.n_stalls += result.reduction > 0.1 && result.n_iterations >= most_iterations ? 1 : 0;
     if (result.reduction > 0.1)
       return std::nullopt;
     return Iterate{std::move(result.solution[0]), std::move(result.solution[1])};

@@ -11,6 +11,9 @@ namespace mlcontrol
     /// Where GMRES is slow the cycle does not resolve the control, and later ones stop at a finer
     /// level.
     unsigned int n_slow_solves = 0;
+
+    /// Solves that were still far off at the limit of iterations.
+    unsigned int n_stalls = 0;
   };
 
   /// Solves a Newton system [K C; -W Kᵀ] of the finest level by GMRES, with multigrid for both

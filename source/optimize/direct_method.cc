@@ -10,9 +10,10 @@ namespace mlcontrol
     constexpr unsigned int most_newton_steps = 30;
     /// For all attempts on one level.
     constexpr unsigned int most_steps_on_a_level = 400;
+    constexpr unsigned int most_steps_in_vain = 75;
     constexpr unsigned int most_iterations_on_a_level = 5000;
+    constexpr unsigned int most_stalls = 3;
 
-    constexpr double final_reduction = 1e-4;
     constexpr double stage_reduction = 1e-2;
   } // namespace
 
@@ -77,7 +78,8 @@ namespace mlcontrol
     };
 
     bool found = start && iterate(level, cost, *start, final_reduction, outcome);
-    for (unsigned int attempt = 0; !found && attempt < LevelProblem::n_cold_starts; ++attempt)
+    const unsigned int n_attempts = start && level.has_fallback ? 0 : LevelProblem::n_cold_starts;
+    for (unsigned int attempt = 0; !found && attempt < n_attempts; ++attempt)
       if (std::optional<Iterate> cold = level.cold_start(attempt))
         {
           found = continue_in_cost(level, *cold, outcome);
@@ -97,15 +99,6 @@ namespace mlcontrol
       }
 
     outcome.diverged = !found;
-    outcome.advice =
-      found && outcome.result.response ?
-        "Rounding errors limit the accuracy: raise Solver/Tolerance or Objective/Control cost." :
-      level.problem.traits.is_linear_quadratic ?
-        "Newton's method did not converge: raise Objective/Control cost, and check that the state "
-        "equation is regular." :
-        "Newton's method did not converge. The state equation may have no solution for the "
-        "controls allowed: check the signs of Diffusion, Reaction and Flux, tighten the bounds, or "
-        "raise Objective/Control cost.";
   }
 
   bool DirectMethod::iterate(LevelProblem &level,
@@ -115,13 +108,17 @@ namespace mlcontrol
                              LevelOutcome &outcome) const
   {
     if (outcome.n_newton_steps > most_steps_on_a_level ||
-        outcome.coupled_work.n_iterations > most_iterations_on_a_level)
+        (outcome.n_steps_in_vain > most_steps_in_vain &&
+         !level.problem.traits.is_linear_quadratic) ||
+        outcome.coupled_work.n_iterations > most_iterations_on_a_level ||
+        outcome.coupled_work.n_stalls > most_stalls)
       return false;
     level.progress("direct solve, control cost " + format_number(control_cost, 2) + ", " +
                    std::to_string(outcome.n_newton_steps) + " Newton steps so far");
     const NewtonResult result = iteration(level, {control_cost, level.problem.sparsity_cost}, x,
                                           reduction, outcome.coupled_work);
     outcome.n_newton_steps += result.n_steps;
+    outcome.n_steps_in_vain += result.converged ? 0 : result.n_steps;
     return result.converged;
   }
 
@@ -132,7 +129,9 @@ namespace mlcontrol
     double cost = easy_cost > 10 * target ? easy_cost : target;
 
     double solved_cost = 0;
-    for (unsigned int n_failures = 0; n_failures < 6;)
+
+    // Where the cost is not what makes the problem hard, other costs fail alike.
+    for (unsigned int n_failures = 0; n_failures < (solved_cost > 0 && target < easy_cost ? 6 : 3);)
       {
         Iterate next = x;
         if (iterate(level, cost, next, cost == target ? final_reduction : stage_reduction, outcome))

@@ -12,6 +12,8 @@ namespace mlcontrol
   class DirectMethod : public Method
   {
   public:
+    static constexpr double final_reduction = 1e-4;
+
     /// Improves x until its steps have shrunk by the factor `reduction`.
     using Iteration = NewtonResult (*)(
       LevelProblem &level, const ControlLaw &law, Iterate &x, double reduction, CoupledWork &work);

@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 #include "optimize/branches.h"
+#include "optimize/diagnosis.h"
+#include "optimize/error_figures.h"
 #include "optimize/refinement.h"
 
 #include <mlcontrol/input_error.h>
@@ -23,16 +25,16 @@ namespace mlcontrol
                          ": the control acts nowhere, since the region is zero on the whole mesh.");
     }
 
-    std::string explain_failure(const LevelOutcome &outcome, const std::size_t n_nodes)
+    double range_of(const Vector &function, const Space &space)
     {
-      const Assessment &result = outcome.result;
-      const std::string place = "On the level with " + std::to_string(n_nodes) + " nodes, ";
-      if (!result.algebraic_error)
-        return place + "the state equation could not be solved for the last control. " +
-               outcome.advice;
-      return place + "the algebraic error of the " + result.worst_field + " may be as large as " +
-             format_number(result.worst_error, 2) +
-             ", which is more than Solver/Tolerance allows. " + outcome.advice;
+      double least = std::numeric_limits<double>::infinity();
+      double most = -least;
+      for (const double value : function)
+        {
+          least = std::min(least, value);
+          most = std::max(most, value);
+        }
+      return space.ranks.max(most) + space.ranks.max(-least);
     }
 
     /// In terms of the mesh size for uniform levels, and of the nodes for adaptive ones.
@@ -67,6 +69,7 @@ namespace mlcontrol
         , observer(observer)
         , order(expected_order(problem, settings))
         , method(make_method(settings))
+        , figures(problem, settings)
       {
         result.levels = Discretization::create(problem, mesh, settings.discretization,
                                                settings.refinement.adaptive, ranks);
@@ -79,25 +82,38 @@ namespace mlcontrol
           {
             add_level([&] {
               result.levels->refine_everywhere();
-              return std::optional(change_per_error(order, 1));
+              return std::optional(RefinementStep{1, change_per_error(order, 1)});
             });
             if (i == 0 && follows_kinks())
               find_first_kinks();
             solve_level(true);
           }
-        report_level();
 
-        for (unsigned int step = 0; step < settings.refinement.n_steps && !is_hopeless(); ++step)
+        first_index = result.levels->top();
+        for (unsigned int step = 0;; ++step)
           {
+            const bool goes_on =
+              step < settings.refinement.n_steps && !is_hopeless() && !meets_target();
+            if (!goes_on)
+              check_diffusion();
+            report_level(!goes_on);
+            if (!goes_on)
+              break;
             if (!add_level([&] {
                   return add_next_level(*result.levels, settings.refinement, order,
                                         result.estimate);
                 }))
-              break;
+              {
+                check_diffusion();
+                result.summary.levels.back().discretization_error = figures.control_error();
+                break;
+              }
             solve_level(false);
-            report_level();
           }
-
+        if (row.converged)
+          result.summary.objective_error = figures.objective_error();
+        for (const std::string &warning : figures.warnings())
+          result.summary.warnings.push_back(warning);
         release_spare_memory();
         check_control_acts(problem, control_volume);
         for (std::size_t phase = 0; phase < PhaseTimer::names.size(); ++phase)
@@ -107,7 +123,7 @@ namespace mlcontrol
       }
 
     private:
-      /// Calls `add`, which returns Inheritance::change_per_error, and carries the solution up.
+      /// Calls `add`, which returns the step that it took, and carries the solution up.
       template <typename Add>
       bool add_level(const Add &add)
       {
@@ -116,14 +132,15 @@ namespace mlcontrol
         const unsigned int before = inheritance ? levels.top() : 0;
         if (inheritance)
           observer.progress(levels.finest().n_nodes(), "refining");
-        const std::optional<double> change_per_error = add();
-        if (change_per_error && inheritance)
+        const std::optional<RefinementStep> step = add();
+        if (step && inheritance)
           {
-            inheritance->change_per_error = *change_per_error;
+            last_step = *step;
+            inheritance->change_per_error = step->change_per_error;
             inheritance->solution = {levels.prolongate(std::move(result.solution.state), before),
                                      levels.prolongate(std::move(result.solution.adjoint), before)};
           }
-        return change_per_error.has_value();
+        return step.has_value();
       }
 
       bool follows_kinks() const
@@ -131,46 +148,67 @@ namespace mlcontrol
         return settings.discretization.degree > 1 && problem.traits.has_kinks;
       }
 
-      LevelProblem level_without_history(const Vector *kinks)
+      LevelProblem make_level(std::optional<Inheritance> inherited, const Kinks &kinks)
       {
-        return {problem,
-                *result.levels,
-                settings,
-                std::nullopt,
-                kinks,
-                timer,
-                [](const std::string & /*activity*/) {}};
+        const std::size_t n_nodes = result.levels->finest().n_nodes();
+        observer.progress(n_nodes, "evaluating the data");
+        const PhaseTimer::Scope scope(timer, Phase::assembly);
+        return {
+          problem,
+          *result.levels,
+          settings,
+          std::move(inherited),
+          kinks,
+          timer,
+          [this, n_nodes](const std::string &activity) { observer.progress(n_nodes, activity); }};
+      }
+
+      bool has_rough_laws() const { return find_kinked_law(problem) || has_movable_poles(problem); }
+
+      /// Either rounding changes the solution by O(h²), like the elements.
+      Kinks kinks() const
+      {
+        const auto n_nodes = static_cast<double>(result.levels->finest().n_nodes());
+        const double h = std::pow(n_nodes, -1. / problem.slots.dim);
+        return {follows_kinks() ? &adjoint_for_kinks : nullptr,
+                {rounds_kinks ? 0.25 * h * state_range : 0, h * h * state_range}};
       }
 
       /// The coarse mesh has no level before it to tell where the kinks are, so it is solved twice.
       void find_first_kinks()
       {
-        LevelProblem level = level_without_history(nullptr);
+        LevelProblem level = make_level(std::nullopt, {});
         result.solution = method->solve(level, true).result.iterate;
       }
 
       void solve_level(const bool is_first)
       {
-        const std::size_t n_nodes = result.levels->finest().n_nodes();
-        observer.progress(n_nodes, "evaluating the data");
-        std::optional<PhaseTimer::Scope> assembly(std::in_place, timer, Phase::assembly);
-        const Vector kinks = !follows_kinks() ? Vector() :
-                             inheritance      ? inheritance->solution.adjoint :
-                                                result.solution.adjoint;
-        const Vector *adjoint_for_kinks = follows_kinks() ? &kinks : nullptr;
-        LevelProblem level(
-          problem, *result.levels, settings, std::move(inheritance), adjoint_for_kinks, timer,
-          [this, n_nodes](const std::string &activity) { observer.progress(n_nodes, activity); });
-        assembly.reset();
-
+        if (follows_kinks())
+          adjoint_for_kinks = inheritance ? inheritance->solution.adjoint : result.solution.adjoint;
+        const bool may_round = !rounds_kinks && has_rough_laws();
+        if (inheritance && inheritance->is_usable && has_rough_laws())
+          state_range = range_of(inheritance->solution.state, result.levels->finest());
+        LevelProblem level = make_level(may_round ? inheritance : std::move(inheritance), kinks());
+        level.has_fallback = may_round;
         LevelOutcome outcome = method->solve(level, is_first);
+        if (may_round && !outcome.result.converged() && outcome.advice.empty())
+          {
+            rounds_kinks = true;
+            if (state_range == 0)
+              state_range = std::abs(level.system.typical_desired_state());
+            return solve_level(is_first);
+          }
+        if (rounds_kinks && find_kinked_law(problem))
+          outcome.remedies.emplace_back("kinks rounded");
         if (should_compare_branches(level, outcome))
           {
-            LevelProblem scratch = level_without_history(adjoint_for_kinks);
+            LevelProblem scratch = make_level(std::nullopt, kinks());
             branch_warning = choose_branch(level, scratch, outcome);
           }
 
         Assessment &found = outcome.result;
+        result.summary.message = found.converged() ? "" : explain_failure(level, outcome);
+        figures.add_level(level, found, last_step.n_halvings);
         result.solution = {std::move(found.response ? found.response->state : found.iterate.state),
                            std::move(found.iterate.adjoint)};
         if (settings.refinement.adaptive && found.algebraic_error)
@@ -196,6 +234,30 @@ namespace mlcontrol
                        level.solver.least_eigenvalue()};
       }
 
+      /// This costs a second solve, so only a level that may be the last gets it.
+      void check_diffusion()
+      {
+        if (figures.doubt || !row.converged)
+          return;
+        figures.doubt = doubt_diffusion(*result.levels, row.objective, row.control_norm, [this] {
+          // The distance between the two solutions is needed only roughly.
+          Inheritance start = *inheritance;
+          start.solution = result.solution;
+          start.change_per_error = settings.tolerance / 0.3;
+          LevelProblem level = make_level(std::move(start), kinks());
+          return method->solve(level, result.levels->top() <= first_index).result;
+        });
+      }
+
+      bool meets_target()
+      {
+        const double target = settings.refinement.target_estimate;
+        if (!result.estimate || result.estimate->relative > target)
+          return false;
+        check_diffusion();
+        return !figures.doubt || figures.doubt->relative <= target;
+      }
+
       void summarize(const LevelProblem &level, const LevelOutcome &outcome)
       {
         const Assessment &found = outcome.result;
@@ -205,7 +267,7 @@ namespace mlcontrol
         row.control_norm = found.control_norm;
         row.converged = found.converged();
         row.algebraic_error = found.algebraic_error;
-        row.discretization_error = found.discretization_error;
+
         row.corrections = outcome.n_corrections;
         row.coarse_dimension = outcome.space_dimension;
         row.newton_steps = outcome.n_newton_steps;
@@ -229,10 +291,11 @@ namespace mlcontrol
         Summary &summary = result.summary;
         summary.converged = row.converged;
         summary.objective = row.objective;
-        summary.message = row.converged ? "" : explain_failure(outcome, row.nodes);
+
         summary.warnings.clear();
         for (const std::optional<std::string> &warning :
-             {level.system.check_ellipticity(result.solution.state), branch_warning})
+             {level.system.check_ellipticity(result.solution.state),
+              level.system.check_poles(result.solution.state), branch_warning})
           if (warning)
             summary.warnings.push_back(*warning);
 
@@ -243,8 +306,9 @@ namespace mlcontrol
             *found.discretization_error + found.control_change;
       }
 
-      void report_level()
+      void report_level(const bool is_final)
       {
+        row.discretization_error = figures.control_error(is_final);
         if (!result.summary.levels.empty())
           add_orders(row, result.summary.levels.back(), settings.refinement);
         row.seconds = stopwatch.seconds();
@@ -253,8 +317,12 @@ namespace mlcontrol
         observer.level_done(row);
       }
 
-      /// A coarse mesh may have no solution where finer ones do, but not several in a row.
-      bool is_hopeless() const { return n_breakdowns >= 2 && row.nodes > 1000; }
+      /// A coarse mesh may have no solution where finer ones do, but not a fine one or several in a
+      /// row.
+      bool is_hopeless() const
+      {
+        return (n_breakdowns >= 2 && row.nodes > 1000) || (n_breakdowns == 1 && row.nodes > 20000);
+      }
 
       const Problem &problem;
       const SolverSettings &settings;
@@ -265,8 +333,17 @@ namespace mlcontrol
 
       std::unique_ptr<Method> method;
 
+      ErrorFigures figures;
       Result result;
       LevelSummary row;
+      unsigned int first_index = 0;
+      RefinementStep last_step{};
+      Vector adjoint_for_kinks;
+
+      /// Of the level before. Kinks are rounded once a level has failed.
+      double state_range = 0;
+      bool rounds_kinks = false;
+
       std::optional<Inheritance> inheritance;
       /// Of the finest level that tried several starts.
       std::optional<std::string> branch_warning;
@@ -298,7 +375,7 @@ namespace mlcontrol
       {
         levels->refine_everywhere();
         const Space &level = levels->finest();
-        const DiscreteSystem system = levels->system(nullptr);
+        const DiscreteSystem system = levels->system({});
         if (i == 0 && !problem.initial_state.empty())
           initial_state(problem, *levels);
         if (has_exact_solution(problem))

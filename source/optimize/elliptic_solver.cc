@@ -1,6 +1,7 @@
 #include "optimize/elliptic_solver.h"
 
 #include "linear/gmres.h"
+#include "optimize/conditioning.h"
 
 #include <algorithm>
 
@@ -11,6 +12,11 @@ namespace mlcontrol
 
     constexpr std::size_t most_calibration_nodes = 3000;
     constexpr double calibration_accuracy = 1e-6;
+    constexpr double as_good_as_singular = 1e10;
+
+    /// A level gives up after so many solves that failed after so many iterations.
+    constexpr unsigned int most_stalls = 2;
+    constexpr unsigned int many_iterations = 1000;
 
   } // namespace
 
@@ -25,6 +31,7 @@ namespace mlcontrol
                  levels.top() <= levels.coarse_mesh_index() + 1)
     , would_be_singular(!problem.diffusion.empty() &&
                         !space.ranks.any(!space.dirichlet_nodes().empty()))
+    , is_nonlinear(!problem.traits.has_linear_equation)
     , eigenvalue(calibrates ? 1 : inherited_eigenvalue)
   {
   }
@@ -50,6 +57,10 @@ namespace mlcontrol
 
     if (!fits_preconditioner(new_strength))
       {
+        // Newton's method creeps towards a state at which the reaction no longer holds anything.
+        if (would_be_singular && is_nonlinear &&
+            Conditioning(new_matrix, space).of_constants() > as_good_as_singular)
+          return false;
         strength = std::move(new_strength);
         is_symmetric = new_matrix.is_symmetric();
         preconditioner.reset();
@@ -63,7 +74,7 @@ namespace mlcontrol
   EllipticSolver::solve(Vector load, double accuracy, const Orientation orientation)
   {
     const double size = space.max_norm(load);
-    if (!std::isfinite(size))
+    if (!std::isfinite(size) || work_done.n_stalls == most_stalls)
       return std::nullopt;
     if (size < std::numeric_limits<double>::min())
       return space.zero_vector();
@@ -76,6 +87,7 @@ namespace mlcontrol
                             solve_by_gmres(load, accuracy, orientation);
     ++work_done.n_solves;
     work_done.n_iterations += result.n_iterations;
+    work_done.n_stalls += !result.solution && result.n_iterations >= many_iterations ? 1 : 0;
     if (result.solution)
       scale(*result.solution, size);
     return std::move(result.solution);

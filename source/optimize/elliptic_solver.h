@@ -9,6 +9,9 @@ namespace mlcontrol
   {
     unsigned int n_solves = 0;
     unsigned int n_iterations = 0;
+
+    /// Solves that were given up after many iterations.
+    unsigned int n_stalls = 0;
   };
 
   /**
@@ -47,6 +50,7 @@ namespace mlcontrol
     const bool calibrates;
     /// Without a reaction or a flux that depends on the state.
     const bool would_be_singular;
+    const bool is_nonlinear;
     double eigenvalue;
 
     const Matrix *matrix = nullptr;

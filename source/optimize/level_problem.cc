@@ -29,7 +29,7 @@ namespace mlcontrol
                              const Discretization &levels,
                              const SolverSettings &settings,
                              std::optional<Inheritance> inherited,
-                             const Vector *adjoint_for_kinks,
+                             const Kinks &kinks,
                              PhaseTimer &timer,
                              Progress progress)
     : problem(problem)
@@ -38,7 +38,7 @@ namespace mlcontrol
     , settings(settings)
     , timer(timer)
     , progress(std::move(progress))
-    , system(levels.system(adjoint_for_kinks))
+    , system(levels.system(kinks))
     , solver(problem, levels, settings.linear_solver, inherited ? inherited->least_eigenvalue : 1)
     , reduced(system, solver, timer)
     , inheritance(std::move(inherited))
@@ -57,6 +57,11 @@ namespace mlcontrol
     Iterate start = inheritance->solution;
     system.impose_dirichlet_values(start.state);
     return start;
+  }
+
+  Coordinates LevelProblem::place_of_largest_change(const Vector &adjoint) const
+  {
+    return levels.place_of_maximum(difference(adjoint, inheritance->solution.adjoint));
   }
 
   Iterate LevelProblem::guess(Vector state) const

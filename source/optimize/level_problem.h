@@ -17,7 +17,7 @@ namespace mlcontrol
     double control_norm = 0;
     /// The bound ‖ζ‖ on ‖u - ū_h‖.
     std::optional<double> algebraic_error;
-    /// The estimate of ‖ū - ū_h‖ from the level before.
+    /// The estimate of ‖ū - ū_h‖ from the level before, at the order of the elements.
     std::optional<double> discretization_error;
     double control_change = 0;
 
@@ -56,7 +56,7 @@ namespace mlcontrol
                  const Discretization &levels,
                  const SolverSettings &settings,
                  std::optional<Inheritance> inheritance,
-                 const Vector *adjoint_for_kinks,
+                 const Kinks &kinks,
                  PhaseTimer &timer,
                  Progress progress);
 
@@ -70,6 +70,12 @@ namespace mlcontrol
     const DiscreteSystem system;
     EllipticSolver solver;
     ReducedProblem reduced;
+
+    /// A failure will be mended otherwise, so that cold starts are not worth their time.
+    bool has_fallback = false;
+
+    /// Of the adjoint from that of the level before.
+    Coordinates place_of_largest_change(const Vector &adjoint) const;
 
     /// The solution of the level before, with this level's boundary values.
     std::optional<Iterate> warm_start() const;

@@ -12,6 +12,7 @@ namespace mlcontrol
 
     unsigned int n_corrections = 0;
     unsigned int n_newton_steps = 0;
+    unsigned int n_steps_in_vain = 0;
     std::size_t space_dimension = 0;
     CoupledWork coupled_work;
     /// The last of Newton's iterations failed.
@@ -19,7 +20,7 @@ namespace mlcontrol
 
     /// What was done beyond the plain method.
     std::vector<std::string> remedies;
-    /// If the tolerance was missed: what to change.
+    /// If the tolerance was missed for a reason of the method's own: what to change.
     std::string advice;
   };
 

@@ -176,9 +176,10 @@ namespace mlcontrol
                                             std::optional<Iterate> start,
                                             LevelOutcome &outcome)
   {
-    last_level_took = Effort::direct_solve;
     outcome.remedies.emplace_back("solved directly");
     DirectMethod(DirectMethod::semismooth_newton).improve(level, std::move(start), outcome);
+    if (outcome.result.converged() || !level.has_fallback)
+      last_level_took = Effort::direct_solve;
   }
 
   bool MultilevelCorrection::enlarge_coarse_space(const Discretization &levels,

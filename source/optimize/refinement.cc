@@ -6,14 +6,11 @@ namespace mlcontrol
 {
   namespace
   {
-    std::optional<double> refine_adaptively(Discretization &levels,
-                                            const RefinementSettings &settings,
-                                            const double order,
-                                            const std::optional<ErrorEstimate> &estimate)
+    std::optional<RefinementStep> refine_adaptively(Discretization &levels,
+                                                    const RefinementSettings &settings,
+                                                    const double order,
+                                                    const std::optional<ErrorEstimate> &estimate)
     {
-      if (estimate && !(estimate->relative > settings.target_estimate))
-        return std::nullopt;
-
       // The least share makes the levels grow geometrically, so the last one dominates the work.
       LocalRefinement &cells = *levels.local_refinement();
       const Space &last = levels.finest();
@@ -36,7 +33,8 @@ namespace mlcontrol
         last.ranks.sum(static_cast<double>(cells.cell_depths().size())) / n_cells;
       const double ratio = std::pow(growth, order / last.dim());
       const double change = change_per_error(order, 1);
-      return change * std::sqrt((ratio * ratio - 1) / (change * (change + 2)));
+      return RefinementStep{std::log2(growth) / last.dim(),
+                            change * std::sqrt((ratio * ratio - 1) / (change * (change + 2)))};
     }
   } // namespace
 
@@ -51,16 +49,17 @@ namespace mlcontrol
     return std::exp2(order * n_halvings) - 1;
   }
 
-  std::optional<double> add_next_level(Discretization &levels,
-                                       const RefinementSettings &settings,
-                                       const double order,
-                                       const std::optional<ErrorEstimate> &estimate)
+  std::optional<RefinementStep> add_next_level(Discretization &levels,
+                                               const RefinementSettings &settings,
+                                               const double order,
+                                               const std::optional<ErrorEstimate> &estimate)
   {
     if (settings.adaptive)
       return refine_adaptively(levels, settings, order, estimate);
     for (unsigned int i = 0; i < settings.halvings_per_step; ++i)
       levels.refine_everywhere();
-    return change_per_error(order, settings.halvings_per_step);
+    return RefinementStep{static_cast<double>(settings.halvings_per_step),
+                          change_per_error(order, settings.halvings_per_step)};
   }
 
   std::vector<char> mark_cells(const std::vector<double> &indicators,

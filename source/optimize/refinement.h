@@ -12,15 +12,20 @@ namespace mlcontrol
   /// error.
   double change_per_error(double order, unsigned int n_halvings);
 
-  /**
-   * Takes one refinement step; an adaptive one goes everywhere if there is no estimate. Returns the
-   * distance between the solutions on the two levels, in units of the finer one's error; nothing if
-   * no further level is wanted.
-   */
-  std::optional<double> add_next_level(Discretization &levels,
-                                       const RefinementSettings &settings,
-                                       double order,
-                                       const std::optional<ErrorEstimate> &estimate);
+  struct RefinementStep
+  {
+    /// Of an adaptive step, as many as would give its growth in cells.
+    double n_halvings;
+
+    /// The distance between the solutions on the two levels, in units of the finer one's error.
+    double change_per_error;
+  };
+
+  /// An adaptive step goes everywhere if there is no estimate. Nothing if no further level fits.
+  std::optional<RefinementStep> add_next_level(Discretization &levels,
+                                               const RefinementSettings &settings,
+                                               double order,
+                                               const std::optional<ErrorEstimate> &estimate);
 
   /// The largest indicators: enough to carry a share of the sum, and a least share of the cells.
   std::vector<char> mark_cells(const std::vector<double> &indicators,

@@ -75,8 +75,16 @@ namespace mlcontrol
   void StepMonitor::record(const Iterate &step, const double length)
   {
     last = sizes(step);
+    ++n_idle;
     for (unsigned int i = 0; i < last.size(); ++i)
-      largest[i] = std::max(largest[i], length * last[i]);
+      {
+        largest[i] = std::max(largest[i], length * last[i]);
+        if (last[i] > 0 && last[i] < 0.9 * least[i])
+          {
+            least[i] = last[i];
+            n_idle = 0;
+          }
+      }
   }
 
   bool StepMonitor::is_negligible(const Iterate &next_step) const
@@ -109,7 +117,9 @@ namespace mlcontrol
     NewtonResult result;
     StepMonitor monitor(system, scales, reduction);
     Iterate residual = system.residual(x);
-    while (!result.converged && result.n_steps < most_steps)
+    constexpr unsigned int patience = 8;
+    while (!result.converged && result.n_steps < most_steps &&
+           (system.is_convex() || monitor.n_steps_without_progress() < patience))
       {
         std::optional<Iterate> step = system.linearize(x) ? system.solve(residual) : std::nullopt;
         if (!step)

@@ -22,6 +22,9 @@ namespace mlcontrol
     /// See DiscreteSystem::trusted_length().
     virtual double trusted_length(const Iterate &x, const Vector &state_step) = 0;
 
+    /// Then each step is progress, however long the next one is.
+    virtual bool is_convex() const = 0;
+
     virtual double dot(const Vector &function, const Vector &load) const = 0;
     virtual double max_norm(const Vector &function) const = 0;
   };
@@ -46,6 +49,9 @@ namespace mlcontrol
 
     bool is_near_rounding(const Iterate &step) const;
 
+    /// How many steps have been recorded since the last that was clearly shorter than all before.
+    unsigned int n_steps_without_progress() const { return n_idle; }
+
   private:
     std::array<double, 2> sizes(const Iterate &step) const;
 
@@ -54,6 +60,9 @@ namespace mlcontrol
     double reduction;
     std::array<double, 2> last{};
     std::array<double, 2> largest{};
+    std::array<double, 2> least{std::numeric_limits<double>::max(),
+                                std::numeric_limits<double>::max()};
+    unsigned int n_idle = 0;
   };
 
   /**

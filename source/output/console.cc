@@ -42,6 +42,17 @@ namespace mlcontrol
       return items.size() == 1 ? items[0] : "[" + join(items) + "]";
     }
 
+    /// With one digit more than those that hold.
+    std::string with_error(const double value, const std::optional<double> &error)
+    {
+      if (!error || value == 0)
+        return format_number(value, 10);
+      const double digits =
+        std::floor(std::log10(std::abs(value))) - std::floor(std::log10(*error)) + 2;
+      return format_number(value, static_cast<int>(std::clamp(digits, 2., 10.))) + " +/- " +
+             format_number(*error, 2);
+    }
+
     std::vector<Cell> cells_of(const LevelSummary &row, const LevelSummary &first_row)
     {
       std::vector<Cell> cells = {{"nodes", 9, std::to_string(row.nodes)},
@@ -138,8 +149,9 @@ namespace mlcontrol
     out << figure(summary.seconds, 2, std::fixed) << " s"
         << (phases.empty() ? "" : " (" + join(phases) + ")") << ", "
         << format_bytes(static_cast<double>(summary.peak_memory_bytes)) << '\n';
-    out << (summary.converged ? "Converged: J = " + format_number(summary.objective, 10) :
-                                "NOT CONVERGED");
+    out << (summary.converged ?
+              "Converged: J = " + with_error(summary.objective, summary.objective_error) :
+              "NOT CONVERGED");
     if (const std::size_t n = summary.warnings.size(); n > 0)
       out << ", with " << n << (n == 1 ? " WARNING" : " WARNINGS");
     out << '\n';

@@ -111,6 +111,7 @@ namespace mlcontrol
                    {"engine", text(summary.engine)},
                    {"degree", std::to_string(summary.degree)},
                    {"objective", number(summary.objective)},
+                   {"objective_error", number(summary.objective_error)},
                    {"levels", list(levels)},
                    {"probes", list(probes)},
                    {"seconds", number(summary.seconds)},

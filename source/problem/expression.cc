@@ -267,26 +267,33 @@ namespace mlcontrol
 
   Expression Expression::at_state(const std::vector<Expression> &slots) const
   {
+    return rewritten([&](const Expression &f) {
+      if (f.node().operation != Op::variable || !f.depends_on_state())
+        return f;
+      const unsigned int slot =
+        static_cast<unsigned int>(f.node().variable) - static_cast<unsigned int>(Variable::state);
+      return slot < slots.size() ? slots[slot] : Expression();
+    });
+  }
+
+  Expression Expression::rewritten(const std::function<Expression(const Expression &)> &rule) const
+  {
     std::map<const Node *, Expression> known;
     const std::function<Expression(const Expression &)> replaced = [&](const Expression &f) {
       const Node &node = f.node();
       if (!f.depends_on_state())
         return f;
       if (node.operation == Op::variable)
-        {
-          const unsigned int slot =
-            static_cast<unsigned int>(node.variable) - static_cast<unsigned int>(Variable::state);
-          return slot < slots.size() ? slots[slot] : Expression();
-        }
+        return rule(f);
       if (const auto entry = known.find(&node); entry != known.end())
         return entry->second;
       std::vector<Expression> arguments(node.arguments.size());
       std::transform(node.arguments.begin(), node.arguments.end(), arguments.begin(), replaced);
-      return known[&node] = node.operation == Op::external ?
-                              Expression(node.function, arguments) :
-                            node.operation == Op::output ?
-                              arguments[0].output(static_cast<unsigned int>(node.value)) :
-                              apply(node.operation, arguments);
+      return known[&node] = rule(node.operation == Op::external ?
+                                   Expression(node.function, arguments) :
+                                 node.operation == Op::output ?
+                                   arguments[0].output(static_cast<unsigned int>(node.value)) :
+                                   apply(node.operation, arguments));
     };
     return replaced(*this);
   }

@@ -117,6 +117,9 @@ namespace mlcontrol
     /// With the state's first variables replaced by these, and the others by zero.
     Expression at_state(const std::vector<Expression> &slots) const;
 
+    /// With each part that depends on the state replaced by rule(part), the innermost first.
+    Expression rewritten(const std::function<Expression(const Expression &)> &rule) const;
+
     struct Node
     {
       Operation operation = Operation::constant;

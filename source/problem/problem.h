@@ -40,6 +40,9 @@ namespace mlcontrol
     /// The control acts where this is not zero.
     Terms control_region;
 
+    /// Each is negative where the state has reached a pole of a law.
+    Terms pole_margins;
+
     bool has_control() const { return !are_zero(control_region); }
     bool is_empty() const
     {
@@ -100,6 +103,9 @@ namespace mlcontrol
 
     /// Where the user wants a nonconvex problem to start; empty to try the natural starts.
     Terms initial_state;
+
+    /// A value that the solution has somewhere, or 0: it tells on which side of a pole that lies.
+    std::vector<Expression> known_state;
 
     /// What the solver may rely on. Set by classify(), once the laws are complete.
     struct Traits

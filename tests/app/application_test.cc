@@ -123,6 +123,23 @@ TEST(Application, LawsInCodeActAsTheSameFormulas)
   EXPECT_NEAR(summary.objective, typed.solve().summary().objective, 1e-9);
 }
 
+TEST(Application, AJumpInCodeIsIntegratedAsTheSameFormula)
+{
+  Hooked typed;
+  typed.set("State equation/Diffusion", "if(x < 0.4, 1, 50)");
+  typed.set("Objective/Desired state", "x^2 + y^2 < 0.3");
+
+  Hooked coded;
+  coded.laws = [](mlcontrol::Laws<2> &laws) {
+    laws.diffusion = [](const dealii::Point<2> &x) { return x[0] < 0.4 ? 1. : 50.; };
+    laws.desired_state = [](const dealii::Point<2> &x) { return x.square() < 0.3 ? 1. : 0.; };
+  };
+  const mlcontrol::Summary expected = typed.solve().summary();
+  const mlcontrol::Summary summary = coded.solve().summary();
+  EXPECT_NEAR(summary.objective / expected.objective, 1, 1e-4);
+  EXPECT_NEAR(*summary.objective_error / *expected.objective_error, 1, 0.05);
+}
+
 TEST(Application, SolvesRepeatedlyAndItsSolutionsOutliveIt)
 {
   std::vector<mlcontrol::Solution<2>> solutions;

@@ -109,13 +109,12 @@ namespace mlcontrol::testing
             else if (boundary < 0)
               {
                 const double shrunk = std::copysign(std::max(std::abs(p) - 0.1, 0.), -p) / 0.5;
-                const bool acts = x0 + x1 > 0.4321;
-                const double u = acts ? std::clamp(shrunk, -0.6 - x0, 0.7) : 0;
+
+                const double u = std::clamp(shrunk, -0.6 - x0, 0.7);
                 const double slope = 3 * (1 + x0) * y * y;
                 terms = {(1 + x0) * y * y * y - std::sin(3 * x0) - u,
                          slope * p - (2 + x1) * (y - x0 + x1), slope * d,
-                         (2 + x1 - 6 * (1 + x0) * y * p) * d,
-                         acts && u == shrunk && u != 0 ? d / 0.5 : 0};
+                         (2 + x1 - 6 * (1 + x0) * y * p) * d, u == shrunk && u != 0 ? d / 0.5 : 0};
                 fluxes = {(1 + x0 * x1) * grad_y, (1 + x0 * x1) * grad_p, (1 + x0 * x1) * grad_d};
                 objective +=
                   ((2 + x1) / 2 * std::pow(y - x0 + x1, 2) + 0.25 * u * u + 0.1 * std::abs(u)) *
@@ -136,7 +135,8 @@ namespace mlcontrol::testing
     template <int dim>
     void compare_with_plain_assembly(const Settings &cell_type, const unsigned int n_halvings)
     {
-      const Bench bench(cell_type, n_halvings, {}, MPI_COMM_SELF);
+      // Cut cells have rules of their own, and tests of their own.
+      const Bench bench(cell_type, n_halvings, {{"Control/Region", "1"}}, MPI_COMM_SELF);
       const DiscreteSystem &system = *bench.system;
       const ControlLaw law = system.problem.control_law();
       Iterate x{bench.rough(1, 1), bench.rough(1, 2)};

@@ -22,4 +22,16 @@ namespace mlcontrol::testing
     EXPECT_THAT(terminal.str(), ::testing::EndsWith("\r\033[K" + file.str()));
     EXPECT_THAT(file.str(), ::testing::StartsWith("    nodes"));
   }
+
+  TEST(Console, TheObjectiveHasTheDigitsThatHoldAndOneMore)
+  {
+    Summary summary;
+    summary.converged = true;
+    summary.objective = 0.012345678912;
+    summary.objective_error = 3.21e-6;
+    summary.warnings = {"a doubt"};
+    std::ostringstream out;
+    print_conclusion(out, summary);
+    EXPECT_THAT(out.str(), ::testing::EndsWith("J = 0.0123457 +/- 3.2e-06, with 1 WARNING\n"));
+  }
 } // namespace mlcontrol::testing

@@ -1,5 +1,6 @@
 #include "discretization/deal_ii/assembly.h"
 
+#include "discretization/deal_ii/cut_pieces.h"
 #include "discretization/deal_ii/form_assembler.h"
 #include "discretization/deal_ii/kinks.h"
 #include "discretization/pointwise/linear_part.h"
@@ -18,14 +19,10 @@ namespace mlcontrol::deal_ii
         : engine(engine)
         , level(engine.finest_level())
         , standard_rules(level, Accuracy::standard)
-        , regions(whole_regions(
-            *level.mesh,
-            [](const BoundaryPart &part) { return !part.integrands.is_empty(); },
-            engine.problem))
+        , adjoint_for_kinks(adjoint != nullptr ? std::optional(*adjoint) : std::nullopt)
+        , regions(make_regions(standard_rules, Accuracy::standard))
       {
         standard_rules.kept_jacobians.emplace();
-        if (adjoint != nullptr)
-          split_at_kinks(regions, level, engine.problem, *adjoint);
       }
 
       std::vector<Vector> integrate(const Pass &pass,
@@ -66,8 +63,11 @@ namespace mlcontrol::deal_ii
                   add(slots.gradient(c, d), gradients + d * n * at.n_points);
               }
         };
-        sweep(rules, regions, {pass.functions, pass.with_gradients, on_reference_cell},
-              loads.size() * n_slots, loads.empty() ? nullptr : add_to_loads);
+        const std::vector<Region> other_regions =
+          other_rules ? make_regions(rules, accuracy) : std::vector<Region>();
+        sweep(rules, other_rules ? other_regions : regions,
+              {pass.functions, pass.with_gradients, on_reference_cell}, loads.size() * n_slots,
+              loads.empty() ? nullptr : add_to_loads);
         for (Vector &load : loads)
           level.space().finish_load(load.data());
         return loads;
@@ -83,6 +83,18 @@ namespace mlcontrol::deal_ii
       }
 
     private:
+      std::vector<Region> make_regions(const Rules<dim> &rules, const Accuracy accuracy) const
+      {
+        std::vector<Region> result = whole_regions(
+          *level.mesh, [](const BoundaryPart &part) { return !part.integrands.is_empty(); },
+          engine.problem);
+        for (Region &region : result)
+          split_at_jumps(region, rules, *engine.jumps, region.part, accuracy);
+        if (adjoint_for_kinks)
+          split_at_kinks(result, level, engine.problem, *adjoint_for_kinks);
+        return result;
+      }
+
       static const double *
       gradients_for(const Pass &pass, const IntegratedPiece &at, Rules<dim> &rules)
       {
@@ -108,12 +120,14 @@ namespace mlcontrol::deal_ii
       const DealIIEngine<dim> &engine;
       const MeshLevel<dim> &level;
       mutable Rules<dim> standard_rules;
-      std::vector<Region> regions;
+      const std::optional<Vector> adjoint_for_kinks;
+      const std::vector<Region> regions;
     };
   } // namespace
 
   template <int dim>
-  CellStiffness assemble_stiffness(const MeshLevel<dim> &level, const Problem &problem)
+  CellStiffness
+  assemble_stiffness(const MeshLevel<dim> &level, const Problem &problem, Jumps &jumps)
   {
     const Element<dim> &element = *level.element;
     ValueChecks checks(level.space());
@@ -126,17 +140,22 @@ namespace mlcontrol::deal_ii
                                                                         rules.in_cells, projection);
 
     CellStiffness result{{level.nodes.n_cells(), level.nodes.width * level.nodes.width}};
+    std::vector<Region> cells(1);
+    cells[0] = whole_cells(*level.mesh);
+    split_at_jumps(cells[0], rules, jumps, Jumps::linear_part, Accuracy::standard);
     const auto assemble_cell = [&](const IntegratedPiece &at) {
       double *matrix = result.matrices[at.piece.cell];
       assembler.add(at, rules.shape_values(at.part, at.piece), rules.unit_gradients(at.piece),
                     matrix);
-      if (!problem.convection.empty())
+
+      // Tables are needed once. A flux that jumps in the cell has no divergence to stabilise.
+      if (at.piece.own != nullptr)
+        *at.piece.own = {};
+      else if (!problem.convection.empty())
         assembler.add_flux_divergence(at, kernel.n_own_couplings(), kernel.weights_index(),
                                       projection, matrix);
     };
-    const auto no_faces = [](const BoundaryPart & /*part*/) { return false; };
-    sweep(rules, whole_regions(*level.mesh, no_faces, problem), {{}, true, std::ref(kernel)},
-          kernel.n_integrands(), assemble_cell);
+    sweep(rules, cells, {{}, true, std::ref(kernel)}, kernel.n_integrands(), assemble_cell);
     checks.conclude();
 
     result.is_symmetric = !level.mesh->ranks.any(!are_symmetric(result.matrices));
@@ -153,8 +172,8 @@ namespace mlcontrol::deal_ii
     return std::make_unique<CellIntegrator<dim>>(engine, adjoint);
   }
 
-  template CellStiffness assemble_stiffness(const MeshLevel<2> &, const Problem &);
-  template CellStiffness assemble_stiffness(const MeshLevel<3> &, const Problem &);
+  template CellStiffness assemble_stiffness(const MeshLevel<2> &, const Problem &, Jumps &);
+  template CellStiffness assemble_stiffness(const MeshLevel<3> &, const Problem &, Jumps &);
   template std::unique_ptr<Integrator> make_integrator(const DealIIEngine<2> &, const Vector *);
   template std::unique_ptr<Integrator> make_integrator(const DealIIEngine<3> &, const Vector *);
 } // namespace mlcontrol::deal_ii

@@ -6,7 +6,8 @@ namespace mlcontrol::deal_ii
 {
   /// Throws InputError for coefficients that are not admissible.
   template <int dim>
-  CellStiffness assemble_stiffness(const MeshLevel<dim> &level, const Problem &problem);
+  CellStiffness
+  assemble_stiffness(const MeshLevel<dim> &level, const Problem &problem, Jumps &jumps);
 
   /// The passes over the finest level. Their quadrature follows the kinks of U(adjoint), if given.
   template <int dim>

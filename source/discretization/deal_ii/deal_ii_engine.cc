@@ -1,6 +1,7 @@
 #include "discretization/deal_ii/deal_ii_engine.h"
 
 #include "discretization/deal_ii/assembly.h"
+#include "discretization/deal_ii/cut_pieces.h"
 #include "discretization/deal_ii/estimator.h"
 #include "discretization/deal_ii/multigrid.h"
 #include "discretization/deal_ii/output.h"
@@ -23,7 +24,7 @@ namespace mlcontrol::deal_ii
                                   const unsigned int degree,
                                   const bool adaptive,
                                   const Communicator &ranks)
-    : Engine(problem, mesh, ranks)
+    : Engine(problem, mesh, degree, ranks)
     , adaptive(adaptive)
   {
     for (unsigned int lower = degree; lower > 0; lower /= 2)
@@ -44,9 +45,33 @@ namespace mlcontrol::deal_ii
   {
     if (!hierarchy.empty())
       level->link_to(finest_level());
-    finest_stiffness = assemble_stiffness(*level, problem);
-    level->set_stiffness(finest_stiffness.matrices);
+    assemble(*level);
     hierarchy.push_back(std::move(level));
+  }
+
+  template <int dim>
+  void DealIIEngine<dim>::assemble(MeshLevel<dim> &level)
+  {
+    finest_stiffness = assemble_stiffness(level, problem, *jumps);
+    level.set_stiffness(finest_stiffness.matrices);
+  }
+
+  template <int dim>
+  void DealIIEngine<dim>::reassemble()
+  {
+    assemble(*hierarchy.back());
+  }
+
+  template <int dim>
+  void DealIIEngine<dim>::visit_cut_cells(const int part, const CutVisitor &visit) const
+  {
+    const Mesh<dim> &cells = *finest_level().mesh;
+    if (jumps->has_any(part))
+      find_cut_rules(cells, whole_cells(cells).pieces, *jumps, part, Accuracy::standard,
+                     [&](const Piece &piece, const LoosePoints &points) {
+                       if (!points.empty())
+                         visit(points, cells.material(cells.cells[piece.cell]));
+                     });
   }
 
   template <int dim>
@@ -156,7 +181,7 @@ namespace mlcontrol::deal_ii
                                                                const Orientation orientation,
                                                                CoarseSolver coarse) const
   {
-    return make_multigrid(own(k), orientation, std::move(coarse), degrees.back());
+    return make_multigrid(own(k), orientation, std::move(coarse), degree);
   }
 
   template <int dim>
@@ -165,14 +190,14 @@ namespace mlcontrol::deal_ii
                                                             const Matrix &w,
                                                             CoarseSolver coarse) const
   {
-    return make_multigrid(own(k), own(c), own(w), std::move(coarse), degrees.back());
+    return make_multigrid(own(k), own(c), own(w), std::move(coarse), degree);
   }
 
   template <int dim>
   ErrorEstimate DealIIEngine<dim>::estimate(const DiscreteSystem &system,
                                             const Iterate &solution) const
   {
-    return estimate_error(finest_level(), problem, solution, system.volume);
+    return estimate_error(finest_level(), system.problem, *jumps, solution, system.volume);
   }
 
   template <int dim>
@@ -194,7 +219,7 @@ namespace mlcontrol::deal_ii
                                   const std::optional<ErrorEstimate> &estimate) const
   {
     const MeshLevel<dim> &level = finest_level();
-    if (degree() > 1 || problem.slots.n_components > 1)
+    if (degree > 1 || problem.slots.n_components > 1)
       return make_field_writer(level, problem, solution, estimate);
     return stream_fields(
       *this, level.nodes.n_cells(),

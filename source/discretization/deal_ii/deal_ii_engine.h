@@ -40,7 +40,6 @@ namespace mlcontrol::deal_ii
     bool refine(const std::vector<char> &marked, double most_nodes) override;
     std::vector<unsigned int> cell_depths() const override;
 
-    unsigned int degree() const override { return degrees.back(); }
     std::unique_ptr<Integrator> integrator(const Vector *adjoint) const override;
     void visit_nodes(Where where, const NodeVisitor &visit) const override;
     Vector prolongate_to(unsigned int index, const Vector &function) const override;
@@ -49,8 +48,11 @@ namespace mlcontrol::deal_ii
 
   private:
     void add_level(std::unique_ptr<MeshLevel<dim>> level);
+    void assemble(MeshLevel<dim> &level);
     std::unique_ptr<MeshLevel<dim>> refined_level(const std::vector<char> &marked) const;
 
+    void visit_cut_cells(int part, const CutVisitor &visit) const override;
+    void reassemble() override;
     CoarseSpace make_coarse_space(unsigned int index) const override;
     BorderedMatrix definite_matrix(const Matrix &k, unsigned int index) const override;
     AssembledMatrix assembled_matrix(const Matrix &k, Orientation orientation) const override;
@@ -65,7 +67,7 @@ namespace mlcontrol::deal_ii
     /// On the coarse mesh, from 1 up to that of all finer meshes.
     std::vector<unsigned int> degrees;
     bool adaptive;
-    std::vector<std::unique_ptr<const MeshLevel<dim>>> hierarchy;
+    std::vector<std::unique_ptr<MeshLevel<dim>>> hierarchy;
     CellStiffness finest_stiffness;
   };
 } // namespace mlcontrol::deal_ii

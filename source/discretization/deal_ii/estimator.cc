@@ -1,5 +1,6 @@
 #include "discretization/deal_ii/estimator.h"
 
+#include "discretization/deal_ii/cut_pieces.h"
 #include "discretization/deal_ii/sweep.h"
 #include "discretization/pointwise/strong_residuals.h"
 #include "mesh/triangulation.h"
@@ -19,8 +20,24 @@ namespace mlcontrol::deal_ii
     struct SquaredErrors
     {
       std::vector<double> by_cell;
-      /// ∫ κ (|∇v|² + v²/|Ω|^(2/dim)) over this rank's cells.
+      /// ∫ κ |∇v|² over this rank's cells, and a trace of v² that rounding stays below.
       double norm = 0;
+    };
+
+    /// A cell in which the diffusion jumps. Its element conducts as the arithmetic mean, but a flux
+    /// across the jump meets the harmonic one.
+    struct CutCell
+    {
+      DiffusionMeans means;
+      double volume = 0;
+      Both<double> energy_nearby{};
+
+      /// The energy that this misses, but no more than moving the jump by a cell could change.
+      double squared_error(const double energy, const unsigned int function) const
+      {
+        return volume *
+               std::min((means.contrast() - 1) * energy, std::max(energy, energy_nearby[function]));
+      }
     };
 
     /// An equation is one component of the state's, or then one of the adjoint's.
@@ -30,6 +47,7 @@ namespace mlcontrol::deal_ii
     public:
       Estimator(const MeshLevel<dim> &level,
                 const Problem &problem,
+                Jumps &jumps,
                 const Iterate &solution,
                 const double volume)
         : level(level)
@@ -59,16 +77,22 @@ namespace mlcontrol::deal_ii
         const auto has_flux = [this](const BoundaryPart &part) {
           return part.n_dirichlet_components() < n_components;
         };
-        sweep(rules, whole_regions(*level.mesh, has_flux, problem),
-              {{&solution.state, &solution.adjoint}, true, std::ref(residuals)},
-              residuals.n_integrands(), [this](const IntegratedPiece &at) {
-                at.part == Points::cells ? add_cell(at) : add_boundary_face(at);
-              });
+        std::vector<Region> regions = whole_regions(*level.mesh, has_flux, problem);
+        const Integrator::Pass pass = {
+          {&solution.state, &solution.adjoint}, true, std::ref(residuals)};
+        find_jumps_of_diffusion(regions[0].pieces, jumps);
+        sweep(rules, regions, pass, residuals.n_integrands(), [this](const IntegratedPiece &at) {
+          at.part == Points::cells ? add_cell(at) : add_boundary_face(at);
+        });
+        add_oscillation(std::move(regions), jumps, pass, residuals.n_integrands());
 
         fetch_fluxes_of_neighbors();
         for_each_interior_face(
           [this](const Cell &cell, const unsigned int face) { add_jump(cell, face); });
 
+        for (const auto &[index, cut] : cut_cells)
+          for (unsigned int f = 0; f < errors.size(); ++f)
+            squared_errors[index][f] += cut.squared_error(fluxes[index][n_components + f], f);
         for (const Cell &cell : level.mesh->cells)
           for (unsigned int f = 0; f < errors.size(); ++f)
             errors[f].by_cell.push_back(squared_errors[cell->active_cell_index()][f]);
@@ -79,12 +103,13 @@ namespace mlcontrol::deal_ii
     private:
       using Cell = typename Mesh<dim>::Cell;
 
-      /// Each component's κ, and then σ by equation, node and direction.
+      /// Each component's κ, the mean κ |∇v|² of both functions, and σ by equation, node and
+      /// direction.
       using CellFlux = std::vector<double>;
 
       std::size_t index(const unsigned int equation, const unsigned int node) const
       {
-        return n_components + std::size_t(equation * fe.n_dofs_per_cell() + node) * dim;
+        return n_components + 2 + std::size_t(equation * fe.n_dofs_per_cell() + node) * dim;
       }
 
       double along(const CellFlux &flux,
@@ -141,6 +166,59 @@ namespace mlcontrol::deal_ii
         return diffusion > 0 ? value / diffusion : 0;
       }
 
+      void find_jumps_of_diffusion(const std::vector<Piece> &cells, Jumps &jumps)
+      {
+        const Mesh<dim> &mesh = *level.mesh;
+        const auto note = [&](const Piece &piece, const LoosePoints &points) {
+          const Cell &cell = mesh.cells[piece.cell];
+          if (points.empty())
+            return;
+          if (const DiffusionMeans means = jumps.diffusion_means(points, mesh.material(cell));
+              means.differ())
+            cut_cells[cell->active_cell_index()].means = means;
+        };
+        if (jumps.has_any(jumps.flux_part()))
+          find_cut_rules(mesh, cells, jumps, jumps.flux_part(), Accuracy::standard, note);
+      }
+
+      /// The standard points may miss data that jumps: this adds how much r varies on the others.
+      void add_oscillation(std::vector<Region> regions,
+                           Jumps &jumps,
+                           const Integrator::Pass &pass,
+                           const unsigned int n_integrands)
+      {
+        for (Region &region : regions)
+          {
+            split_at_jumps(region, rules, jumps, region.part, Accuracy::standard);
+            std::vector<Piece> &pieces = region.pieces;
+            pieces.erase(std::remove_if(pieces.begin(), pieces.end(),
+                                        [](const Piece &piece) { return piece.own == nullptr; }),
+                         pieces.end());
+          }
+
+        // By cell, dimension and equation: the integrals of 1, r and r².
+        std::map<std::array<unsigned int, 3>, std::array<double, 3>> moments;
+        sweep(rules, regions, pass, n_integrands, [&](const IntegratedPiece &at) {
+          for (unsigned int e = 0; e < n_equations; ++e)
+            {
+              auto &sums = moments[{at.piece.cell, at.part == Points::cells ? dim : dim - 1U, e}];
+              for (unsigned int q = 0; q < at.n_points; ++q)
+                for (unsigned int power = 0; power < sums.size(); ++power)
+                  sums[power] +=
+                    at.piece.own->points[q].dx * std::pow(at.integrand(slot_of(e))[q], power);
+            }
+        });
+        for (const auto &[key, sums] : moments)
+          {
+            const auto [cell, dimension, e] = key;
+            const unsigned int index = level.mesh->cells[cell]->active_cell_index();
+            const double h = std::pow(sums[0], 1. / dimension) / fe.degree;
+            squared_errors[index][e / n_components] += over(
+              (dimension == dim ? h * h : h) * std::max(sums[2] - sums[1] * sums[1] / sums[0], 0.),
+              fluxes[index][e % n_components]);
+          }
+      }
+
       void add_cell(const IntegratedPiece &at)
       {
         const Cell &cell = level.mesh->cells[at.piece.cell];
@@ -156,6 +234,13 @@ namespace mlcontrol::deal_ii
             flux[c] +=
               (at.integrand(scales + c)[q] + 0.5 * h * at.integrand(scales + n_components + c)[q]) /
               at.n_points;
+
+        if (const auto cut = cut_cells.find(cell->active_cell_index()); cut != cut_cells.end())
+          {
+            cut->second.volume = std::pow(h * fe.degree, dim);
+            for (unsigned int c = 0; c < n_components; ++c)
+              flux[c] = std::max(flux[c], cut->second.means.arithmetic);
+          }
 
         for (unsigned int e = 0; e < n_equations; ++e)
           {
@@ -174,10 +259,13 @@ namespace mlcontrol::deal_ii
                 squared_errors[cell->active_cell_index()][e / n_components] +=
                   over(h * h * residual * residual * fe_values.JxW(q), kappa);
 
-                double square = std::pow(at.value(slot_of(e))[q], 2) / squared_diameter;
+                double energy = 0;
                 for (unsigned int d = 0; d < dim; ++d)
-                  square += std::pow(at.value(slot_of(e, d))[q], 2);
-                errors[e / n_components].norm += kappa * square * fe_values.JxW(q);
+                  energy += kappa * std::pow(at.value(slot_of(e, d))[q], 2);
+                const double trace =
+                  1e-16 * kappa * std::pow(at.value(slot_of(e))[q], 2) / squared_diameter;
+                errors[e / n_components].norm += (energy + trace) * fe_values.JxW(q);
+                flux[n_components + e / n_components] += energy / at.n_points;
               }
           }
       }
@@ -240,6 +328,11 @@ namespace mlcontrol::deal_ii
         const Cell neighbor = cell->neighbor(face);
         const CellFlux &near = fluxes[cell->active_cell_index()];
         const CellFlux &far = fluxes[neighbor->active_cell_index()];
+        for (const auto &[side, other] : {std::pair(cell, &far), {neighbor, &near}})
+          if (const auto cut = cut_cells.find(side->active_cell_index()); cut != cut_cells.end())
+            for (unsigned int f = 0; f < errors.size(); ++f)
+              cut->second.energy_nearby[f] =
+                std::max(cut->second.energy_nearby[f], (*other)[n_components + f]);
         fe_face_values.reinit(cell, face);
         const bool is_hanging = neighbor->level() < cell->level();
         if (!is_hanging)
@@ -284,12 +377,14 @@ namespace mlcontrol::deal_ii
       /// By the active cell index.
       std::vector<CellFlux> fluxes;
       std::vector<Both<double>> squared_errors;
+      std::map<unsigned int, CutCell> cut_cells;
     };
   } // namespace
 
   template <int dim>
   ErrorEstimate estimate_error(const MeshLevel<dim> &level,
                                const Problem &problem,
+                               Jumps &jumps,
                                const Iterate &solution,
                                const double volume)
   {
@@ -298,7 +393,7 @@ namespace mlcontrol::deal_ii
       return ranks.sum(std::accumulate(values.begin(), values.end(), 0.));
     };
     const std::array<SquaredErrors, 2> errors =
-      Estimator<dim>(level, problem, solution, volume).errors;
+      Estimator<dim>(level, problem, jumps, solution, volume).errors;
     ErrorEstimate result;
     result.indicators.resize(errors[0].by_cell.size());
     for (unsigned int f = 0; f < errors.size(); ++f)
@@ -317,7 +412,7 @@ namespace mlcontrol::deal_ii
   }
 
   template ErrorEstimate
-  estimate_error(const MeshLevel<2> &, const Problem &, const Iterate &, double);
+  estimate_error(const MeshLevel<2> &, const Problem &, Jumps &, const Iterate &, double);
   template ErrorEstimate
-  estimate_error(const MeshLevel<3> &, const Problem &, const Iterate &, double);
+  estimate_error(const MeshLevel<3> &, const Problem &, Jumps &, const Iterate &, double);
 } // namespace mlcontrol::deal_ii

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/cut_cells/jumps.h"
 #include "discretization/deal_ii/mesh_level.h"
 
 namespace mlcontrol::deal_ii
@@ -12,6 +13,7 @@ namespace mlcontrol::deal_ii
   template <int dim>
   ErrorEstimate estimate_error(const MeshLevel<dim> &level,
                                const Problem &problem,
+                               Jumps &jumps,
                                const Iterate &solution,
                                double volume);
 } // namespace mlcontrol::deal_ii

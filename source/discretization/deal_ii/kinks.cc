@@ -76,7 +76,9 @@ namespace mlcontrol::deal_ii
         };
 
         const unsigned int n_children = 1U << (region.part == Points::cells ? dim : dim - 1);
-        std::vector<Piece> open = std::exchange(region.pieces, {});
+        std::vector<Piece> open;
+        for (const Piece &piece : std::exchange(region.pieces, {}))
+          (piece.own != nullptr ? region.pieces : open).push_back(piece);
         for (unsigned int depth = 0; !open.empty(); ++depth)
           sweep(rules, {{region.part, std::exchange(open, {})}}, {{&adjoint}, false, find_branches},
                 n, [&](const IntegratedPiece &seen) {

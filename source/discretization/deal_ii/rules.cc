@@ -49,21 +49,28 @@ namespace mlcontrol::deal_ii
   } // namespace
 
   template <int dim>
+  Region whole_cells(const Mesh<dim> &mesh)
+  {
+    Region region{Points::cells, {}};
+    region.pieces.reserve(mesh.cells.size());
+    for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+      region.pieces.push_back({c});
+    return region;
+  }
+
+  template <int dim>
   std::vector<Region>
   whole_regions(const Mesh<dim> &mesh, const PartFilter &is_wanted, const Problem &problem)
   {
-    std::vector<Region> regions;
-    for (int part = Points::cells; part < static_cast<int>(problem.boundary.size()); ++part)
+    std::vector<Region> regions = {whole_cells(mesh)};
+    for (int part = 0; part < static_cast<int>(problem.boundary.size()); ++part)
       regions.push_back({part, {}});
     const bool has_faces = std::any_of(problem.boundary.begin(), problem.boundary.end(), is_wanted);
-    for (unsigned int c = 0; c < mesh.cells.size(); ++c)
-      {
-        regions[0].pieces.push_back({c});
-        for (std::uint16_t face = 0; has_faces && face < mesh.shape.faces.size(); ++face)
-          if (const int part = mesh.part(mesh.cells[c], face);
-              part != MacroCell::interior && is_wanted(problem.boundary[part]))
-            regions[part + 1].pieces.push_back({c, face});
-      }
+    for (unsigned int c = 0; has_faces && c < mesh.cells.size(); ++c)
+      for (std::uint16_t face = 0; face < mesh.shape.faces.size(); ++face)
+        if (const int part = mesh.part(mesh.cells[c], face);
+            part != MacroCell::interior && is_wanted(problem.boundary[part]))
+          regions[part + 1].pieces.push_back({c, face});
     return regions;
   }
 
@@ -107,6 +114,14 @@ namespace mlcontrol::deal_ii
   template <int dim>
   const double *Rules<dim>::shape_values(const int part, const Piece &piece)
   {
+    if (piece.own != nullptr)
+      {
+        std::vector<double> &table = piece.own->shape_values;
+        for (unsigned int i = table.size() / n_points(part); i < level.element->n_nodes(); ++i)
+          for (const LoosePoint &point : piece.own->points)
+            table.push_back(level.element->fe->shape_value(i, to_point<dim>(point.unit)));
+        return table.data();
+      }
     const bool is_known =
       part == Points::cells && piece.number < cell_values.size() && cell_values[piece.number];
     return &(is_known ? *cell_values[piece.number] : reinit(part, piece)).shape_value(0, 0);
@@ -117,24 +132,31 @@ namespace mlcontrol::deal_ii
   {
     if (piece.number >= gradient_tables.size())
       gradient_tables.resize(piece.number + 1);
-    std::vector<double> &table = gradient_tables[piece.number];
-    if (table.empty())
-      {
-        const dealii::Quadrature<dim> rule = shrunk(in_cells, level.element->shape, piece.number);
-        const unsigned int n = level.element->n_nodes();
-        table.resize(dim * n * rule.size());
-        for (unsigned int i = 0; i < n; ++i)
-          for (unsigned int q = 0; q < rule.size(); ++q)
-            {
-              const dealii::Tensor<1, dim> gradient =
-                level.element->fe->shape_grad(i, rule.point(q));
-              for (unsigned int d = 0; d < dim; ++d)
-                table[(d * n + i) * rule.size() + q] = gradient[d];
-            }
-      }
+    std::vector<double> &table =
+      piece.own != nullptr ? piece.own->unit_gradients : gradient_tables[piece.number];
+    if (!table.empty())
+      return table.data();
+
+    std::vector<dealii::Point<dim>> points;
+    if (piece.own == nullptr)
+      points = shrunk(in_cells, level.element->shape, piece.number).get_points();
+    else
+      for (const LoosePoint &point : piece.own->points)
+        points.push_back(to_point<dim>(point.unit));
+    const unsigned int n = level.element->n_nodes();
+    table.resize(dim * n * points.size());
+    for (unsigned int i = 0; i < n; ++i)
+      for (unsigned int q = 0; q < points.size(); ++q)
+        {
+          const dealii::Tensor<1, dim> gradient = level.element->fe->shape_grad(i, points[q]);
+          for (unsigned int d = 0; d < dim; ++d)
+            table[(d * n + i) * points.size() + q] = gradient[d];
+        }
     return table.data();
   }
 
+  template Region whole_cells(const Mesh<2> &);
+  template Region whole_cells(const Mesh<3> &);
   template std::vector<Region> whole_regions(const Mesh<2> &, const PartFilter &, const Problem &);
   template std::vector<Region> whole_regions(const Mesh<3> &, const PartFilter &, const Problem &);
   template class Rules<2>;

@@ -1,11 +1,20 @@
 #pragma once
 
+#include "discretization/cut_cells/cut_rule.h"
 #include "discretization/deal_ii/mesh_level.h"
 
 #include <deal.II/fe/fe_values.h>
 
 namespace mlcontrol::deal_ii
 {
+  /// As many loose points as the standard rule has, with the tables that Rules makes for them.
+  struct OwnRule
+  {
+    LoosePoints points;
+    std::vector<double> shape_values = {};
+    std::vector<double> unit_gradients = {};
+  };
+
   /// What one quadrature covers: a cell, one of its faces, or a descendant of either.
   struct Piece
   {
@@ -14,6 +23,9 @@ namespace mlcontrol::deal_ii
     std::uint16_t face = 0;
     /// 0 for the whole. The children of piece n are 2^d n + 1, ..., 2^d n + 2^d, in dimension d.
     std::uint16_t number = 0;
+
+    /// If not null, it takes the place of the standard rule. A cut cell has several such pieces.
+    OwnRule *own = nullptr;
   };
 
   /// The pieces of the cells, or of one part of the boundary.
@@ -21,6 +33,9 @@ namespace mlcontrol::deal_ii
   {
     int part;
     std::vector<Piece> pieces;
+
+    /// What they point to.
+    std::vector<std::shared_ptr<OwnRule>> own_rules = {};
   };
 
   using PartFilter = std::function<bool(const BoundaryPart &)>;
@@ -29,6 +44,10 @@ namespace mlcontrol::deal_ii
   template <int dim>
   std::vector<Region>
   whole_regions(const Mesh<dim> &mesh, const PartFilter &is_wanted, const Problem &problem);
+
+  /// The first of those.
+  template <int dim>
+  Region whole_cells(const Mesh<dim> &mesh);
 
   /// FEValues or FEFaceValues for each piece, all with the same quadrature shrunk to fit.
   template <int dim>
@@ -49,7 +68,8 @@ namespace mlcontrol::deal_ii
       return part == Points::cells ? in_cells.size() : on_faces.size();
     }
 
-    /// With the points, JxW and in cells the inverse Jacobians of a piece, until the next call.
+    /// With the points, JxW and in cells the inverse Jacobians of a piece without a rule of its
+    /// own, until the next call.
     const dealii::FEValuesBase<dim> &reinit(int part, const Piece &piece);
 
     /// The values φ_i(x_q) on a piece, with q running fastest, until the next call.

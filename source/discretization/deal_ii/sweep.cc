@@ -1,5 +1,7 @@
 #include "discretization/deal_ii/sweep.h"
 
+#include "discretization/deal_ii/point_values.h"
+
 namespace mlcontrol::deal_ii
 {
   namespace
@@ -120,23 +122,44 @@ namespace mlcontrol::deal_ii
           return;
         dx[n_packs - 1] = Pack{};
         for (unsigned int p = 0; p < pieces.size(); ++p)
-          {
-            const dealii::FEValuesBase<dim> &fe_values = rules.reinit(part, pieces[p]);
-            for (const unsigned int q : fe_values.quadrature_point_indices())
-              {
-                as_doubles(dx.data())[p * n_each + q] = fe_values.JxW(q);
-                for (unsigned int d = 0; d < dim; ++d)
-                  as_doubles(coordinates[d].data())[p * n_each + q] =
-                    fe_values.quadrature_point(q)[d];
-                for (unsigned int e = 0; part == cells && e < inverse_jacobian.size(); ++e)
-                  as_doubles(inverse_jacobian[e].data())[p * n_each + q] =
-                    fe_values.inverse_jacobian(q)[e / dim][e % dim];
-              }
-          }
+          pieces[p].own != nullptr ? set_own_geometry(p) : set_standard_geometry(p);
         for (PointValues &coordinate : coordinates)
           pad(coordinate.data());
         for (PointValues &entry : inverse_jacobian)
           pad(entry.data());
+      }
+
+      void set_standard_geometry(const unsigned int p)
+      {
+        const dealii::FEValuesBase<dim> &fe_values = rules.reinit(part, pieces[p]);
+        for (const unsigned int q : fe_values.quadrature_point_indices())
+          {
+            as_doubles(dx.data())[p * n_each + q] = fe_values.JxW(q);
+            for (unsigned int d = 0; d < dim; ++d)
+              as_doubles(coordinates[d].data())[p * n_each + q] = fe_values.quadrature_point(q)[d];
+            for (unsigned int e = 0; part == cells && e < inverse_jacobian.size(); ++e)
+              as_doubles(inverse_jacobian[e].data())[p * n_each + q] =
+                fe_values.inverse_jacobian(q)[e / dim][e % dim];
+          }
+      }
+
+      void set_own_geometry(const unsigned int p)
+      {
+        const Mesh<dim> &mesh = *rules.level.mesh;
+        const Corners corners = corners_of<dim>(mesh.cells[pieces[p].cell]);
+        for (unsigned int q = 0; q < n_each; ++q)
+          {
+            const LoosePoint &point = pieces[p].own->points[q];
+            as_doubles(dx.data())[p * n_each + q] = point.dx;
+            for (unsigned int d = 0; d < dim; ++d)
+              as_doubles(coordinates[d].data())[p * n_each + q] = point.position[d];
+            if (part != cells || inverse_jacobian.empty())
+              continue;
+            const std::array<Coordinates, 3> rows =
+              inverse(mesh.shape.jacobian(corners, point.unit));
+            for (unsigned int e = 0; e < inverse_jacobian.size(); ++e)
+              as_doubles(inverse_jacobian[e].data())[p * n_each + q] = rows[e / dim][e % dim];
+          }
       }
 
       /// Repeats the last point in the lanes that are left over.
@@ -188,7 +211,7 @@ namespace mlcontrol::deal_ii
              const Collector &collect)
   {
     PiecePoints<dim> points(rules, pass, n_integrands);
-    for (const auto &[part, pieces] : regions)
+    for (const auto &[part, pieces, own_rules] : regions)
       {
         const unsigned int n_each = rules.n_points(part);
         const std::size_t n_in_block = Evaluator::most_points / n_each;

@@ -5,16 +5,13 @@
 
 namespace mlcontrol::patches
 {
-  namespace
-  {
-    constexpr unsigned int all_lanes = (1U << n_lanes) - 1;
-  }
-
   void Block::mask(Pack *values) const
   {
     for (unsigned int lane = 0; lanes != all_lanes && lane < n_lanes; ++lane)
       for (unsigned int q = 0; !has(lane) && q < rule->n_points(); ++q)
         values[q][lane] = 0;
+    for (const auto &[cell, lane] : cut_cells)
+      rule->leave_out(cell, lane, values);
   }
 
   void Block::fill_idle_lanes(Pack *values) const
@@ -41,18 +38,24 @@ namespace mlcontrol::patches
     return level.mesh.cells[batch * n_lanes + std::min(lane, level.n_filled_lanes(batch) - 1)];
   }
 
-  std::vector<Block> BatchGeometry::blocks(const Accuracy accuracy) const
+  std::vector<Block> BatchGeometry::cell_blocks(const Accuracy accuracy) const
   {
-    const unsigned int n_cells = level.n_filled_lanes(batch);
     std::vector<Block> result;
     for (const Rule &rule : Rule::covering(level.patch, std::nullopt, accuracy))
-      result.push_back({&rule, Points::cells, 0, (1U << n_cells) - 1});
+      result.push_back({&rule, Points::cells, 0, (1U << level.n_filled_lanes(batch)) - 1});
+    return result;
+  }
+
+  std::vector<Block> BatchGeometry::blocks(const Problem &problem, const Accuracy accuracy) const
+  {
+    std::vector<Block> result = cell_blocks(accuracy);
 
     for (unsigned int face = 0; face < level.patch.shape.faces.size(); ++face)
       {
         std::map<int, unsigned int> lanes_of_part;
-        for (unsigned int lane = 0; lane < n_cells; ++lane)
-          if (const int part = cell(lane).parts[face]; part != MacroCell::interior)
+        for (unsigned int lane = 0; lane < level.n_filled_lanes(batch); ++lane)
+          if (const int part = cell(lane).parts[face];
+              part != MacroCell::interior && !problem.integrands(part).is_empty())
             lanes_of_part[part] |= 1U << lane;
         for (const auto &[part, lanes] : lanes_of_part)
           for (const Rule &rule : Rule::covering(level.patch, face, accuracy))
@@ -89,13 +92,34 @@ namespace mlcontrol::patches
   PointValues BatchGeometry::weights(const Block &block)
   {
     PointValues dx;
-    block.rule->weights(coordinates(), dx.data());
+    if (block.loose)
+      block.loose->weights(dx.data());
+    else
+      block.rule->weights(coordinates(), dx.data());
     block.mask(dx.data());
     return dx;
   }
 
+  void BatchGeometry::evaluate_loose(const LooseRule &rule,
+                                     Evaluator &evaluator,
+                                     const Pack *state) const
+  {
+    const unsigned int n_points = rule.n_packs() * n_lanes;
+    for (unsigned int i = 0; i < n_points; ++i)
+      {
+        for (unsigned int d = 0; d < level.dim(); ++d)
+          as_doubles(evaluator.input(Variable(d)))[i] = rule[i].position[d];
+        as_doubles(evaluator.input(Variable::material))[i] = rule[i].material;
+      }
+    if (state != nullptr && evaluator.needs(Variable::state))
+      std::copy_n(state, rule.n_packs(), evaluator.input(Variable::state));
+    evaluator.run(n_points);
+  }
+
   void BatchGeometry::evaluate(const Block &block, Evaluator &evaluator, const Pack *state)
   {
+    if (block.loose)
+      return evaluate_loose(*block.loose, evaluator, state);
     const unsigned int n = block.rule->n_points();
     for (unsigned int d = 0; d < level.dim(); ++d)
       if (evaluator.needs(Variable(d)))
@@ -124,6 +148,8 @@ namespace mlcontrol::patches
   Coordinates
   BatchGeometry::point(const Block &block, const unsigned int q, const unsigned int lane)
   {
+    if (block.loose)
+      return (*block.loose)[q * n_lanes + lane].position;
     Coordinates result{};
     PointValues x;
     for (unsigned int d = 0; d < level.dim(); ++d)
@@ -158,8 +184,8 @@ namespace mlcontrol::patches
     block = &new_block;
     index = new_index;
     part = block->part;
-    n_packs = block->rule->n_points();
+    n_packs = block->loose ? block->loose->n_packs() : block->rule->n_points();
     for (std::size_t f = 0; f < functions.size(); ++f)
-      block->rule->interpolate(nodal(f), values[f].data());
+      block->with_rule([&](const auto &rule) { rule.interpolate(nodal(f), values[f].data()); });
   }
 } // namespace mlcontrol::patches

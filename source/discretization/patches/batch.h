@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/patches/level.h"
-#include "discretization/patches/rule.h"
+#include "discretization/patches/loose_rule.h"
 
 namespace mlcontrol::patches
 {
@@ -14,10 +14,24 @@ namespace mlcontrol::patches
     unsigned int face;
     /// A bit for each lane that takes part.
     unsigned int lanes;
+    static constexpr unsigned int all_lanes = (1U << n_lanes) - 1;
+
+    /// The cells and their lanes that the data cuts, which loose points cover instead.
+    std::vector<std::array<unsigned int, 2>> cut_cells = {};
+
+    /// Set in place of the rule in a block of such points.
+    std::shared_ptr<const LooseRule> loose = nullptr;
+
+    /// Calls work(rule) with the rule of either kind.
+    template <typename Work>
+    void with_rule(const Work &work) const
+    {
+      loose ? work(*loose) : work(*rule);
+    }
 
     bool has(const unsigned int lane) const { return (lanes >> lane & 1U) != 0; }
 
-    /// Zeroes the lanes that do not take part.
+    /// Zeroes the lanes that do not take part, and the cut cells.
     void mask(Pack *values) const;
 
     /// Copies a lane that takes part to those that do not, so that laws see only real arguments.
@@ -32,8 +46,10 @@ namespace mlcontrol::patches
 
     void reinit(unsigned int batch);
 
-    /// The cells first.
-    std::vector<Block> blocks(Accuracy accuracy = Accuracy::standard) const;
+    std::vector<Block> cell_blocks(Accuracy accuracy) const;
+
+    /// Those, and then the blocks of the parts of the boundary that have integrands.
+    std::vector<Block> blocks(const Problem &problem, Accuracy accuracy) const;
 
     /// Relative to each macro cell's first corner, which keeps differences accurate far from the
     /// origin.
@@ -50,8 +66,11 @@ namespace mlcontrol::patches
 
     const MacroCell &cell(unsigned int lane) const;
 
-  private:
     const Level &level;
+
+  private:
+    void evaluate_loose(const LooseRule &rule, Evaluator &evaluator, const Pack *state) const;
+
     unsigned int batch = 0;
     bool has_coordinates = false;
     std::array<Array<Pack>, 3> offsets;

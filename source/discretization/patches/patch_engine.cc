@@ -1,5 +1,6 @@
 #include "discretization/patches/patch_engine.h"
 
+#include "discretization/patches/cut_blocks.h"
 #include "discretization/patches/patch_integrator.h"
 #include "discretization/streamed_vtu.h"
 
@@ -11,14 +12,14 @@ namespace mlcontrol::patches
                            const CoarseMesh &mesh,
 
                            const Communicator &ranks)
-    : Engine(problem, mesh, ranks)
+    : Engine(problem, mesh, 1, ranks)
 
   {
   }
 
   void PatchEngine::add_level(MacroMesh cells, const unsigned int depth)
   {
-    hierarchy.emplace_back(std::move(cells), depth, problem, ranks,
+    hierarchy.emplace_back(std::move(cells), depth, problem, *jumps, ranks,
                            hierarchy.empty() ? nullptr : &hierarchy.back());
   }
 
@@ -107,6 +108,20 @@ namespace mlcontrol::patches
     std::iota(all.begin(), all.end(), 0);
     for (std::size_t cell = 0; cell < level.mesh.cells.size(); ++cell)
       visit_group(cell, all, Points::cells);
+  }
+
+  void PatchEngine::visit_cut_cells(const int part, const CutVisitor &visit) const
+  {
+    const Level &level = space(top());
+    for (const MacroCell &cell : level.mesh.cells)
+      for_each_cut_cell(
+        level.patch, cell, 0, *jumps, part, Accuracy::standard,
+        [&](unsigned int /*cell*/, const LoosePoints &points) { visit(points, cell.material); });
+  }
+
+  void PatchEngine::reassemble()
+  {
+    hierarchy.back().reassemble(problem, *jumps);
   }
 
   Vector PatchEngine::prolongate_to(const unsigned int index, const Vector &function) const

@@ -27,7 +27,6 @@ namespace mlcontrol::patches
     field_writer(const Iterate &solution,
                  const std::optional<ErrorEstimate> &estimate) const override;
 
-    unsigned int degree() const override { return 1; }
     std::unique_ptr<Integrator> integrator(const Vector *adjoint_for_kinks) const override;
     void visit_nodes(Where where, const NodeVisitor &visit) const override;
     Vector prolongate_to(unsigned int index, const Vector &function) const override;
@@ -37,6 +36,8 @@ namespace mlcontrol::patches
   private:
     void add_level(MacroMesh cells, unsigned int depth);
 
+    void visit_cut_cells(int part, const CutVisitor &visit) const override;
+    void reassemble() override;
     CoarseSpace make_coarse_space(unsigned int index) const override;
     BorderedMatrix definite_matrix(const Matrix &k, unsigned int index) const override;
     AssembledMatrix assembled_matrix(const Matrix &k, Orientation orientation) const override;

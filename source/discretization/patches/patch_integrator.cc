@@ -1,5 +1,6 @@
 #include "discretization/patches/patch_integrator.h"
 
+#include "discretization/patches/cut_blocks.h"
 #include "discretization/patches/patch_engine.h"
 #include "discretization/patches/projection.h"
 
@@ -91,9 +92,9 @@ namespace mlcontrol::patches
     for (unsigned int batch = 0; batch < stage.level.n_batches(); ++batch)
       {
         geometry.reinit(batch);
-        for (const Block &block : geometry.blocks(accuracy))
-          if (block.part == Points::cells || !engine.problem.integrands(block.part).is_empty())
-            list.blocks.push_back(block);
+        for (Block &block : with_cut_cells(geometry.blocks(engine.problem, accuracy), geometry,
+                                           *engine.jumps, false, accuracy))
+          list.blocks.push_back(std::move(block));
         list.start.push_back(list.blocks.size());
       }
     return list;
@@ -127,7 +128,9 @@ namespace mlcontrol::patches
             points.move_to(list.blocks[b], b);
             pass.kernel(points);
             for (std::size_t l = 0; l < loads.size(); ++l)
-              list.blocks[b].rule->integrate(points.integrands[l].data(), nodal[l].data());
+              list.blocks[b].with_rule([&](const auto &rule) {
+                rule.integrate(points.integrands[l].data(), nodal[l].data());
+              });
           }
         for (std::size_t l = 0; l < loads.size(); ++l)
           level.scatter_add(batch, nodal[l].data(), loads[l].data());
@@ -164,7 +167,8 @@ namespace mlcontrol::patches
             std::fill(local.begin(), local.end(), Pack{});
           else if (result != local.data())
             std::copy_n(result, local.size(), local.begin());
-          standard.blocks[b].rule->add_mass(weights.data(), local.data());
+          standard.blocks[b].with_rule(
+            [&](const auto &rule) { rule.add_mass(weights.data(), local.data()); });
           result = local.data();
         }
       return result;

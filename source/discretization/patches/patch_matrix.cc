@@ -8,7 +8,7 @@ namespace mlcontrol::patches
   PatchMatrix<Number>::PatchMatrix(const Level &level,
                                    const MatrixSource &source,
                                    const double factor)
-    : level(level)
+    : level(&level)
   {
     const unsigned int n = level.patch.n_entries();
     values.reserve(std::size_t(level.n_batches()) * n);
@@ -25,17 +25,17 @@ namespace mlcontrol::patches
   template <typename Number>
   void PatchMatrix<Number>::vmult(Number *load, const Number *function) const
   {
-    Array<PackOf<Number>> x(level.patch.n_nodes());
-    Array<PackOf<Number>> y(level.patch.n_nodes());
+    Array<PackOf<Number>> x(level->patch.n_nodes());
+    Array<PackOf<Number>> y(level->patch.n_nodes());
 
-    for (unsigned int batch = 0; batch < level.n_batches(); ++batch)
+    for (unsigned int batch = 0; batch < level->n_batches(); ++batch)
       {
-        level.gather(batch, function, x.data());
-        level.patch.multiply<Number>(entries(batch), x.data(), y.data());
-        level.clear_untouched(batch, load);
-        level.scatter_add(batch, y.data(), load);
+        level->gather(batch, function, x.data());
+        level->patch.multiply<Number>(entries(batch), x.data(), y.data());
+        level->clear_untouched(batch, load);
+        level->scatter_add(batch, y.data(), load);
       }
-    level.finish_load(load);
+    level->finish_load(load);
   }
 
   template class PatchMatrix<float>;

@@ -22,7 +22,7 @@ namespace mlcontrol::patches
 
     const PackOf<Number> *entries(const unsigned int batch) const
     {
-      return &values[std::size_t(batch) * level.patch.n_entries()];
+      return &values[std::size_t(batch) * level->patch.n_entries()];
     }
 
     /// load = A function
@@ -31,7 +31,7 @@ namespace mlcontrol::patches
     std::size_t n_bytes() const { return values.size() * sizeof(PackOf<Number>); }
 
   private:
-    const Level &level;
+    const Level *level;
     Array<PackOf<Number>> values;
   };
 

@@ -105,25 +105,25 @@ namespace mlcontrol::patches
         }
     }
 
-    /// The patch's cells, or those of their faces that lie in one face of the macro cell.
-    std::vector<std::vector<Patch::Node>> elements_of(const Patch &patch,
-                                                      const std::optional<unsigned int> macro_face)
+    /// By cell: its vertices, or those of its face that lies in one face of the macro cell.
+    std::map<unsigned int, std::vector<Patch::Node>>
+    elements_of(const Patch &patch, const std::optional<unsigned int> macro_face)
     {
       const std::vector<VertexSet> candidates =
         macro_face ? patch.shape.faces : std::vector{(1U << patch.shape.n_vertices) - 1};
-      std::vector<std::vector<Patch::Node>> elements;
-      for (const PerVertex<Patch::Node> &cell : patch.cells)
+      std::map<unsigned int, std::vector<Patch::Node>> elements;
+      for (unsigned int cell = 0; cell < patch.cells.size(); ++cell)
         for (const VertexSet candidate : candidates)
           {
             std::vector<Patch::Node> vertices;
             VertexSet support = 0;
             for (const unsigned int v : members(candidate))
               {
-                vertices.push_back(cell[v]);
-                support |= patch.support(cell[v]);
+                vertices.push_back(patch.cells[cell][v]);
+                support |= patch.support(patch.cells[cell][v]);
               }
             if (!macro_face || (support & ~patch.shape.faces[*macro_face]) == 0)
-              elements.push_back(vertices);
+              elements[cell] = vertices;
           }
       return elements;
     }
@@ -138,13 +138,13 @@ namespace mlcontrol::patches
       known;
     std::vector<Rule> &rules = known[{&patch, face, accuracy}];
     if (rules.empty())
-      for (const std::vector<Patch::Node> &vertices : elements_of(patch, face))
+      for (const auto &[cell, vertices] : elements_of(patch, face))
         {
           if (rules.empty() || rules.back().n_points() + rules.back().quadrature->weights.size() >
                                  Evaluator::most_packs)
             rules.push_back(
               Rule(patch, face ? patch.shape.face_shape : patch.shape.shape, accuracy));
-          rules.back().add_element(patch, vertices);
+          rules.back().add_element(patch, cell, vertices);
         }
     return rules;
   }
@@ -156,13 +156,29 @@ namespace mlcontrol::patches
   {
   }
 
-  void Rule::add_element(const Patch &patch, const std::vector<Patch::Node> &vertices)
+  void Rule::add_element(const Patch &patch,
+                         const unsigned int cell,
+                         const std::vector<Patch::Node> &vertices)
   {
     ++n_elements;
+    cells.push_back(cell);
     nodes.insert(nodes.end(), vertices.begin(), vertices.end());
     for (std::size_t v = 0; v < vertices.size(); ++v)
       for (std::size_t w = 0; w < v; ++w)
         entries.push_back(patch.edge_entry(vertices[v], vertices[w]));
+  }
+
+  bool Rule::covers(const unsigned int cell) const
+  {
+    return std::binary_search(cells.begin(), cells.end(), cell);
+  }
+
+  void Rule::leave_out(const unsigned int cell, const unsigned int lane, Pack *values) const
+  {
+    const std::size_t n = quadrature->weights.size();
+    values += n * (std::lower_bound(cells.begin(), cells.end(), cell) - cells.begin());
+    for (std::size_t q = 0; q < n; ++q)
+      values[q][lane] = 0;
   }
 
   void Rule::interpolate(const Pack *nodal, Pack *values) const

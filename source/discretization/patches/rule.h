@@ -21,6 +21,10 @@ namespace mlcontrol::patches
 
     unsigned int n_points() const { return n_elements * quadrature->weights.size(); }
 
+    /// Zeroes the values in one lane, at the points in one of the patch's cells or on its face.
+    void leave_out(unsigned int cell, unsigned int lane, Pack *values) const;
+    bool covers(unsigned int cell) const;
+
     void interpolate(const Pack *nodal, Pack *values) const;
 
     /// nodal_i += Σ_q values_q φ_i(x_q)
@@ -37,13 +41,15 @@ namespace mlcontrol::patches
 
   private:
     Rule(const Patch &patch, Shape shape, Accuracy accuracy);
-    void add_element(const Patch &patch, const std::vector<Patch::Node> &vertices);
+    void
+    add_element(const Patch &patch, unsigned int cell, const std::vector<Patch::Node> &vertices);
 
     Shape shape;
     bool on_faces;
     const Quadrature *quadrature;
     unsigned int n_elements = 0;
-    /// By element: its nodes, and the matrix entries of its pairs v > w of them.
+    /// By element: its cell, its nodes, and the matrix entries of its pairs v > w of them.
+    std::vector<unsigned int> cells;
     std::vector<Patch::Node> nodes;
     std::vector<Patch::Node> entries;
   };

@@ -1,6 +1,6 @@
 #include "discretization/patches/stage.h"
 
-#include "discretization/patches/batch.h"
+#include "discretization/patches/cut_blocks.h"
 #include "discretization/pointwise/value_checks.h"
 
 #include <algorithm>
@@ -9,7 +9,7 @@ namespace mlcontrol::patches
 {
   namespace
   {
-    PatchMatrix<double> assemble_stiffness(const Level &level, const Terms &diffusion)
+    PatchMatrix<double> assemble_stiffness(const Level &level, const Terms &diffusion, Jumps &jumps)
     {
       Evaluator evaluator(expressions_of({&diffusion}));
       BatchPoints points(level, {}, 0);
@@ -18,17 +18,19 @@ namespace mlcontrol::patches
       PatchMatrix<double> matrix(level, [&](const unsigned int batch) {
         points.move_to(batch);
         std::fill(local.begin(), local.end(), Pack{});
-        for (const Block &block : points.geometry.blocks())
-          if (block.part == Points::cells)
-            {
-              points.move_to(block, 0);
-              points.evaluate(evaluator, nullptr);
-              PointValues kappa;
-              std::copy_n(evaluator.output(0), block.rule->n_points(), kappa.begin());
-              checks.require_elliptic(points, diffusion, evaluator);
-              block.mask(kappa.data());
-              block.rule->add_stiffness(points.geometry.coordinates(), kappa.data(), local.data());
-            }
+        for (const Block &block : with_cut_cells(points.geometry.cell_blocks(Accuracy::standard),
+                                                 points.geometry, jumps, true, Accuracy::standard))
+          {
+            points.move_to(block, 0);
+            points.evaluate(evaluator, nullptr);
+            PointValues kappa;
+            std::copy_n(evaluator.output(0), points.n_packs, kappa.begin());
+            checks.require_elliptic(points, diffusion, evaluator);
+            block.mask(kappa.data());
+            block.with_rule([&](const auto &rule) {
+              rule.add_stiffness(points.geometry.coordinates(), kappa.data(), local.data());
+            });
+          }
         return local.data();
       });
       checks.conclude();
@@ -48,15 +50,23 @@ namespace mlcontrol::patches
   Stage::Stage(MacroMesh mesh,
                const unsigned int depth,
                const Problem &problem,
+               Jumps &jumps,
                const Communicator &ranks,
                const Stage *below)
     : level(std::move(mesh), depth, problem, ranks)
-    , stiffness(assemble_stiffness(level, problem.diffusion))
+    , stiffness(assemble_stiffness(level, problem.diffusion, jumps))
     , diagonal(absolute_row_sums(level, source_of(stiffness)))
     , unit(below != nullptr ? below->unit : largest_entry(level, stiffness))
     , scaled_stiffness(level, source_of(stiffness), 1 / unit)
     , from_below(below != nullptr ? std::make_unique<Transfer>(below->level, level) : nullptr)
   {
+  }
+
+  void Stage::reassemble(const Problem &problem, Jumps &jumps)
+  {
+    stiffness = assemble_stiffness(level, problem.diffusion, jumps);
+    diagonal = absolute_row_sums(level, source_of(stiffness));
+    scaled_stiffness = {level, source_of(stiffness), 1 / unit};
   }
 
 } // namespace mlcontrol::patches

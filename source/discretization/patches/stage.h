@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/cut_cells/jumps.h"
 #include "discretization/patches/patch_matrix.h"
 #include "discretization/patches/transfer.h"
 
@@ -14,17 +15,20 @@ namespace mlcontrol::patches
     Stage(MacroMesh mesh,
           unsigned int depth,
           const Problem &problem,
+          Jumps &jumps,
           const Communicator &ranks,
           const Stage *below);
 
+    void reassemble(const Problem &problem, Jumps &jumps);
+
     const Level level;
-    const PatchMatrix<double> stiffness;
+    PatchMatrix<double> stiffness;
 
     /// For smoothing: the absolute row sums, and the matrix in units that single precision can
     /// hold.
-    const Vector diagonal;
+    Vector diagonal;
     const double unit;
-    const PatchMatrix<float> scaled_stiffness;
+    PatchMatrix<float> scaled_stiffness;
 
     /// Null for the first.
     std::unique_ptr<const Transfer> from_below;

@@ -1,7 +1,7 @@
-// The equations and their derivatives. functionals.cc has the other members of DiscreteSystem.
+// The equations and their derivatives. functionals.cc and state_checks.cc have the other members of
+// DiscreteSystem.
 
 #include "discretization/pointwise/sampled_problem.h"
-#include "discretization/pointwise/value_checks.h"
 
 namespace mlcontrol
 {
@@ -347,25 +347,5 @@ namespace mlcontrol
     for (unsigned int i = 0; i < space.n_local(); ++i)
       loads[0][i] += std::abs(data->source[i]);
     return {std::move(loads[0]), std::move(loads[1])};
-  }
-
-  std::optional<std::string> DiscreteSystem::check_ellipticity(const Vector &state) const
-  {
-    if (!problem.traits.has_nonlinear_diffusion)
-      return std::nullopt;
-    Evaluator diffusion(expressions_of({&problem.diffusion}));
-    ValueChecks checks(space);
-    data->integrate({{state, Side::trial}}, {}, Needs::laws,
-                    [&](Points &points, const SampledBlock & /*block*/) {
-                      if (points.part != Points::cells)
-                        return;
-                      points.evaluate(diffusion, points.function(0));
-                      checks.require_elliptic(points, problem.diffusion, diffusion);
-                    });
-    const std::string complaint = checks.first_complaint();
-    if (complaint.empty())
-      return std::nullopt;
-    return complaint + " That is for the computed state, so the equation is not elliptic there. "
-                       "Bound the control, or change the formula for such states.";
   }
 } // namespace mlcontrol

@@ -50,14 +50,6 @@ namespace mlcontrol
     virtual Coordinates position(unsigned int pack, unsigned int lane) = 0;
   };
 
-  enum class Accuracy
-  {
-    /// The rule that defines the discrete problem.
-    standard,
-    /// For the errors against an exact solution.
-    high
-  };
-
   /// The passes over one level. They leave out the parts of the boundary that have no integrands.
   class Integrator
   {

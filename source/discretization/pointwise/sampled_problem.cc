@@ -103,8 +103,10 @@ namespace mlcontrol
     }
   } // namespace
 
-  SampledProblem::SampledProblem(const Engine &engine, std::unique_ptr<const Integrator> passes)
-    : problem(engine.problem)
+  SampledProblem::SampledProblem(const Engine &engine,
+                                 std::unique_ptr<const Integrator> passes,
+                                 const Rounding &rounding)
+    : problem(with_smooth_laws(engine.problem, rounding))
     , space(engine.finest())
     , integrator(std::move(passes))
   {
@@ -119,7 +121,7 @@ namespace mlcontrol
       }
     Evaluator diffusion(expressions_of({&problem.diffusion}));
     StreamlineRule stabilization(problem, CellShape::of(engine.mesh.shape).is_simplex,
-                                 engine.degree());
+                                 engine.degree);
 
     ValueChecks checks(space);
     const auto sample_block = [&](Points &points) {

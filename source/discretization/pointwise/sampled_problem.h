@@ -40,9 +40,12 @@ namespace mlcontrol
   {
   public:
     /// On the finest level. Throws InputError for data that is not finite or not admissible.
-    SampledProblem(const Engine &engine, std::unique_ptr<const Integrator> integrator);
+    SampledProblem(const Engine &engine,
+                   std::unique_ptr<const Integrator> integrator,
+                   const Rounding &rounding);
 
-    const Problem &problem;
+    /// With its laws made smooth.
+    const Problem problem;
     const Space &space;
     const std::unique_ptr<const Integrator> integrator;
 

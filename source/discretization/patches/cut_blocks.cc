@@ -1,0 +1,80 @@
+#include "discretization/patches/cut_blocks.h"
+
+namespace mlcontrol::patches
+{
+  void for_each_cut_cell(const Patch &patch,
+                         const MacroCell &macro_cell,
+                         const unsigned int macro_face,
+                         Jumps &jumps,
+                         const int part,
+                         const Accuracy accuracy,
+                         const std::function<void(unsigned int, const LoosePoints &)> &visit)
+  {
+    const CellShape &shape = patch.shape;
+    using Face = std::optional<unsigned int>;
+    const std::function<void(const MacroCell &, Face, unsigned int)> descend =
+      [&](const MacroCell &cell, const Face face, const unsigned int path) {
+        const CellPiece piece{shape, cell.corners, cell.material, face};
+        if (cell.key.depth == macro_cell.key.depth + patch.depth)
+          {
+            if (const LoosePoints points = jumps.rule(part, piece, accuracy); !points.empty())
+              visit(path, points);
+            return;
+          }
+        if (!jumps.may_cut(part, piece))
+          return;
+        for (unsigned int c = 0; c < shape.children.size(); ++c)
+          if (!face)
+            descend(cell.child(shape, c), face, path << shape.dim | c);
+          else
+            for (unsigned int f = 0; f < shape.faces.size(); ++f)
+              if (shape.parent_face(c, f) == face)
+                descend(cell.child(shape, c), f, path << shape.dim | c);
+      };
+    if (jumps.has_any(part))
+      descend(macro_cell, part > Points::cells ? Face(macro_face) : std::nullopt, 0);
+  }
+
+  std::vector<Block> with_cut_cells(std::vector<Block> blocks,
+                                    const BatchGeometry &geometry,
+                                    Jumps &jumps,
+                                    const bool for_stiffness,
+                                    const Accuracy accuracy)
+  {
+    const Patch &patch = geometry.level.patch;
+    std::vector<Block> loose_blocks;
+    for (auto first = blocks.begin(); first != blocks.end();)
+      {
+        // Several blocks in a row cover the cells, or one face.
+        const auto last = std::find_if(first, blocks.end(), [&](const Block &block) {
+          return block.part != first->part || block.face != first->face;
+        });
+        std::shared_ptr<LooseRule> rule;
+        for (unsigned int lane = 0; lane < n_lanes; ++lane)
+          {
+            const auto add_cell = [&](const unsigned int cell, const LoosePoints &points) {
+              std::find_if(first, last, [cell](const Block &block) {
+                return block.rule->covers(cell);
+              })->cut_cells.push_back({cell, lane});
+              for (const LoosePoint &point : points)
+                {
+                  if (!rule || rule->is_full())
+                    {
+                      rule = std::make_shared<LooseRule>(patch);
+                      loose_blocks.push_back(
+                        {nullptr, first->part, first->face, Block::all_lanes, {}, rule});
+                    }
+                  rule->add(point, geometry.cell(lane).material, cell, lane);
+                }
+            };
+            if (first->has(lane))
+              for_each_cut_cell(patch, geometry.cell(lane), first->face, jumps,
+                                for_stiffness ? Jumps::linear_part : first->part, accuracy,
+                                add_cell);
+          }
+        first = last;
+      }
+    blocks.insert(blocks.end(), loose_blocks.begin(), loose_blocks.end());
+    return blocks;
+  }
+} // namespace mlcontrol::patches
