@@ -19,7 +19,7 @@ find_program(MLCONTROL_MPIEXEC NAMES ${DEAL_II_MPIEXEC} mpiexec mpirun REQUIRED)
 # The same tests again, on several ranks.
 foreach(_ranks 2 3)
   foreach(_suite Ranks Hierarchy Engines Derivatives Adaptivity Application ProblemClass Refusals
-      Equations OwnEquation Branches CutCells)
+      Equations OwnEquation Branches CutCells MeasuredData NodeValues)
     add_test(NAME ${_suite}.On${_ranks}Ranks COMMAND ${MLCONTROL_MPIEXEC} -n ${_ranks}
       $<TARGET_FILE:mlcontrol_tests> --gtest_filter=${_suite}.*)
     set_tests_properties(${_suite}.On${_ranks}Ranks PROPERTIES
@@ -29,7 +29,7 @@ endforeach()
 
 # The programs as a user runs them. The distribution's Python is the one that sees its packages.
 find_program(MLCONTROL_PYTHON python3 HINTS /usr/bin REQUIRED)
-foreach(_suite CommandLine OutputFiles Pictures Applications Manual)
+foreach(_suite CommandLine OutputFiles Pictures Applications Manual OtherFormats)
   add_test(NAME Program.${_suite}
     COMMAND ${MLCONTROL_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/app/program_test.py ${_suite})
   set_tests_properties(Program.${_suite} PROPERTIES TIMEOUT 900 ENVIRONMENT

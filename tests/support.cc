@@ -220,4 +220,39 @@ namespace mlcontrol::testing
       sometimes(0.3, "Control/Region", formula("x < ?", 0.3, 0.9));
     return settings;
   }
+
+  std::string replaced(std::string text, const std::string &from, const std::string &to)
+  {
+    for (std::size_t at = text.find(from); at != std::string::npos;
+         at = text.find(from, at + to.size()))
+      text.replace(at, from.size(), to);
+    return text;
+  }
+
+  namespace
+  {
+    std::string utf16(const std::string &text, const bool big_endian)
+    {
+      std::string bytes = big_endian ? "\xFE\xFF" : "\xFF\xFE";
+      for (const char c : text)
+        bytes += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
+      return bytes;
+    }
+
+  } // namespace
+
+  std::vector<std::string> encodings(const std::string &text)
+  {
+    return {text,
+            "\xEF\xBB\xBF" + text,
+            replaced(text, "\n", "\r\n"),
+            replaced(text, "\n", "\r"),
+            utf16(text, false),
+            utf16(text, true),
+            utf16(text, false).substr(2),
+            "# W\xE4rme in \xB0"
+            "C\n" +
+              text};
+  }
+
 } // namespace mlcontrol::testing

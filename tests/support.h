@@ -55,6 +55,11 @@ namespace mlcontrol::testing
 
   std::string contents(const std::filesystem::path &file);
 
+  std::string replaced(std::string text, const std::string &from, const std::string &to);
+
+  /// A text as different editors save it.
+  std::vector<std::string> encodings(const std::string &text);
+
   /// The same numbers from the same seed with every standard library.
   class Random
   {

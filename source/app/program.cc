@@ -94,7 +94,7 @@ namespace mlcontrol
           }
 
         auto study = std::make_unique<const Study>(parameters, client.coded_input());
-        for (const std::string &notice : study->mesh.notices)
+        for (const std::string &notice : study->remarks.notices)
           err << "Notice: " << notice << '\n';
         const DiscretizationSettings &discretization = study->settings.discretization;
         out << parameters.text("Solver/Method") << " from " << study->mesh.cells.size() << ' '
@@ -128,7 +128,7 @@ namespace mlcontrol
             << "Memory needed: about " << format_bytes(study.estimated_bytes) << " of "
             << format_bytes(study.available_bytes) << std::endl;
         check_levels(study.problem, study.mesh, study.settings, ranks);
-        for (const std::string &warning : engine_warnings(study.mesh, study.settings))
+        for (const std::string &warning : study.remarks.warnings)
           err << "Warning: " << warning << '\n';
         out << "The input is valid." << std::endl;
         return success;

@@ -1,7 +1,11 @@
 #include "base/files.h"
 
+#include "base/limits.h"
 #include "base/text.h"
 
+#include <mlcontrol/input_error.h>
+
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
@@ -43,6 +47,35 @@ namespace mlcontrol
     const std::string failure = ranks.is_root() ? read_bytes(path, most_bytes, bytes) : "";
     ranks.refuse_if_any(failure.empty() ? "" : path + ": " + failure);
     ranks.broadcast(bytes);
+    return bytes;
+  }
+
+  Includes::Includes(const std::string &first_path,
+                     const std::size_t most_bytes,
+                     const Communicator &ranks)
+    : most_bytes(most_bytes)
+    , ranks(ranks)
+    , open_paths{first_path}
+  {
+  }
+
+  std::string Includes::open(const std::string &name)
+  {
+    namespace fs = std::filesystem;
+    const fs::path path = fs::path(current()).parent_path() / name;
+    if (std::any_of(open_paths.begin(), open_paths.end(), [&](const fs::path &open) {
+          return open.lexically_normal() == path.lexically_normal();
+        }))
+      throw InputError("the includes form a cycle: " + path.string() + " includes itself.");
+    if (open_paths.size() > limits::include_depth || ++n_files > limits::included_files)
+      throw InputError("the includes exceed the limit of a depth of " +
+                       std::to_string(limits::include_depth) + " or of " +
+                       std::to_string(limits::included_files) + " files.");
+    std::string bytes = read_file(path, most_bytes, ranks);
+    if ((n_bytes += bytes.size()) > most_bytes)
+      throw InputError("the included files together are larger than the limit of " +
+                       format_bytes(static_cast<double>(most_bytes)) + ".");
+    open_paths.push_back(path);
     return bytes;
   }
 

@@ -132,6 +132,11 @@ namespace mlcontrol
     return text.substr(0, prefix.size()) == prefix;
   }
 
+  bool contains(const std::string_view text, const std::string_view part)
+  {
+    return text.find(part) != std::string_view::npos;
+  }
+
   std::optional<double> to_number(std::string_view text)
   {
     if (starts_with(text, "+") && !starts_with(text, "+-"))
@@ -142,6 +147,20 @@ namespace mlcontrol
     if (result.ec != std::errc() || result.ptr != end || !std::isfinite(value))
       return std::nullopt;
     return value;
+  }
+
+  std::optional<double> to_fortran_number(const std::string_view text)
+  {
+    if (const std::optional<double> plain = to_number(text))
+      return plain;
+    const std::size_t mark = text.find_first_of("dD+-", 1);
+    if (mark == std::string_view::npos)
+      return std::nullopt;
+    const std::string mantissa(text.substr(0, mark));
+    if (text[mark] == 'd' || text[mark] == 'D')
+      return to_number(mantissa + "e" + std::string(text.substr(mark + 1)));
+    return contains(mantissa, ".") ? to_number(mantissa + "e" + std::string(text.substr(mark))) :
+                                     std::nullopt;
   }
 
   std::string format_number(const double value, const int digits)
@@ -181,6 +200,16 @@ namespace mlcontrol
     std::replace_if(
       shown.begin(), shown.end(), [](const unsigned char c) { return c < ' '; }, ' ');
     return "'" + shown + (text.size() > longest ? "...'" : "'");
+  }
+
+  std::string quote_some(const std::vector<std::string> &names)
+  {
+    constexpr std::size_t most = 12;
+    std::vector<std::string> shown(std::min(names.size(), most));
+    std::transform(names.begin(), names.begin() + static_cast<std::ptrdiff_t>(shown.size()),
+                   shown.begin(), quote);
+    return join(shown) +
+           (names.size() > most ? " and " + std::to_string(names.size() - most) + " more" : "");
   }
 
   std::string nearest(const std::string_view name, const std::vector<std::string> &candidates)

@@ -24,9 +24,13 @@ namespace mlcontrol
   std::string join(const std::vector<std::string> &pieces, std::string_view separator = ", ");
 
   bool starts_with(std::string_view text, std::string_view prefix);
+  bool contains(std::string_view text, std::string_view part);
 
   /// Nothing unless the whole text is one finite number.
   std::optional<double> to_number(std::string_view text);
+
+  /// The same, with Fortran's exponents too: 1.5D3, and 1.5+3.
+  std::optional<double> to_fortran_number(std::string_view text);
 
   std::string format_number(double value, int digits = 6);
 
@@ -38,6 +42,9 @@ namespace mlcontrol
 
   /// In quotes, shortened and without control characters: fit for a message.
   std::string quote(std::string_view text);
+
+  /// The first few, quoted, and how many more there are.
+  std::string quote_some(const std::vector<std::string> &names);
 
   /// The candidate that the fewest edits turn the name into, letter case aside.
   std::string nearest(std::string_view name, const std::vector<std::string> &candidates);

@@ -57,14 +57,12 @@ namespace mlcontrol
       if (!alike.empty())
         return exact.empty() ? alike : exact;
 
-      const bool is_interior =
-        std::any_of(mesh.boundary_names.begin(), mesh.boundary_names.end(),
-                    [&](const auto &entry) { return canonical(entry.second) == canonical(word); });
-      throw InputError((is_interior ?
-                          quote(word) + " names interior faces only, which take no condition." :
-                          "the boundary has no part " + quote(word) + ". Did you mean " +
-                            quote(nearest(word, names)) + "?") +
-                       " Its parts are " + join(descriptions) + ".");
+      std::string cause = "the boundary has no part " + quote(word) + ". Did you mean " +
+                          quote(nearest(word, names)) + "?";
+      for (const auto &[id, why] : mesh.void_groups)
+        if (canonical(name_of(mesh, id)) == canonical(word))
+          cause = quote(word) + " " + why;
+      throw InputError(cause + " Its parts are " + join(descriptions) + ".");
     }
   } // namespace
 

@@ -12,9 +12,12 @@ namespace mlcontrol::internal
     void declare_mesh(ParameterHandler &prm)
     {
       prm.enter_subsection("Mesh");
-      prm.declare_entry(
-        "File", "", FileName(),
-        "A mesh in Gmsh, legacy VTK, UCD or Abaqus format. If empty, the mesh is a box.");
+      prm.declare_entry("File", "", FileName(),
+                        "A mesh in Gmsh, legacy VTK, UCD or Abaqus format; `mlcontrol-convert` "
+                        "converts others. If empty, the mesh is a box.");
+      prm.declare_entry("Scale", "1", Double(0),
+                        "Multiplies the mesh's coordinates, as 0.001 does for a mesh in "
+                        "millimetres. All other keys mean the scaled ones.");
       prm.declare_entry("Cell type", "hypercube", Selection("hypercube|simplex"),
                         "The cells of the box.");
       prm.declare_entry("Lower corner", "", Anything(),
@@ -150,9 +153,9 @@ namespace mlcontrol::internal
     handler.declare_entry("Dimension", std::to_string(dim), Selection("2|3"), "Of the domain.");
     handler.declare_entry("Definitions", "", Anything(),
                           "`name = formula; ...`, each usable in later ones and in every formula.");
-    handler.declare_entry(
-      "Data", "", Anything(),
-      "`name: file.csv; ...`: values on a grid, usable by that name in formulas.");
+    handler.declare_entry("Data", "", Anything(),
+                          "`name: file.csv; ...`: measured values, usable by that name in "
+                          "formulas. Of several values in a file, the name picks the column.");
     declare_mesh(handler);
     declare_discretization(handler);
     declare_equation(handler);

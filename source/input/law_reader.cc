@@ -1,10 +1,7 @@
 #include "input/law_reader.h"
 
-#include "base/files.h"
-#include "base/limits.h"
 #include "base/text.h"
 #include "input/derivative_check.h"
-#include "problem/data_table.h"
 #include "problem/formula.h"
 
 #include <mlcontrol/input_error.h>
@@ -16,12 +13,15 @@ namespace mlcontrol
   LawReader::LawReader(const internal::Parameters &parameters,
                        const CoarseMesh &mesh,
                        const CodedInput &coded,
-                       const double control_cost)
+                       const double control_cost,
+                       Remarks &remarks)
     : parameters(parameters)
     , mesh(mesh)
     , coded(coded)
     , slots{coded.equation ? coded.equation->n_components : 1, mesh.dim()}
+    , remarks(remarks)
     , vocabulary(slots, mesh.overlaps)
+    , measured(mesh, vocabulary, remarks)
   {
     define_names(control_cost);
   }
@@ -44,21 +44,14 @@ namespace mlcontrol
   void LawReader::define_names(const double control_cost)
   {
     vocabulary.define("alpha", Expression(control_cost));
-    for (auto [id, name] : mesh.material_names)
-      {
-        std::replace_if(
-          name.begin(), name.end(), [](const char c) { return !is_name_character(c); }, '_');
-        if (is_valid_name(name) && !vocabulary.is_defined(name))
-          vocabulary.define(name, Expression(id));
-      }
+    for (const auto &[id, given] : mesh.material_names)
+      if (const std::string name = as_name(given);
+          is_valid_name(name) && !vocabulary.is_defined(name))
+        vocabulary.define(name, Expression(id));
 
     for_each_item("Data", ':', "name: file.csv",
                   [this](const std::string &name, const std::string &file) {
-                    DataTable table(read_file(file, limits::data_file_bytes, parameters.ranks),
-                                    file, mesh.dim());
-                    const std::array<Coordinates, 2> box = mesh.bounding_box();
-                    table.check_covers(box[0], box[1]);
-                    vocabulary.define(name, DataTable::as_expression(std::move(table)));
+                    measured.read_table(name, file, parameters.ranks);
                   });
     for_each_item("Definitions", '=', "name = formula",
                   [this](const std::string &name, const std::string &formula) {
@@ -111,6 +104,11 @@ namespace mlcontrol
                          "and Boundary term can.");
       else if (knows == Knows::state && slots.knows_gradient(entry))
         throw InputError("on the boundary a law knows the state, but not its gradient.");
+    const bool may_be_on_boundary =
+      starts_with(key, "Boundary conditions/") || key == "Objective/Boundary term" ||
+      (starts_with(key, "Control/") && parameters.is_changed("Control/Boundary"));
+    for (const Expression &entry : formula.entries)
+      measured.check_use(entry, may_be_on_boundary);
     return {formula, parameters.place(key)};
   }
 
@@ -160,6 +158,22 @@ namespace mlcontrol
       terms.push_back({formula.entries[formula.is_number() ? 0 : c],
                        law.name + ", component " + std::to_string(c)});
     return terms;
+  }
+
+  void LawReader::check_materials() const
+  {
+    if (vocabulary.named_materials().empty())
+      return;
+    const std::set<int> present = mesh.materials();
+    std::vector<std::string> names;
+    names.reserve(present.size());
+    for (const int id : present)
+      names.push_back(std::to_string(id) +
+                      (mesh.material_names.count(id) > 0 ? " " + mesh.material_names.at(id) : ""));
+    for (const double named : vocabulary.named_materials())
+      if (std::find(present.begin(), present.end(), named) == present.end())
+        remarks.warn("a formula names the material " + format_number(named, 10) +
+                     ", but no cell has it. The materials are " + quote_some(names) + ".");
   }
 
   void LawReader::require_state_for_y(const NamedFormula &law) const

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "input/coded_input.h"
+#include "input/measured_data.h"
 #include "input/parameters.h"
 #include "mesh/coarse_mesh.h"
 #include "problem/problem.h"
@@ -37,8 +38,8 @@ namespace mlcontrol
     LawReader(const internal::Parameters &parameters,
               const CoarseMesh &mesh,
               const CodedInput &coded,
-              double control_cost);
-
+              double control_cost,
+              Remarks &remarks);
     const internal::Parameters &parameters;
     const CoarseMesh &mesh;
     const CodedInput &coded;
@@ -60,6 +61,9 @@ namespace mlcontrol
     /// Refuses a law without the state that has the coordinate y, which was probably meant for it.
     void require_state_for_y(const NamedFormula &law) const;
 
+    /// After all formulas: warns of a material that one names and no cell has.
+    void check_materials() const;
+
     /// Calls visit(left, right) for each item of "left <mark> right; ...".
     void
     for_each_item(const std::string &key,
@@ -71,6 +75,8 @@ namespace mlcontrol
     void define_names(double control_cost);
     const CodedLaw *find_coded(const std::string &key) const;
 
+    Remarks &remarks;
     Vocabulary vocabulary;
+    MeasuredData measured;
   };
 } // namespace mlcontrol

@@ -8,6 +8,8 @@
 #include "mesh/box.h"
 #include "mesh/formats/readers.h"
 
+#include <utility>
+
 #include <mlcontrol/input_error.h>
 
 namespace mlcontrol
@@ -66,6 +68,14 @@ namespace mlcontrol
     }
   } // namespace
 
+  double mesh_scale(const internal::Parameters &parameters)
+  {
+    const double scale = parameters.number("Mesh/Scale");
+    if (!(scale > 0))
+      parameters.refuse("Mesh/Scale", "it must be positive.");
+    return scale;
+  }
+
   CoarseMesh make_mesh(const internal::Parameters &parameters)
   {
     const std::string file = parameters.text("Mesh/File");
@@ -74,13 +84,15 @@ namespace mlcontrol
         const Box box = describe_box(parameters);
         check_fits(box, parameters);
         return {generate(box), box.dim,
-                "the box of Mesh/Lower corner, Upper corner and Subdivisions"};
+                "the box of Mesh/Lower corner, Upper corner and Subdivisions",
+                mesh_scale(parameters)};
       }
 
     std::string bytes;
     parameters.within("Mesh/File",
                       [&] { bytes = read_file(file, limits::data_file_bytes, parameters.ranks); });
-    return {parse_mesh(bytes, file), parameters.dim, file};
+    RawMesh raw = parse_mesh(std::exchange(bytes, {}), file, parameters.ranks);
+    return {std::move(raw), parameters.dim, file, mesh_scale(parameters)};
   }
 
   Coordinates parse_point(const std::string &text, const unsigned int dim)

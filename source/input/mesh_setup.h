@@ -10,4 +10,7 @@ namespace mlcontrol
 
   /// Numbers such as "0.5, 2", as many as the dimension.
   Coordinates parse_point(const std::string &text, unsigned int dim);
+
+  /// Mesh/Scale. Throws InputError.
+  double mesh_scale(const internal::Parameters &parameters);
 } // namespace mlcontrol

@@ -28,8 +28,8 @@ namespace mlcontrol
     class Reader
     {
     public:
-      explicit Reader(const Communicator &ranks)
-        : ranks(ranks)
+      Reader(const std::string &path, const Communicator &ranks)
+        : files(path, limits::parameter_file_bytes, ranks)
       {
       }
 
@@ -48,11 +48,12 @@ namespace mlcontrol
           }
       }
 
-      void read(const std::string &bytes, const fs::path &path)
+      void read(const std::string &bytes)
       {
+        const fs::path path = files.current();
         const std::vector<std::string> lines = split(decode_text(bytes, path), '\n');
         const std::size_t outer_sections = std::exchange(own_sections_start, sections.size());
-        open_files.push_back(path);
+
         for (std::size_t next = 0; next < lines.size();)
           {
             const std::string origin = path.string() + ", line " + std::to_string(next + 1);
@@ -72,7 +73,7 @@ namespace mlcontrol
           attempt(sections.back().origin + ": ", [&] {
             throw InputError("subsection " + quote(sections.back().name) + " has no 'end'.");
           });
-        open_files.pop_back();
+
         own_sections_start = outer_sections;
       }
 
@@ -99,7 +100,7 @@ namespace mlcontrol
           throw InputError(rest.empty() ? "this 'end' closes no subsection." :
                                           "'end' must stand alone on its line.");
         else if (keyword == "include")
-          include(open_files.back().parent_path() / rest);
+          include(rest);
         else
           throw InputError("cannot read " + quote(statement) +
                            ": a line starts with 'set', 'subsection', 'end' or 'include', and a "
@@ -117,25 +118,15 @@ namespace mlcontrol
         result.assignments.push_back({key + trim(text.substr(0, equals)),
                                       trim(text.substr(equals + 1)),
                                       origin,
-                                      {open_files.back().parent_path()},
-                                      open_files.back()});
+                                      {fs::path(files.current()).parent_path()},
+                                      files.current()});
       }
 
-      void include(const fs::path &path)
+      void include(const std::string &name)
       {
-        if (std::any_of(open_files.begin(), open_files.end(), [&](const fs::path &open) {
-              return open.lexically_normal() == path.lexically_normal();
-            }))
-          throw InputError("the includes form a cycle: " + path.string() + " includes itself.");
-        if (open_files.size() > limits::include_depth || ++n_included > limits::included_files)
-          throw InputError("the includes exceed the limit of a depth of " +
-                           std::to_string(limits::include_depth) + " or of " +
-                           std::to_string(limits::included_files) + " files.");
-        const std::string bytes = read_file(path, limits::parameter_file_bytes, ranks);
-        if ((n_included_bytes += bytes.size()) > limits::parameter_file_bytes)
-          throw InputError("the included files together are larger than the limit of " +
-                           format_bytes(limits::parameter_file_bytes) + ".");
-        read(bytes, path);
+        const std::string bytes = files.open(name);
+        attempt("", [&] { read(bytes); });
+        files.close();
       }
 
       struct Section
@@ -144,29 +135,17 @@ namespace mlcontrol
         std::string origin;
       };
 
-      Communicator ranks;
+      Includes files;
       std::vector<Section> sections;
       /// An included file cannot close the subsections around it.
       std::size_t own_sections_start = 0;
-      std::vector<fs::path> open_files;
-      unsigned int n_included = 0;
-      std::size_t n_included_bytes = 0;
     };
   } // namespace
 
   ParameterFile read_parameter_file(const std::string &path, const Communicator &ranks)
   {
-    Reader reader(ranks);
-    reader.attempt(
-      "", [&] { reader.read(read_file(path, limits::parameter_file_bytes, ranks), path); });
-    return std::move(reader.result);
-  }
-
-  ParameterFile
-  parse_parameter_file(const std::string &bytes, const std::string &path, const Communicator &ranks)
-  {
-    Reader reader(ranks);
-    reader.attempt("", [&] { reader.read(bytes, path); });
+    Reader reader(path, ranks);
+    reader.attempt("", [&] { reader.read(read_file(path, limits::parameter_file_bytes, ranks)); });
     return std::move(reader.result);
   }
 } // namespace mlcontrol

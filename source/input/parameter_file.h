@@ -32,8 +32,4 @@ namespace mlcontrol
    */
   ParameterFile read_parameter_file(const std::string &path, const Communicator &ranks);
 
-  /// The same for the bytes of the file at `path`.
-  ParameterFile parse_parameter_file(const std::string &bytes,
-                                     const std::string &path,
-                                     const Communicator &ranks);
 } // namespace mlcontrol

@@ -28,12 +28,13 @@ namespace mlcontrol
 
   Problem make_problem(const internal::Parameters &parameters,
                        const CoarseMesh &mesh,
-                       const CodedInput &coded)
+                       const CodedInput &coded,
+                       Remarks &remarks)
   {
     const double control_cost = parameters.number("Objective/Control cost");
     if (!(control_cost >= 1e-150))
       parameters.refuse("Objective/Control cost", "it must be positive.");
-    const LawReader reader(parameters, mesh, coded, control_cost);
+    const LawReader reader(parameters, mesh, coded, control_cost, remarks);
     const auto data = [&](const char *key, const Single single) {
       return reader.by_component(reader.read(key, Knows::position), single);
     };
@@ -64,6 +65,7 @@ namespace mlcontrol
     place_control(problem, data("Control/Region", Single::for_each), reader);
     check_regular(problem, has_reaction, reader);
 
+    reader.check_materials();
     problem.known_state = known_state(problem, mesh);
     problem.classify();
     return problem;

@@ -10,5 +10,6 @@ namespace mlcontrol
   /// Throws InputError.
   Problem make_problem(const internal::Parameters &parameters,
                        const CoarseMesh &mesh,
-                       const CodedInput &coded);
+                       const CodedInput &coded,
+                       Remarks &remarks);
 } // namespace mlcontrol

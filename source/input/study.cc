@@ -82,14 +82,14 @@ namespace mlcontrol
         parameters.refuse(
           "Mesh/File",
           "this application creates its own mesh, so the file would be ignored. Remove it.");
-      CoarseMesh mesh = coded ?
-                          CoarseMesh(std::move(*coded), parameters.dim, "the application's mesh") :
-                          make_mesh(parameters);
+      CoarseMesh mesh = coded ? CoarseMesh(std::move(*coded), parameters.dim,
+                                           "the application's mesh", mesh_scale(parameters)) :
+                                make_mesh(parameters);
       for (const char *key :
            {"Mesh/Cell type", "Mesh/Lower corner", "Mesh/Upper corner", "Mesh/Subdivisions"})
         if ((coded || has_file) && parameters.is_changed(key))
-          mesh.notices.push_back(parameters.place(key) +
-                                 " describes the box, and does not apply to this mesh.");
+          mesh.remarks.notice(parameters.place(key) +
+                              " describes the box, and does not apply to this mesh.");
       return mesh;
     }
 
@@ -195,11 +195,17 @@ namespace mlcontrol
     : ranks(parameters.ranks)
     , settings(read_settings(parameters))
     , mesh(choose_mesh(parameters, std::exchange(coded.mesh, std::nullopt)))
-    , problem(make_problem(parameters, mesh, coded))
+    , remarks(mesh.remarks)
+    , problem(make_problem(parameters, mesh, coded, remarks))
     , probe_points(read_probe_points(parameters, mesh))
   {
     settings.discretization = choose_discretization(parameters, problem, mesh, settings.refinement);
     check_size(*this, parameters);
+    for (const std::string &warning : engine_warnings(mesh, settings))
+      remarks.warn(warning);
+    if (mesh.is_axisymmetric)
+      remarks.warn(parameters.text("Mesh/File") +
+                   ": its cells are axisymmetric, but the problem is solved as a plane one.");
   }
 
   std::vector<double> Study::level_sizes() const
@@ -220,7 +226,7 @@ namespace mlcontrol
     result = solve_levels(study->problem, study->mesh, study->settings, study->ranks, observer);
     result.summary.engine = name_of(study->settings.discretization.engine);
     result.summary.degree = study->settings.discretization.degree;
-    for (const std::string &warning : engine_warnings(study->mesh, study->settings))
+    for (const std::string &warning : study->remarks.warnings)
       result.summary.warnings.push_back(warning);
     for (const Coordinates &point : study->probe_points)
       {

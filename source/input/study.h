@@ -14,6 +14,9 @@ namespace mlcontrol
     Communicator ranks;
     SolverSettings settings;
     CoarseMesh mesh;
+
+    /// On all the input.
+    Remarks remarks;
     Problem problem;
     std::vector<Coordinates> probe_points;
 

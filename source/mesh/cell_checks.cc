@@ -5,11 +5,13 @@
 #include <mlcontrol/input_error.h>
 
 #include <algorithm>
-#include <map>
 
 namespace mlcontrol
 {
-  void check_and_flatten(MacroCell &cell, const CellShape &shape, const std::int64_t label)
+  void check_and_flatten(MacroCell &cell,
+                         const CellShape &shape,
+                         const double height,
+                         const std::int64_t label)
   {
     const auto refuse = [&](const std::string &cause) {
       throw InputError("element " + std::to_string(label) + " near " +
@@ -29,9 +31,10 @@ namespace mlcontrol
 
     for (unsigned int v = 0; shape.dim == 2 && v < shape.n_vertices; ++v)
       {
-        if (std::abs(cell.corners[v][2]) > 1e-6 * size)
+        if (std::abs(cell.corners[v][2] - height) > 1e-6 * size + 1e-7 * std::abs(height))
           refuse("has z = " + format_number(cell.corners[v][2]) +
-                 ", but a mesh of dimension 2 must lie in the plane z = 0.");
+                 ", but a mesh of dimension 2 must lie in one plane z = " + format_number(height) +
+                 ". Turn it into the x-y plane, or mesh the volume.");
         cell.corners[v][2] = 0;
       }
 
@@ -49,31 +52,18 @@ namespace mlcontrol
 
   void check_neighbors(const MacroCell &cell,
                        const unsigned int face,
-                       const std::vector<const MacroCell *> &others,
+                       const MacroCell &other,
+                       const std::size_t n_cells,
                        const CellShape &shape)
   {
-    if (others.empty())
-      return;
     const Coordinates middle = center_of(cell.corners, shape.faces[face]);
     const Coordinates normal = shape.face_normal(cell.corners, face);
     const auto side = [&](const MacroCell &c) {
       return dot(shape.center(c.corners) - middle, normal) > 0;
     };
-    if (others.size() > 1 || side(cell) == side(*others[0]))
+    if (n_cells > 2 || side(cell) == side(other))
       throw InputError("the mesh is degenerate: cells overlap or are inverted at the face near " +
                        format_point(middle, shape.dim) + ".");
   }
 
-  std::optional<Coordinates> find_seam(const std::vector<MacroCell> &cells, const CellShape &shape)
-  {
-    std::map<Coordinates, GlobalIndex> vertex_at;
-    for (const MacroCell &cell : cells)
-      for (unsigned int face = 0; face < shape.faces.size(); ++face)
-        if (cell.parts[face] != MacroCell::interior)
-          for (const unsigned int v : members(shape.faces[face]))
-            if (vertex_at.try_emplace(cell.corners[v], cell.vertices[v]).first->second !=
-                cell.vertices[v])
-              return cell.corners[v];
-    return std::nullopt;
-  }
 } // namespace mlcontrol

@@ -4,16 +4,15 @@
 
 namespace mlcontrol
 {
-  /// Throws InputError if the cell is degenerate or, in 2D, not in the plane z = 0, where it is
-  /// then put exactly.
-  void check_and_flatten(MacroCell &cell, const CellShape &shape, std::int64_t label);
+  /// Throws InputError if the cell is degenerate or, in 2D, not in the plane z = height. It is then
+  /// moved to z = 0.
+  void
+  check_and_flatten(MacroCell &cell, const CellShape &shape, double height, std::int64_t label);
 
-  /// Throws InputError unless the face has at most one other cell, and that on its other side.
+  /// For a face that so many cells have. Throws InputError unless they are two, one on each side.
   void check_neighbors(const MacroCell &cell,
                        unsigned int face,
-                       const std::vector<const MacroCell *> &others,
+                       const MacroCell &other,
+                       std::size_t n_cells,
                        const CellShape &shape);
-
-  /// A place where two different vertices coincide.
-  std::optional<Coordinates> find_seam(const std::vector<MacroCell> &cells, const CellShape &shape);
 } // namespace mlcontrol

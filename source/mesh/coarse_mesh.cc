@@ -1,6 +1,8 @@
 #include "mesh/coarse_mesh.h"
 
 #include "base/text.h"
+#include "mesh/body_checks.h"
+#include "mesh/boundary_labels.h"
 #include "mesh/cell_checks.h"
 #include "mesh/entity_directory.h"
 
@@ -11,14 +13,12 @@
 #include <numeric>
 #include <set>
 #include <unordered_set>
+#include <utility>
 
 namespace mlcontrol
 {
   namespace
   {
-    using Groups = std::set<int>;
-    template <typename T>
-    using EntityMap = std::unordered_map<EntityKey, T, EntityHash>;
 
     EntityKey key_of(const RawElement &element)
     {
@@ -41,25 +41,35 @@ namespace mlcontrol
     }
 
     /// The cells' one shape, after splitting them into simplices if they have several.
-    Shape unify_cells(RawMesh &raw, const unsigned int dim, std::vector<std::string> &notices)
+    Shape unify_cells(RawMesh &raw, const unsigned int dim, Remarks &remarks)
     {
+      const ElementKind simplex_kind = dim == 2 ? ElementKind::triangle : ElementKind::tetrahedron;
       std::set<ElementKind> kinds;
       for (const RawElement &element : raw.elements)
         if (dimension_of(element.kind) == dim)
-          kinds.insert(element.kind);
+          {
+            kinds.insert(element.kind);
+            if (repeats_a_node(element))
+              kinds.insert(simplex_kind);
+          }
       if (kinds == std::set{dim == 2 ? ElementKind::quadrilateral : ElementKind::hexahedron})
         return dim == 2 ? Shape::quadrilateral : Shape::hexahedron;
 
-      if (kinds != std::set{dim == 2 ? ElementKind::triangle : ElementKind::tetrahedron})
+      if (kinds != std::set{simplex_kind})
         {
-          notices.emplace_back(
+          remarks.notice(
             dim == 2 ?
               "the mesh has mixed cell types; its quadrilaterals were split into triangles." :
               "the mesh has mixed cell types or prisms; its cells were split into tetrahedra.");
           std::vector<RawElement> simplices;
           for (const RawElement &element : raw.elements)
-            for (RawElement &simplex : split_into_simplices(element))
-              simplices.push_back(std::move(simplex));
+            {
+              const std::vector<RawElement> pieces = split_into_simplices(element);
+              if (pieces.empty() && dimension_of(element.kind) == dim)
+                throw InputError("element " + std::to_string(element.label) +
+                                 " is degenerate: too many of its corners coincide.");
+              simplices.insert(simplices.end(), pieces.begin(), pieces.end());
+            }
           raw.elements = std::move(simplices);
         }
       return dim == 2 ? Shape::triangle : Shape::tetrahedron;
@@ -82,7 +92,8 @@ namespace mlcontrol
 
     MacroCell make_cell(const RawElement &element,
                         const std::vector<Coordinates> &points,
-                        const CellShape &shape)
+                        const CellShape &shape,
+                        const double height)
     {
       MacroCell cell;
       for (unsigned int v = 0; v < shape.n_vertices; ++v)
@@ -90,63 +101,66 @@ namespace mlcontrol
           cell.vertices[v] = element.nodes[shape.is_simplex ? v : cyclic_order[v]];
           cell.corners[v] = points[cell.vertices[v]];
         }
-      check_and_flatten(cell, shape, element.label);
+      check_and_flatten(cell, shape, height, element.label);
       if (shape.shape == Shape::tetrahedron)
         choose_diagonal(cell);
       return cell;
     }
 
-    void label_materials(CoarseMesh &mesh, const std::vector<Groups> &groups)
+    /// Some formats list an element once for each of its groups. Returns each cell's groups.
+    std::vector<std::vector<int>> add_cells(CoarseMesh &mesh, RawMesh &raw)
+    {
+      const auto is_cell = [&](const RawElement &e) { return dimension_of(e.kind) == mesh.dim(); };
+      const double height =
+        raw.points[std::find_if(raw.elements.begin(), raw.elements.end(), is_cell)->nodes[0]][2];
+      mesh.cells.reserve(std::count_if(raw.elements.begin(), raw.elements.end(), is_cell));
+      EntityIndex known;
+      std::vector<std::vector<int>> groups;
+      for (RawElement &element : raw.elements)
+        if (is_cell(element))
+          {
+            if (const std::size_t c = known.insert(key_of(element)); c < groups.size())
+              groups[c].insert(groups[c].end(), element.groups.begin(), element.groups.end());
+            else
+              {
+                mesh.cells.push_back(
+                  make_cell(element, raw.points, CellShape::of(mesh.shape), height));
+                groups.push_back(std::move(element.groups));
+              }
+          }
+      return groups;
+    }
+
+    void label_materials(CoarseMesh &mesh, std::vector<std::vector<int>> groups)
     {
       std::map<int, std::size_t> sizes;
-      for (const Groups &of_cell : groups)
-        for (const int group : of_cell)
-          ++sizes[group];
+      for (std::vector<int> &of_cell : groups)
+        {
+          std::sort(of_cell.begin(), of_cell.end());
+          of_cell.erase(std::unique(of_cell.begin(), of_cell.end()), of_cell.end());
+          for (const int group : of_cell)
+            ++sizes[group];
+        }
+      for (const auto &[id, name] : mesh.material_names)
+        if (sizes.count(id) == 0)
+          mesh.remarks.warn(quote(name) + " is a group without cells in the mesh file. (Gmsh: "
+                                          "format 2 with Mesh.SaveAll drops all groups.)");
 
-      std::map<Groups, int> labels = {{{}, 0}};
+      std::map<std::vector<int>, int> labels = {{{}, 0}};
       for (std::size_t c = 0; c < groups.size(); ++c)
         {
           const int unused =
             std::numeric_limits<int>::min() + static_cast<int>(mesh.overlaps.size());
           const auto [entry, is_new] =
-            labels.try_emplace(groups[c], groups[c].size() == 1 ? *groups[c].begin() : unused);
+            labels.try_emplace(groups[c], groups[c].size() == 1 ? groups[c][0] : unused);
           if (is_new && groups[c].size() > 1)
             {
-              std::vector<int> &list = mesh.overlaps[unused];
-              list.assign(groups[c].begin(), groups[c].end());
+              std::vector<int> &list = mesh.overlaps[unused] = groups[c];
               std::stable_sort(list.begin(), list.end(),
                                [&](int a, int b) { return sizes[a] < sizes[b]; });
             }
           mesh.cells[c].material = entry->second;
         }
-    }
-
-    void label_boundary(CoarseMesh &mesh, const EntityMap<Groups> &face_groups)
-    {
-      const CellShape &shape = CellShape::of(mesh.shape);
-      EntityMap<std::vector<const MacroCell *>> cells_at;
-      for (const MacroCell &cell : mesh.cells)
-        for (unsigned int face = 0; face < shape.faces.size(); ++face)
-          {
-            std::vector<const MacroCell *> &others =
-              cells_at[entity_key(cell.vertices, shape.faces[face])];
-            check_neighbors(cell, face, others, shape);
-            others.push_back(&cell);
-          }
-
-      std::map<Groups, int> parts;
-      for (MacroCell &cell : mesh.cells)
-        for (unsigned int face = 0; face < shape.faces.size(); ++face)
-          if (const EntityKey key = entity_key(cell.vertices, shape.faces[face]);
-              cells_at.at(key).size() == 1)
-            {
-              const auto tagged = face_groups.find(key);
-              const Groups ids = tagged == face_groups.end() ? Groups{0} : tagged->second;
-              const auto [entry, is_new] = parts.try_emplace(ids, parts.size());
-              if (is_new)
-                mesh.parts.emplace_back(ids.begin(), ids.end());
-              cell.parts[face] = entry->second;
-            }
     }
 
     /// Recursive coordinate bisection.
@@ -173,84 +187,104 @@ namespace mlcontrol
       sort_in_space(centers, (begin + end) / 2, end);
     }
 
-    /// Orders the cells, and numbers the vertices that they use.
-    void renumber(CoarseMesh &mesh)
+    /// Orders the cells, and numbers the vertices that they use. Returns the vertices' old numbers.
+    std::vector<std::size_t> renumber(CoarseMesh &mesh, const std::size_t n_points)
     {
       const CellShape &shape = CellShape::of(mesh.shape);
       std::vector<std::pair<Coordinates, std::size_t>> centers;
       for (const MacroCell &cell : mesh.cells)
         centers.emplace_back(shape.center(cell.corners), centers.size());
       sort_in_space(centers, 0, centers.size());
+      for (std::size_t c = 0; c < centers.size(); ++c)
+        mesh.cells[centers[c].second].key.root = c;
 
-      std::vector<MacroCell> sorted;
-      std::unordered_map<GlobalIndex, GlobalIndex> numbers;
-      for (const auto &center : centers)
+      constexpr GlobalIndex unused = ~GlobalIndex(0);
+      std::vector<GlobalIndex> numbers(n_points, unused);
+      std::vector<std::size_t> old_numbers;
+      for (std::size_t c = 0; c < centers.size(); ++c)
         {
-          MacroCell cell = mesh.cells[center.second];
-          cell.key.root = sorted.size();
+          MacroCell &cell = mesh.cells[c];
+          while (cell.key.root != c)
+            std::swap(cell, mesh.cells[cell.key.root]);
           for (unsigned int v = 0; v < shape.n_vertices; ++v)
-            cell.vertices[v] = numbers.try_emplace(cell.vertices[v], numbers.size()).first->second;
-          sorted.push_back(cell);
+            {
+              if (numbers[cell.vertices[v]] == unused)
+                {
+                  numbers[cell.vertices[v]] = old_numbers.size();
+                  old_numbers.push_back(cell.vertices[v]);
+                }
+              cell.vertices[v] = numbers[cell.vertices[v]];
+            }
         }
-      mesh.cells = std::move(sorted);
-      mesh.n_vertices = numbers.size();
+      mesh.n_vertices = old_numbers.size();
+      return old_numbers;
+    }
+
+    NodeField at_vertices(const NodeField &field, const std::vector<std::size_t> &old_numbers)
+    {
+      NodeField result{field.n_components, {}};
+      for (const std::size_t node : old_numbers)
+        for (std::size_t i = node * field.n_components; i < (node + 1) * field.n_components; ++i)
+          result.values.push_back(i < field.values.size() ? field.values[i] : std::nan(""));
+      return result;
     }
   } // namespace
 
-  CoarseMesh::CoarseMesh(RawMesh raw, const unsigned int dim, const std::string &source)
+  CoarseMesh::CoarseMesh(RawMesh raw,
+                         const unsigned int dim,
+                         const std::string &source,
+                         const double scale)
+    : is_axisymmetric(raw.is_axisymmetric)
+    , remarks(std::move(raw.remarks))
   {
+    for (Coordinates &point : raw.points)
+      point = scale * point;
+    for (const auto &[group, name] : raw.group_names)
+      if (group.first == dim || group.first + 1 == dim)
+        (group.first == dim ? material_names : boundary_names)[group.second] = name;
     try
       {
         check_dimension(raw, dim);
-        shape = unify_cells(raw, dim, notices);
+        shape = unify_cells(raw, dim, remarks);
+        label_materials(*this, add_cells(*this, raw));
+        label_boundary(*this, raw);
+        raw.elements = std::vector<RawElement>();
 
-        // Some formats list an element once for each of its groups.
-        EntityMap<std::size_t> known_cells;
-        std::vector<Groups> cell_groups;
-        EntityMap<Groups> face_groups;
-        for (const RawElement &element : raw.elements)
-          if (dimension_of(element.kind) == dim)
-            {
-              const auto [entry, is_new] = known_cells.try_emplace(key_of(element), cells.size());
-              if (is_new)
-                cells.push_back(make_cell(element, raw.points, CellShape::of(shape)));
-              cell_groups.resize(cells.size());
-              cell_groups[entry->second].insert(element.groups.begin(), element.groups.end());
-            }
-          else if (dimension_of(element.kind) + 1 == dim && !element.groups.empty())
-            face_groups[key_of(element)].insert(element.groups.begin(), element.groups.end());
-
-        label_materials(*this, cell_groups);
-        label_boundary(*this, face_groups);
+        const std::vector<std::size_t> old_numbers = renumber(*this, raw.points.size());
+        for (const auto &[name, field] : raw.node_fields)
+          node_fields[name] = at_vertices(field, old_numbers);
+        check_bodies(*this);
       }
     catch (const InputError &error)
       {
         throw InputError(source + ": " + error.what());
       }
-    renumber(*this);
-
-    for (const auto &[group, name] : raw.group_names)
-      if (group.first + 1 >= dim)
-        (group.first == dim ? material_names : boundary_names)[group.second] = name;
     if (raw.had_higher_order)
-      notices.emplace_back("the mesh has cells of second order or higher; they were read as first "
-                           "order, with straight edges.");
-    if (const std::optional<Coordinates> seam = find_seam(cells, CellShape::of(shape)))
-      notices.push_back("the mesh has two nodes at " + format_point(*seam, dim) +
-                        ", so a boundary runs between its cells there. Unless that is a slit, "
-                        "merge the nodes (Gmsh: Coherence).");
+      remarks.notice("the mesh has cells of second order or higher; they were read as first "
+                     "order, with straight edges.");
+    remarks.add(std::exchange(remarks, {}), source + ": ");
   }
 
-  std::array<Coordinates, 2> CoarseMesh::bounding_box() const
+  std::set<int> CoarseMesh::materials() const
   {
-    std::array<Coordinates, 2> box = {cells[0].corners[0], cells[0].corners[0]};
+    std::set<int> all;
     for (const MacroCell &cell : cells)
-      for (unsigned int v = 0; v < CellShape::of(shape).n_vertices; ++v)
-        for (unsigned int d = 0; d < dim(); ++d)
-          {
-            box[0][d] = std::min(box[0][d], cell.corners[v][d]);
-            box[1][d] = std::max(box[1][d], cell.corners[v][d]);
-          }
+      if (overlaps.count(cell.material) == 0)
+        all.insert(cell.material);
+    for (const auto &[label, groups] : overlaps)
+      all.insert(groups.begin(), groups.end());
+    return all;
+  }
+
+  Bounds CoarseMesh::bounding_box() const
+  {
+    Bounds box = {cells[0].corners[0], cells[0].corners[0]};
+    for (const MacroCell &cell : cells)
+      {
+        const Bounds own = bounds_of(cell.corners.data(), CellShape::of(shape).n_vertices);
+        const std::array<Coordinates, 4> both = {box[0], box[1], own[0], own[1]};
+        box = bounds_of(both.data(), both.size());
+      }
     return box;
   }
 

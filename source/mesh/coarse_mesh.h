@@ -1,7 +1,10 @@
 #pragma once
 
+#include "base/search_tree.h"
 #include "mesh/macro_mesh.h"
 #include "mesh/raw_mesh.h"
+
+#include <set>
 
 namespace mlcontrol
 {
@@ -9,7 +12,7 @@ namespace mlcontrol
   struct CoarseMesh
   {
     /// Throws InputError, with the source's name and the cause.
-    CoarseMesh(RawMesh raw, unsigned int dim, const std::string &source);
+    CoarseMesh(RawMesh raw, unsigned int dim, const std::string &source, double scale = 1);
 
     Shape shape = Shape::triangle;
     /// Neighbours in this list are neighbours in space, so that a range of it is a compact
@@ -25,11 +28,23 @@ namespace mlcontrol
     /// The groups behind the label of cells that are in several, the smallest group first.
     std::map<int, std::vector<int>> overlaps;
 
-    /// What the user should know about the way the mesh was read.
-    std::vector<std::string> notices;
+    /// For the boundary groups that have no face on the boundary, why not.
+    std::map<int, std::string> void_groups;
+
+    /// By the cells' vertices.
+    std::map<std::string, NodeField> node_fields;
+
+    /// The file says that x is a radius.
+    bool is_axisymmetric = false;
+
+    Remarks remarks;
 
     unsigned int dim() const { return CellShape::of(shape).dim; }
-    std::array<Coordinates, 2> bounding_box() const;
+    Bounds bounding_box() const;
+
+    /// The groups that cells are in, and 0 if one is in none.
+    std::set<int> materials() const;
+
     bool contains(const Coordinates &point) const;
 
     /// For each cell, a number that it shares with all cells that it is connected to.

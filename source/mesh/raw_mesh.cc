@@ -46,6 +46,36 @@ namespace mlcontrol
     return topology(kind).faces;
   }
 
+  void RawMesh::add_element(const ElementKind kind,
+                            const std::int64_t label,
+                            std::vector<std::size_t> nodes,
+                            std::vector<int> groups)
+  {
+    had_higher_order |= nodes.size() > n_corners_of(kind);
+    nodes.resize(n_corners_of(kind));
+    nodes.shrink_to_fit();
+    elements.push_back({kind, label, std::move(nodes), std::move(groups)});
+  }
+
+  RawElement face_of(const RawElement &element, const unsigned int face)
+  {
+    const std::vector<unsigned int> &positions = faces_of(element.kind)[face];
+    constexpr std::array<ElementKind, 4> kinds = {
+      ElementKind::point, ElementKind::line, ElementKind::triangle, ElementKind::quadrilateral};
+    RawElement result{kinds[positions.size() - 1], element.label, {}, {}};
+    for (const unsigned int position : positions)
+      result.nodes.push_back(element.nodes[position]);
+    return result;
+  }
+
+  bool repeats_a_node(const RawElement &element)
+  {
+    for (auto node = element.nodes.begin(); node != element.nodes.end(); ++node)
+      if (std::find(element.nodes.begin(), node, *node) != node)
+        return true;
+    return false;
+  }
+
   std::vector<RawElement> split_into_simplices(const RawElement &element)
   {
     const unsigned int dim = dimension_of(element.kind);
@@ -54,22 +84,18 @@ namespace mlcontrol
 
     const std::size_t apex = *std::min_element(element.nodes.begin(), element.nodes.end());
     std::vector<RawElement> simplices;
-    for (const std::vector<unsigned int> &positions : faces_of(element.kind))
+    for (unsigned int f = 0; f < faces_of(element.kind).size(); ++f)
       {
-        RawElement face = element;
-        face.kind = dim == 2              ? ElementKind::line :
-                    positions.size() == 3 ? ElementKind::triangle :
-                                            ElementKind::quadrilateral;
-        face.nodes.clear();
-        for (const unsigned int position : positions)
-          face.nodes.push_back(element.nodes[position]);
+        const RawElement face = face_of(element, f);
         if (std::count(face.nodes.begin(), face.nodes.end(), apex) > 0)
           continue;
         for (RawElement &cone : split_into_simplices(face))
           {
             cone.kind = dim == 2 ? ElementKind::triangle : ElementKind::tetrahedron;
             cone.nodes.push_back(apex);
-            simplices.push_back(std::move(cone));
+            cone.groups = element.groups;
+            if (!repeats_a_node(cone))
+              simplices.push_back(std::move(cone));
           }
       }
     return simplices;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/remarks.h"
 #include "mesh/cell_shape.h"
 
 #include <cstdint>
@@ -35,6 +36,13 @@ namespace mlcontrol
     std::vector<int> groups;
   };
 
+  /// Values on the nodes, node by node; NaN where there is none.
+  struct NodeField
+  {
+    unsigned int n_components = 1;
+    std::vector<double> values;
+  };
+
   /// What a file or a generator gives, before any check.
   struct RawMesh
   {
@@ -42,15 +50,34 @@ namespace mlcontrol
     std::vector<RawElement> elements;
     /// By dimension and number.
     std::map<std::pair<unsigned int, int>, std::string> group_names;
+
+    /// Boundary groups by their number: each has the faces whose corners are all among its nodes.
+    std::map<int, std::vector<std::size_t>> node_sets;
+
+    std::map<std::string, NodeField> node_fields;
     bool had_higher_order = false;
+    bool is_axisymmetric = false;
+    Remarks remarks;
+
+    /// Keeps the corners, which all formats list first.
+    void add_element(ElementKind kind,
+                     std::int64_t label,
+                     std::vector<std::size_t> nodes,
+                     std::vector<int> groups);
   };
 
   /// Position v of deal.II's lexicographic order is this one in the cyclic order, and the reverse.
   constexpr PerVertex<unsigned int> cyclic_order = {0, 1, 3, 2, 4, 5, 7, 6};
 
+  /// The face with this position in faces_of(), in no group.
+  RawElement face_of(const RawElement &element, unsigned int face);
+
+  bool repeats_a_node(const RawElement &element);
+
   /**
    * Simplices that fill an element. Each is cut from its lowest node, and so is each face, which
-   * makes the pieces of neighbours fit together.
+   * makes the pieces of neighbours fit together. A collapsed element, which repeats nodes, has
+   * fewer.
    */
   std::vector<RawElement> split_into_simplices(const RawElement &element);
 } // namespace mlcontrol

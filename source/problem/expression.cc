@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <set>
 #include <stdexcept>
 
 namespace mlcontrol
@@ -200,8 +201,10 @@ namespace mlcontrol
     for (const Expression &argument : node.arguments)
       {
         node.variables |= argument.node().variables;
+        node.has_measured_part |= argument.node().has_measured_part;
         node.depth = std::max(node.depth, argument.node().depth + 1);
       }
+    node.has_measured_part |= node.function && !node.function->gap_hint.empty();
     root = std::make_shared<const Node>(std::move(node));
   }
 
@@ -251,6 +254,23 @@ namespace mlcontrol
   bool Expression::depends_on(const Variable variable) const
   {
     return (root->variables >> static_cast<unsigned int>(variable) & 1U) != 0;
+  }
+
+  std::vector<Expression> Expression::measured_parts() const
+  {
+    std::vector<Expression> parts;
+    std::set<const Node *> seen;
+    for (std::vector<Expression> open = {*this}; !open.empty();)
+      {
+        const Expression f = open.back();
+        open.pop_back();
+        if (!f.root->has_measured_part || !seen.insert(f.root.get()).second)
+          continue;
+        if (f.root->function && !f.root->function->gap_hint.empty())
+          parts.push_back(f);
+        open.insert(open.end(), f.root->arguments.begin(), f.root->arguments.end());
+      }
+    return parts;
   }
 
   Expression Expression::output(const unsigned int index) const

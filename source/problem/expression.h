@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace mlcontrol
@@ -83,6 +84,9 @@ namespace mlcontrol
     /// Output k starts at values + k × most_points.
     unsigned int n_outputs = 1;
     static constexpr unsigned int most_points = 512;
+
+    /// Only measured data has it: what to say where its value is NaN.
+    std::string gap_hint = {};
   };
 
   /**
@@ -111,6 +115,9 @@ namespace mlcontrol
       return root->variables >> static_cast<unsigned int>(Variable::state) != 0;
     }
 
+    /// The calls of measured data in it.
+    std::vector<Expression> measured_parts() const;
+
     /// With respect to one of the state's variables.
     Expression derivative(unsigned int slot = 0) const;
 
@@ -131,6 +138,7 @@ namespace mlcontrol
       /// A bit for each variable that it depends on.
       std::uint64_t variables = 0;
       unsigned int depth = 0;
+      bool has_measured_part = false;
     };
 
     const Node &node() const { return *root; }

@@ -223,8 +223,15 @@ namespace mlcontrol
       ArrayFormula call(const std::string &name)
       {
         const auto function = functions().find(lower_case(name));
+
+        // Where the number of arguments is free, min(0,5, x) would pass for three of them.
+        bool digits_around_comma = false;
+        const std::vector<ArrayFormula> arguments = items(digits_around_comma);
+        expect(")");
         if (function == functions().end())
           {
+            if (const std::optional<ArrayFormula> measured = vocabulary.call(name, arguments))
+              return *measured;
             std::vector<std::string> known;
             for (const auto &entry : functions())
               known.push_back(entry.first);
@@ -235,11 +242,7 @@ namespace mlcontrol
                                  quote(nearest(name, known)) + "?");
           }
 
-        // Where the number of arguments is free, min(0,5, x) would pass for three of them.
         const auto &[n_arguments, build] = function->second;
-        bool digits_around_comma = false;
-        const std::vector<ArrayFormula> arguments = items(digits_around_comma);
-        expect(")");
 
         if (n_arguments == 0 ? arguments.size() < 2 : arguments.size() != n_arguments)
           throw InputError(
@@ -320,8 +323,19 @@ namespace mlcontrol
                                                      operation != Op::subtract &&
                                                      operation != Op::select);
         scales[0] = scales[0] || operation == Op::select;
-        return each(arguments, scales,
-                    [operation](const Arguments &a) { return Expression::apply(operation, a); });
+        return each(arguments, scales, [operation](const Arguments &a) {
+          return operation == Op::multiply ? masked_product(a[0], a[1]) :
+                                             Expression::apply(operation, a);
+        });
+      }
+
+      /// Measured data need not have a value where it is multiplied by zero.
+      static Expression masked_product(const Expression &a, const Expression &b)
+      {
+        if (a.node().has_measured_part == b.node().has_measured_part)
+          return a * b;
+        const Expression &mask = a.node().has_measured_part ? b : a;
+        return mask.depends_on_state() ? a * b : select(mask, a * b, 0.);
       }
 
       static ArrayFormula each(const std::vector<ArrayFormula> &arguments,

@@ -21,8 +21,16 @@ namespace mlcontrol
            std::all_of(name.begin(), name.end(), is_name_character);
   }
 
+  std::string as_name(std::string text)
+  {
+    std::replace_if(
+      text.begin(), text.end(), [](const char c) { return !is_name_character(c); }, '_');
+    return text;
+  }
+
   Vocabulary::Vocabulary(const Slots &slots, std::map<int, std::vector<int>> overlaps)
-    : overlaps(std::move(overlaps))
+    : dim(slots.dim)
+    , overlaps(std::move(overlaps))
   {
     for (unsigned int d = 0; d < slots.dim; ++d)
       names[std::string(1, "xyz"[d])] = Expression(Variable(d));
@@ -56,25 +64,74 @@ namespace mlcontrol
       throw InputError("the name " + quote(name) + " is taken already.");
   }
 
+  bool Vocabulary::offer(const std::string &name, const ArrayFormula &meaning)
+  {
+    return is_valid_name(name) && !is_defined(name) && newer_names.emplace(name, meaning).second;
+  }
+
+  const ArrayFormula *Vocabulary::find(const std::string &name) const
+  {
+    for (const auto *list : {&names, &newer_names})
+      {
+        if (const auto exact = list->find(name); exact != list->end())
+          return &exact->second;
+        std::vector<std::string> alike;
+        for (const auto &entry : *list)
+          if (lower_case(entry.first) == lower_case(name))
+            alike.push_back(entry.first);
+        if (alike.size() > 1)
+          throw InputError(quote(name) + " is ambiguous: it could be " + join(alike, " or ") + ".");
+        if (alike.size() == 1)
+          return &list->at(alike[0]);
+      }
+    return nullptr;
+  }
+
+  std::optional<ArrayFormula> Vocabulary::call(const std::string &name,
+                                               const std::vector<ArrayFormula> &coordinates) const
+  {
+    const ArrayFormula *plain = find(name);
+    if (plain == nullptr)
+      return std::nullopt;
+    ArrayFormula result = *plain;
+    for (Expression &entry : result.entries)
+      {
+        const Expression::Node &node = entry.node();
+        const auto is_plain = [](const Expression &a) {
+          return a.node().operation == Operation::variable;
+        };
+        if (!node.function || !std::all_of(node.arguments.begin(), node.arguments.end(), is_plain))
+          return std::nullopt;
+        if (coordinates.size() != node.arguments.size() && coordinates.size() != dim)
+          throw InputError(quote(name) + " takes " + std::to_string(node.arguments.size()) +
+                           " coordinate(s), not " + std::to_string(coordinates.size()) + ".");
+        std::vector<Expression> arguments;
+        for (const Expression &axis : node.arguments)
+          {
+            const ArrayFormula &given =
+              coordinates[coordinates.size() == dim ?
+                            static_cast<std::size_t>(axis.node().variable) :
+                            arguments.size()];
+            if (!given.is_number() || given.entries[0].depends_on_state())
+              throw InputError("the coordinates of " + quote(name) +
+                               " must be numbers that do not depend on the state.");
+            arguments.push_back(given.entries[0]);
+          }
+        entry = Expression(node.function, arguments);
+      }
+    return result;
+  }
+
   const ArrayFormula &Vocabulary::look_up(const std::string &name) const
   {
-    if (const auto exact = names.find(name); exact != names.end())
-      return exact->second;
-
+    if (const ArrayFormula *meaning = find(name))
+      return *meaning;
     std::vector<std::string> all;
-    std::vector<std::string> alike;
     for (const auto &entry : names)
-      {
-        all.push_back(entry.first);
-        if (lower_case(entry.first) == lower_case(name))
-          alike.push_back(entry.first);
-      }
-    if (alike.size() == 1)
-      return names.at(alike[0]);
-    if (!alike.empty())
-      throw InputError(quote(name) + " is ambiguous: it could be " + join(alike, " or ") + ".");
-    if (const auto newer = newer_names.find(lower_case(name)); newer != newer_names.end())
-      return newer->second;
+      all.push_back(entry.first);
+    for (const auto &[newer, meaning] : newer_names)
+      if (meaning.entries[0].node().has_measured_part)
+        all.push_back(newer);
     if (lower_case(name) == "z" || lower_case(name) == "state_z")
       throw InputError("there is no coordinate z in two dimensions.");
     const std::string closest = nearest(name, all);
@@ -90,6 +147,7 @@ namespace mlcontrol
     if (&a.node() != &material().node() || !b.constant_value())
       return equals(a, b);
 
+    compared.insert(b.node().value);
     const Expression label(Variable::material);
     Expression inside = equals(label, b);
     for (const auto &[own_label, groups] : overlaps)

@@ -1,6 +1,5 @@
 #include "mesh/box.h"
-#include "mesh/formats/readers.h"
-#include "support.h"
+#include "mesh/mesh_support.h"
 
 #include <gmock/gmock.h>
 
@@ -26,35 +25,6 @@ namespace mlcontrol::testing
       return project_path("tests/meshes/two_squares_" + ending);
     }
 
-    CoarseMesh read(const std::string &bytes, const unsigned int dim = 2)
-    {
-      return {parse_mesh(bytes, "sample"), dim, "sample"};
-    }
-
-    /// Of affine cells.
-    double volume(const CellShape &shape, const Corners &corners)
-    {
-      return std::abs(determinant(shape.jacobian(corners, {}))) / (!shape.is_simplex ? 1 :
-                                                                   shape.dim == 2    ? 2 :
-                                                                                       6);
-    }
-
-    /// The volume, and the area of the boundary.
-    std::pair<double, double> measure(const CoarseMesh &mesh)
-    {
-      const CellShape &shape = CellShape::of(mesh.shape);
-      std::pair<double, double> sums;
-      for (const MacroCell &cell : mesh.cells)
-        {
-          sums.first += volume(shape, cell.corners);
-          for (unsigned int face = 0; face < shape.faces.size(); ++face)
-            sums.second += cell.parts[face] == MacroCell::interior ?
-                             0 :
-                             length(shape.face_normal(cell.corners, face));
-        }
-      return sums;
-    }
-
     const std::string ucd_nodes = "1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n5 2 0 0\n6 2 1 0\n";
     const std::string mixed_ucd = "# a comment\n6 4 0 0 0\n" + ucd_nodes +
                                   "1 1 quad 1 2 3 4\n2 2 tri 2 5 6\n3 2 tri 2 3 6\n4 7 line 1 4\n";
@@ -70,7 +40,8 @@ namespace mlcontrol::testing
           EXPECT_EQ(mesh.n_vertices, 8) << ending;
           EXPECT_NEAR(measure(mesh).first, 2, 1e-12) << ending;
           EXPECT_NEAR(measure(mesh).second, 6, 1e-12) << ending;
-          EXPECT_EQ(mesh.notices.size(), ending == "41_order2.msh" ? 1 : 0) << ending;
+          EXPECT_EQ(mesh.remarks.notices.size(), ending == "41_order2.msh" ? 1 : 0) << ending;
+          EXPECT_THAT(mesh.remarks.warnings, ::testing::IsEmpty()) << ending;
         }
   }
 
@@ -113,7 +84,7 @@ namespace mlcontrol::testing
     EXPECT_EQ(flat.shape, Shape::triangle);
     EXPECT_EQ(measure(flat), std::pair(2., 6.));
     EXPECT_THAT(flat.parts, ::testing::UnorderedElementsAre(std::vector{0}, std::vector{7}));
-    EXPECT_THAT(flat.notices, ::testing::ElementsAre(HasSubstr("split")));
+    EXPECT_THAT(flat.remarks.notices, ::testing::ElementsAre(HasSubstr("split")));
 
     // A cube with a pyramid on top and a prism beside it.
     const CoarseMesh solid =
@@ -134,13 +105,87 @@ namespace mlcontrol::testing
       {header + ucd_nodes + "1 0 tri 1 2 9\n", "node 9"},
       {header + ucd_nodes + "1 0 line 1 2\n", "no cells"},
       {"6 2 0 0 0\n" + ucd_nodes + "1 0 tri 1 2 3\n2 0 tri 1 2 4\n", "overlap"},
-      {"3 1 0 0 0\n1 0 0 0\n2 1 0 0\n3 0 1 1\n1 0 tri 1 2 3\n", "plane z = 0"},
+      {"3 1 0 0 0\n1 0 0 0\n2 1 0 0\n3 0 1 1\n1 0 tri 1 2 3\n", "one plane z = 0"},
       {"SystemCall \"touch file\";\n", "not a mesh"},
       {"", "empty"}};
     for (const auto &mistake : cases)
       EXPECT_THAT(refusal([&] { read(mistake.first); }),
                   ::testing::AllOf(HasSubstr("sample"), HasSubstr(mistake.second)));
     EXPECT_THAT(refusal([] { read(mixed_ucd, 3); }), HasSubstr("dimension 2"));
+  }
+
+  TEST(MeshFiles, BodiesThatOverlapAreRefusedAndThoseThatTouchAreRemarkedOn)
+  {
+    const auto two_boxes = [](const unsigned int dim, const bool simplices,
+                              const Coordinates &shift, const std::size_t n) {
+      RawMesh raw = generate({dim, simplices, {}, {1, 1, 1}, {2, 2, 2}});
+      RawMesh other = generate({dim, simplices, shift, shift + Coordinates{1, 1, 1}, {n, n, n}});
+      for (RawElement &element : other.elements)
+        for (std::size_t &node : raw.elements.emplace_back(element).nodes)
+          node += raw.points.size();
+      raw.points.insert(raw.points.end(), other.points.begin(), other.points.end());
+      return CoarseMesh(raw, dim, "boxes").remarks.warnings;
+    };
+    for (const unsigned int dim : {2, 3})
+      for (const bool simplices : {false, true})
+        for (const std::size_t n : {1, 2, 5})
+          {
+            EXPECT_THAT(two_boxes(dim, simplices, {1.01, 0, 0}, n), ::testing::IsEmpty());
+            EXPECT_THAT(two_boxes(dim, simplices, {1, 0.3, 0}, n),
+                        ::testing::ElementsAre(HasSubstr("touch")));
+            for (const double x : {0., 0.6})
+              EXPECT_THAT(refusal([&] {
+                            two_boxes(dim, simplices, {x, 0, 0}, n);
+                          }),
+                          HasSubstr("overlap"))
+                << dim << simplices << n << x;
+          }
+
+    const std::string hanging =
+      "8 3 0 0 0\n" + ucd_nodes +
+      "7 1 0.5 0\n8 2 0.5 0\n1 0 quad 1 2 3 4\n2 0 quad 2 5 8 7\n3 0 quad 7 8 6 3\n";
+    EXPECT_THAT(read(hanging).remarks.warnings, ::testing::ElementsAre(HasSubstr("hanging node")));
+  }
+
+  TEST(MeshFiles, AFlatMeshMayLieAtAnyHeight)
+  {
+    EXPECT_EQ(measure(read(replaced(mixed_ucd, ucd_nodes, replaced(ucd_nodes, " 0\n", " 7.5\n")))),
+              std::pair(2., 6.));
+  }
+
+  TEST(MeshFiles, AMaterialThatNoCellHasGetsAWarning)
+  {
+    const auto warnings = [](const std::string &weight) {
+      return make_study({{"Mesh/File", sample("41.msh")},
+                         {"Objective/Control cost", "1"},
+                         {"Objective/Weight", weight}})
+        ->remarks.warnings;
+    };
+    EXPECT_THAT(warnings("1 + (material == 77)"),
+                ::testing::ElementsAre(::testing::AllOf(HasSubstr("77"), HasSubstr("whole"))));
+    EXPECT_THAT(warnings("1 + (material == whole)"), ::testing::IsEmpty());
+  }
+
+  TEST(MeshFiles, OtherFormatsAreNamedAndNotCalledDamaged)
+  {
+    const std::vector<std::array<std::string, 3>> files = {
+      {"a.vtu", "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\">",
+       "mlcontrol-convert a.vtu"},
+      {"a", std::string("CDF\x02\0\0\0\0", 8), "Exodus"},
+      {"a.med", std::string("\x89HDF\r\n\x1a\n\0\0", 10), "MED"},
+      {"a.mesh", " MeshVersionFormatted 2\n", "Medit"},
+      {"a.mesh", "MFEM mesh v1.0\n", "MFEM"},
+      {"a.dat", "$ exported\nBEGIN BULK\nGRID,1", "Nastran"},
+      {"a.msh", "(0 \"grid\")\n(2 2)", "Fluent"},
+      {"a.txt", "    -1\n  2411\n", "gmsh -0"},
+      {"a.k", "*KEYWORD\n*NODE\n", "LS-DYNA"},
+      {"a.stp", "ISO-10303-21;", "CAD"},
+      {"a.msh", "3 1 3\n0 0 1\n1 0 1\n0 1 1\n1 2 3 0\n", "mlcontrol-convert"},
+      {"a.vtk", "# vtk DataFile Version 3.0\nt\nASCII\nDATASET STRUCTURED_POINTS\n",
+       "mlcontrol-convert"}};
+    for (const auto &file : files)
+      EXPECT_THAT(refusal([&] { parse_mesh(file[1], file[0], Communicator()); }),
+                  ::testing::AllOf(HasSubstr(file[2]), ::testing::Not(HasSubstr("damaged"))));
   }
 
   TEST(MeshFiles, EveryTruncationOfAGmshFileIsRefused)
@@ -160,10 +205,7 @@ namespace mlcontrol::testing
     for (const auto &endings : {gmsh_files, other_files})
       for (const std::string &ending : endings)
         files.push_back(contents(sample(ending)));
-    for (unsigned int seed = 0; seed < 20000; ++seed)
-      refusal([&] {
-        EXPECT_GT(measure(read(Random(seed).mutated(files[seed % files.size()]))).first, 0) << seed;
-      });
+    expect_mutations_are_harmless(files, 2, 20000);
   }
 
   TEST(Refinement, TetrahedraKeepTheirShape)

@@ -113,7 +113,7 @@ namespace mlcontrol::testing
       summarize(problem + Settings{{"Objective/Desired state", "t"}}).objective,
       summarize(problem + Settings{{"Objective/Desired state", "1 + x*y - 2*x"}}).objective, 1e-12);
     EXPECT_THAT(refusal([&] {
-                  make_study(problem + Settings{{"Mesh/Upper corner", "1, 1.1"}});
+                  summarize(problem + Settings{{"Mesh/Upper corner", "1, 1.6"}});
                 }),
                 HasSubstr("outside the table"));
   }

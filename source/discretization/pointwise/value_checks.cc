@@ -63,8 +63,15 @@ namespace mlcontrol
   void
   ValueChecks::complain(const Term &term, const std::string &complaint, const Coordinates &point)
   {
-    if (message.empty())
-      message =
-        term.name + ": " + complaint + " at the point " + format_point(point, space.dim()) + ".";
+    if (!message.empty())
+      return;
+    message =
+      term.name + ": " + complaint + " at the point " + format_point(point, space.dim()) + ".";
+    for (const Expression &data : term.expression.measured_parts())
+      if (std::isnan(Evaluator({data}).at(point, 0)[0]))
+        {
+          message += " " + data.node().function->gap_hint;
+          return;
+        }
   }
 } // namespace mlcontrol

@@ -1,265 +1,374 @@
 #include "base/text.h"
+#include "mesh/formats/abaqus_cards.h"
+#include "mesh/formats/abaqus_elements.h"
+#include "mesh/formats/abaqus_model.h"
 #include "mesh/formats/readers.h"
 
-#include <algorithm>
-#include <regex>
-#include <set>
+#include <mlcontrol/input_error.h>
 
 namespace mlcontrol
 {
   namespace
   {
-    /// From names such as CPS4R, S3, DC3D10 or T3D2: the kind, and the number of nodes.
-    std::optional<std::pair<ElementKind, std::size_t>> element_type(const std::string &name)
-    {
-      static const std::regex pattern("([a-z]+(?:[23]d)?)([0-9]{1,2})[a-z]*[0-9]?");
-      std::smatch match;
-      if (name.size() > 20 || !std::regex_match(name, match, pattern))
-        return std::nullopt;
-      const std::string family = match[1];
-      const std::size_t n = std::stoul(match[2]);
+    using namespace abaqus;
+    using Fields = AbaqusCards::Fields;
 
-      using K = ElementKind;
-      if (family == "b")
-        return std::pair(K::line, n % 10 == 2 ? 3 : 2);
-      if (family == "t2d" || family == "t3d")
-        return std::pair(K::line, n);
-      static const std::map<std::size_t, K> solids = {
-        {4, K::tetrahedron}, {10, K::tetrahedron}, {5, K::pyramid},     {6, K::prism},
-        {15, K::prism},      {8, K::hexahedron},   {20, K::hexahedron}, {27, K::hexahedron}};
-      static const std::map<std::size_t, K> planes = {{3, K::triangle},
-                                                      {6, K::triangle},
-                                                      {4, K::quadrilateral},
-                                                      {8, K::quadrilateral},
-                                                      {9, K::quadrilateral}};
-      const auto &kinds = family.find("c3d") != std::string::npos ? solids : planes;
-      return kinds.count(n) > 0 ? std::optional(std::pair(kinds.at(n), n)) : std::nullopt;
-    }
+    constexpr double degree = M_PI / 180;
 
-    /// The nodes and elements of one part. Element sets become materials, and surfaces boundary
-    /// parts.
+    /// The keywords that define nodes, elements and their sets, by scope.
     class AbaqusReader
     {
     public:
-      explicit AbaqusReader(Scanner &file)
-        : file(file)
-        , builder(file)
+      explicit AbaqusReader(AbaqusCards &cards)
+        : cards(cards)
       {
+        while (cards.next_keyword())
+          read_card(cards.keyword());
+        if (open)
+          cards.fail("the file is truncated: " + quote(open->name) + " has no end.");
+        instantiate_lone_parts();
       }
 
-      RawMesh read()
-      {
-        while (!file.at_end())
-          if (const std::vector<std::string> fields = next_line();
-              !fields.empty() && starts_with(fields[0], "*"))
-            read_section(fields);
-
-        std::map<std::string, int> ids = numbered(listed_sets);
-        for (const std::string &name : listed_sets)
-          for (const std::size_t e : sets[lower_case(name)])
-            tag(builder.mesh.elements[e], name, ids[name]);
-
-        std::vector<std::string> surface_names;
-        for (const auto &face : surface_faces)
-          if (surface_names.empty() || surface_names.back() != face.first)
-            surface_names.push_back(face.first);
-        ids = numbered(surface_names);
-        for (auto &[name, face] : surface_faces)
-          {
-            tag(face, name, ids[name]);
-            builder.mesh.elements.push_back(face);
-          }
-        return std::move(builder.mesh);
-      }
+      std::vector<Scope> scopes{1};
+      std::set<std::string> ignored_types;
 
     private:
-      void read_section(const std::vector<std::string> &fields)
-      {
-        options.clear();
-        for (const std::string &field : fields)
-          {
-            const std::vector<std::string> sides = split(field, '=');
-            options[lower_case(sides[0])] = sides.back();
-          }
+      Scope &scope() { return open ? *open : scopes[0]; }
 
-        const std::string keyword = canonical(fields[0]);
-        if (keyword == "*include" || options.count("input") > 0)
-          file.fail("a mesh cannot include other files: save it as one file.");
-        else if (keyword == "*instance" && (++n_instances > 1 || !data_line().empty()))
-          file.fail("assemblies of several or of moved instances are not supported: save the mesh "
-                    "without parts.");
-        else if (keyword == "*node")
+      void read_card(const std::string &keyword)
+      {
+        static const std::set<std::string> generators = {
+          "ngen",  "nfill",  "ncopy",  "nmap",
+          "elgen", "elcopy", "import", "symmetricmodelgeneration"};
+        if (generators.count(keyword) > 0)
+          cards.fail(
+            "the keyword " + quote("*" + keyword) +
+            " generates or moves nodes or elements, which is not supported. Import the deck "
+            "into a preprocessor, and write it again.");
+        else if (keyword == "part" || keyword == "instance")
+          begin_scope(keyword == "instance");
+        else if (keyword == "endpart" || keyword == "endinstance")
+          end_scope(keyword == "endinstance");
+        else if (keyword == "system")
+          read_system();
+        else if (keyword == "node")
           read_nodes();
-        else if (keyword == "*element")
+        else if (keyword == "element")
           read_elements();
-        else if (keyword == "*elset")
-          read_set();
-        else if (keyword == "*surface" && lower_case(options["type"]) != "node")
+        else if (keyword == "elset" || keyword == "nset")
+          read_set(keyword == "elset" ? SetKind::elements : SetKind::nodes, cards.value(keyword));
+        else if (keyword == "surface")
           read_surface();
+        else if (contains(keyword, "section") && cards.has("material") && cards.has("elset"))
+          set(SetKind::material, cards.value("material"))
+            .members.merge(
+              find_set(SetKind::elements, cards.value("elset")).value_or(std::set<Members>()));
+      }
+
+      void begin_scope(const bool is_instance)
+      {
+        const std::string part = lower_case(cards.value(is_instance ? "part" : "name"));
+        if (open)
+          cards.fail(quote(open->name) + " has no end.");
+        if (is_instance && parts.count(part) == 0)
+          cards.fail("there is no part " + quote(cards.value("part")) + ".");
+        open = is_instance ? parts[part] : Scope();
+        if ((n_copied += open->nodes.size() + open->elements.size()) > most_copies)
+          cards.fail("the instances have more than " + std::to_string(most_copies) +
+                     " nodes and elements.");
+        open->name = cards.value("name");
+        open->part = part;
+        frame = {};
+        translation = cards.data_line().value_or(Fields());
+        rotation = cards.data_line().value_or(Fields());
+      }
+
+      void end_scope(const bool is_instance)
+      {
+        if (!open)
+          cards.fail("this end closes no part or instance.");
+        if (is_instance)
+          move(scopes.emplace_back(std::move(*open)));
+        else
+          parts[open->part] = *open;
+        open.reset();
+        frame = {};
+      }
+
+      /// First the translation, then the rotation about the axis through two points.
+      void move(Scope &instance) const
+      {
+        const Coordinates shift = cards.point(translation, 0);
+        const Coordinates base = cards.point(rotation, 0);
+        const Coordinates axis = cards.point(rotation, 3) - base;
+        const double angle = degree * cards.real(rotation, 6);
+        const Coordinates n = angle != 0 ? unit(axis) : axis;
+        for (auto &[label, x] : instance.nodes)
+          {
+            x = x + shift;
+            if (const Coordinates r = x - base; angle != 0)
+              x = base + std::cos(angle) * r + std::sin(angle) * cross(n, r) +
+                  (1 - std::cos(angle)) * dot(n, r) * n;
+          }
+      }
+
+      /// Without an assembly, each part counts once.
+      void instantiate_lone_parts()
+      {
+        if (scopes.size() == 1)
+          for (const auto &[name, part] : parts)
+            scopes.push_back(part);
+      }
+
+      Coordinates unit(const Coordinates &direction) const
+      {
+        if (!(length(direction) > 0))
+          cards.fail("the points of this coordinate system or axis give no direction.");
+        return 1 / length(direction) * direction;
+      }
+
+      void read_system()
+      {
+        const Fields first = cards.data_line().value_or(Fields());
+        const std::optional<Fields> second = cards.data_line();
+        frame = {cards.point(first, 0)};
+        if (first.size() <= 3)
+          return;
+        const Coordinates along = cards.point(first, 3) - frame.origin;
+        auto &[x, y, z] = frame.axes;
+        if (second)
+          z = unit(cross(along, cards.point(*second, 0) - frame.origin));
+        y = unit(cross(z, along));
+        x = cross(y, z);
+      }
+
+      Coordinates cartesian(const Coordinates &given) const
+      {
+        const std::string system = lower_case(cards.value("system"));
+        Coordinates x = given;
+        if (system == "c" || system == "s")
+          {
+            const double r = given[0] * (system == "s" ? std::cos(degree * given[2]) : 1);
+            x = {r * std::cos(degree * given[1]), r * std::sin(degree * given[1]),
+                 system == "s" ? given[0] * std::sin(degree * given[2]) : given[2]};
+          }
+        else if (!system.empty() && system != "r")
+          cards.fail("the coordinate system " + quote(system) + " is unknown.");
+        return frame.origin + x[0] * frame.axes[0] + x[1] * frame.axes[1] + x[2] * frame.axes[2];
       }
 
       void read_nodes()
       {
-        for (auto fields = data_line(); !fields.empty(); fields = data_line())
-          {
-            if (fields.size() < 3)
-              file.fail(
-                "the file is truncated or damaged: a node needs a number and its coordinates.");
-            builder.add_node(file.integer(fields[0]),
-                             {file.real(fields[1]), file.real(fields[2]),
-                              fields.size() > 3 ? file.real(fields[3]) : 0});
-          }
+        Set *named = cards.has("nset") ? &set(SetKind::nodes, cards.value("nset")) : nullptr;
+        while (const std::optional<Fields> fields = cards.data_line())
+          if (!fields->empty())
+            {
+              const std::int64_t label = cards.label(fields->front());
+              if (!scope().nodes.emplace(label, cartesian(cards.point(*fields, 1))).second)
+                cards.fail("node " + std::to_string(label) + " is defined twice.");
+              add_label(named, label);
+            }
       }
 
       void read_elements()
       {
-        const auto type = element_type(lower_case(options["type"]));
+        const auto type = abaqus_element_type(lower_case(cards.value("type")));
         if (!type)
-          file.fail("Abaqus's element type " + quote(options["type"]) + " is not supported.");
+          cards.fail("Abaqus's element type " + quote(cards.value("type")) + " is not supported.");
+        if (!type->kind)
+          ignored_types.insert(cards.value("type"));
+        Set *named = cards.has("elset") ? &set(SetKind::elements, cards.value("elset")) : nullptr;
+
+        // A beam may have one more node, which gives its orientation.
+        const std::size_t most_numbers = type->n_nodes + (type->kind == ElementKind::line ? 2 : 1);
         std::vector<std::int64_t> numbers;
-        for (auto fields = data_line(); !fields.empty(); fields = data_line())
+        while (const std::optional<Fields> fields = cards.data_line())
           {
-            for (const std::string &field : fields)
-              numbers.push_back(file.integer(field));
-            if (numbers.size() != type->second + 1)
+            for (std::size_t i = 0; i < fields->size() && (type->kind || i == 0); ++i)
+              if (!(*fields)[i].empty())
+                numbers.push_back(cards.label((*fields)[i]));
+            if (numbers.size() > most_numbers)
+              break;
+            if (numbers.size() <= type->n_nodes)
               continue;
-            element_index[numbers[0]] = builder.mesh.elements.size();
-            if (options.count("elset") > 0)
-              current_set().insert(builder.mesh.elements.size());
-            builder.add_element(type->first, numbers[0], {numbers.begin() + 1, numbers.end()}, {});
+            numbers.resize(type->n_nodes + 1);
+            const Element element{
+              type->kind, {numbers.begin() + 1, numbers.end()}, type->is_axisymmetric};
+            const auto [entry, is_new] = scope().elements.emplace(numbers[0], element);
+            if (!is_new && type->kind && entry->second.nodes != element.nodes)
+              cards.fail("element " + std::to_string(numbers[0]) + " is defined twice.");
+            add_label(named, numbers[0]);
             numbers.clear();
           }
         if (!numbers.empty())
-          file.fail("the file is truncated or damaged: element " + std::to_string(numbers[0]) +
-                    " has the wrong number of nodes.");
+          cards.fail("element " + std::to_string(numbers[0]) + " does not have the " +
+                     std::to_string(type->n_nodes) + " nodes of its type.");
       }
 
-      void read_set()
+      void read_set(const SetKind kind, const std::string &name)
       {
-        std::set<std::size_t> &set = current_set();
-        for (auto fields = data_line(); !fields.empty(); fields = data_line())
-          if (options.count("generate") > 0 && fields.size() >= 2)
+        std::set<Members> &members = set(kind, name).members;
+        const std::string instance = lower_case(cards.value("instance"));
+        if (kind == SetKind::nodes && cards.has("elset"))
+          for (Members range : members_named(SetKind::elements, cards.value("elset"), instance))
             {
-              const std::int64_t first = file.checked_id(file.integer(fields[0]));
-              const std::int64_t last = file.integer(fields[1]);
-              const std::int64_t step =
-                std::max<std::int64_t>(fields.size() > 2 ? file.integer(fields[2]) : 1, 1);
-              for (auto e = element_index.lower_bound(first);
-                   e != element_index.end() && e->first <= last; ++e)
-                if ((e->first - first) % step == 0)
-                  set.insert(e->second);
+              range.are_elements = true;
+              members.insert(range);
             }
+        while (const std::optional<Fields> fields = cards.data_line())
+          if (cards.has("generate") && fields->size() >= 2)
+            members.insert(
+              {instance, cards.label((*fields)[0]), cards.label((*fields)[1]),
+               std::max<std::int64_t>(fields->size() > 2 ? cards.label((*fields)[2]) : 1, 1)});
           else
-            for (const std::string &field : fields)
-              set.merge(elements_named(field));
+            for (const std::string &field : *fields)
+              if (!field.empty())
+                members.merge(members_named(kind, field, instance));
       }
 
       void read_surface()
       {
-        for (auto fields = data_line(); !fields.empty(); fields = data_line())
+        const std::string type = lower_case(cards.value("type"));
+        const std::string combination = lower_case(cards.value("combine"));
+        if (!type.empty() && type != "element" && type != "node")
+          return;
+        const SetKind kind = type == "node" ? SetKind::nodes : SetKind::surface;
+        std::set<Members> &members = set(kind, cards.value("name")).members;
+
+        // Surfaces that are cropped or intersected stay empty, which is warned of.
+        if (cards.has("crop") || (cards.has("combine") && combination != "union"))
+          return;
+        while (std::optional<Fields> fields = cards.data_line())
           {
-            const std::string side = fields.size() == 2 ? lower_case(fields[1]) : "";
-            if (side.size() != 2 || (side[0] != 's' && side[0] != 'e'))
-              continue;
-            for (const std::size_t e : elements_named(fields[0]))
-              {
-                const RawElement &cell = builder.mesh.elements[e];
-                const std::size_t number = side[1] - '1';
-                if (number >= faces_of(cell.kind).size() || dimension_of(cell.kind) < 2)
-                  file.fail("element " + std::to_string(cell.label) + " has no face " +
-                            quote(fields[1]) + ".");
-                RawElement face{ElementKind::line, cell.label, {}, {}};
-                for (const unsigned int position : faces_of(cell.kind)[number])
-                  face.nodes.push_back(cell.nodes[position]);
-                if (face.nodes.size() > 2)
-                  face.kind =
-                    face.nodes.size() == 3 ? ElementKind::triangle : ElementKind::quadrilateral;
-                surface_faces.emplace_back(options["name"], face);
-              }
+            fields->resize(std::max<std::size_t>(fields->size(), 2));
+            if (cards.has("combine"))
+              for (const std::string &field : *fields)
+                members.merge(find_set(kind, field).value_or(std::set<Members>()));
+            else if (kind == SetKind::nodes)
+              members.merge(members_named(kind, (*fields)[0], ""));
+            else
+              for (Members range : (*fields)[0].empty() ?
+                                     all_elements() :
+                                     members_named(SetKind::elements, (*fields)[0], ""))
+                {
+                  range.side = lower_case((*fields)[1]);
+                  members.insert(range);
+                }
           }
       }
 
-      /// An element's number or a set's name, perhaps behind that of the instance.
-      std::set<std::size_t> elements_named(const std::string &field)
+      std::set<Members> all_elements() const
+      {
+        std::set<Members> all;
+        for (std::size_t s = 0; s < (open ? 1 : scopes.size()); ++s)
+          all.insert({lower_case(scopes[s].name), 0, std::numeric_limits<std::int64_t>::max()});
+        return all;
+      }
+
+      Set &set(const SetKind kind, const std::string &name)
+      {
+        const bool is_hidden = kind == SetKind::elements && cards.has("internal");
+        return scope()
+          .sets.try_emplace({kind, lower_case(name)}, Set{name, {}, ++n_sets, is_hidden})
+          .first->second;
+      }
+
+      static void add_label(Set *named, const std::int64_t label)
+      {
+        if (named == nullptr)
+          return;
+        Members range{"", label, label};
+        if (const auto last = named->members.rbegin();
+            last != named->members.rend() && last->last + 1 == label && last->step == 1 &&
+            last->instance.empty() && !last->are_elements)
+          range.first = named->members.extract(*last).value().first;
+        named->members.insert(range);
+      }
+
+      /// A set of this scope, or of an instance as in "instance.set".
+      std::optional<std::set<Members>> find_set(const SetKind kind, const std::string &name)
+      {
+        const std::string key = lower_case(name);
+        if (const auto own = scope().sets.find({kind, key}); own != scope().sets.end())
+          return own->second.members;
+        for (std::size_t s = 1; s < scopes.size(); ++s)
+          if (const std::string prefix = lower_case(scopes[s].name) + "."; starts_with(key, prefix))
+            if (const auto found = scopes[s].sets.find({kind, key.substr(prefix.size())});
+                found != scopes[s].sets.end())
+              {
+                std::set<Members> result;
+                for (Members range : found->second.members)
+                  {
+                    range.instance = lower_case(scopes[s].name);
+                    result.insert(range);
+                  }
+                return result;
+              }
+        if (const auto only = parts.begin();
+            !open && parts.size() == 1 && only->second.sets.count({kind, key}) > 0)
+          return only->second.sets.at({kind, key}).members;
+        return std::nullopt;
+      }
+
+      /// A number or a set's name, perhaps behind that of an instance.
+      std::set<Members>
+      members_named(const SetKind kind, const std::string &field, const std::string &instance)
       {
         const std::string name =
-          lower_case(sets.count(lower_case(field)) > 0 ? field : split(field, '.').back());
-        if (sets.count(name) > 0)
-          return sets[name];
-        const auto found =
-          to_number(name) ? element_index.find(file.integer(name)) : element_index.end();
-        if (found == element_index.end())
-          file.fail("there is no element or element set " + quote(field) + ".");
-        return {found->second};
+          instance.empty() ? lower_case(field) : instance + "." + lower_case(field);
+        if (to_number(field))
+          return {{instance, cards.label(field), cards.label(field)}};
+        if (std::optional<std::set<Members>> found = find_set(kind, name))
+          return std::move(*found);
+        const std::size_t dot = name.rfind('.');
+        const auto is_named = [&](const Scope &s) {
+          return lower_case(s.name) == name.substr(0, dot);
+        };
+        if (dot == std::string::npos || !to_number(name.substr(dot + 1)) ||
+            std::none_of(scopes.begin(), scopes.end(), is_named))
+          cards.fail(std::string("there is no ") + (kind == SetKind::nodes ? "node" : "element") +
+                     " or set of them named " + quote(field) + ".");
+        const std::int64_t label = cards.label(name.substr(dot + 1));
+        return {{name.substr(0, dot), label, label}};
       }
 
-      std::set<std::size_t> &current_set()
+      struct Frame
       {
-        const std::string &name = options["elset"];
-        if (sets.count(lower_case(name)) == 0 && options.count("internal") == 0)
-          listed_sets.push_back(name);
-        return sets[lower_case(name)];
-      }
+        Coordinates origin{};
+        std::array<Coordinates, 3> axes = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+      };
 
-      /// Cubit's EB3 and SS3 stand for the number 3. Other groups are numbered in order after
-      /// those.
-      static std::map<std::string, int> numbered(const std::vector<std::string> &names)
-      {
-        static const std::regex cubit("(EB|SS)[0-9]{1,6}");
-        std::map<std::string, int> ids;
-        int highest = 0;
-        for (const std::string &name : names)
-          if (name.size() < 10 && std::regex_match(name, cubit))
-            highest = std::max(highest, ids[name] = std::stoi(name.substr(2)));
-        for (const std::string &name : names)
-          if (ids.count(name) == 0)
-            ids[name] = ++highest;
-        return ids;
-      }
+      /// A small file must not fill the memory.
+      static constexpr std::size_t most_copies = 30'000'000;
 
-      void tag(RawElement &element, const std::string &name, const int id)
-      {
-        // Sets such as SS1_E1 only serve to define the surface SS1.
-        if (starts_with(name, "SS") && name.find('_') != std::string::npos)
-          return;
-        element.groups.push_back(id);
-        builder.mesh.group_names[{dimension_of(element.kind), id}] = name;
-      }
-
-      std::vector<std::string> next_line()
-      {
-        std::string line = file.rest_of_line();
-        line.erase(std::remove(line.begin(), line.end(), '"'), line.end());
-        std::vector<std::string> fields =
-          starts_with(line, "**") ? std::vector<std::string>() : split(line, ',');
-        while (!fields.empty() && fields.back().empty())
-          fields.pop_back();
-        return fields;
-      }
-
-      /// Empty at the end of the section.
-      std::vector<std::string> data_line()
-      {
-        while (!file.at_end() &&
-               (!starts_with(file.next_word(), "*") || starts_with(file.next_word(), "**")))
-          if (std::vector<std::string> fields = next_line(); !fields.empty())
-            return fields;
-        return {};
-      }
-
-      Scanner &file;
-      MeshBuilder builder;
-      std::map<std::string, std::string> options;
-      unsigned int n_instances = 0;
-      std::map<std::int64_t, std::size_t> element_index;
-      std::map<std::string, std::set<std::size_t>> sets;
-      std::vector<std::string> listed_sets;
-      std::vector<std::pair<std::string, RawElement>> surface_faces;
+      AbaqusCards &cards;
+      std::map<std::string, Scope> parts;
+      std::optional<Scope> open;
+      Fields translation;
+      Fields rotation;
+      Frame frame;
+      std::size_t n_sets = 0;
+      std::size_t n_copied = 0;
     };
   } // namespace
 
-  RawMesh parse_abaqus(Scanner &file)
+  RawMesh parse_abaqus(std::string text, const std::string &file_name, const Communicator &ranks)
   {
-    return AbaqusReader(file).read();
+    AbaqusCards cards(std::move(text), file_name, ranks);
+    const AbaqusReader reader(cards);
+    RawMesh mesh;
+    try
+      {
+        mesh = flatten(reader.scopes);
+      }
+    catch (const InputError &error)
+      {
+        throw InputError(file_name + ": " + error.what());
+      }
+    if (!reader.ignored_types.empty())
+      mesh.remarks.notice("elements of the types " +
+                          quote_some({reader.ignored_types.begin(), reader.ignored_types.end()}) +
+                          " are no cells, and are ignored.");
+    return mesh;
   }
 } // namespace mlcontrol

@@ -1,54 +1,16 @@
 #include "base/text.h"
+#include "mesh/formats/gmsh_elements.h"
 #include "mesh/formats/readers.h"
 
 #include <algorithm>
+#include <set>
+#include <utility>
 
 namespace mlcontrol
 {
   namespace
   {
-    struct ElementType
-    {
-      ElementKind kind;
-      unsigned int n_nodes;
-    };
-
-    const std::map<std::int64_t, ElementType> &element_types()
-    {
-      using K = ElementKind;
-      static const std::map<std::int64_t, ElementType> types = {{15, {K::point, 1}},
-                                                                {1, {K::line, 2}},
-                                                                {8, {K::line, 3}},
-                                                                {26, {K::line, 4}},
-                                                                {27, {K::line, 5}},
-                                                                {2, {K::triangle, 3}},
-                                                                {9, {K::triangle, 6}},
-                                                                {20, {K::triangle, 9}},
-                                                                {21, {K::triangle, 10}},
-                                                                {23, {K::triangle, 15}},
-                                                                {3, {K::quadrilateral, 4}},
-                                                                {16, {K::quadrilateral, 8}},
-                                                                {10, {K::quadrilateral, 9}},
-                                                                {36, {K::quadrilateral, 16}},
-                                                                {37, {K::quadrilateral, 25}},
-                                                                {4, {K::tetrahedron, 4}},
-                                                                {11, {K::tetrahedron, 10}},
-                                                                {29, {K::tetrahedron, 20}},
-                                                                {30, {K::tetrahedron, 35}},
-                                                                {5, {K::hexahedron, 8}},
-                                                                {17, {K::hexahedron, 20}},
-                                                                {12, {K::hexahedron, 27}},
-                                                                {92, {K::hexahedron, 64}},
-                                                                {6, {K::prism, 6}},
-                                                                {18, {K::prism, 15}},
-                                                                {13, {K::prism, 18}},
-                                                                {7, {K::pyramid, 5}},
-                                                                {19, {K::pyramid, 13}},
-                                                                {14, {K::pyramid, 14}}};
-      return types;
-    }
-
-    /// Versions 2.2, 4.0 and 4.1 of the MSH format, as text or binary.
+    /// Versions 2, 4.0 and 4.1 of the MSH format, as text or binary.
     class GmshReader
     {
     public:
@@ -76,6 +38,9 @@ namespace mlcontrol
           }
         if (!has_elements)
           file.fail("the file is truncated: it has no $Elements section.");
+        name_groups_of_any_dimension();
+        if (static_cast<std::int64_t>(partitions_here.size()) < n_partitions)
+          builder.mesh.remarks.warn(partition_warning);
         return std::move(builder.mesh);
       }
 
@@ -86,7 +51,8 @@ namespace mlcontrol
         if (section == "$MeshFormat")
           read_format();
         else if (version == 0 && section != "$Comments")
-          file.fail("a Gmsh file of version 2.2 or 4.1 starts with $MeshFormat.");
+          file.fail("a Gmsh file of version 2 or 4 starts with $MeshFormat. For other formats, try "
+                    "mlcontrol-convert.");
         else if (section == "$PhysicalNames")
           read_names();
         else if (section == "$Entities")
@@ -97,8 +63,18 @@ namespace mlcontrol
           version < 4 ? read_node_list(section != "$Nodes") : read_node_blocks();
         else if (section == "$Elements")
           version < 4 ? read_element_list() : read_element_blocks();
+        else if (section == "$NodeData")
+          read_node_data();
         else
-          return false;
+          {
+            if (section == "$ElementData" || section == "$ElementNodeData")
+              builder.mesh.remarks.notice(
+                "its views on elements are ignored; those on nodes can be used.");
+            if (section == "$Periodic")
+              builder.mesh.remarks.notice(
+                "its periodic links are ignored: those faces take ordinary conditions.");
+            return false;
+          }
         return true;
       }
 
@@ -122,18 +98,84 @@ namespace mlcontrol
       {
         for (std::size_t n = file.count(); n > 0; --n)
           {
-            const std::int64_t dim = file.integer();
-            const int id = file.checked_id(file.integer());
-            std::string name = file.rest_of_line();
-            name.erase(std::remove(name.begin(), name.end(), '"'), name.end());
-            if (dim >= 0 && dim <= 3)
-              builder.mesh.group_names[{dim, id}] = name;
+            // Before version 2.2 a name may come without a dimension.
+            const std::int64_t first = file.integer();
+            const bool has_dimension = version >= 2.2 || to_number(file.next_word());
+            const int id = file.checked_id(has_dimension ? file.integer() : first);
+            const std::string name = quoted_line();
+            if (!has_dimension)
+              names_of_any_dimension[id] = name;
+            else if (first >= 0 && first <= 3)
+              builder.mesh.group_names[{first, id}] = name;
           }
+      }
+
+      void name_groups_of_any_dimension()
+      {
+        for (const RawElement &element : builder.mesh.elements)
+          for (const int id : element.groups)
+            if (const auto name = names_of_any_dimension.find(id);
+                name != names_of_any_dimension.end())
+              builder.mesh.group_names[{dimension_of(element.kind), id}] = name->second;
+      }
+
+      std::string quoted_line()
+      {
+        std::string text = file.rest_of_line();
+        text.erase(std::remove(text.begin(), text.end(), '"'), text.end());
+        return text;
+      }
+
+      /// The tags are text in all files. A later time step replaces an earlier one.
+      void read_node_data()
+      {
+        std::vector<std::string> names(count_line());
+        std::generate(names.begin(), names.end(), [this] { return quoted_line(); });
+        for (std::size_t n = file.count(); n > 0; --n)
+          file.word();
+        std::vector<std::int64_t> tags(file.count());
+        std::generate(tags.begin(), tags.end(), [this] { return file.integer(); });
+        file.rest_of_line();
+        if (tags.size() < 3 || tags[1] < 1 || tags[1] > 9)
+          file.fail("$NodeData needs a time step, from 1 to 9 components, and a number of nodes.");
+
+        const std::string name = names.empty() ? "" : names[0];
+        const auto n_components = static_cast<unsigned int>(tags[1]);
+        NodeField &field = builder.mesh.node_fields[name];
+        const auto [step, is_first] = time_steps.try_emplace(name, tags[0]);
+        if (step->second != tags[0])
+          builder.mesh.remarks.notice("of the view " + quote(name) +
+                                      ", the last time step is taken.");
+        if (std::exchange(step->second, tags[0]) != tags[0] || field.n_components != n_components)
+          field = {n_components, {}};
+        field.values.resize(builder.mesh.points.size() * n_components, std::nan(""));
+        for (std::size_t n = file.checked_count(tags[2]); n > 0; --n)
+          {
+            const std::optional<std::size_t> node = builder.find_node(integer());
+            for (unsigned int c = 0; c < n_components; ++c)
+              if (const double value =
+                    is_binary ? real() : to_number(file.word()).value_or(std::nan(""));
+                  node)
+                field.values[*node * n_components + c] = value;
+          }
+      }
+
+      /// In version 2 an element's tags list its partition, and with a minus those that have it as
+      /// a ghost.
+      void read_partition_tags(const std::size_t n_tags)
+      {
+        for (std::size_t t = 1; t < n_tags; ++t)
+          if (const int tag = file.checked_id(integer()); t >= 3 && tag != 0)
+            {
+              n_partitions = std::max<std::int64_t>({n_partitions, std::abs(tag), 2});
+              if (tag > 0)
+                partitions_here.insert(tag);
+            }
       }
 
       void read_partitions()
       {
-        size();
+        n_partitions = size();
         skip_integers(2 * count());
         read_entities(true);
       }
@@ -148,7 +190,10 @@ namespace mlcontrol
               if (partitioned)
                 {
                   skip_integers(2);
-                  skip_integers(count());
+                  const std::size_t n_owners = count();
+                  for (std::size_t i = 0; i < n_owners; ++i)
+                    if (const std::int64_t partition = integer(); n_owners == 1)
+                      partitions_here.insert(partition);
                 }
               skip_reals(dim == 0 && version > 4 ? 3 : 6);
               for (std::size_t g = count(); g > 0; --g)
@@ -197,7 +242,7 @@ namespace mlcontrol
           {
             // A binary file has one header for a run of elements; as text, each has its own.
             std::int64_t label = is_binary ? 0 : integer();
-            const ElementType type = element_type();
+            const GmshElement type = element_type();
             const std::size_t run = is_binary ? file.checked_count(integer()) : 1;
             const std::size_t n_tags = file.checked_count(integer());
             if (run == 0 || run > n)
@@ -206,7 +251,7 @@ namespace mlcontrol
               {
                 label = is_binary ? integer() : label;
                 const int group = n_tags > 0 ? std::abs(file.checked_id(integer())) : 0;
-                skip_integers(std::max<std::size_t>(n_tags, 1) - 1);
+                read_partition_tags(n_tags);
                 read_element(type, label, group != 0 ? std::vector{group} : std::vector<int>());
               }
           }
@@ -217,30 +262,30 @@ namespace mlcontrol
         for (std::size_t n_blocks = block_count(); n_blocks > 0; --n_blocks)
           {
             const std::vector<int> &groups = entity_groups[entity()];
-            const ElementType type = element_type();
+            const GmshElement type = element_type();
             for (std::size_t n = count(); n > 0; --n)
               read_element(type, size(), groups);
           }
       }
 
-      void read_element(const ElementType &type,
+      void read_element(const GmshElement &type,
                         const std::int64_t label,
                         const std::vector<int> &groups)
       {
-        std::vector<std::int64_t> nodes(type.n_nodes);
+        nodes.resize(type.n_nodes);
         std::generate(nodes.begin(), nodes.end(),
                       [this] { return version < 4 ? integer() : size(); });
         builder.add_element(type.kind, label, nodes, groups);
       }
 
-      ElementType element_type()
+      GmshElement element_type()
       {
         const std::int64_t number = integer();
-        const auto found = element_types().find(number);
-        if (found == element_types().end())
+        const GmshElement *found = find_gmsh_element(number);
+        if (found == nullptr)
           file.fail("Gmsh's element type " + std::to_string(number) +
-                    " is not supported: save the mesh with first-order elements.");
-        return found->second;
+                    " is not supported: mesh with triangles, quadrilaterals or their solids.");
+        return *found;
       }
 
       /// A dimension and a tag.
@@ -302,6 +347,11 @@ namespace mlcontrol
       bool is_binary = false;
       bool swap_bytes = false;
       std::map<Entity, std::vector<int>> entity_groups;
+      std::map<int, std::string> names_of_any_dimension;
+      std::map<std::string, std::int64_t> time_steps;
+      std::int64_t n_partitions = 0;
+      std::set<std::int64_t> partitions_here;
+      std::vector<std::int64_t> nodes;
     };
   } // namespace
 

@@ -12,7 +12,9 @@ namespace mlcontrol
 {
   namespace
   {
-    constexpr std::string_view white_space = " \t\r\n";
+    constexpr auto is_white = [](const char c) {
+      return c == ' ' || c == '\n' || c == '\t' || c == '\r';
+    };
     constexpr const char *truncated = "the file is truncated: it ends before its data does.";
   } // namespace
 
@@ -40,9 +42,9 @@ namespace mlcontrol
 
   std::string_view Scanner::next_word() const
   {
-    const std::size_t start =
-      std::min(bytes.find_first_not_of(white_space, position), bytes.size());
-    return bytes.substr(start, bytes.find_first_of(white_space, start) - start);
+    const char *const last = bytes.data() + bytes.size();
+    const char *const start = std::find_if_not(bytes.data() + position, last, is_white);
+    return {start, static_cast<std::size_t>(std::find_if(start, last, is_white) - start)};
   }
 
   std::string_view Scanner::word()
@@ -77,7 +79,7 @@ namespace mlcontrol
 
   double Scanner::real(const std::string_view text) const
   {
-    const std::optional<double> value = to_number(text);
+    const std::optional<double> value = to_fortran_number(text);
     if (!value)
       fail(at_end() ? truncated : "expected a finite number, but found " + quote(text) + ".");
     return *value;
@@ -125,25 +127,29 @@ namespace mlcontrol
     mesh.points.push_back(point);
   }
 
+  std::optional<std::size_t> MeshBuilder::find_node(const std::int64_t label) const
+  {
+    const auto found = node_index.find(label);
+    return found == node_index.end() ? std::nullopt : std::optional(found->second);
+  }
+
   void MeshBuilder::add_element(const ElementKind kind,
                                 const std::int64_t label,
                                 const std::vector<std::int64_t> &nodes,
                                 std::vector<int> groups)
   {
-    const unsigned int n_corners = n_corners_of(kind);
-    if (nodes.size() < n_corners)
+    if (nodes.size() < n_corners_of(kind))
       file.fail("element " + std::to_string(label) + " has too few nodes.");
-    mesh.had_higher_order |= nodes.size() > n_corners;
-
-    RawElement element{kind, label, {}, std::move(groups)};
-    for (unsigned int v = 0; v < n_corners; ++v)
+    std::vector<std::size_t> indices;
+    indices.reserve(nodes.size());
+    for (const std::int64_t node : nodes)
       {
-        const auto found = node_index.find(nodes[v]);
-        if (found == node_index.end())
-          file.fail("element " + std::to_string(label) + " uses node " + std::to_string(nodes[v]) +
+        const std::optional<std::size_t> found = find_node(node);
+        if (!found)
+          file.fail("element " + std::to_string(label) + " uses node " + std::to_string(node) +
                     ", which is not defined.");
-        element.nodes.push_back(found->second);
+        indices.push_back(*found);
       }
-    mesh.elements.push_back(std::move(element));
+    mesh.add_element(kind, label, std::move(indices), std::move(groups));
   }
 } // namespace mlcontrol

@@ -37,6 +37,8 @@ namespace mlcontrol
 
     int checked_id(std::int64_t id) const;
 
+    std::string_view take(std::size_t n);
+
     template <typename T>
     T binary(const bool swap_bytes)
     {
@@ -50,8 +52,6 @@ namespace mlcontrol
     }
 
   private:
-    std::string_view take(std::size_t n);
-
     std::string_view bytes;
     std::string file_name;
     std::size_t position = 0;
@@ -68,11 +68,13 @@ namespace mlcontrol
 
     void add_node(std::int64_t label, const Coordinates &point);
 
-    /// Keeps the corners, which all formats list first.
     void add_element(ElementKind kind,
                      std::int64_t label,
                      const std::vector<std::int64_t> &nodes,
                      std::vector<int> groups);
+
+    /// The position in the mesh's points, if the node is defined.
+    std::optional<std::size_t> find_node(std::int64_t label) const;
 
     RawMesh mesh;
 

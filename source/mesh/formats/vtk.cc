@@ -1,28 +1,57 @@
 #include "base/text.h"
 #include "mesh/formats/readers.h"
+#include "mesh/formats/vtk_arrays.h"
 
 #include <algorithm>
-#include <set>
+#include <charconv>
 
 namespace mlcontrol
 {
   namespace
   {
+    constexpr std::int64_t vtk_poly_vertex = 2;
+    constexpr std::int64_t vtk_poly_line = 4;
+    constexpr std::int64_t vtk_triangle_strip = 6;
+    constexpr std::int64_t vtk_polygon = 7;
     constexpr std::int64_t vtk_pixel = 8;
     constexpr std::int64_t vtk_voxel = 11;
 
-    const std::map<std::int64_t, ElementKind> &cell_types()
+    /// The linear, the quadratic and the Lagrange cells.
+    std::optional<ElementKind> kind_of(const std::int64_t type, const std::size_t n_nodes)
     {
       using K = ElementKind;
-      static const std::map<std::int64_t, K> types = {
-        {1, K::point},         {3, K::line},           {21, K::line},
-        {5, K::triangle},      {22, K::triangle},      {vtk_pixel, K::quadrilateral},
-        {9, K::quadrilateral}, {23, K::quadrilateral}, {28, K::quadrilateral},
-        {10, K::tetrahedron},  {24, K::tetrahedron},   {vtk_voxel, K::hexahedron},
-        {12, K::hexahedron},   {25, K::hexahedron},    {29, K::hexahedron},
-        {13, K::prism},        {26, K::prism},         {14, K::pyramid},
-        {27, K::pyramid}};
-      return types;
+      static const std::map<K, std::vector<std::int64_t>> types = {
+        {K::point, {1, vtk_poly_vertex}},
+        {K::line, {3, vtk_poly_line, 21, 35, 68}},
+        {K::triangle, {5, vtk_triangle_strip, 22, 34, 69}},
+        {K::quadrilateral, {vtk_pixel, 9, 23, 28, 70}},
+        {K::tetrahedron, {10, 24, 71}},
+        {K::hexahedron, {vtk_voxel, 12, 25, 29, 33, 72}},
+        {K::prism, {13, 26, 32, 73}},
+        {K::pyramid, {14, 27, 37, 74}}};
+      if (type == vtk_polygon && (n_nodes == 3 || n_nodes == 4))
+        return n_nodes == 3 ? K::triangle : K::quadrilateral;
+      for (const auto &[kind, numbers] : types)
+        if (std::count(numbers.begin(), numbers.end(), type) > 0)
+          return kind;
+      return std::nullopt;
+    }
+
+    /// VTK writes a space in a name as %20.
+    std::string decoded(const std::string_view name)
+    {
+      std::string text;
+      for (std::size_t i = 0; i < name.size(); ++i)
+        if (unsigned char code = 0;
+            name[i] == '%' && i + 2 < name.size() &&
+            std::from_chars(&name[i + 1], &name[i + 2] + 1, code, 16).ptr == &name[i + 2] + 1)
+          {
+            text += static_cast<char>(code);
+            i += 2;
+          }
+        else
+          text += name[i];
+      return text;
     }
 
     /// An unstructured grid in VTK's legacy format, up to version 5.1, as text or binary.
@@ -41,12 +70,17 @@ namespace mlcontrol
         file.rest_of_line();
         is_binary = keyword() == "binary";
         file.expect("DATASET");
-        file.expect("UNSTRUCTURED_GRID");
+        if (const std::string kind = keyword(); kind != "unstructured_grid")
+          file.fail(
+            "only an unstructured grid is read, and this is " + quote(kind) +
+            ". To convert it, use " +
+            (kind == "polydata" ? "ParaView's filter Append Datasets." : "mlcontrol-convert."));
         while (!file.at_end())
           read_section(keyword());
 
         if (types.empty() || types.size() != cells.size())
           file.fail("the file is truncated or damaged: it needs CELLS, and as many CELL_TYPES.");
+        materials = choose_materials(cell_arrays, builder.mesh.remarks);
         for (std::size_t c = 0; c < cells.size(); ++c)
           add_cell(c);
         return std::move(builder.mesh);
@@ -66,28 +100,21 @@ namespace mlcontrol
           }
         else if (name == "cell_data" || name == "point_data")
           {
-            on_cells = name == "cell_data";
+            place = name == "cell_data" ? Place::cells : Place::points;
             n_tuples = file.count();
-          }
-        else if (name == "scalars")
-          read_scalars();
-        else if (name == "vectors" || name == "normals" || name == "tensors")
-          {
-            file.word();
-            array((name == "tensors" ? 9 : 3) * n_tuples, keyword());
           }
         else if (name == "field")
           read_fields();
         else if (name == "metadata")
           skip_metadata();
         else
-          file.fail("unknown VTK section " + quote(name) +
-                    ": the file is truncated, damaged or of an unsupported kind.");
+          read_attribute(name);
       }
 
       void read_points()
       {
         const std::size_t n = file.count();
+        last_width = 3;
         const std::vector<double> x = array(3 * n, keyword());
         for (std::size_t i = 0; i < n; ++i)
           builder.add_node(static_cast<std::int64_t>(i), {x[3 * i], x[3 * i + 1], x[3 * i + 2]});
@@ -121,14 +148,42 @@ namespace mlcontrol
           }
       }
 
-      void read_scalars()
+      void read_attribute(const std::string &section)
       {
-        const std::string name = keyword();
+        static const std::map<std::string, unsigned int> widths = {{"scalars", 1},
+                                                                   {"vectors", 3},
+                                                                   {"normals", 3},
+                                                                   {"tensors", 9},
+                                                                   {"tensors6", 6},
+                                                                   {"global_ids", 1},
+                                                                   {"pedigree_ids", 1},
+                                                                   {"edge_flags", 1},
+                                                                   {"color_scalars", 0},
+                                                                   {"lookup_table", 0},
+                                                                   {"texture_coordinates", 0}};
+        const auto width = widths.find(section);
+        if (width == widths.end())
+          file.fail("expected a section of a VTK file, but found " + quote(section) + ".");
+        const std::string name = decoded(file.word());
+        std::size_t n = width->second > 0 ? width->second : file.count();
+        last_width = n;
+        if (section == "color_scalars" || section == "lookup_table")
+          {
+            array(n * (section == "lookup_table" ? 4 : n_tuples), "unsigned_char");
+            return;
+          }
         const std::string type = keyword();
-        const std::size_t n_components = to_number(file.next_word()) ? file.count() : 1;
-        file.expect("LOOKUP_TABLE");
-        file.word();
-        keep_if_groups(name, array(n_components * n_tuples, type));
+        if (section == "scalars")
+          {
+            n = to_number(file.next_word()) ? file.count() : 1;
+            file.expect("LOOKUP_TABLE");
+            file.word();
+          }
+        const bool is_bookkeeping = contains(section, "_ids") || section == "edge_flags";
+        if (is_bookkeeping)
+          array(n_tuples, type);
+        else
+          read_array(name, n, n_tuples, type);
       }
 
       void read_fields()
@@ -136,76 +191,85 @@ namespace mlcontrol
         file.word();
         for (std::size_t n = file.count(); n > 0; --n)
           {
-            std::string name = keyword();
-            if (name == "metadata")
+            std::string name = decoded(file.word());
+            if (lower_case(name) == "metadata")
               {
                 skip_metadata();
-                name = keyword();
+                name = decoded(file.word());
               }
+            if (name == "NULL_ARRAY")
+              continue;
             const std::size_t n_components = file.count();
-            const std::size_t size = n_components * file.count();
-            keep_if_groups(name, array(size, keyword()));
+            const std::size_t size = file.count();
+            read_array(name, n_components, size, keyword());
           }
+      }
+
+      void read_array(const std::string &name,
+                      const std::size_t n_components,
+                      const std::size_t size,
+                      const std::string &type)
+      {
+        std::vector<double> values = array(n_components * size, type);
+        const auto width = static_cast<unsigned int>(last_width = n_components);
+        if (name == "vtkGhostType" || name == "vtkGhostLevels")
+          {
+            if (std::any_of(values.begin(), values.end(),
+                            [](const double flags) { return flags != 0; }))
+              builder.mesh.remarks.warn(partition_warning);
+          }
+        else if (place == Place::cells)
+          cell_arrays.push_back(
+            {name, width, !contains(type, "float") && type != "double", std::move(values)});
+        else if (place == Place::points && !values.empty() && width <= 9)
+          builder.mesh.node_fields[name] = {width, std::move(values)};
       }
 
       void skip_metadata()
       {
         file.rest_of_line();
-        while (!file.at_end() && !file.rest_of_line().empty())
-          continue;
-      }
 
-      void keep_if_groups(const std::string &name, const std::vector<double> &values)
-      {
-        static const std::set<std::string> names = {
-          "material", "materialid", "materialids", "material_id", "cellentityids", "gmsh:physical"};
-        if (on_cells && names.count(name) > 0)
-          groups = whole_numbers(values);
+        for (std::string line = "metadata"; !file.at_end() && !line.empty();)
+          {
+            // A component without a name has an empty line, which does not end the block.
+            line = lower_case(file.rest_of_line());
+            for (std::size_t c = 0; line == "component_names" && c < last_width; ++c)
+              file.rest_of_line();
+          }
       }
 
       void add_cell(const std::size_t c)
       {
-        const auto kind = cell_types().find(types[c]);
-        if (kind == cell_types().end())
-          file.fail("VTK's cell type " + std::to_string(types[c]) + " is not supported.");
         std::vector<std::int64_t> &nodes = cells[c];
-        if (types[c] == vtk_pixel || types[c] == vtk_voxel)
+        const std::int64_t type = types[c];
+        const std::optional<ElementKind> kind = kind_of(type, nodes.size());
+        if (!kind)
+          file.fail("VTK's cell type " + std::to_string(type) +
+                    " is not supported. Polygons and polyhedra "
+                    "can be split with ParaView's filter Tetrahedralize.");
+        if (type == vtk_pixel || type == vtk_voxel)
           for (std::size_t v = 2; v + 1 < nodes.size(); v += 4)
             std::swap(nodes[v], nodes[v + 1]);
-        const bool is_tagged = c < groups.size() && groups[c] >= 0;
-        builder.add_element(kind->second, static_cast<std::int64_t>(c), nodes,
-                            is_tagged ? std::vector{file.checked_id(groups[c])} :
-                                        std::vector<int>());
+        if (materials != nullptr && c >= materials->values.size())
+          file.fail("the array " + quote(materials->name) +
+                    " has fewer values than there are cells.");
+        std::vector<int> groups;
+        if (materials != nullptr && materials->values[c] >= 0)
+          groups.push_back(static_cast<int>(materials->values[c]));
+
+        const auto label = static_cast<std::int64_t>(c);
+        const bool is_chain =
+          type == vtk_poly_vertex || type == vtk_poly_line || type == vtk_triangle_strip;
+        const std::ptrdiff_t n = n_corners_of(*kind);
+        if (!is_chain)
+          builder.add_element(*kind, label, nodes, groups);
+        for (auto first = nodes.begin(); is_chain && nodes.end() - first >= n; ++first)
+          builder.add_element(*kind, label, {first, first + n}, groups);
       }
 
       std::vector<double> array(const std::size_t n, const std::string &type)
       {
-        if (is_binary)
-          file.rest_of_line();
-        std::vector<double> values;
-        for (std::size_t i = file.checked_count(static_cast<std::int64_t>(n)); i > 0; --i)
-          values.push_back(is_binary ? binary_value(type) :
-                                       to_number(file.word()).value_or(std::nan("")));
-        return values;
-      }
-
-      double binary_value(const std::string &type)
-      {
-        constexpr bool swap = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
-        const auto is = [&](const char *ending) { return type.find(ending) != std::string::npos; };
-        if (is("double"))
-          return file.binary<double>(swap);
-        if (is("float"))
-          return file.binary<float>(swap);
-        if (is("long") || is("int64"))
-          return static_cast<double>(file.binary<std::int64_t>(swap));
-        if (is("short") || is("int16"))
-          return file.binary<std::int16_t>(swap);
-        if (is("char") || is("int8"))
-          return file.binary<std::uint8_t>(swap);
-        if (!is("int") && !is("idtype"))
-          file.fail("VTK's data type " + quote(type) + " is not supported.");
-        return file.binary<std::int32_t>(swap);
+        return read_vtk_values(file, is_binary, n, type);
       }
 
       std::vector<std::int64_t> whole_numbers(const std::vector<double> &values) const
@@ -225,11 +289,19 @@ namespace mlcontrol
       Scanner &file;
       MeshBuilder builder;
       bool is_binary = false;
-      bool on_cells = false;
+      enum class Place
+      {
+        dataset,
+        points,
+        cells
+      };
+      Place place = Place::dataset;
       std::size_t n_tuples = 0;
+      std::size_t last_width = 0;
       std::vector<std::vector<std::int64_t>> cells;
       std::vector<std::int64_t> types;
-      std::vector<std::int64_t> groups;
+      std::vector<VtkArray> cell_arrays;
+      const VtkArray *materials = nullptr;
     };
   } // namespace
 

@@ -1,0 +1,264 @@
+#include "data/csv.h"
+
+#include "base/text.h"
+
+#include <mlcontrol/input_error.h>
+
+#include <algorithm>
+#include <set>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    using Cells = std::vector<std::string_view>;
+
+    /// Titles and headers are looked for among so many lines.
+    constexpr std::size_t n_sampled_lines = 200;
+
+    std::string_view stripped(std::string_view text, const std::string_view of)
+    {
+      text.remove_prefix(std::min(text.find_first_not_of(of), text.size()));
+      return text.substr(0, text.find_last_not_of(of) + 1);
+    }
+
+    /// What programs write for a missing value.
+    bool is_gap(const std::string_view cell)
+    {
+      static const std::set<std::string> marks = {
+        "", "nan", "-nan", "+nan", "na", "n/a", "null", "none", "-", "--", "inf", "-inf", "+inf"};
+      return marks.count(lower_case(cell)) > 0 || (cell[0] == '#' && cell.size() > 1);
+    }
+
+    bool is_comment(const std::string_view line)
+    {
+      return (starts_with(line, "#") && !starts_with(line, "#N/A")) || starts_with(line, "%") ||
+             starts_with(line, "//") || starts_with(line, "!");
+    }
+
+    struct Line
+    {
+      std::string_view text;
+      std::size_t number;
+    };
+
+    /// Without those that have no cell with anything in it.
+    std::vector<Line> lines_of(const std::string_view text)
+    {
+      std::vector<Line> lines;
+      for (std::size_t start = 0, number = 1; start < text.size(); ++number)
+        {
+          const std::size_t end = std::min(text.find('\n', start), text.size());
+          const std::string_view line = stripped(text.substr(start, end - start), " ");
+          if (line.find_first_not_of(",;|\"\t ") != std::string_view::npos)
+            lines.push_back({line, number});
+          start = end + 1;
+        }
+      return lines;
+    }
+
+    struct Census
+    {
+      std::size_t n_numbers = 0;
+      std::size_t n_texts = 0;
+      std::size_t n_cells = 0;
+
+      Census(const std::string_view line, const char separator)
+      {
+        Cells cells;
+        split_cells(is_comment(line) ? "" : line, separator, cells);
+        n_cells = cells.size();
+        for (const std::string_view cell : cells)
+          if (!std::isnan(number_in(cell)))
+            ++n_numbers;
+          else if (!is_gap(cell))
+            ++n_texts;
+      }
+    };
+
+    /// The one that finds the most numbers, at the top and at the bottom.
+    char find_separator(const std::vector<Line> &lines)
+    {
+      char best = ',';
+      double best_score = 0;
+      for (const char separator : {';', '\t', '|', ',', ' '})
+        {
+          double score = 0;
+          for (std::size_t i = 0; i < std::min(lines.size(), n_sampled_lines); ++i)
+            for (const Line &line : {lines[i], lines[lines.size() - 1 - i]})
+              if (const Census census(line.text, separator); census.n_numbers > 1)
+                score += static_cast<double>(census.n_numbers) /
+                         (1 + 0.5 * static_cast<double>(census.n_texts));
+          if (score > best_score)
+            {
+              best = separator;
+              best_score = score;
+            }
+        }
+      return best;
+    }
+
+    /// The rows at the bottom tell how many labels a row has, and the first with no more starts the
+    /// data.
+    std::size_t find_first_row(const std::vector<Line> &lines, const char separator)
+    {
+      std::size_t n_labels = 0;
+      for (auto line = lines.rbegin(); line != lines.rend(); ++line)
+        if (const Census census(line->text, separator); census.n_numbers > 1)
+          {
+            n_labels = census.n_texts;
+            break;
+          }
+      return std::find_if(lines.begin(), lines.end(),
+                          [&](const Line &line) {
+                            const Census census(line.text, separator);
+                            return census.n_numbers > 1 && census.n_texts <= n_labels;
+                          }) -
+             lines.begin();
+    }
+
+    /// Refuses a file in which a point or a comma might group thousands.
+    class DecimalMarks
+    {
+    public:
+      void note(const std::string_view cell, const std::size_t line)
+      {
+        const std::size_t mark = cell.find_first_of(".,");
+        if (mark == std::string::npos)
+          return;
+        const bool is_comma = cell[mark] == ',';
+        std::string &example = is_comma ? comma : point;
+        if (example.empty())
+          example = quote(cell) + " in line " + std::to_string(line);
+        const std::size_t first = cell.find_first_not_of("+-");
+        const bool like_thousands =
+          cell.size() - mark == 4 && mark > first && mark - first <= 3 && cell[first] != '0';
+        comma_is_decimal = comma_is_decimal || (is_comma && !like_thousands);
+      }
+
+      void check(const std::string &file_name, const char separator) const
+      {
+        if (!comma.empty() && !point.empty())
+          throw InputError(file_name + ": the decimal mark is ambiguous: " + comma +
+                           " has a comma and " + point +
+                           " a point. Use one of them, and no thousands separator.");
+        if (!comma.empty() && !comma_is_decimal && separator != ';')
+          throw InputError(file_name + ": " + comma +
+                           " is ambiguous: the comma may be a decimal mark or group thousands. Use "
+                           "decimal points, and no thousands separator.");
+      }
+
+    private:
+      std::string comma;
+      std::string point;
+      bool comma_is_decimal = false;
+    };
+  } // namespace
+
+  void split_cells(const std::string_view line, const char separator, Cells &cells)
+  {
+    cells.clear();
+    bool is_quoted = false;
+    for (std::size_t start = 0, i = 0; i <= line.size(); ++i)
+      if (i < line.size() && line[i] == '"')
+        is_quoted = !is_quoted;
+      else if (i == line.size() ||
+               (!is_quoted && (line[i] == separator || (separator == ' ' && line[i] == '\t'))))
+        {
+          if (separator != ' ' || i > start)
+            cells.push_back(stripped(line.substr(start, i - start), " \t\""));
+          start = i + 1;
+        }
+  }
+
+  double number_in(const std::string_view cell)
+  {
+    if (const std::optional<double> plain = to_number(cell))
+      return *plain;
+    std::string text(cell);
+    std::replace(text.begin(), text.end(), ',', '.');
+    const bool is_fortran = text.find_first_of("dD") != std::string::npos;
+    return (is_fortran ? to_fortran_number(text) : to_number(text)).value_or(std::nan(""));
+  }
+
+  Sheet::Sheet(const std::string_view bytes, std::string name)
+    : file_name(std::move(name))
+  {
+    const std::string text = decode_text(bytes, file_name);
+    const std::vector<Line> lines = lines_of(text);
+    separator = find_separator(lines);
+    const std::size_t first = find_first_row(lines, separator);
+    if (first == lines.size())
+      throw InputError(file_name + ": there is no row of numbers, the coordinates and a value.");
+
+    const std::size_t width =
+      Census(lines[std::min(first + 1, lines.size() - 1)].text, separator).n_cells;
+
+    // A first row with a gap or a mistake in it must not pass for a title.
+    Cells cells;
+    const auto is_spoilt_row = [&](const Line &line) {
+      split_cells(line.text, separator, cells);
+      return cells.size() == width && !std::isnan(number_in(cells[0]));
+    };
+    std::size_t start = first;
+    while (start > 0 && is_spoilt_row(lines[start - 1]))
+      --start;
+    for (std::size_t i = start - std::min(start, n_sampled_lines); i < start; ++i)
+      top_lines.emplace_back(lines[i].text.substr(
+        std::min(lines[i].text.find_first_not_of("#%/!"), lines[i].text.size())));
+
+    DecimalMarks marks;
+    for (auto line = lines.begin() + static_cast<std::ptrdiff_t>(start); line != lines.end();
+         ++line)
+      {
+        if (is_comment(line->text))
+          continue;
+        split_cells(line->text, separator, cells);
+
+        // With spaces, the empty corner of a matrix does not show.
+        if (columns.empty() && separator == ' ' && cells.size() + 1 == width)
+          cells.insert(cells.begin(), "");
+        columns.resize(columns.empty() ? cells.size() : columns.size());
+        line_numbers.push_back(line->number);
+        while (cells.size() > columns.size() && cells.back().empty())
+          cells.pop_back();
+        while (cells.size() < columns.size() && line_numbers.size() > 1 &&
+               columns.back().n_numbers + columns.back().n_texts == 0)
+          columns.pop_back();
+        if (cells.size() != columns.size())
+          throw InputError(
+            place(line_numbers.size() - 1) + "expected " + std::to_string(columns.size()) +
+            " columns as above, but found " + std::to_string(cells.size()) + " in " +
+            quote(line->text) + "." +
+            (separator == ',' ? " With decimal commas, separate the columns by semicolons." : ""));
+        for (std::size_t c = 0; c < cells.size(); ++c)
+          if (Column &column = columns[c];
+              !std::isnan(column.values.emplace_back(number_in(cells[c]))))
+            {
+              ++column.n_numbers;
+              marks.note(cells[c], line->number);
+            }
+          else if (!is_gap(cells[c]) && column.n_texts++ == 0)
+            column.first_text = place(line_numbers.size() - 1) + quote(cells[c]);
+      }
+    marks.check(file_name, separator);
+  }
+
+  std::string Sheet::place(const std::size_t row) const
+  {
+    return file_name + ", line " + std::to_string(line_numbers[row]) + ": ";
+  }
+
+  const std::vector<double> &Sheet::numbers(const std::size_t c, const bool allows_gaps) const
+  {
+    const std::vector<double> &values = columns[c].values;
+    if (columns[c].n_texts > 0)
+      throw InputError(columns[c].first_text + " is not a number.");
+    const auto gap =
+      std::find_if(values.begin(), values.end(), [](const double v) { return std::isnan(v); });
+    if (!allows_gaps && gap != values.end())
+      throw InputError(place(gap - values.begin()) + "column " + std::to_string(c + 1) +
+                       " has no number.");
+    return values;
+  }
+} // namespace mlcontrol

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "base/point.h"
+#include "base/remarks.h"
+#include "data/csv.h"
+
+namespace mlcontrol
+{
+  /// The points and the values of a table.
+  struct TablePoints
+  {
+    /// The directions that the points' leading coordinates stand for, ascending.
+    std::vector<unsigned int> axes;
+
+    /// There are fewer of them than the mesh has, and the file does not name them.
+    bool axes_are_guessed = false;
+
+    std::vector<Coordinates> points;
+    std::vector<std::size_t> line_numbers;
+
+    /// One list for each component, with NaN for a gap.
+    std::vector<std::vector<double>> values;
+
+    /// Where in the file all that comes from.
+    std::string origin;
+  };
+
+  /// Decides what the columns mean, as docs/data.md says. `name` picks one of several values.
+  /// Throws InputError.
+  TablePoints
+  find_layout(const Sheet &sheet, const std::string &name, unsigned int dim, Remarks &remarks);
+} // namespace mlcontrol

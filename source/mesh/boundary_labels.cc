@@ -1,0 +1,171 @@
+#include "mesh/boundary_labels.h"
+
+#include "base/text.h"
+#include "mesh/cell_checks.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    using Groups = std::set<int>;
+
+    /// A face's sorted vertices. A file of at most 1 GB cannot have too many for that.
+    using FaceKey = std::array<std::uint32_t, 4>;
+    constexpr std::uint32_t no_vertex = ~0U;
+
+    template <typename Vertices>
+    FaceKey key_of(const Vertices &vertices, VertexSet set)
+    {
+      FaceKey key;
+      key.fill(no_vertex);
+      for (unsigned int n = 0; set != 0; set &= set - 1)
+        key[n++] = vertices[__builtin_ctz(set)];
+      std::sort(key.begin(), key.end());
+      return key;
+    }
+
+    struct Side
+    {
+      FaceKey key;
+      std::uint32_t cell;
+      std::uint32_t face;
+    };
+
+    /// All faces of all cells, with equal ones side by side.
+    class Sides
+    {
+    public:
+      Sides(const CoarseMesh &mesh, const std::size_t n_points)
+        : starts(n_points + 2)
+      {
+        // A counting sort by the first vertex leaves only short runs to sort.
+        const CellShape &shape = CellShape::of(mesh.shape);
+        const auto for_each_side = [&](const auto &visit) {
+          for (std::uint32_t c = 0; c < mesh.cells.size(); ++c)
+            for (std::uint32_t face = 0; face < shape.faces.size(); ++face)
+              visit(Side{key_of(mesh.cells[c].vertices, shape.faces[face]), c, face});
+        };
+        for_each_side([&](const Side &side) { ++starts[side.key[0] + 2]; });
+        std::partial_sum(starts.begin(), starts.end(), starts.begin());
+        all.resize(starts.back());
+        for_each_side([&](const Side &side) { all[starts[side.key[0] + 1]++] = side; });
+        for (std::size_t v = 0; v < n_points; ++v)
+          std::sort(all.data() + starts[v], all.data() + starts[v + 1], by_key);
+      }
+
+      bool has(const FaceKey &key) const
+      {
+        return std::binary_search(all.data() + starts[key[0]], all.data() + starts[key[0] + 1],
+                                  Side{key, 0, 0}, by_key);
+      }
+
+      std::vector<Side> all;
+
+    private:
+      static bool by_key(const Side &a, const Side &b) { return a.key < b.key; }
+
+      std::vector<std::size_t> starts;
+    };
+
+    /// In the order of the cells.
+    std::vector<Side> boundary_sides(const CoarseMesh &mesh, const std::vector<Side> &sides)
+    {
+      std::vector<Side> boundary;
+      for (std::size_t first = 0, end = 0; first < sides.size(); first = end)
+        {
+          while (end < sides.size() && sides[end].key == sides[first].key)
+            ++end;
+          if (end - first == 1)
+            boundary.push_back(sides[first]);
+          else
+            check_neighbors(mesh.cells[sides[first].cell], sides[first].face,
+                            mesh.cells[sides[first + 1].cell], end - first,
+                            CellShape::of(mesh.shape));
+        }
+      std::sort(boundary.begin(), boundary.end(), [](const Side &a, const Side &b) {
+        return std::tie(a.cell, a.face) < std::tie(b.cell, b.face);
+      });
+      return boundary;
+    }
+
+    /// Notes which groups have faces at all, and warns of faces that no cell has.
+    std::map<FaceKey, Groups>
+    tagged_faces(CoarseMesh &mesh, const RawMesh &raw, const Sides &sides, Groups &with_faces)
+    {
+      std::map<FaceKey, Groups> tagged;
+      const RawElement *stray = nullptr;
+      for (const RawElement &element : raw.elements)
+        if (dimension_of(element.kind) + 1 == mesh.dim() && !element.groups.empty() &&
+            !repeats_a_node(element))
+          {
+            const FaceKey key = key_of(element.nodes, (1U << element.nodes.size()) - 1);
+            if (!sides.has(key))
+              {
+                stray = &element;
+                continue;
+              }
+            tagged[key].insert(element.groups.begin(), element.groups.end());
+            with_faces.insert(element.groups.begin(), element.groups.end());
+          }
+      if (stray != nullptr)
+        mesh.remarks.warn("element " + std::to_string(stray->label) + " near " +
+                          format_point(raw.points[stray->nodes[0]], mesh.dim()) +
+                          " is in a group, but is no cell and no face of one, so it is left out. "
+                          "If a body is missing, "
+                          "put it in a physical group.");
+      return tagged;
+    }
+
+    void explain_void_groups(CoarseMesh &mesh, const RawMesh &raw, const Groups &with_faces)
+    {
+      Groups on_boundary;
+      for (const std::vector<int> &ids : mesh.parts)
+        on_boundary.insert(ids.begin(), ids.end());
+      for (const auto &[id, name] : mesh.boundary_names)
+        if (on_boundary.count(id) == 0)
+          mesh.void_groups[id] = raw.node_sets.count(id) > 0 ?
+                                   "is a set of nodes that holds no whole face of the boundary." :
+                                 with_faces.count(id) > 0 ?
+                                   "names interior faces only, which take no condition." :
+                                   "is a group without faces in the mesh file.";
+      for (const auto &[id, cause] : mesh.void_groups)
+        if (raw.node_sets.count(id) == 0 && with_faces.count(id) == 0)
+          mesh.remarks.warn(quote(mesh.boundary_names.at(id)) + " " + cause +
+                            " (Gmsh: format 2 with Mesh.SaveAll drops all groups.)");
+    }
+  } // namespace
+
+  void label_boundary(CoarseMesh &mesh, const RawMesh &raw)
+  {
+    const Sides sides(mesh, raw.points.size());
+    Groups with_faces;
+    const std::map<FaceKey, Groups> tagged = tagged_faces(mesh, raw, sides, with_faces);
+
+    std::vector<std::vector<int>> sets_at(raw.node_sets.empty() ? 0 : raw.points.size());
+    for (const auto &[id, nodes] : raw.node_sets)
+      for (const std::size_t node : nodes)
+        sets_at[node].push_back(id);
+
+    std::map<Groups, int> parts;
+    for (const Side &side : boundary_sides(mesh, sides.all))
+      {
+        // A face that is only in sets of nodes keeps the number 0 too.
+        const auto tags = tagged.find(side.key);
+        Groups ids = tags == tagged.end() ? Groups{0} : tags->second;
+        for (const int id : sets_at.empty() ? std::vector<int>() : sets_at[side.key[0]])
+          if (std::all_of(side.key.begin(), side.key.end(), [&](const std::uint32_t v) {
+                return v == no_vertex ||
+                       std::binary_search(sets_at[v].begin(), sets_at[v].end(), id);
+              }))
+            ids.insert(id);
+        const auto [entry, is_new] = parts.try_emplace(ids, parts.size());
+        if (is_new)
+          mesh.parts.emplace_back(ids.begin(), ids.end());
+        mesh.cells[side.cell].parts[side.face] = entry->second;
+      }
+    explain_void_groups(mesh, raw, with_faces);
+  }
+} // namespace mlcontrol
