@@ -5,6 +5,7 @@
 #include <mlcontrol/input_error.h>
 
 #include <algorithm>
+#include <functional>
 #include <set>
 
 namespace mlcontrol
@@ -194,11 +195,20 @@ namespace mlcontrol
     const std::size_t width =
       Census(lines[std::min(first + 1, lines.size() - 1)].text, separator).n_cells;
 
-    // A first row with a gap or a mistake in it must not pass for a title.
+    // A first row with a gap or a mistake in it must not pass for a title, or for the top of a
+    // matrix.
     Cells cells;
     const auto is_spoilt_row = [&](const Line &line) {
       split_cells(line.text, separator, cells);
-      return cells.size() == width && !std::isnan(number_in(cells[0]));
+      std::vector<double> rest(cells.size() - 1);
+      std::transform(cells.begin() + 1, cells.end(), rest.begin(), number_in);
+      const auto is_ordered = [&](const auto order) {
+        return std::adjacent_find(rest.begin(), rest.end(), std::not_fn(order)) == rest.end();
+      };
+      const bool is_axis = is_ordered(std::less<>()) || is_ordered(std::greater<>());
+      return cells.size() == width &&
+             (!std::isnan(number_in(cells[0])) ||
+              (Census(line.text, separator).n_numbers + 1 == width && !is_axis));
     };
     std::size_t start = first;
     while (start > 0 && is_spoilt_row(lines[start - 1]))

@@ -102,13 +102,11 @@ namespace mlcontrol
             !repeats_a_node(element))
           {
             const FaceKey key = key_of(element.nodes, (1U << element.nodes.size()) - 1);
-            if (!sides.has(key))
-              {
-                stray = &element;
-                continue;
-              }
-            tagged[key].insert(element.groups.begin(), element.groups.end());
             with_faces.insert(element.groups.begin(), element.groups.end());
+            if (sides.has(key))
+              tagged[key].insert(element.groups.begin(), element.groups.end());
+            else
+              stray = &element;
           }
       if (stray != nullptr)
         mesh.remarks.warn("element " + std::to_string(stray->label) + " near " +
@@ -129,7 +127,7 @@ namespace mlcontrol
           mesh.void_groups[id] = raw.node_sets.count(id) > 0 ?
                                    "is a set of nodes that holds no whole face of the boundary." :
                                  with_faces.count(id) > 0 ?
-                                   "names interior faces only, which take no condition." :
+                                   "names interior or loose faces only, which take no condition." :
                                    "is a group without faces in the mesh file.";
       for (const auto &[id, cause] : mesh.void_groups)
         if (raw.node_sets.count(id) == 0 && with_faces.count(id) == 0)

@@ -113,7 +113,8 @@ namespace mlcontrol::testing
       summarize(problem + Settings{{"Objective/Desired state", "t"}}).objective,
       summarize(problem + Settings{{"Objective/Desired state", "1 + x*y - 2*x"}}).objective, 1e-12);
     EXPECT_THAT(refusal([&] {
-                  summarize(problem + Settings{{"Mesh/Upper corner", "1, 1.6"}});
+                  summarize(problem + Settings{{"Mesh/Upper corner", "1, 1.6"},
+                                               {"Objective/Desired state", "t"}});
                 }),
                 HasSubstr("outside the table"));
   }
