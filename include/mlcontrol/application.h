@@ -53,7 +53,8 @@ namespace mlcontrol
 
     /**
      * Fills an empty triangulation, the same on all ranks, in place of Mesh/File and the box. Its
-     * active cells, with their material and boundary ids, carry V_H. Manifolds are not followed.
+     * active cells, with their material and boundary ids, carry V_H. Refinement follows its
+     * manifolds.
      */
     virtual void create_mesh(dealii::Triangulation<dim> &triangulation) const;
 

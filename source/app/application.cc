@@ -90,10 +90,10 @@ namespace mlcontrol
     static CodedInput coded_input(const Application<dim> &application)
     {
       CodedInput input;
-      dealii::Triangulation<dim> triangulation;
-      application.create_mesh(triangulation);
-      if (triangulation.n_levels() > 0)
-        input.mesh = to_raw_mesh(triangulation);
+      const auto triangulation = std::make_shared<dealii::Triangulation<dim>>();
+      application.create_mesh(*triangulation);
+      if (triangulation->n_levels() > 0)
+        input.mesh = to_raw_mesh<dim>(triangulation);
 
       Laws<dim> laws;
       application.define_laws(laws);

@@ -97,7 +97,7 @@ namespace mlcontrol
         for (const std::string &notice : study->remarks.notices)
           err << "Notice: " << notice << '\n';
         const DiscretizationSettings &discretization = study->settings.discretization;
-        out << parameters.text("Solver/Method") << " from " << study->mesh.cells.size() << ' '
+        out << parameters.text("Solver/Method") << " from " << study->mesh.n_cells << ' '
             << CellShape::of(study->mesh.shape).plural_name << " of degree "
             << discretization.degree << " on " << name_of(discretization.engine)
             << ", control cost " << format_number(study->problem.control_cost) << ", "

@@ -1,20 +1,20 @@
 #pragma once
 
-#include "discretization/coarse_space.h"
-#include "linear/factorization.h"
+#include "base/array.h"
+
+#include <functional>
 
 namespace mlcontrol
 {
-  /// Exact solves on one of the first levels, for one unknown or for the state and the adjoint.
+  /// Where a multigrid cycle ends: a factorisation on a small level, or an algebraic cycle on a
+  /// large coarse mesh.
   struct CoarseSolver
   {
-    bool is_regular() const { return factorization != nullptr; }
-
-    /// Replaces a load of each unknown by the solution.
-    void solve(std::vector<Vector> &unknowns) const;
+    bool is_regular() const { return solve != nullptr; }
 
     unsigned int index;
-    const CoarseSpace &space;
-    std::unique_ptr<Factorization> factorization;
+
+    /// Replaces a load of each unknown by the solution.
+    std::function<void(std::vector<Vector> &unknowns)> solve;
   };
 } // namespace mlcontrol

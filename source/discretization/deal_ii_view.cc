@@ -19,7 +19,7 @@ namespace mlcontrol
       }
 
       const dealii::DoFHandler<dim> &dof_handler() const override { return level.dof_handler; }
-      const dealii::Mapping<dim> &mapping() const override { return *level.element->mapping; }
+      const dealii::Mapping<dim> &mapping() const override { return *level.mapping; }
 
     private:
       void copy(const Vector &function, deal_ii::LevelVector &target) const override

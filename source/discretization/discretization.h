@@ -22,6 +22,7 @@ namespace mlcontrol
     /// Keeps the entries, as vmult() needs. Until then they depend on the vectors they came from.
     virtual void store() = 0;
 
+    virtual bool has_stiffness() const = 0;
     virtual bool is_symmetric() const { return true; }
     virtual void transposed_vmult(Vector &load, const Vector &function) const
     {
@@ -46,6 +47,30 @@ namespace mlcontrol
     matrix = std::move(new_matrix);
     matrix->store();
   }
+
+  /// A small space of functions on the finest level, such as V_H. Every rank has all its
+  /// coefficients.
+  class Subspace
+  {
+  public:
+    virtual ~Subspace() = default;
+
+    virtual unsigned int dimension() const = 0;
+
+    /// The function with these leading coefficients.
+    virtual Vector expand(const Vector &coefficients) const = 0;
+
+    /// A load, tested with the basis.
+    virtual Vector collect(const Vector &load) const = 0;
+
+    /// A function in the space that is near this one, but for its Dirichlet values.
+    virtual Vector approximate(const Vector &function) const = 0;
+
+    /// The Galerkin matrix. In the same pass, the loads of some functions.
+    virtual BorderedMatrix project(Matrix &matrix,
+                                   const std::vector<Vector> &functions,
+                                   std::vector<Vector> &loads) const = 0;
+  };
 
   /// Values that are not finite are left out, and the complaint names the first.
   struct NodalValues
@@ -194,8 +219,17 @@ namespace mlcontrol
     /// The finest level with at most so many nodes in all components, or else the first.
     unsigned int last_within(double n_dofs) const;
 
-    /// A level as all ranks see it.
-    virtual const CoarseSpace &coarse_space(unsigned int index) const = 0;
+    /// Too large to factorise. Then aggregates of its nodes make the levels below it.
+    virtual bool has_large_mesh() const = 0;
+
+    /// The space of a level, or for -1, -2, ... those of the aggregates. The size counts Dirichlet
+    /// nodes too.
+    virtual std::unique_ptr<Subspace> subspace(int index) const = 0;
+    virtual double subspace_size(int index) const = 0;
+
+    /// The least such index. It is 0 unless the mesh is large, and the equation one with mass
+    /// matrices besides A.
+    virtual int first_subspace() const = 0;
 
     /// These go between the level `index` and the finest.
     virtual Vector prolongate(Vector function, unsigned int index) const = 0;
@@ -218,10 +252,14 @@ namespace mlcontrol
     virtual std::unique_ptr<LinearOperator>
     precondition(const Matrix &k, Orientation orientation, LinearSolver kind) const = 0;
 
-    /// A multigrid cycle for F′ that ends on the level `index`. Empty if F′ is singular there.
+    /// A multigrid cycle for F′ that ends on a level of at most so many nodes. Empty if F′ is
+    /// singular there.
     using CoupledCycle = std::function<Iterate(const Iterate &load)>;
-    virtual CoupledCycle
-    precondition(const Matrix &k, const Matrix &c, const Matrix &w, unsigned int index) const = 0;
+    virtual CoupledCycle precondition(const Matrix &k,
+                                      const Matrix &c,
+                                      const Matrix &w,
+                                      double most_coarse_nodes,
+                                      LinearSolver kind) const = 0;
 
     /// Formulas at the finest level's nodes, one for each component.
     virtual NodalValues nodal_values(const Terms &formulas) const = 0;
@@ -230,7 +268,7 @@ namespace mlcontrol
     virtual Coordinates place_of_maximum(const Vector &function) const = 0;
 
     /// The control is zero where it does not act.
-    virtual ProbeValues probe(const Iterate &solution, const Coordinates &point) const = 0;
+    virtual ProbeValues probe(const Iterate &solution, const MeshPoint &point) const = 0;
 
     /// The arguments must outlive the result.
     virtual std::unique_ptr<FieldWriter>

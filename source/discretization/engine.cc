@@ -101,8 +101,12 @@ namespace mlcontrol
   void Engine::average_diffusion(const Mean mean)
   {
     jumps->mean = mean;
-    if (jumps->flux_part() == Jumps::linear_part)
-      reassemble();
+    if (jumps->flux_part() != Jumps::linear_part)
+      return;
+    reassemble();
+    known_algebraic_levels.erase(top());
+    if (top() == 0)
+      known_aggregates.clear();
   }
 
   Coordinates Engine::place_of_maximum(const Vector &function) const
@@ -146,20 +150,20 @@ namespace mlcontrol
     return {std::move(values), checks.first_complaint()};
   }
 
-  ProbeValues Engine::probe(const Iterate &solution, const Coordinates &point) const
+  ProbeValues Engine::probe(const Iterate &solution, const MeshPoint &point) const
   {
     // A cell in which the control acts comes first, and then the one that holds the point best.
     const unsigned int n = problem.slots.n_components;
     PointwiseFields fields(problem);
     std::vector<std::array<double, 2>> ranking;
     std::vector<double> values;
-    for (Sighting &seen : locate(solution, point))
+    for (Sighting &seen : locate(solution, point.straightened))
       {
         std::vector<double> control(n);
         bool acts = false;
         seen.parts.push_back(Points::cells);
         for (const int part : seen.parts)
-          acts |= fields.set_control(part, point, seen.material, seen.adjoint, control);
+          acts |= fields.set_control(part, point.position, seen.material, seen.adjoint, control);
         ranking.push_back({acts ? 1. : 0., seen.depth});
         for (const std::vector<double> *field : {&seen.state, &seen.adjoint, &control})
           values.insert(values.end(), field->begin(), field->end());

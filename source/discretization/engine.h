@@ -9,6 +9,8 @@
 
 namespace mlcontrol
 {
+  class AlgebraicLevels;
+  class Aggregates;
   struct AssembledMatrix;
 
   using CutVisitor = std::function<void(const LoosePoints &, int material)>;
@@ -46,7 +48,13 @@ namespace mlcontrol
     /// It has scratch space, which passes over a level write to.
     const std::unique_ptr<Jumps> jumps;
 
-    const CoarseSpace &coarse_space(unsigned int index) const final;
+    /// A level as all ranks see it.
+    const CoarseSpace &coarse_space(unsigned int index) const;
+
+    bool has_large_mesh() const final;
+    std::unique_ptr<Subspace> subspace(int index) const final;
+    double subspace_size(int index) const final;
+    int first_subspace() const final;
     Vector prolongate(Vector function, unsigned int index) const final;
     Vector restrict_load(const Vector &load, unsigned int index) const final;
     Vector interpolate(const Vector &function, unsigned int index) const final;
@@ -55,11 +63,14 @@ namespace mlcontrol
     void average_diffusion(Mean mean) final;
     std::unique_ptr<LinearOperator>
     precondition(const Matrix &k, Orientation orientation, LinearSolver kind) const final;
-    CoupledCycle
-    precondition(const Matrix &k, const Matrix &c, const Matrix &w, unsigned int index) const final;
+    CoupledCycle precondition(const Matrix &k,
+                              const Matrix &c,
+                              const Matrix &w,
+                              double most_coarse_nodes,
+                              LinearSolver kind) const final;
     NodalValues nodal_values(const Terms &formulas) const final;
     Coordinates place_of_maximum(const Vector &function) const final;
-    ProbeValues probe(const Iterate &solution, const Coordinates &point) const final;
+    ProbeValues probe(const Iterate &solution, const MeshPoint &point) const final;
 
     /// Of the finest level.
     virtual std::unique_ptr<Integrator> integrator(const Vector *adjoint_for_kinks) const = 0;
@@ -83,16 +94,33 @@ namespace mlcontrol
     virtual BorderedMatrix definite_matrix(const Matrix &k, unsigned int index) const = 0;
     virtual AssembledMatrix assembled_matrix(const Matrix &k, Orientation orientation) const = 0;
 
+    virtual AssembledMatrix assembled_stiffness(unsigned int index) const = 0;
     virtual std::unique_ptr<LinearOperator>
     multigrid(const Matrix &k, Orientation orientation, CoarseSolver coarse) const = 0;
     virtual CoupledCycle
     multigrid(const Matrix &k, const Matrix &c, const Matrix &w, CoarseSolver coarse) const = 0;
 
-    /// One for each of this rank's cells that holds the point.
+    /// One for each of this rank's cells that holds a point while it is straight.
     virtual std::vector<Sighting> locate(const Iterate &solution,
                                          const Coordinates &point) const = 0;
 
+    /// Whether K, C and W have only mass matrices besides A, so that its aggregates serve all
+    /// three.
+    bool has_lumped_laws() const;
+
+    /// Of A on a level.
+    const std::shared_ptr<const AlgebraicLevels> &algebraic_levels(unsigned int index) const;
+
+    /// `lumped` is K without A, and for F′ also C and W.
+    CoarseSolver algebraic_solver(const Matrix &k,
+                                  std::vector<Vector> lumped,
+                                  Orientation orientation,
+                                  bool is_whole_cycle,
+                                  double most_coarse_nodes) const;
+
     mutable std::map<unsigned int, CoarseSpace> coarse_spaces;
+    mutable std::map<unsigned int, std::shared_ptr<const AlgebraicLevels>> known_algebraic_levels;
+    mutable std::map<int, std::shared_ptr<const Aggregates>> known_aggregates;
   };
 
   /// The parts of those faces of a cell that hold a point, given its linear shape functions there.

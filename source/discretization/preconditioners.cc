@@ -1,7 +1,7 @@
 // The choice of a preconditioner and of its coarse level, for both engines.
 
 #include "discretization/engine.h"
-#include "linear/trilinos_preconditioners.h"
+#include "linear/algebraic_cycle.h"
 
 namespace mlcontrol
 {
@@ -37,7 +37,78 @@ namespace mlcontrol
       std::unique_ptr<LinearOperator> method;
       std::optional<CoarseSolver> coarse;
     };
+
+    /// Of a cycle for one unknown.
+    constexpr double most_elliptic_coarse_nodes = 300;
+
+    /// An algebraic cycle on the finest level.
+    class WholeCycle : public LinearOperator
+    {
+    public:
+      explicit WholeCycle(CoarseSolver solver)
+        : solver(std::move(solver))
+      {
+      }
+
+      void vmult(Vector &function, const Vector &load) const override
+      {
+        std::vector<Vector> unknowns(1, load);
+        solver.solve(unknowns);
+        function = std::move(unknowns[0]);
+      }
+
+    private:
+      const CoarseSolver solver;
+    };
+
+    CoarseSolver exact_solver(const unsigned int index,
+                              const CoarseSpace &space,
+                              const std::shared_ptr<const Factorization> &factorization)
+    {
+      if (!factorization)
+        return {index, nullptr};
+      return {index, [&space, factorization](std::vector<Vector> &unknowns) {
+                std::vector<Vector *> pointers;
+                pointers.reserve(unknowns.size());
+                for (Vector &unknown : unknowns)
+                  pointers.push_back(&(unknown = space.collect(unknown)));
+                factorization->solve(pointers);
+                for (Vector &unknown : unknowns)
+                  unknown = space.expand(unknown);
+              }};
+    }
   } // namespace
+
+  CoarseSolver Engine::algebraic_solver(const Matrix &k,
+                                        std::vector<Vector> lumped,
+                                        const Orientation orientation,
+                                        const bool is_whole_cycle,
+                                        const double most_coarse_nodes) const
+  {
+    const unsigned int index = is_whole_cycle ? top() : 0;
+    for (Vector &mass : lumped)
+      mass = restrict_load(mass, index);
+    if (!has_lumped_laws())
+      lumped[0] = space(index).zero_vector();
+    const auto cycle = std::make_shared<AlgebraicCycle>(
+      has_lumped_laws() ?
+        algebraic_levels(index) :
+        std::make_shared<AlgebraicLevels>(assembled_matrix(k, Orientation::plain), ranks),
+      std::move(lumped), most_coarse_nodes, orientation);
+    if (!cycle->is_regular())
+      return {index, nullptr};
+
+    // Below a geometric cycle it is cheap, and should not be what holds that back.
+    return {index, [cycle, &level = space(index),
+                    n_cycles = is_whole_cycle ? 1 : 2](std::vector<Vector> &unknowns) {
+              cycle->solve(unknowns, n_cycles);
+              for (Vector &function : unknowns)
+                {
+                  level.layout().update_ghosts(function.data());
+                  level.clear_dirichlet_nodes(function);
+                }
+            }};
+  }
 
   std::unique_ptr<LinearOperator>
   Engine::precondition(const Matrix &k, const Orientation orientation, LinearSolver kind) const
@@ -49,36 +120,68 @@ namespace mlcontrol
       return std::make_unique<AlgebraicPreconditioner>(
         *this, make_algebraic_multigrid(assembled_matrix(k, orientation)), std::nullopt);
 
-    // Without a coarse level of some size, the iterations of Schwarz's method grow as 1/h.
+    const bool is_algebraic =
+      kind == LinearSolver::aggregation || (has_large_mesh() && (top() == 0 || !has_lumped_laws()));
     const bool is_schwarz = kind == LinearSolver::domain_decomposition;
-    const unsigned int index =
-      last_within(is_schwarz ? std::min(static_cast<double>(finest().n_dofs()) / 10,
-                                        mesh.dim() == 2 ? 20000. : 5000.) :
-                               300);
-    const BorderedMatrix matrix = definite_matrix(k, index);
-    CoarseSolver coarse{
-      index, coarse_space(index),
-      Factorization::of(orientation == Orientation::plain ? matrix : matrix.transposed())};
+    CoarseSolver coarse{0, nullptr};
+    if (is_algebraic || has_large_mesh())
+      coarse =
+        algebraic_solver(k, {k.strength()}, orientation, is_algebraic, most_elliptic_coarse_nodes);
+    else
+      {
+        // Without a coarse level of some size, the iterations of Schwarz's method grow as 1/h.
+        const unsigned int index =
+          last_within(is_schwarz ? std::min(static_cast<double>(finest().n_dofs()) / 10,
+                                            mesh.dim() == 2 ? 20000. : 5000.) :
+                                   most_elliptic_coarse_nodes);
+        const BorderedMatrix matrix = definite_matrix(k, index);
+        coarse = exact_solver(
+          index, coarse_space(index),
+          Factorization::of(orientation == Orientation::plain ? matrix : matrix.transposed()));
+      }
     if (!coarse.is_regular())
       return nullptr;
     if (is_schwarz)
       return std::make_unique<AlgebraicPreconditioner>(
         *this, make_subdomain_solves(assembled_matrix(k, orientation)), std::move(coarse));
-    return multigrid(k, orientation, std::move(coarse));
+    return is_algebraic ? std::make_unique<WholeCycle>(std::move(coarse)) :
+                          multigrid(k, orientation, std::move(coarse));
   }
 
   Discretization::CoupledCycle Engine::precondition(const Matrix &k,
                                                     const Matrix &c,
                                                     const Matrix &w,
-                                                    const unsigned int index) const
+                                                    const double most_coarse_nodes,
+                                                    const LinearSolver kind) const
   {
-    // The finest level's convection would be unstable on a coarse one, which has its own.
-    std::vector<Vector> none;
-    const std::array<BorderedMatrix, 3> blocks = {
-      problem.convection.empty() ? k.project(index, {}, none) : definite_matrix(k, index),
-      c.project(index, {}, none), w.project(index, {}, none)};
-    CoarseSolver coarse{index, coarse_space(index),
-                        Factorization::of(blocks[0], blocks[1], blocks[2])};
-    return coarse.is_regular() ? multigrid(k, c, w, std::move(coarse)) : CoupledCycle();
+    const unsigned int index = last_within(most_coarse_nodes);
+    const bool is_too_large =
+      has_large_mesh() && static_cast<double>(space(index).n_dofs()) > most_coarse_nodes;
+    const bool is_algebraic =
+      (kind == LinearSolver::aggregation && (index < top() || is_too_large)) ||
+      (is_too_large && (top() == 0 || !has_lumped_laws()));
+    CoarseSolver coarse{index, nullptr};
+    if (is_algebraic || is_too_large)
+      coarse = algebraic_solver(k, {k.row_sums(), c.row_sums(), w.row_sums()}, Orientation::plain,
+                                is_algebraic, most_coarse_nodes);
+    else
+      {
+        // The finest level's convection would be unstable on a coarse one, which has its own.
+        std::vector<Vector> none;
+        const std::array<BorderedMatrix, 3> blocks = {
+          problem.convection.empty() ? k.project(index, {}, none) : definite_matrix(k, index),
+          c.project(index, {}, none), w.project(index, {}, none)};
+        coarse = exact_solver(index, coarse_space(index),
+                              Factorization::of(blocks[0], blocks[1], blocks[2]));
+      }
+    if (!coarse.is_regular())
+      return nullptr;
+    if (!is_algebraic)
+      return multigrid(k, c, w, std::move(coarse));
+    return [coarse](const Iterate &load) {
+      std::vector<Vector> unknowns = {load.state, load.adjoint};
+      coarse.solve(unknowns);
+      return Iterate{std::move(unknowns[0]), std::move(unknowns[1])};
+    };
   }
 } // namespace mlcontrol

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/array.h"
+#include "base/point.h"
 
 /// What crosses the seam of discretization.h. Norms are L² unless they say otherwise.
 namespace mlcontrol
@@ -56,6 +57,13 @@ namespace mlcontrol
     double relative = 0;
     /// The share of each of this rank's cells in relative².
     std::vector<double> indicators;
+  };
+
+  /// A point, and the one of the straight cells that the mesh's curves move there.
+  struct MeshPoint
+  {
+    Coordinates position;
+    Coordinates straightened;
   };
 
   /// By component.

@@ -12,7 +12,10 @@ namespace mlcontrol
   {
     geometric_multigrid,
     algebraic_multigrid,
-    domain_decomposition
+    domain_decomposition,
+
+    /// No choice of the user's: what takes over where geometric multigrid is slow.
+    aggregation
   };
 
   enum class Accuracy
@@ -29,6 +32,12 @@ namespace mlcontrol
     arithmetic,
     harmonic
   };
+
+  /// A coarse mesh with more unknowns than this is not factorised, unless there is convection.
+  inline double most_factorized_dofs(const unsigned int dim)
+  {
+    return dim == 2 ? 8000 : 2500;
+  }
 
   struct DiscretizationSettings
   {

@@ -79,8 +79,9 @@ namespace mlcontrol
           }
         const std::set<int> ids = is_all ? std::set<int>() : ids_of(word, mesh);
         for (unsigned int part = 0; part < mesh.parts.size(); ++part)
-          if (is_all || std::any_of(mesh.parts[part].begin(), mesh.parts[part].end(),
-                                    [&](const int id) { return ids.count(id) > 0; }))
+          if ((is_all && mesh.axis_parts.count(part) == 0) ||
+              std::any_of(mesh.parts[part].begin(), mesh.parts[part].end(),
+                          [&](const int id) { return ids.count(id) > 0; }))
             parts.insert(part);
       }
   }

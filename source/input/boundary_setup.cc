@@ -48,7 +48,8 @@ namespace mlcontrol
     void resolve_others(std::vector<BoundaryLaw> &laws, const CoarseMesh &mesh)
     {
       for (unsigned int part = 0; part < mesh.parts.size(); ++part)
-        if (std::none_of(laws.begin(), laws.end(), [part](const BoundaryLaw &law) {
+        if (mesh.axis_parts.count(part) == 0 &&
+            std::none_of(laws.begin(), laws.end(), [part](const BoundaryLaw &law) {
               return law.selection.parts.count(part) > 0;
             }))
           for (BoundaryLaw &law : laws)
@@ -80,6 +81,9 @@ namespace mlcontrol
           const Term term = reader.number(law.law);
           for (const unsigned int part : law.selection.parts)
             {
+              // Only a system may need a value on the axis, for a radial component.
+              if (mesh.axis_parts.count(part) > 0 && problem.slots.n_components == 1)
+                continue;
               if (has_condition[part])
                 reader.parameters.refuse(law.key, "the boundary part " + describe_part(mesh, part) +
                                                     " has two conditions" +
@@ -100,7 +104,7 @@ namespace mlcontrol
 
       std::vector<std::string> missing;
       for (unsigned int part = 0; part < mesh.parts.size(); ++part)
-        if (!has_condition[part])
+        if (!has_condition[part] && mesh.axis_parts.count(part) == 0)
           missing.push_back(describe_part(mesh, part));
       if (!missing.empty())
         reader.parameters.refuse(

@@ -18,6 +18,15 @@ namespace mlcontrol::internal
       prm.declare_entry("Scale", "1", Double(0),
                         "Multiplies the mesh's coordinates, as 0.001 does for a mesh in "
                         "millimetres. All other keys mean the scaled ones.");
+      prm.declare_entry("Follow curves", "true", Bool(),
+                        "Refinement follows the higher-order cells of a file, Boundary shape, and "
+                        "the manifolds of an application. If false, edges are straight.");
+      prm.declare_entry("Boundary shape", "", Anything(),
+                        "`parts: formula; ...`: these parts of the boundary, or groups of inner "
+                        "faces, lie where the formula is zero.");
+      prm.declare_entry("Coordinates", "cartesian", Selection("cartesian|axisymmetric"),
+                        "If `axisymmetric`, the 2D mesh turns about the y axis: x is the radius, "
+                        "and all integrals carry 2πx.");
       prm.declare_entry("Cell type", "hypercube", Selection("hypercube|simplex"),
                         "The cells of the box.");
       prm.declare_entry("Lower corner", "", Anything(),

@@ -58,6 +58,7 @@ namespace mlcontrol
     , n_ranks(n_ranks)
     , n_components(problem.slots.n_components)
   {
+    aggregates = problem.convection.empty() && settings.refinement.coarse_halvings == 0;
     const bool has_reaction = problem.traits.has_laws;
     const auto [engine, degree] = settings.discretization;
     const bool has_patches = engine == EngineName::patches;
@@ -90,13 +91,14 @@ namespace mlcontrol
 
   double MemoryModel::bytes(const double n_coarse_nodes, const double n_nodes) const
   {
-    // Every rank has the coarse mesh, and the factors of a system on it: at degree 1 if it is
-    // large.
-    const double n = n_coarse_nodes / nodes_per_vertex;
+    // Every rank reads the coarse mesh, and has the factors of a system on it or on aggregates: at
+    // degree 1 if it is large.
+    const double n_vertices = n_coarse_nodes / nodes_per_vertex;
+    const double n = aggregates ? std::min(n_vertices, 2 * most_factorized_dofs(dim)) : n_vertices;
     const double factors = dim == 2 ? 450 * n * std::log2(n) : 1500 * std::pow(n, 4. / 3);
-    return n_ranks * (start_up + 1500 * cells_per_node * n_coarse_nodes +
+    return n_ranks * (start_up + 800 * cells_per_node * n_coarse_nodes +
                       n_components * n_components * factors) +
-           per_node * n_nodes;
+           (dim == 2 ? 700 : 2000) * n_components * n_components * n_vertices + per_node * n_nodes;
   }
 
   double MemoryModel::most_nodes(const double n_coarse_nodes, const double available) const

@@ -30,6 +30,7 @@ namespace mlcontrol
     double cells_per_node;
     double nodes_per_vertex;
     unsigned int n_components;
+    bool aggregates;
     double per_node;
   };
 } // namespace mlcontrol

@@ -68,12 +68,12 @@ namespace mlcontrol
     }
   } // namespace
 
-  double mesh_scale(const internal::Parameters &parameters)
+  MeshOptions mesh_options(const internal::Parameters &parameters)
   {
     const double scale = parameters.number("Mesh/Scale");
     if (!(scale > 0))
       parameters.refuse("Mesh/Scale", "it must be positive.");
-    return scale;
+    return {scale, parameters.text("Mesh/Follow curves") == "true"};
   }
 
   CoarseMesh make_mesh(const internal::Parameters &parameters)
@@ -85,14 +85,14 @@ namespace mlcontrol
         check_fits(box, parameters);
         return {generate(box), box.dim,
                 "the box of Mesh/Lower corner, Upper corner and Subdivisions",
-                mesh_scale(parameters)};
+                mesh_options(parameters)};
       }
 
     std::string bytes;
     parameters.within("Mesh/File",
                       [&] { bytes = read_file(file, limits::data_file_bytes, parameters.ranks); });
     RawMesh raw = parse_mesh(std::exchange(bytes, {}), file, parameters.ranks);
-    return {std::move(raw), parameters.dim, file, mesh_scale(parameters)};
+    return {std::move(raw), parameters.dim, file, mesh_options(parameters)};
   }
 
   Coordinates parse_point(const std::string &text, const unsigned int dim)

@@ -11,6 +11,6 @@ namespace mlcontrol
   /// Numbers such as "0.5, 2", as many as the dimension.
   Coordinates parse_point(const std::string &text, unsigned int dim);
 
-  /// Mesh/Scale. Throws InputError.
-  double mesh_scale(const internal::Parameters &parameters);
+  /// Throws InputError.
+  MeshOptions mesh_options(const internal::Parameters &parameters);
 } // namespace mlcontrol

@@ -2,6 +2,7 @@
 
 #include "input/boundary_setup.h"
 #include "input/equation_setup.h"
+#include "input/geometry_setup.h"
 #include "problem/evaluator.h"
 
 namespace mlcontrol
@@ -27,7 +28,7 @@ namespace mlcontrol
   } // namespace
 
   Problem make_problem(const internal::Parameters &parameters,
-                       const CoarseMesh &mesh,
+                       CoarseMesh &mesh,
                        const CodedInput &coded,
                        Remarks &remarks)
   {
@@ -40,6 +41,7 @@ namespace mlcontrol
     };
 
     Problem problem(reader.slots);
+    set_geometry(mesh, problem, reader);
     problem.control_cost = control_cost;
     problem.sparsity_cost = parameters.number("Objective/Sparsity cost");
     const std::vector<bool> has_reaction = set_equation(problem, reader);

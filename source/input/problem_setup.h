@@ -9,7 +9,7 @@ namespace mlcontrol
 {
   /// Throws InputError.
   Problem make_problem(const internal::Parameters &parameters,
-                       const CoarseMesh &mesh,
+                       CoarseMesh &mesh,
                        const CodedInput &coded,
                        Remarks &remarks);
 } // namespace mlcontrol

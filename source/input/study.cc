@@ -83,7 +83,7 @@ namespace mlcontrol
           "Mesh/File",
           "this application creates its own mesh, so the file would be ignored. Remove it.");
       CoarseMesh mesh = coded ? CoarseMesh(std::move(*coded), parameters.dim,
-                                           "the application's mesh", mesh_scale(parameters)) :
+                                           "the application's mesh", mesh_options(parameters)) :
                                 make_mesh(parameters);
       for (const char *key :
            {"Mesh/Cell type", "Mesh/Lower corner", "Mesh/Upper corner", "Mesh/Subdivisions"})
@@ -93,14 +93,20 @@ namespace mlcontrol
       return mesh;
     }
 
-    std::vector<Coordinates> read_probe_points(const Parameters &parameters, const CoarseMesh &mesh)
+    std::vector<MeshPoint> read_probe_points(const Parameters &parameters, const CoarseMesh &mesh)
     {
       const std::string key = "Output/Probe points";
-      std::vector<Coordinates> points;
+      std::vector<MeshPoint> points;
       parameters.within(key, [&] {
         for (const std::string &text : split(parameters.text(key), ';'))
-          if (!text.empty() && !mesh.contains(points.emplace_back(parse_point(text, mesh.dim()))))
-            throw InputError(format_point(points.back(), mesh.dim()) + " lies outside the mesh.");
+          if (!text.empty())
+            {
+              const Coordinates point = parse_point(text, mesh.dim());
+              const std::optional<Coordinates> straightened = mesh.straightened(point);
+              if (!straightened)
+                throw InputError(format_point(point, mesh.dim()) + " lies outside the mesh.");
+              points.push_back({point, *straightened});
+            }
       });
       return points;
     }
@@ -115,6 +121,7 @@ namespace mlcontrol
       };
       const CellShape &shape = CellShape::of(study.mesh.shape);
       const bool is_distorted =
+        !study.mesh.curves.are_straight() || !study.problem.measure.is(1) ||
         std::any_of(study.mesh.cells.begin(), study.mesh.cells.end(), [&](const MacroCell &cell) {
           return std::abs(
                    determinant(shape.jacobian(cell.corners, shape.vertex(0))) /
@@ -137,7 +144,7 @@ namespace mlcontrol
     void check_size(Study &study, const Parameters &parameters)
     {
       const RefinementSettings &refinement = study.settings.refinement;
-      const UniformSizes sizes(study.mesh, study.settings.discretization.degree);
+      const UniformSizes &sizes = study.sizes;
       const double n_coarse = sizes.n_nodes(refinement.coarse_halvings);
       const double n_uniform = sizes.n_nodes(refinement.n_uniform_halvings());
       if (refinement.adaptive && n_uniform > refinement.most_nodes)
@@ -195,23 +202,33 @@ namespace mlcontrol
     : ranks(parameters.ranks)
     , settings(read_settings(parameters))
     , mesh(choose_mesh(parameters, std::exchange(coded.mesh, std::nullopt)))
-    , remarks(mesh.remarks)
+
     , problem(make_problem(parameters, mesh, coded, remarks))
+    , sizes(mesh, parameters.count("Discretization/Degree"))
     , probe_points(read_probe_points(parameters, mesh))
   {
     settings.discretization = choose_discretization(parameters, problem, mesh, settings.refinement);
     check_size(*this, parameters);
     for (const std::string &warning : engine_warnings(mesh, settings))
       remarks.warn(warning);
-    if (mesh.is_axisymmetric)
-      remarks.warn(parameters.text("Mesh/File") +
-                   ": its cells are axisymmetric, but the problem is solved as a plane one.");
+    remarks.add(mesh.remarks);
+    if (settings.refinement.n_uniform_halvings() == 0 &&
+        (!settings.refinement.adaptive || settings.refinement.n_steps == 0))
+      remarks.notice("with a single level, the discretisation error is unknown. Mesh/Refinement "
+                     "steps = 1 estimates it.");
+
+    // deal.II's triangulations need all coarse cells on every rank, and so do the values on the
+    // nodes.
+    constexpr std::size_t many_cells = 20000;
+    if (mesh.n_cells > many_cells && settings.discretization.engine == EngineName::patches &&
+        mesh.node_fields.empty())
+      mesh.keep_share(ranks);
   }
 
   std::vector<double> Study::level_sizes() const
   {
     const RefinementSettings &refinement = settings.refinement;
-    const UniformSizes sizes(mesh, settings.discretization.degree);
+
     std::vector<double> result;
     for (unsigned int n = refinement.initial_halvings; n <= refinement.n_uniform_halvings();
          n += refinement.halvings_per_step)
@@ -228,16 +245,17 @@ namespace mlcontrol
     result.summary.degree = study->settings.discretization.degree;
     for (const std::string &warning : study->remarks.warnings)
       result.summary.warnings.push_back(warning);
-    for (const Coordinates &point : study->probe_points)
+    for (const MeshPoint &point : study->probe_points)
       {
         const ProbeValues values = result.levels->probe(result.solution, point);
-        result.summary.probes.push_back({{point.begin(), point.begin() + study->mesh.dim()},
-                                         values.state[0],
-                                         values.adjoint[0],
-                                         values.control[0],
-                                         values.state,
-                                         values.adjoint,
-                                         values.control});
+        result.summary.probes.push_back(
+          {{point.position.begin(), point.position.begin() + study->mesh.dim()},
+           values.state[0],
+           values.adjoint[0],
+           values.control[0],
+           values.state,
+           values.adjoint,
+           values.control});
       }
     result.summary.seconds = stopwatch.seconds();
     result.summary.peak_memory_bytes = peak_memory(study->ranks);

@@ -18,7 +18,8 @@ namespace mlcontrol
     /// On all the input.
     Remarks remarks;
     Problem problem;
-    std::vector<Coordinates> probe_points;
+    UniformSizes sizes;
+    std::vector<MeshPoint> probe_points;
 
     /// Over all ranks.
     double estimated_bytes = 0;

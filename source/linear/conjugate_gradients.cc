@@ -9,7 +9,6 @@ namespace mlcontrol
 {
   namespace
   {
-    constexpr unsigned int most_iterations = 3000;
 
     /// Our vectors, with the members that SolverCG asks for. Their ghosts stay up to date.
     class SolverVector
@@ -107,7 +106,8 @@ namespace mlcontrol
       ErrorControl(const LinearOperator &preconditioner,
                    const SolverVector &solution,
                    const double accuracy,
-                   double &eigenvalue)
+                   double &eigenvalue,
+                   const unsigned int most_iterations)
         : SolverControl(most_iterations, 0, false, false)
         , preconditioner(preconditioner)
         , solution(solution)
@@ -154,12 +154,13 @@ namespace mlcontrol
                                    const NodeExchange &layout,
                                    Vector load,
                                    const double accuracy,
-                                   double &least_eigenvalue)
+                                   double &least_eigenvalue,
+                                   const unsigned int most_iterations)
   {
     const SolverVector b{&layout, std::move(load)};
     SolverVector x;
     x.reinit(b);
-    ErrorControl control(preconditioner, x, accuracy, least_eigenvalue);
+    ErrorControl control(preconditioner, x, accuracy, least_eigenvalue, most_iterations);
     dealii::PrimitiveVectorMemory<SolverVector> memory;
     dealii::SolverCG<SolverVector> solver(control, memory);
     solver.connect_coefficients_slot(

@@ -25,5 +25,6 @@ namespace mlcontrol
                                    const NodeExchange &layout,
                                    Vector load,
                                    double accuracy,
-                                   double &least_eigenvalue);
+                                   double &least_eigenvalue,
+                                   unsigned int most_iterations);
 } // namespace mlcontrol

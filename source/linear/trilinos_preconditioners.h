@@ -1,15 +1,13 @@
 #pragma once
 
-#include "linear/linear_operator.h"
-
-#include <deal.II/lac/trilinos_sparse_matrix.h>
+#include "linear/sparse_tools.h"
 
 namespace mlcontrol
 {
   /// The matrix that `entries` × `unit` stands for.
   struct AssembledMatrix
   {
-    std::shared_ptr<const dealii::TrilinosWrappers::SparseMatrix> entries;
+    std::shared_ptr<const TrilinosMatrix> entries;
     double unit = 1;
     bool is_symmetric = true;
     /// For several components: which of the owned rows belong to each.

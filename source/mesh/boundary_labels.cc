@@ -70,20 +70,35 @@ namespace mlcontrol
       std::vector<std::size_t> starts;
     };
 
-    /// In the order of the cells.
-    std::vector<Side> boundary_sides(const CoarseMesh &mesh, const std::vector<Side> &sides)
+    /// In the order of the cells. Notes the inner faces that are between materials or in groups.
+    std::vector<Side> boundary_sides(CoarseMesh &mesh,
+                                     const std::vector<Side> &sides,
+                                     const std::map<FaceKey, Groups> &tagged)
     {
       std::vector<Side> boundary;
       for (std::size_t first = 0, end = 0; first < sides.size(); first = end)
         {
           while (end < sides.size() && sides[end].key == sides[first].key)
             ++end;
+          const Side &side = sides[first];
           if (end - first == 1)
-            boundary.push_back(sides[first]);
-          else
-            check_neighbors(mesh.cells[sides[first].cell], sides[first].face,
-                            mesh.cells[sides[first + 1].cell], end - first,
-                            CellShape::of(mesh.shape));
+            {
+              boundary.push_back(side);
+              continue;
+            }
+          const auto [own, other] =
+            std::minmax(side, sides[first + 1], [&](const Side &a, const Side &b) {
+              return mesh.cells[a.cell].material < mesh.cells[b.cell].material;
+            });
+          check_neighbors(mesh.cells[own.cell], own.face, mesh.cells[other.cell], end - first,
+                          CellShape::of(mesh.shape));
+          const auto tags = tagged.find(side.key);
+          const int other_material = mesh.cells[other.cell].material;
+          if (tags != tagged.end())
+            mesh.surfaces.push_back(
+              {own.cell, own.face, other_material, {tags->second.begin(), tags->second.end()}});
+          else if (other_material != mesh.cells[own.cell].material)
+            mesh.surfaces.push_back({own.cell, own.face, other_material, {}});
         }
       std::sort(boundary.begin(), boundary.end(), [](const Side &a, const Side &b) {
         return std::tie(a.cell, a.face) < std::tie(b.cell, b.face);
@@ -148,7 +163,7 @@ namespace mlcontrol
         sets_at[node].push_back(id);
 
     std::map<Groups, int> parts;
-    for (const Side &side : boundary_sides(mesh, sides.all))
+    for (const Side &side : boundary_sides(mesh, sides.all, tagged))
       {
         // A face that is only in sets of nodes keeps the number 0 too.
         const auto tags = tagged.find(side.key);
@@ -163,7 +178,35 @@ namespace mlcontrol
         if (is_new)
           mesh.parts.emplace_back(ids.begin(), ids.end());
         mesh.cells[side.cell].parts[side.face] = entry->second;
+        mesh.surfaces.push_back({side.cell, side.face, std::nullopt, {}});
       }
     explain_void_groups(mesh, raw, with_faces);
+  }
+
+  void label_axis(CoarseMesh &mesh)
+  {
+    const double tolerance = 1e-9 * mesh.bounding_box()[1][0];
+    std::map<int, int> twins;
+    for (const SurfaceFace &surface : mesh.surfaces)
+      {
+        MacroCell &cell = mesh.cells[surface.cell];
+        int &part = cell.parts[surface.face];
+        const Entity edge(cell, CellShape::of(mesh.shape).faces[surface.face]);
+        if (part == MacroCell::interior ||
+            std::max(edge.corners[0][0], edge.corners[1][0]) > tolerance)
+          continue;
+        const auto [twin, is_new] = twins.try_emplace(part, mesh.parts.size());
+        if (is_new)
+          mesh.parts.push_back(std::vector(mesh.parts[part]));
+        mesh.axis_parts.insert(part = twin->second);
+      }
+
+    // A part that lay wholly on the axis has no face left, and needs no condition either.
+    for (const auto &[part, twin] : twins)
+      if (std::none_of(mesh.surfaces.begin(), mesh.surfaces.end(),
+                       [&, old = part](const SurfaceFace &surface) {
+                         return mesh.cells[surface.cell].parts[surface.face] == old;
+                       }))
+        mesh.axis_parts.insert(part);
   }
 } // namespace mlcontrol

@@ -66,6 +66,15 @@ namespace mlcontrol
                {a | c, a | d, b | d, c | d},
                {a | c, b | c, b | d, c | d}}};
     }
+
+    CellShape with_edges(CellShape shape)
+    {
+      for (unsigned int v = 0; v < shape.n_vertices; ++v)
+        for (unsigned int w = 0; w < v; ++w)
+          if (shape.is_simplex || __builtin_popcount(v ^ w) == 1)
+            shape.edges.push_back(1U << v | 1U << w);
+      return shape;
+    }
   } // namespace
 
   std::vector<unsigned int> members(const VertexSet set)
@@ -93,9 +102,10 @@ namespace mlcontrol
   const CellShape &CellShape::of(const Shape shape)
   {
     static const std::array<CellShape, 5> shapes = {
-      hypercube(Shape::line, "lines", 1, Shape::line), triangle(),
-      hypercube(Shape::quadrilateral, "quadrilaterals", 2, Shape::line), tetrahedron(),
-      hypercube(Shape::hexahedron, "hexahedra", 3, Shape::quadrilateral)};
+      with_edges(hypercube(Shape::line, "lines", 1, Shape::line)), with_edges(triangle()),
+      with_edges(hypercube(Shape::quadrilateral, "quadrilaterals", 2, Shape::line)),
+      with_edges(tetrahedron()),
+      with_edges(hypercube(Shape::hexahedron, "hexahedra", 3, Shape::quadrilateral))};
     return shapes[static_cast<std::size_t>(shape)];
   }
 

@@ -47,6 +47,8 @@ namespace mlcontrol
      */
     std::vector<PerVertex<VertexSet>> children;
 
+    std::vector<VertexSet> edges = {};
+
     Coordinates vertex(unsigned int v) const;
     Corners vertices() const;
     double volume() const { return !is_simplex ? 1. : dim == 2 ? 1. / 2 : 1. / 6; }

@@ -1,6 +1,7 @@
 #include "mesh/coarse_mesh.h"
 
 #include "base/text.h"
+#include "mesh/bending.h"
 #include "mesh/body_checks.h"
 #include "mesh/boundary_labels.h"
 #include "mesh/cell_checks.h"
@@ -12,7 +13,6 @@
 #include <limits>
 #include <numeric>
 #include <set>
-#include <unordered_set>
 #include <utility>
 
 namespace mlcontrol
@@ -197,6 +197,8 @@ namespace mlcontrol
       sort_in_space(centers, 0, centers.size());
       for (std::size_t c = 0; c < centers.size(); ++c)
         mesh.cells[centers[c].second].key.root = c;
+      for (SurfaceFace &surface : mesh.surfaces)
+        surface.cell = mesh.cells[surface.cell].key.root;
 
       constexpr GlobalIndex unused = ~GlobalIndex(0);
       std::vector<GlobalIndex> numbers(n_points, unused);
@@ -220,6 +222,18 @@ namespace mlcontrol
       return old_numbers;
     }
 
+    Bounds bounds_of_cells(const std::vector<MacroCell> &cells, const CellShape &shape)
+    {
+      Bounds box = {cells[0].corners[0], cells[0].corners[0]};
+      for (const MacroCell &cell : cells)
+        {
+          const Bounds own = bounds_of(cell.corners.data(), shape.n_vertices);
+          const std::array<Coordinates, 4> both = {box[0], box[1], own[0], own[1]};
+          box = bounds_of(both.data(), both.size());
+        }
+      return box;
+    }
+
     NodeField at_vertices(const NodeField &field, const std::vector<std::size_t> &old_numbers)
     {
       NodeField result{field.n_components, {}};
@@ -233,12 +247,13 @@ namespace mlcontrol
   CoarseMesh::CoarseMesh(RawMesh raw,
                          const unsigned int dim,
                          const std::string &source,
-                         const double scale)
-    : is_axisymmetric(raw.is_axisymmetric)
+                         const MeshOptions &options)
+    : gives_curves(raw.gives_curves)
+    , is_axisymmetric(raw.is_axisymmetric)
     , remarks(std::move(raw.remarks))
   {
     for (Coordinates &point : raw.points)
-      point = scale * point;
+      point = options.scale * point;
     for (const auto &[group, name] : raw.group_names)
       if (group.first == dim || group.first + 1 == dim)
         (group.first == dim ? material_names : boundary_names)[group.second] = name;
@@ -254,14 +269,15 @@ namespace mlcontrol
         for (const auto &[name, field] : raw.node_fields)
           node_fields[name] = at_vertices(field, old_numbers);
         check_bodies(*this);
+        if (options.follows_curves)
+          follow_raw_curves(*this, raw, old_numbers, options.scale);
       }
     catch (const InputError &error)
       {
         throw InputError(source + ": " + error.what());
       }
-    if (raw.had_higher_order)
-      remarks.notice("the mesh has cells of second order or higher; they were read as first "
-                     "order, with straight edges.");
+    n_cells = cells.size();
+    box = bounds_of_cells(cells, CellShape::of(shape));
     remarks.add(std::exchange(remarks, {}), source + ": ");
   }
 
@@ -276,23 +292,26 @@ namespace mlcontrol
     return all;
   }
 
-  Bounds CoarseMesh::bounding_box() const
+  std::optional<Coordinates> CoarseMesh::straightened(const Coordinates &point) const
   {
-    Bounds box = {cells[0].corners[0], cells[0].corners[0]};
+    // A curved cell also takes points just outside it, so one that holds the point exactly comes
+    // first.
+    std::optional<Coordinates> best;
+    double least_miss = std::numeric_limits<double>::infinity();
+    const CellShape &of = CellShape::of(shape);
     for (const MacroCell &cell : cells)
-      {
-        const Bounds own = bounds_of(cell.corners.data(), CellShape::of(shape).n_vertices);
-        const std::array<Coordinates, 4> both = {box[0], box[1], own[0], own[1]};
-        box = bounds_of(both.data(), both.size());
-      }
-    return box;
-  }
-
-  bool CoarseMesh::contains(const Coordinates &point) const
-  {
-    return std::any_of(cells.begin(), cells.end(), [&](const MacroCell &cell) {
-      return CellShape::of(shape).locate(cell.corners, point).has_value();
-    });
+      if (!curves.bend(cell.key.root) && of.locate(cell.corners, point))
+        return point;
+      else if (const auto found =
+                 curves.bend(cell.key.root) ? curves.straightened(cell, point) : std::nullopt)
+        {
+          const Coordinates unit =
+            of.map(of.vertices(), of.locate(cell.corners, *found, 0.1).value());
+          const double miss = length(*found + curves.displacement(cell.key.root, unit) - point);
+          best = miss < least_miss ? found : best;
+          least_miss = std::min(miss, least_miss);
+        }
+    return best;
   }
 
   std::vector<std::size_t> CoarseMesh::components() const
@@ -317,9 +336,22 @@ namespace mlcontrol
     return result;
   }
 
-  MacroMesh CoarseMesh::distribute(const Communicator &ranks) const
+  std::shared_ptr<const MacroMesh> CoarseMesh::share(const Communicator &ranks) const
   {
-    return balanced({shape, ranks.is_root() ? cells : std::vector<MacroCell>()}, ranks);
+    const auto start = [&](const std::size_t rank) {
+      return cells.data() + (rank * cells.size() + ranks.size() - 1) / ranks.size();
+    };
+    return kept ? kept :
+                  std::make_shared<MacroMesh>(
+                    MacroMesh{shape, {start(ranks.rank()), start(ranks.rank() + 1)}});
+  }
+
+  void CoarseMesh::keep_share(const Communicator &ranks)
+  {
+    kept = ranks.size() == 1 ? std::make_shared<MacroMesh>(MacroMesh{shape, std::move(cells)}) :
+                               share(ranks);
+    cells = std::vector<MacroCell>();
+    surfaces = std::vector<SurfaceFace>();
   }
 
   UniformSizes::UniformSizes(const CoarseMesh &mesh, const unsigned int degree)
@@ -327,24 +359,28 @@ namespace mlcontrol
     , degree(degree)
   {
     const CellShape &shape = CellShape::of(mesh.shape);
-    // In two dimensions the faces are the edges; in three, two faces meet in one.
-    std::set<VertexSet> edges;
-    for (const VertexSet first : shape.faces)
-      for (const VertexSet second : shape.faces)
-        if (members(first & second).size() == 2)
-          edges.insert(first & second);
-
-    const auto count = [&](const auto &entities) {
-      std::unordered_set<EntityKey, EntityHash> distinct;
-      for (const MacroCell &cell : mesh.cells)
-        for (const VertexSet entity : entities)
-          distinct.insert(entity_key(cell.vertices, entity));
-      return static_cast<double>(distinct.size());
-    };
+    // Two cells share each inner face. In two dimensions those are the edges.
+    std::size_t n_sides = mesh.cells.size() * shape.faces.size();
+    std::vector<std::vector<std::uint32_t>> ends(shape.dim == 3 ? mesh.n_vertices : 0);
+    double n_edges = 0;
+    for (const MacroCell &cell : mesh.cells)
+      {
+        n_sides +=
+          most_faces - std::count(cell.parts.begin(), cell.parts.end(), MacroCell::interior);
+        for (unsigned int e = 0; shape.dim == 3 && e < shape.edges.size(); ++e)
+          {
+            const Entity::Key edge = Entity(cell, shape.edges[e]).key();
+            if (std::vector<std::uint32_t> &known = ends[edge[0]];
+                std::count(known.begin(), known.end(), edge[1]) == 0)
+              {
+                known.push_back(edge[1]);
+                ++n_edges;
+              }
+          }
+      }
     n_entities[0] = static_cast<double>(mesh.n_vertices);
-    n_entities[1] = count(edges);
-    if (shape.dim == 3)
-      n_entities[2] = count(shape.faces);
+    n_entities[1] = n_edges;
+    n_entities[shape.dim - 1] = static_cast<double>(n_sides) / 2;
     n_entities[shape.dim] = static_cast<double>(mesh.cells.size());
   }
 

@@ -8,20 +8,49 @@
 
 namespace mlcontrol
 {
-  /// The checked mesh that all levels descend from. Every rank has all of it.
+  /// A face of the boundary, or one side of a face between materials or in a group.
+  struct SurfaceFace
+  {
+    std::size_t cell;
+    unsigned int face;
+
+    /// Of an inner face.
+    std::optional<int> other_material;
+    std::vector<int> groups;
+  };
+
+  struct MeshOptions
+  {
+    double scale = 1;
+    bool follows_curves = true;
+  };
+
+  /// The checked mesh that all levels descend from. Every rank has all of it, until keep_share().
   struct CoarseMesh
   {
     /// Throws InputError, with the source's name and the cause.
-    CoarseMesh(RawMesh raw, unsigned int dim, const std::string &source, double scale = 1);
-
+    CoarseMesh(RawMesh raw,
+               unsigned int dim,
+               const std::string &source,
+               const MeshOptions &options = {});
     Shape shape = Shape::triangle;
     /// Neighbours in this list are neighbours in space, so that a range of it is a compact
     /// subdomain.
     std::vector<MacroCell> cells;
+    std::size_t n_cells = 0;
     std::size_t n_vertices = 0;
+
+    /// The cells' corners are those of the straight cells.
+    Curves curves;
+    bool gives_curves = false;
+    std::vector<SurfaceFace> surfaces;
 
     /// The boundary ids of each part: the faces that are in exactly the same groups.
     std::vector<std::vector<int>> parts;
+
+    /// The parts on the axis of an axisymmetric problem, which is no boundary.
+    std::set<unsigned int> axis_parts;
+
     std::map<int, std::string> boundary_names;
 
     std::map<int, std::string> material_names;
@@ -40,17 +69,28 @@ namespace mlcontrol
     Remarks remarks;
 
     unsigned int dim() const { return CellShape::of(shape).dim; }
-    Bounds bounding_box() const;
+    /// Of the corners.
+    const Bounds &bounding_box() const { return box; }
 
     /// The groups that cells are in, and 0 if one is in none.
     std::set<int> materials() const;
 
-    bool contains(const Coordinates &point) const;
+    /// The point of the straight cells that the curves move to this one; nothing outside the mesh.
+    std::optional<Coordinates> straightened(const Coordinates &point) const;
 
     /// For each cell, a number that it shares with all cells that it is connected to.
     std::vector<std::size_t> components() const;
 
-    MacroMesh distribute(const Communicator &ranks) const;
+    /// This rank's cells.
+    std::shared_ptr<const MacroMesh> share(const Communicator &ranks) const;
+
+    /// Drops `cells` and `surfaces`. Only share() and known_cells() have cells from then on.
+    void keep_share(const Communicator &ranks);
+    const std::vector<MacroCell> &known_cells() const { return kept ? kept->cells : cells; }
+
+  private:
+    Bounds box{};
+    std::shared_ptr<const MacroMesh> kept;
   };
 
   /// The exact size of a mesh after any number of uniform refinements, without refining it.

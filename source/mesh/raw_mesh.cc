@@ -46,17 +46,6 @@ namespace mlcontrol
     return topology(kind).faces;
   }
 
-  void RawMesh::add_element(const ElementKind kind,
-                            const std::int64_t label,
-                            std::vector<std::size_t> nodes,
-                            std::vector<int> groups)
-  {
-    had_higher_order |= nodes.size() > n_corners_of(kind);
-    nodes.resize(n_corners_of(kind));
-    nodes.shrink_to_fit();
-    elements.push_back({kind, label, std::move(nodes), std::move(groups)});
-  }
-
   RawElement face_of(const RawElement &element, const unsigned int face)
   {
     const std::vector<unsigned int> &positions = faces_of(element.kind)[face];

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/remarks.h"
-#include "mesh/cell_shape.h"
+#include "mesh/curves.h"
 
 #include <cstdint>
 #include <map>
@@ -43,6 +43,28 @@ namespace mlcontrol
     std::vector<double> values;
   };
 
+  /// An edge or a face that is curved. Its nodes are in the order of its reference cell.
+  struct RawCurve
+  {
+    std::vector<std::size_t> nodes;
+    Placement placement;
+
+    /// See Curves::fit().
+    unsigned int degree;
+  };
+
+  /// How an element lists the nodes on its edges, which follow its corners.
+  struct EdgeNodes
+  {
+    unsigned int n_on_each = 0;
+
+    /// Else the order is that of VTK and Abaqus.
+    bool are_in_gmsh_order = false;
+  };
+
+  /// For the latter: one on each edge, if the element has the nodes of a second-order one.
+  EdgeNodes midside_nodes(ElementKind kind, std::size_t n_nodes);
+
   /// What a file or a generator gives, before any check.
   struct RawMesh
   {
@@ -55,15 +77,21 @@ namespace mlcontrol
     std::map<int, std::vector<std::size_t>> node_sets;
 
     std::map<std::string, NodeField> node_fields;
-    bool had_higher_order = false;
+
+    /// By their sorted nodes. If the source could give curves, what has none is meant to be
+    /// straight.
+    std::map<std::vector<std::size_t>, RawCurve> curves;
+    bool gives_curves = false;
+
     bool is_axisymmetric = false;
     Remarks remarks;
 
-    /// Keeps the corners, which all formats list first.
+    /// Keeps the corners, which all formats list first, and the curves through the other nodes.
     void add_element(ElementKind kind,
                      std::int64_t label,
                      std::vector<std::size_t> nodes,
-                     std::vector<int> groups);
+                     std::vector<int> groups,
+                     const EdgeNodes &edge_nodes);
   };
 
   /// Position v of deal.II's lexicographic order is this one in the cyclic order, and the reverse.

@@ -5,6 +5,7 @@
 #include <mlcontrol/input_error.h>
 
 #include <deal.II/grid/grid_tools.h>
+#include <deal.II/grid/manifold.h>
 #include <deal.II/grid/tria_description.h>
 
 namespace mlcontrol
@@ -34,17 +35,47 @@ namespace mlcontrol
         element.nodes.push_back(object.vertex_index(is_lexicographic ? cyclic_order[v] : v));
       return element;
     }
+
+    /// A manifold may need its triangulation, so the curve keeps that alive.
+    template <typename Accessor, int dim>
+    void add_curve(const Accessor &object,
+                   const std::shared_ptr<const dealii::Triangulation<dim>> &triangulation,
+                   RawMesh &mesh)
+    {
+      if (object.manifold_id() == dealii::numbers::flat_manifold_id)
+        return;
+      std::vector<std::size_t> nodes;
+      std::vector<dealii::Point<dim>> corners;
+      for (const unsigned int v : object.vertex_indices())
+        {
+          nodes.push_back(object.vertex_index(v));
+          corners.push_back(object.vertex(v));
+        }
+      const auto placement = [triangulation, corners, id = object.manifold_id()](
+                               const PerVertex<double> &weights, const Coordinates & /*guess*/) {
+        return to_coordinates(triangulation->get_manifold(id).get_new_point(
+          {corners.data(), corners.size()}, {weights.data(), corners.size()}));
+      };
+      const RawCurve curve{nodes, placement, 0};
+      std::sort(nodes.begin(), nodes.end());
+      mesh.curves.try_emplace(nodes, curve);
+    }
   } // namespace
 
   template <int dim>
-  RawMesh to_raw_mesh(const dealii::Triangulation<dim> &triangulation)
+  RawMesh to_raw_mesh(const std::shared_ptr<const dealii::Triangulation<dim>> &shared)
   {
+    const dealii::Triangulation<dim> &triangulation = *shared;
     RawMesh mesh;
     for (const dealii::Point<dim> &vertex : triangulation.get_vertices())
       mesh.points.push_back(to_coordinates(vertex));
     for (const auto &cell : triangulation.active_cell_iterators())
       {
         mesh.elements.push_back(to_element(*cell, cell->active_cell_index(), cell->material_id()));
+        for (const unsigned int line : cell->line_indices())
+          add_curve(*cell->line(line), shared, mesh);
+        for (const auto &face : cell->face_iterators())
+          add_curve(*face, shared, mesh);
         for (const auto &face : cell->face_iterators())
           if (face->at_boundary())
             mesh.elements.push_back(to_element(*face, 0, face->boundary_id()));
@@ -129,8 +160,8 @@ namespace mlcontrol
   template void create_triangulation(dealii::Triangulation<3> &,
                                      const CoarseMesh &,
                                      const std::vector<MacroCell> &);
-  template RawMesh to_raw_mesh(const dealii::Triangulation<2> &);
-  template RawMesh to_raw_mesh(const dealii::Triangulation<3> &);
+  template RawMesh to_raw_mesh(const std::shared_ptr<const dealii::Triangulation<2>> &);
+  template RawMesh to_raw_mesh(const std::shared_ptr<const dealii::Triangulation<3>> &);
   template void create_triangulation(dealii::Triangulation<2> &,
                                      Shape,
                                      const std::vector<MacroCell> &,

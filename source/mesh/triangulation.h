@@ -7,9 +7,9 @@
 /// Between our lists of cells and deal.II's triangulations.
 namespace mlcontrol
 {
-  /// The active cells, with their material and boundary ids. Throws InputError.
+  /// The active cells, with their material and boundary ids and their manifolds. Throws InputError.
   template <int dim>
-  RawMesh to_raw_mesh(const dealii::Triangulation<dim> &triangulation);
+  RawMesh to_raw_mesh(const std::shared_ptr<const dealii::Triangulation<dim>> &shared);
 
   /**
    * Makes cells[i] the coarse cell i, with its vertices in an order that deal.II accepts. The

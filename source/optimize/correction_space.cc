@@ -4,12 +4,10 @@ namespace mlcontrol
 {
   CorrectionSpace::CorrectionSpace(const Discretization &levels,
 
-                                   const unsigned int coarse_index,
+                                   const int coarse_index,
                                    const std::vector<const Vector *> &functions)
-    : levels(levels)
-    , fine(levels.finest())
-    , coarse_index(coarse_index)
-    , coarse(levels.coarse_space(coarse_index))
+    : fine(levels.finest())
+    , coarse(levels.subspace(coarse_index))
   {
     constexpr double rounding = 1e-13;
     std::vector<double> squared_norms;
@@ -35,29 +33,24 @@ namespace mlcontrol
 
   Vector CorrectionSpace::expand(const Vector &coefficients) const
   {
-    Vector function = levels.prolongate(coarse.expand(coefficients), coarse_index);
+    Vector function = coarse->expand(coefficients);
     for (std::size_t j = 0; j < added.size(); ++j)
-      add(function, coefficients[coarse.dimension() + j], added[j]);
+      add(function, coefficients[coarse->dimension() + j], added[j]);
     return function;
-  }
-
-  Vector CorrectionSpace::coarse_part(const Vector &function) const
-  {
-    return levels.prolongate(levels.interpolate(function, coarse_index), coarse_index);
   }
 
   Vector CorrectionSpace::collect(const Vector &load) const
   {
-    Vector entries = coarse.collect(levels.restrict_load(load, coarse_index));
+    Vector entries = coarse->collect(load);
     for (const Vector &function : added)
       entries.push_back(fine.dot(function, load));
     return entries;
   }
 
-  BorderedMatrix CorrectionSpace::project(const Matrix &matrix) const
+  BorderedMatrix CorrectionSpace::project(Matrix &matrix) const
   {
     std::vector<Vector> products;
-    BorderedMatrix result = matrix.project(coarse_index, added, products);
+    BorderedMatrix result = coarse->project(matrix, added, products);
     for (const Vector &product : products)
       result.border.push_back(collect(product));
     result.border_rows = result.border;

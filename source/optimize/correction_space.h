@@ -9,36 +9,34 @@ namespace mlcontrol
    * V_H and then of the added functions, and every rank has them all.
    *
    * The given functions lie almost in V_H and may be almost parallel. So each is replaced by its
-   * surplus over its interpolant in V_H, which is independent of V_H by construction and needs no
-   * solve. The surpluses are made orthogonal, twice, and one that vanishes is dropped.
+   * surplus over its part in V_H. The surpluses are made orthogonal, twice, and one that vanishes
+   * is dropped.
    */
   class CorrectionSpace
   {
   public:
     CorrectionSpace(const Discretization &levels,
 
-                    unsigned int coarse_index,
+                    int coarse_index,
                     const std::vector<const Vector *> &functions);
 
-    unsigned int dimension() const { return coarse.dimension() + added.size(); }
+    unsigned int dimension() const { return coarse->dimension() + added.size(); }
 
     /// The function on the finest level.
     Vector expand(const Vector &coefficients) const;
 
-    /// The interpolant of a function in V_H, on the finest level.
-    Vector coarse_part(const Vector &function) const;
+    /// A function in V_H that is near this one.
+    Vector coarse_part(const Vector &function) const { return coarse->approximate(function); }
 
     /// A load, tested with the basis.
     Vector collect(const Vector &load) const;
 
     /// The Galerkin matrix, in one pass.
-    BorderedMatrix project(const Matrix &matrix) const;
+    BorderedMatrix project(Matrix &matrix) const;
 
   private:
-    const Discretization &levels;
     const Space &fine;
-    const unsigned int coarse_index;
-    const CoarseSpace &coarse;
+    const std::unique_ptr<const Subspace> coarse;
     /// Scaled to a maximum of 1, like the basis of V_H.
     std::vector<Vector> added;
   };

@@ -19,7 +19,7 @@ namespace mlcontrol
     constexpr std::array<double, 3> in_3d = {1000, 1000, 6000};
     const double most_coarse_nodes =
       (space.dim() == 2 ? in_2d : in_3d)[std::min(work.n_slow_solves, 2U)];
-    cycle = levels.precondition(k, c, w, levels.last_within(most_coarse_nodes));
+    cycle = levels.precondition(k, c, w, most_coarse_nodes, work.kind);
   }
 
   Iterate CoupledSolver::vmult(const Vector &state, const Vector &adjoint) const

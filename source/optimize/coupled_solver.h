@@ -7,6 +7,9 @@ namespace mlcontrol
   /// What the Newton systems of one level have needed so far.
   struct CoupledWork
   {
+    /// The kind of multigrid that serves the state equation.
+    LinearSolver kind = LinearSolver::geometric_multigrid;
+
     unsigned int n_iterations = 0;
     /// Where GMRES is slow the cycle does not resolve the control, and later ones stop at a finer
     /// level.

@@ -15,7 +15,8 @@ namespace mlcontrol
       const Conditioning conditioning(*k, level.space);
       if (level.solver.work().n_stalls > 0)
         return conditioning.of_constants();
-      EllipticSolver solver(level.problem, level.levels, level.settings.linear_solver);
+      EllipticSolver solver(level.problem, level.levels, level.settings.linear_solver,
+                            level.solver.experience());
       if (!solver.set_operator(*k))
         return std::numeric_limits<double>::infinity();
       const std::optional<Vector> solution = solver.solve(conditioning.load(), 0.1);

@@ -23,6 +23,7 @@ namespace mlcontrol
                                                const double reduction,
                                                CoupledWork &work)
   {
+    work.kind = level.solver.kind();
     FullSystem system(level.levels, level.system, law, work);
     return SemismoothNewton(level.reduced.scales, reduction, most_newton_steps).solve(system, x);
   }
@@ -33,6 +34,7 @@ namespace mlcontrol
                                  const double reduction,
                                  CoupledWork &work)
   {
+    work.kind = level.solver.kind();
     FullSystem whole(level.levels, level.system, law, work);
     StepMonitor monitor(whole, level.reduced.scales, reduction);
     NewtonResult result;

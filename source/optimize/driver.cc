@@ -198,6 +198,8 @@ namespace mlcontrol
               state_range = std::abs(level.system.typical_desired_state());
             return solve_level(is_first);
           }
+        if (level.solver.kind() == LinearSolver::aggregation)
+          outcome.remedies.emplace_back("algebraic multigrid");
         if (rounds_kinks && find_kinked_law(problem))
           outcome.remedies.emplace_back("kinks rounded");
         if (should_compare_branches(level, outcome))
@@ -231,7 +233,7 @@ namespace mlcontrol
                        found.converged() ? 0 : found.algebraic_error.value_or(0),
                        is_usable,
                        level.reduced.scales,
-                       level.solver.least_eigenvalue()};
+                       level.solver.experience()};
       }
 
       /// This costs a second solve, so only a level that may be the last gets it.

@@ -3,12 +3,16 @@
 #include "linear/gmres.h"
 #include "optimize/conditioning.h"
 
+#include <utility>
+
 #include <algorithm>
 
 namespace mlcontrol
 {
   namespace
   {
+
+    using Aggregation = SolverExperience::Aggregation;
 
     constexpr std::size_t most_calibration_nodes = 3000;
     constexpr double calibration_accuracy = 1e-6;
@@ -23,17 +27,23 @@ namespace mlcontrol
   EllipticSolver::EllipticSolver(const Problem &problem,
                                  const Discretization &levels,
                                  const LinearSolver kind,
-                                 const double inherited_eigenvalue)
+                                 const SolverExperience &inherited)
     : levels(levels)
     , space(levels.finest())
-    , kind(kind)
-    , calibrates(space.n_nodes() <= most_calibration_nodes ||
-                 levels.top() <= levels.coarse_mesh_index() + 1)
+    , asked_kind(kind)
+    , aggregation(inherited.aggregation)
+    , is_small(space.n_nodes() <= most_calibration_nodes)
+    , calibrates(is_small || levels.top() <= levels.coarse_mesh_index() + 1)
     , would_be_singular(!problem.diffusion.empty() &&
                         !space.ranks.any(!space.dirichlet_nodes().empty()))
     , is_nonlinear(!problem.traits.has_linear_equation)
-    , eigenvalue(calibrates ? 1 : inherited_eigenvalue)
+    , eigenvalue(calibrates ? 1 : inherited.least_eigenvalue)
   {
+  }
+
+  LinearSolver EllipticSolver::kind() const
+  {
+    return aggregation == Aggregation::serves ? LinearSolver::aggregation : asked_kind;
   }
 
   bool EllipticSolver::fits_preconditioner(const Vector &new_strength) const
@@ -65,7 +75,7 @@ namespace mlcontrol
         is_symmetric = new_matrix.is_symmetric();
         preconditioner.reset();
         transposed_preconditioner.reset();
-        preconditioner = levels.precondition(new_matrix, Orientation::plain, kind);
+        preconditioner = levels.precondition(new_matrix, Orientation::plain, kind());
       }
     return preconditioner != nullptr;
   }
@@ -81,10 +91,9 @@ namespace mlcontrol
 
     scale(load, 1 / size);
     accuracy = calibrates ? std::min(accuracy, calibration_accuracy) : accuracy;
-    KrylovResult result = is_symmetric ?
-                            conjugate_gradients(*matrix, *preconditioner, space.layout(),
-                                                std::move(load), accuracy, eigenvalue) :
-                            solve_by_gmres(load, accuracy, orientation);
+    KrylovResult result =
+      is_symmetric ? solve_by_cg(load, accuracy) : solve_by_gmres(load, accuracy, orientation);
+    calibrates = is_small;
     ++work_done.n_solves;
     work_done.n_iterations += result.n_iterations;
     work_done.n_stalls += !result.solution && result.n_iterations >= many_iterations ? 1 : 0;
@@ -93,13 +102,46 @@ namespace mlcontrol
     return std::move(result.solution);
   }
 
+  KrylovResult EllipticSolver::solve_by_cg(const Vector &load, const double accuracy)
+  {
+    constexpr unsigned int most_iterations = 3000;
+    const auto run = [&](const double wanted, const unsigned int limit) {
+      return conjugate_gradients(*matrix, *preconditioner, space.layout(), load, wanted, eigenvalue,
+                                 limit);
+    };
+    if (asked_kind != LinearSolver::geometric_multigrid || aggregation != Aggregation::untried)
+      return run(accuracy, most_iterations);
+
+    // A good cycle gains a digit in a step or two.
+    const auto patience = static_cast<unsigned int>(10 - 5 * std::log10(accuracy));
+    KrylovResult first = run(accuracy, patience);
+    if (first.solution || first.n_iterations < patience)
+      return first;
+
+    const double slow_eigenvalue = std::exchange(eigenvalue, 1);
+    std::unique_ptr<LinearOperator> slow = std::exchange(
+      preconditioner, levels.precondition(*matrix, Orientation::plain, LinearSolver::aggregation));
+    KrylovResult second =
+      preconditioner ? run(std::min(accuracy, calibration_accuracy), 100) : KrylovResult();
+    aggregation = second.solution ? Aggregation::serves : Aggregation::failed;
+    first.n_iterations += second.n_iterations;
+    if (!second.solution)
+      {
+        eigenvalue = slow_eigenvalue;
+        preconditioner = std::move(slow);
+        second = run(accuracy, most_iterations);
+        first.n_iterations += second.n_iterations;
+      }
+    return {std::move(second.solution), first.n_iterations};
+  }
+
   KrylovResult EllipticSolver::solve_by_gmres(const Vector &load,
                                               const double accuracy,
                                               const Orientation orientation)
   {
     const bool is_transposed = orientation == Orientation::transposed;
     if (is_transposed && !transposed_preconditioner)
-      transposed_preconditioner = levels.precondition(*matrix, orientation, kind);
+      transposed_preconditioner = levels.precondition(*matrix, orientation, kind());
     const LinearOperator *inverse =
       (is_transposed ? transposed_preconditioner : preconditioner).get();
     if (inverse == nullptr)

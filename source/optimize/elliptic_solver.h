@@ -14,6 +14,20 @@ namespace mlcontrol
     unsigned int n_stalls = 0;
   };
 
+  /// What the solves on one level tell those on the next.
+  struct SolverExperience
+  {
+    double least_eigenvalue = 1;
+
+    enum class Aggregation
+    {
+      untried,
+      serves,
+      failed
+    };
+    Aggregation aggregation = Aggregation::untried;
+  };
+
   /**
    * Solves K x = b on the finest level by preconditioned conjugate gradients, or by GMRES if K is
    * not symmetric.
@@ -21,6 +35,9 @@ namespace mlcontrol
    * It stops on the error, which takes the least eigenvalue of the preconditioned operator. A few
    * steps say little about that, so small levels are solved accurately and hand their estimate to
    * the next.
+   *
+   * Geometric multigrid is slow on stretched cells and at a high contrast. Aggregation then takes
+   * over, unless it does no better.
    */
   class EllipticSolver
   {
@@ -28,7 +45,7 @@ namespace mlcontrol
     EllipticSolver(const Problem &problem,
                    const Discretization &levels,
                    LinearSolver kind,
-                   double inherited_eigenvalue = 1);
+                   const SolverExperience &inherited = {});
 
     /// False if it is singular. The matrix must live until the next call.
     bool set_operator(const Matrix &matrix);
@@ -37,17 +54,24 @@ namespace mlcontrol
     std::optional<Vector>
     solve(Vector load, double accuracy, Orientation orientation = Orientation::plain);
 
-    double least_eigenvalue() const { return eigenvalue; }
+    /// The one in use.
+    LinearSolver kind() const;
+    SolverExperience experience() const { return {eigenvalue, aggregation}; }
     const SolverWork &work() const { return work_done; }
 
   private:
     bool fits_preconditioner(const Vector &new_strength) const;
+    KrylovResult solve_by_cg(const Vector &load, double accuracy);
     KrylovResult solve_by_gmres(const Vector &load, double accuracy, Orientation orientation);
 
     const Discretization &levels;
     const Space &space;
-    const LinearSolver kind;
-    const bool calibrates;
+    const LinearSolver asked_kind;
+    SolverExperience::Aggregation aggregation;
+
+    /// On a large level, one accurate solve is enough.
+    const bool is_small;
+    bool calibrates;
     /// Without a reaction or a flux that depends on the state.
     const bool would_be_singular;
     const bool is_nonlinear;

@@ -2,6 +2,8 @@
 
 #include "optimize/refinement.h"
 
+#include <utility>
+
 #include <mlcontrol/input_error.h>
 
 #include <algorithm>
@@ -39,7 +41,10 @@ namespace mlcontrol
     , timer(timer)
     , progress(std::move(progress))
     , system(levels.system(kinks))
-    , solver(problem, levels, settings.linear_solver, inherited ? inherited->least_eigenvalue : 1)
+    , solver(problem,
+             levels,
+             settings.linear_solver,
+             inherited ? inherited->experience : SolverExperience())
     , reduced(system, solver, timer)
     , inheritance(std::move(inherited))
   {
@@ -77,7 +82,9 @@ namespace mlcontrol
 
   std::optional<Iterate> LevelProblem::settle(Iterate guess)
   {
-    return reduced.respond(space.zero_vector(), problem.control_law(), std::move(guess), 1e-8);
+    return reduced.respond(space.zero_vector(), problem.control_law(), std::move(guess),
+                           problem.traits.has_linear_equation && levels.has_large_mesh() ? 1e-3 :
+                                                                                           1e-8);
   }
 
   std::optional<Iterate> LevelProblem::cold_start(const unsigned int attempt)
@@ -109,7 +116,8 @@ namespace mlcontrol
     const PhaseTimer::Scope scope(timer, Phase::error_bound);
     const Functionals values = system.functionals(iterate, response ? *response : iterate,
                                                   inheritance ? inheritance->solution : iterate);
-    if (!has_level_before() && response)
+    if (!has_level_before() && response &&
+        (!std::exchange(has_been_assessed, true) || space.n_nodes() <= most_nodes_to_measure))
       reduced.measure_scales(iterate);
 
     Assessment result;
@@ -166,10 +174,11 @@ namespace mlcontrol
       (rounding * scales.state + control_noise * scales.reach) * root_volume,
       (rounding * scales.adjoint + control_noise * scales.cost) * root_volume};
 
-    // Without an estimate, assume a relative discretisation error well below that of a smooth
-    // solution.
-    const double assumed = 0.01 * std::pow(static_cast<double>(space.n_nodes()),
-                                           -expected_order(problem, settings) / space.dim());
+    // Without an estimate, assume a relative discretisation error below that of a smooth solution:
+    // far below where that is cheap.
+    const double assumed = (levels.has_large_mesh() ? 1 : 0.01) *
+                           std::pow(static_cast<double>(space.n_nodes()),
+                                    -expected_order(problem, settings) / space.dim());
     const bool has_estimate = has_level_before();
     const FieldNorms reference =
       has_estimate ? discretization :

@@ -40,7 +40,7 @@ namespace mlcontrol
     double doubt = 0;
     bool is_usable = true;
     Scales scales;
-    double least_eigenvalue = 1;
+    SolverExperience experience = {};
   };
 
   /// Problem::initial_state on the finest level. Throws InputError if it is not finite.
@@ -108,5 +108,6 @@ namespace mlcontrol
     bool has_level_before() const { return inheritance && inheritance->is_usable; }
 
     const std::optional<Inheritance> inheritance;
+    bool has_been_assessed = false;
   };
 } // namespace mlcontrol

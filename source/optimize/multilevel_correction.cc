@@ -52,15 +52,15 @@ namespace mlcontrol
 
   LevelOutcome MultilevelCorrection::solve(LevelProblem &level, const bool is_first)
   {
-    // On the coarse mesh, V_H may be of a lower degree if the full one would be too large.
     if (is_first)
-      coarse_index = coarse_halvings > 0 ?
-                       level.levels.coarse_mesh_index() + coarse_halvings :
-                       std::min(level.levels.coarse_mesh_index(),
-                                level.levels.last_within(affordable_nodes(level.space)));
-
+      choose_coarse_space(level);
     std::optional<Iterate> start = level.warm_start();
-    if (is_first || !start)
+    const bool has_aggregates = coarse_index < 0;
+    if (has_aggregates && !start)
+      return solve_large_mesh(level);
+    const bool has_no_small_space =
+      coarse_halvings == 0 && level.levels.has_large_mesh() && level.levels.first_subspace() == 0;
+    if ((is_first && !has_aggregates) || !start || has_no_small_space)
       return DirectMethod(DirectMethod::semismooth_newton).solve(level, is_first);
 
     LevelOutcome outcome;
@@ -76,10 +76,41 @@ namespace mlcontrol
 
     *start = correct_once(level, *start, outcome);
     outcome.result = level.assess(std::move(*start));
-    if (level.settings.corrections)
+    if (level.settings.corrections && !is_first)
       correct_fixed_number(level, outcome);
     else
       correct_until_converged(level, outcome);
+    return outcome;
+  }
+
+  void MultilevelCorrection::choose_coarse_space(const LevelProblem &level)
+  {
+    // On the coarse mesh, V_H may be of a lower degree if the full one would be too large.
+    const Discretization &levels = level.levels;
+    coarse_index = static_cast<int>(
+      coarse_halvings > 0 ?
+        levels.coarse_mesh_index() + coarse_halvings :
+        std::min(levels.coarse_mesh_index(), levels.last_within(affordable_nodes(level.space))));
+    if (coarse_halvings > 0 || !levels.has_large_mesh())
+      return;
+    const double most_aggregates = most_factorized_dofs(level.space.dim()) / 3;
+    coarse_index = levels.first_subspace();
+    while (coarse_index < -1 && levels.subspace_size(coarse_index + 1) <= most_aggregates)
+      ++coarse_index;
+  }
+
+  LevelOutcome MultilevelCorrection::solve_large_mesh(LevelProblem &level)
+  {
+    LevelOutcome outcome;
+    if (std::optional<Iterate> start = level.cold_start(0))
+      {
+        const PhaseTimer::Scope scope(level.timer, Phase::small_problem);
+        const CorrectionSpace space(level.levels, coarse_index, {&start->state, &start->adjoint});
+        *start = solve_small_problem(level, space, std::move(*start), outcome);
+        outcome.result = level.assess(std::move(*start));
+      }
+    correct_until_converged(level, outcome);
+    last_level_took = last_level_took == Effort::repeats ? Effort::one_correction : last_level_took;
     return outcome;
   }
 
@@ -187,11 +218,11 @@ namespace mlcontrol
                                                   LevelOutcome &outcome)
   {
     // Adaptive levels grow slowly, and several of them make one step.
-    const auto n_nodes = [&](const unsigned int index) {
-      return static_cast<double>(levels.space(index).n_dofs());
-    };
-    const unsigned int finer = levels.last_within(2 * n_nodes(coarse_index)) + 1;
-    if (finer >= levels.top() || n_nodes(finer) > most_nodes)
+    const auto top = static_cast<int>(levels.top());
+    int finer = coarse_index + 1;
+    while (finer < top && levels.subspace_size(finer) <= 2 * levels.subspace_size(coarse_index))
+      ++finer;
+    if (finer >= top || levels.subspace_size(finer) > most_nodes)
       return false;
     coarse_index = finer;
     outcome.remedies = {"V_H enlarged"};

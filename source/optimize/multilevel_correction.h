@@ -25,6 +25,11 @@ namespace mlcontrol
     LevelOutcome solve(LevelProblem &level, bool is_first) override;
 
   private:
+    void choose_coarse_space(const LevelProblem &level);
+
+    /// A large coarse mesh has no level before it, and starts in V_H.
+    LevelOutcome solve_large_mesh(LevelProblem &level);
+
     /// Algorithms 3.1 and 4.1.
     Iterate correct_once(LevelProblem &level, const Iterate &start, LevelOutcome &outcome) const;
 
@@ -45,9 +50,10 @@ namespace mlcontrol
     bool
     enlarge_coarse_space(const Discretization &levels, double most_nodes, LevelOutcome &outcome);
 
-    /// The level that carries V_H: at first the coarse mesh, halved so often.
+    /// The subspace that is V_H: at first the coarse mesh, halved so often, or aggregates of a
+    /// large one.
     unsigned int coarse_halvings;
-    unsigned int coarse_index = 0;
+    int coarse_index = 0;
 
     /// What V_H could not do on one level, it will not do on the next.
     enum class Effort

@@ -78,6 +78,10 @@ namespace mlcontrol
     explicit Problem(const Slots &slots);
 
     Slots slots;
+
+    /// All integrals carry it: 1, or 2πx for a body of revolution.
+    Expression measure = 1;
+
     Integrands cells;
     /// One for each part of the mesh's boundary.
     std::vector<BoundaryPart> boundary;

@@ -40,19 +40,22 @@ namespace mlcontrol
     {
       constexpr std::size_t n_samples = 1 << 13;
       const CellShape &shape = CellShape::of(mesh.shape);
+      const std::vector<MacroCell> &cells = mesh.known_cells();
       Evaluator evaluator(functions);
       std::minstd_rand random;
       std::vector<std::map<int, std::vector<double>>> by_material(functions.size());
-      for (std::size_t i = 0; !functions.empty() && i < n_samples; ++i)
+      for (std::size_t i = 0; !functions.empty() && !cells.empty() && i < n_samples; ++i)
         {
-          const MacroCell &cell = mesh.cells[i * mesh.cells.size() / n_samples];
+          const MacroCell &cell = cells[i * cells.size() / n_samples];
           Coordinates unit{};
           do
             for (unsigned int d = 0; d < shape.dim; ++d)
               unit[d] = static_cast<double>(random()) / std::minstd_rand::modulus;
           while (shape.is_simplex && unit[0] + unit[1] + unit[2] > 1);
           const std::vector<double> values =
-            evaluator.at(shape.map(cell.corners, shape.values(unit)), cell.material);
+            evaluator.at(shape.map(cell.corners, shape.values(unit)) +
+                           mesh.curves.displacement(cell.key.root, unit),
+                         cell.material);
           for (std::size_t f = 0; f < values.size(); ++f)
             if (std::isfinite(values[f]))
               by_material[f][cell.material].push_back(values[f]);
@@ -95,7 +98,10 @@ namespace mlcontrol
     public:
       explicit Search(const CoarseMesh &mesh)
       {
-        const std::array<Coordinates, 2> box = mesh.bounding_box();
+        // Curves reach a little beyond the corners.
+        Bounds box = mesh.bounding_box();
+        const Coordinates margin = (mesh.curves.are_straight() ? 0 : 0.25) * (box[1] - box[0]);
+        box = {box[0] - margin, box[1] + margin};
         for (unsigned int v = 0; v < most_vertices; ++v)
           box_corners[v] = {box[v & 1U][0], box[v >> 1 & 1U][1], box[v >> 2][2]};
       }

@@ -209,6 +209,24 @@ TEST(Application, RefusesWhatWouldBeIgnoredOrWrong)
   EXPECT_THAT(solve, ThrowsMessage<mlcontrol::InputError>(HasSubstr("hanging")));
 }
 
+TEST(Application, RefinementFollowsTheManifoldsOfItsTriangulation)
+{
+  for (const unsigned int degree : {1, 3})
+    {
+      Hooked application;
+      application.mesh = [](dealii::Triangulation<2> &triangulation) {
+        dealii::GridGenerator::hyper_shell(triangulation, {}, 1, 2, 12);
+      };
+      application.set("Discretization/Degree", degree);
+      application.set("Mesh/Refinement steps", 3);
+      application.set("Definitions", "s = (x^2 + y^2 - 1)*(4 - x^2 - y^2)");
+      application.set("State equation/Source", "16*(x^2 + y^2) - 20");
+      application.set("Objective/Desired state", "s");
+      application.set("Exact solution/State", "s");
+      EXPECT_GT(application.solve().summary().levels.back().orders.state.value(), degree + 0.8);
+    }
+}
+
 TEST(Application, ANumberCarriesTwoDerivatives)
 {
   const auto f = [](const auto y) {

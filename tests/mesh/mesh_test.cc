@@ -40,7 +40,7 @@ namespace mlcontrol::testing
           EXPECT_EQ(mesh.n_vertices, 8) << ending;
           EXPECT_NEAR(measure(mesh).first, 2, 1e-12) << ending;
           EXPECT_NEAR(measure(mesh).second, 6, 1e-12) << ending;
-          EXPECT_EQ(mesh.remarks.notices.size(), ending == "41_order2.msh" ? 1 : 0) << ending;
+          EXPECT_THAT(mesh.remarks.notices, ::testing::IsEmpty()) << ending;
           EXPECT_THAT(mesh.remarks.warnings, ::testing::IsEmpty()) << ending;
         }
   }
@@ -228,7 +228,7 @@ namespace mlcontrol::testing
           point = point + Coordinates{random.between(-0.2, 0.2), random.between(-0.2, 0.2),
                                       random.between(-0.2, 0.2)};
         const Communicator alone(MPI_COMM_SELF);
-        const MacroMesh coarse = CoarseMesh(raw, 3, "").distribute(alone);
+        const MacroMesh coarse = *CoarseMesh(raw, 3, "").share(alone);
         const MacroMesh twice = refined(refined(coarse, alone), alone);
         EXPECT_LT(worst_shape(twice), 2 * worst_shape(coarse));
         EXPECT_NEAR(worst_shape(refined(refined(twice, alone), alone)), worst_shape(twice), 1e-9);

@@ -74,7 +74,8 @@ namespace mlcontrol
   }
 
   Jumps::Jumps(const Problem &problem, const CoarseMesh &mesh, const unsigned int degree)
-    : degree(degree)
+    : curves(mesh.curves)
+    , degree(degree)
     , slots(problem.slots)
     , has_nonlinear_flux(problem.linear_terms.empty())
     , diffusion({mean_diffusion(problem)})
@@ -115,11 +116,15 @@ namespace mlcontrol
     return acting;
   }
 
-  bool Jumps::may_cut(const int part, const CellPiece &piece)
+  bool Jumps::may_cut(const int part, const CellPiece &piece, const std::size_t root)
   {
     const std::vector<WatchedSwitch> &switches = of(part).switches;
-    return std::any_of(switches.begin(), switches.end(), std::mem_fn(&Switch::is_sampled)) ||
-           !acting_in(part, piece).empty();
+    if (std::any_of(switches.begin(), switches.end(), std::mem_fn(&Switch::is_sampled)))
+      return true;
+    if (!curves.bend(root))
+      return !acting_in(part, piece).empty();
+    const CellShape &box = CellShape::of(slots.dim == 2 ? Shape::quadrilateral : Shape::hexahedron);
+    return !acting_in(part, {box, curves.hull(root, piece.corners), piece.material}).empty();
   }
 
   LoosePoints Jumps::rule(const int part, const CellPiece &piece, const Accuracy accuracy)

@@ -34,8 +34,9 @@ namespace mlcontrol
     /// False if no cell needs to be looked at.
     bool has_any(const int part) const { return !of(part).switches.empty(); }
 
-    /// False if that holds for all descendants of the piece.
-    bool may_cut(int part, const CellPiece &piece);
+    /// False if that holds for all descendants of a piece, which is given straight, in the coarse
+    /// cell `root`.
+    bool may_cut(int part, const CellPiece &piece, std::size_t root);
 
     /// Empty if the standard rule serves.
     LoosePoints rule(int part, const CellPiece &piece, Accuracy accuracy);
@@ -61,6 +62,7 @@ namespace mlcontrol
     std::vector<WatchedSwitch *> acting_in(int part, const CellPiece &piece);
     std::vector<double> diffusion_at(const LoosePoints &points, int material);
 
+    const Curves &curves;
     const unsigned int degree;
     const Slots slots;
     const bool has_nonlinear_flux;

@@ -37,6 +37,7 @@ namespace mlcontrol::deal_ii
 
     void store() override {}
     void vmult(Vector &load, const Vector &function) const override;
+    bool has_stiffness() const override { return stiffness != nullptr; }
     bool is_symmetric() const override { return symmetric; }
     void transposed_vmult(Vector &load, const Vector &function) const override;
     Vector row_sums() const override;

@@ -5,13 +5,15 @@
 namespace mlcontrol::deal_ii
 {
   template <int dim>
-  void find_cut_rules(const Mesh<dim> &mesh,
+  void find_cut_rules(const MeshLevel<dim> &level,
                       const std::vector<Piece> &pieces,
                       Jumps &jumps,
                       const int part,
                       const Accuracy accuracy,
                       const std::function<void(const Piece &, const LoosePoints &)> &visit)
   {
+    const Mesh<dim> &mesh = *level.mesh;
+
     // One look at an ancestor clears most cells.
     constexpr int generations = 6 / dim;
     typename Mesh<dim>::Cell last_ancestor;
@@ -27,13 +29,14 @@ namespace mlcontrol::deal_ii
           {
             last_ancestor = ancestor;
             material = mesh.material(ancestor);
-            may_be_cut = jumps.may_cut(part, {mesh.shape, corners_of<dim>(ancestor), material});
+            may_be_cut = jumps.may_cut(part, {mesh.shape, corners_of<dim>(ancestor), material},
+                                       mesh.root(ancestor).key.root);
           }
         const auto face =
           part > Points::cells ? std::optional<unsigned int>(piece.face) : std::nullopt;
         visit(piece,
               may_be_cut || face ?
-                jumps.rule(part, {mesh.shape, corners_of<dim>(cell), material, face}, accuracy) :
+                jumps.rule(part, {mesh.shape, corners_of(level, cell), material, face}, accuracy) :
                 LoosePoints());
       }
   }
@@ -57,15 +60,15 @@ namespace mlcontrol::deal_ii
           region.pieces.push_back(piece);
         }
     };
-    find_cut_rules(*rules.level.mesh, std::exchange(region.pieces, {}), jumps, part, accuracy,
+    find_cut_rules(rules.level, std::exchange(region.pieces, {}), jumps, part, accuracy,
                    add_pieces);
   }
 
   using Visitor = std::function<void(const Piece &, const LoosePoints &)>;
   template void find_cut_rules(
-    const Mesh<2> &, const std::vector<Piece> &, Jumps &, int, Accuracy, const Visitor &);
+    const MeshLevel<2> &, const std::vector<Piece> &, Jumps &, int, Accuracy, const Visitor &);
   template void find_cut_rules(
-    const Mesh<3> &, const std::vector<Piece> &, Jumps &, int, Accuracy, const Visitor &);
+    const MeshLevel<3> &, const std::vector<Piece> &, Jumps &, int, Accuracy, const Visitor &);
   template void split_at_jumps(Region &, const Rules<2> &, Jumps &, int, Accuracy);
   template void split_at_jumps(Region &, const Rules<3> &, Jumps &, int, Accuracy);
 } // namespace mlcontrol::deal_ii

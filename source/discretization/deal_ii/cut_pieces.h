@@ -8,7 +8,7 @@ namespace mlcontrol::deal_ii
   /// Calls visit(piece, points) for whole pieces, with no points unless the data of a part cuts
   /// them.
   template <int dim>
-  void find_cut_rules(const Mesh<dim> &mesh,
+  void find_cut_rules(const MeshLevel<dim> &level,
                       const std::vector<Piece> &pieces,
                       Jumps &jumps,
                       int part,

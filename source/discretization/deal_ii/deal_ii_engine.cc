@@ -67,7 +67,7 @@ namespace mlcontrol::deal_ii
   {
     const Mesh<dim> &cells = *finest_level().mesh;
     if (jumps->has_any(part))
-      find_cut_rules(cells, whole_cells(cells).pieces, *jumps, part, Accuracy::standard,
+      find_cut_rules(finest_level(), whole_cells(cells).pieces, *jumps, part, Accuracy::standard,
                      [&](const Piece &piece, const LoosePoints &points) {
                        if (!points.empty())
                          visit(points, cells.material(cells.cells[piece.cell]));
@@ -174,6 +174,12 @@ namespace mlcontrol::deal_ii
                                                       const Orientation orientation) const
   {
     return deal_ii::assembled_matrix(own(k), orientation, problem.slots.n_components);
+  }
+
+  template <int dim>
+  AssembledMatrix DealIIEngine<dim>::assembled_stiffness(const unsigned int index) const
+  {
+    return {hierarchy[index]->stiffness};
   }
 
   template <int dim>

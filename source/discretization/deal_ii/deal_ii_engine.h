@@ -56,6 +56,7 @@ namespace mlcontrol::deal_ii
     CoarseSpace make_coarse_space(unsigned int index) const override;
     BorderedMatrix definite_matrix(const Matrix &k, unsigned int index) const override;
     AssembledMatrix assembled_matrix(const Matrix &k, Orientation orientation) const override;
+    AssembledMatrix assembled_stiffness(unsigned int index) const override;
     std::unique_ptr<LinearOperator>
     multigrid(const Matrix &k, Orientation orientation, CoarseSolver coarse) const override;
     CoupledCycle multigrid(const Matrix &k,

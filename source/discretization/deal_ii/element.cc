@@ -39,7 +39,7 @@ namespace mlcontrol::deal_ii
     , fe(lagrange_element<dim>(shape, degree))
     , system(n_components == 1 ? fe->clone() :
                                  std::make_unique<dealii::FESystem<dim>>(*fe, n_components))
-    , mapping(linear_mapping<dim>(shape))
+    , straight_mapping(linear_mapping<dim>(shape))
     , face_nodes(shape.faces.size())
   {
     // FE_SimplexP does not implement has_support_on_face().

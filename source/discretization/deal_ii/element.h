@@ -8,7 +8,7 @@
 
 namespace mlcontrol::deal_ii
 {
-  /// The Lagrange element of a degree on a cell shape, and its mapping.
+  /// The Lagrange element of a degree on a cell shape.
   template <int dim>
   struct Element
   {
@@ -18,7 +18,7 @@ namespace mlcontrol::deal_ii
     /// Of one component, and of all.
     const std::unique_ptr<const dealii::FiniteElement<dim>> fe;
     const std::unique_ptr<const dealii::FiniteElement<dim>> system;
-    const std::unique_ptr<const dealii::Mapping<dim>> mapping;
+    const std::shared_ptr<const dealii::Mapping<dim>> straight_mapping;
     /// The nodes that lie on each face.
     std::vector<std::vector<unsigned int>> face_nodes;
 

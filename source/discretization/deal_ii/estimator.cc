@@ -56,16 +56,18 @@ namespace mlcontrol::deal_ii
         , n_components(problem.slots.n_components)
         , n_equations(2 * n_components)
         , rules(level, Accuracy::standard)
-        , fe_values(*level.element->mapping,
+        , fe_values(*level.mapping,
                     fe,
                     rules.in_cells,
                     dealii::update_gradients | dealii::update_JxW_values)
-        , fe_face_values(*level.element->mapping,
+        , fe_face_values(*level.mapping,
                          fe,
                          rules.on_faces,
                          dealii::update_values | dealii::update_normal_vectors |
-                           dealii::update_quadrature_points | dealii::update_JxW_values)
-        , fe_neighbor_values(*level.element->mapping, fe, rules.on_faces, dealii::update_values)
+                           dealii::update_JxW_values)
+        , fe_neighbor_values(*level.mapping, fe, rules.on_faces, dealii::update_values)
+        , straight_face_values(
+            *level.element->straight_mapping, fe, rules.on_faces, dealii::update_quadrature_points)
         , projection(fe.n_dofs_per_cell(), rules.in_cells.size())
         , squared_diameter(std::pow(volume, 2. / dim))
         , fluxes(level.mesh->triangulation().n_active_cells())
@@ -169,16 +171,21 @@ namespace mlcontrol::deal_ii
       void find_jumps_of_diffusion(const std::vector<Piece> &cells, Jumps &jumps)
       {
         const Mesh<dim> &mesh = *level.mesh;
+        Evaluator measure({problem.measure});
         const auto note = [&](const Piece &piece, const LoosePoints &points) {
           const Cell &cell = mesh.cells[piece.cell];
           if (points.empty())
             return;
           if (const DiffusionMeans means = jumps.diffusion_means(points, mesh.material(cell));
               means.differ())
-            cut_cells[cell->active_cell_index()].means = means;
+            {
+              const double factor = measure.at(points[0].position, 0)[0];
+              cut_cells[cell->active_cell_index()].means = {factor * means.arithmetic,
+                                                            factor * means.harmonic};
+            }
         };
         if (jumps.has_any(jumps.flux_part()))
-          find_cut_rules(mesh, cells, jumps, jumps.flux_part(), Accuracy::standard, note);
+          find_cut_rules(level, cells, jumps, jumps.flux_part(), Accuracy::standard, note);
       }
 
       /// The standard points may miss data that jumps: this adds how much r varies on the others.
@@ -335,7 +342,9 @@ namespace mlcontrol::deal_ii
                 std::max(cut->second.energy_nearby[f], (*other)[n_components + f]);
         fe_face_values.reinit(cell, face);
         const bool is_hanging = neighbor->level() < cell->level();
-        if (!is_hanging)
+        if (is_hanging)
+          straight_face_values.reinit(cell, face);
+        else
           fe_neighbor_values.reinit(neighbor, cell->neighbor_of_neighbor(face));
 
         const double h = resolution(fe_face_values, dim - 1);
@@ -344,8 +353,8 @@ namespace mlcontrol::deal_ii
             // FESubfaceValues does not work on triangles.
             dealii::Point<dim> unit_point;
             if (is_hanging)
-              unit_point = level.element->mapping->transform_real_to_unit_cell(
-                neighbor, fe_face_values.quadrature_point(q));
+              unit_point = level.element->straight_mapping->transform_real_to_unit_cell(
+                neighbor, straight_face_values.quadrature_point(q));
             const auto far_shape_value = [&](const unsigned int i) {
               return is_hanging ? fe.shape_value(i, unit_point) :
                                   fe_neighbor_values.shape_value(i, q);
@@ -371,6 +380,7 @@ namespace mlcontrol::deal_ii
       dealii::FEValues<dim> fe_values;
       dealii::FEFaceValues<dim> fe_face_values;
       dealii::FEFaceValues<dim> fe_neighbor_values;
+      dealii::FEFaceValues<dim> straight_face_values;
       dealii::FullMatrix<double> projection;
       double squared_diameter;
 

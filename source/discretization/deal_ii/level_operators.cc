@@ -1,5 +1,7 @@
 #include "discretization/deal_ii/level_operators.h"
 
+#include "linear/sparse_tools.h"
+
 namespace mlcontrol::deal_ii
 {
   CellMatrices without_negative_cells(CellMatrices laws, const Negative treatment)
@@ -49,12 +51,9 @@ namespace mlcontrol::deal_ii
     for (unsigned int row = 0; row < diagonal.locally_owned_size(); ++row)
       if (!level.constraints.is_constrained(level.space().layout().to_global(row)))
         {
-          // The wrapper's iterators copy each row.
-          int n_entries = 0;
-          double *entries = nullptr;
-          matrix.trilinos_matrix().ExtractMyRowView(static_cast<int>(row), n_entries, entries);
-          for (int i = 0; i < n_entries; ++i)
-            diagonal.local_element(row) += std::abs(entries[i]);
+          const RowView entries(matrix, row);
+          for (int i = 0; i < entries.size; ++i)
+            diagonal.local_element(row) += std::abs(entries.values[i]);
         }
     return diagonal;
   }

@@ -126,11 +126,11 @@ namespace mlcontrol::deal_ii
   }
 
   template <int dim>
-  int Mesh<dim>::material(Cell cell) const
+  const MacroCell &Mesh<dim>::root(Cell cell) const
   {
     while (cell->level() > 0)
       cell = cell->parent();
-    return coarse.cells[cell->index()].material;
+    return coarse.cells[cell->index()];
   }
 
   template <int dim>

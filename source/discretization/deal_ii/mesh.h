@@ -33,7 +33,8 @@ namespace mlcontrol::deal_ii
     std::vector<CellKey> keys;
 
     /// What laws know as the material: for a cell in several groups, a label of its own.
-    int material(Cell cell) const;
+    int material(const Cell &cell) const { return root(cell).material; }
+    const MacroCell &root(Cell cell) const;
 
     /// The part of the boundary that a face belongs to, or MacroCell::interior.
     int part(const Cell &cell, const unsigned int face) const

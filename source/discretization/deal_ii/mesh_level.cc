@@ -1,5 +1,6 @@
 #include "discretization/deal_ii/mesh_level.h"
 
+#include "discretization/deal_ii/curved_mapping.h"
 #include "discretization/deal_ii/transfer.h"
 
 #include <deal.II/dofs/dof_tools.h>
@@ -15,6 +16,8 @@ namespace mlcontrol::deal_ii
                             const Problem &problem)
     : mesh(std::move(new_mesh))
     , element(std::move(new_element))
+    , mapping(mesh->coarse.curves.are_straight() ? element->straight_mapping :
+                                                   make_curved_mapping(*mesh, *element))
     , dof_handler(mesh->triangulation())
   {
     dof_handler.distribute_dofs(*element->system);

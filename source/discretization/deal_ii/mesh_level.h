@@ -25,6 +25,7 @@ namespace mlcontrol::deal_ii
 
     const std::shared_ptr<const Mesh<dim>> mesh;
     const std::shared_ptr<const Element<dim>> element;
+    const std::shared_ptr<const dealii::Mapping<dim>> mapping;
     dealii::DoFHandler<dim> dof_handler;
 
     /// Transfers keep Dirichlet values, so they know only these.

@@ -101,11 +101,20 @@ namespace mlcontrol::deal_ii
           }
       }
 
+      Coordinates straightened(const typename Mesh<dim>::Cell &cell, const Coordinates &x) const
+      {
+        const Curves &curves = level.mesh->coarse.curves;
+        const MacroCell &root = level.mesh->root(cell);
+        return curves.bend(root.key.root) ?
+                 curves.straightened(root, x).value_or(to_coordinates(cell->center())) :
+                 x;
+      }
+
       /// All the points of a cell, and those on each part of the boundary.
       std::map<int, NodeGroup> groups_of(const typename Mesh<dim>::Cell &cell,
                                          const std::vector<dealii::Point<dim>> &points) const
       {
-        constexpr double tolerance = 1e-3;
+        constexpr double tolerance = 0.02;
         const CellShape &shape = level.mesh->shape;
         const NodeGroup empty = empty_group(level, cell);
         const bool at_boundary = cell->at_boundary();
@@ -115,9 +124,9 @@ namespace mlcontrol::deal_ii
             const Coordinates x = to_coordinates(points[i]);
             std::vector<int> parts;
             if (at_boundary)
-              parts =
-                parts_at(shape, level.mesh->parts(cell),
-                         shape.locate(corners_of<dim>(cell), x, tolerance).value(), tolerance);
+              parts = parts_at(
+                shape, level.mesh->parts(cell),
+                shape.locate(corners_of<dim>(cell), straightened(cell, x), 0.5).value(), tolerance);
             parts.push_back(Points::cells);
             for (const int part : parts)
               {
@@ -172,8 +181,10 @@ namespace mlcontrol::deal_ii
 
         // DataOut writes simplices as VTK's cells of first or second order.
         const unsigned int degree = level.element->fe->degree;
-        data_out.build_patches(*level.element->mapping,
-                               mesh.shape.is_simplex ? std::min(degree, 2U) : degree);
+        data_out.build_patches(
+          *level.mapping, mesh.shape.is_simplex ? std::min(degree, 2U) : degree,
+          mesh.coarse.curves.are_straight() ? dealii::DataOut<dim>::no_curved_cells :
+                                              dealii::DataOut<dim>::curved_inner_cells);
       }
 
       bool has_cells() const override { return !mesh.cells.empty(); }

@@ -18,11 +18,22 @@ namespace mlcontrol::deal_ii
   }
 
   template <int dim>
+  Corners corners_of(const MeshLevel<dim> &level, const typename Mesh<dim>::Cell &cell)
+  {
+    if (level.mesh->coarse.curves.are_straight())
+      return corners_of<dim>(cell);
+    Corners corners{};
+    const auto vertices = level.mapping->get_vertices(cell);
+    std::transform(vertices.begin(), vertices.end(), corners.begin(), to_coordinates<dim>);
+    return corners;
+  }
+
+  template <int dim>
   NodeGroup empty_group(const MeshLevel<dim> &level, const typename Mesh<dim>::Cell &cell)
   {
     NodeGroup group;
     group.material = level.mesh->material(cell);
-    group.center = to_coordinates(cell->center());
+    group.center = level.mesh->shape.center(corners_of(level, cell));
     group.short_way = 0.25 / level.element->fe->degree;
     return group;
   }
@@ -31,7 +42,7 @@ namespace mlcontrol::deal_ii
   void visit_nodes(const MeshLevel<dim> &level, const Where where, const NodeVisitor &visit)
   {
     const Element<dim> &element = *level.element;
-    dealii::FEValues<dim> fe_values(*element.mapping, *element.fe,
+    dealii::FEValues<dim> fe_values(*level.mapping, *element.fe,
                                     dealii::Quadrature<dim>(element.fe->get_unit_support_points()),
                                     dealii::update_quadrature_points);
     const auto visit_group = [&](const std::size_t c, const std::vector<unsigned int> &nodes,
@@ -92,10 +103,12 @@ namespace mlcontrol::deal_ii
   }
 
   template Corners corners_of<2>(const Mesh<2>::Cell &);
+  template Corners corners_of(const MeshLevel<2> &, const Mesh<2>::Cell &);
   template NodeGroup empty_group(const MeshLevel<2> &, const Mesh<2>::Cell &);
   template void visit_nodes(const MeshLevel<2> &, Where, const NodeVisitor &);
   template std::vector<Sighting> locate(const MeshLevel<2> &, const Iterate &, const Coordinates &);
   template Corners corners_of<3>(const Mesh<3>::Cell &);
+  template Corners corners_of(const MeshLevel<3> &, const Mesh<3>::Cell &);
   template NodeGroup empty_group(const MeshLevel<3> &, const Mesh<3>::Cell &);
   template void visit_nodes(const MeshLevel<3> &, Where, const NodeVisitor &);
   template std::vector<Sighting> locate(const MeshLevel<3> &, const Iterate &, const Coordinates &);

@@ -6,8 +6,13 @@
 /// A level at points other than the quadrature's.
 namespace mlcontrol::deal_ii
 {
+  /// Of the straight cell.
   template <int dim>
   Corners corners_of(const typename Mesh<dim>::Cell &cell);
+
+  /// Of an active cell, where the curves put them.
+  template <int dim>
+  Corners corners_of(const MeshLevel<dim> &level, const typename Mesh<dim>::Cell &cell);
 
   /// A group for some points of a cell, without them yet.
   template <int dim>

@@ -30,9 +30,10 @@ namespace mlcontrol::deal_ii
     template <typename Values, int dim, int rule_dim>
     Values &values_for(std::vector<std::unique_ptr<Values>> &known,
                        const unsigned int number,
-                       const Element<dim> &element,
+                       const MeshLevel<dim> &level,
                        const dealii::Quadrature<rule_dim> &rule)
     {
+      const Element<dim> &element = *level.element;
       if (number >= known.size())
         known.resize(number + 1);
       if (!known[number])
@@ -40,7 +41,7 @@ namespace mlcontrol::deal_ii
           const CellShape &shape =
             rule_dim == dim ? element.shape : CellShape::of(element.shape.face_shape);
           known[number] = std::make_unique<Values>(
-            *element.mapping, *element.fe, number == 0 ? rule : shrunk(rule, shape, number),
+            *level.mapping, *element.fe, number == 0 ? rule : shrunk(rule, shape, number),
             dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values |
               (rule_dim == dim ? dealii::update_inverse_jacobians : dealii::update_default));
         }
@@ -99,13 +100,11 @@ namespace mlcontrol::deal_ii
     const auto &cell = level.mesh->cells[piece.cell];
     if (part == Points::cells)
       {
-        dealii::FEValues<dim> &fe_values =
-          values_for(cell_values, piece.number, *level.element, in_cells);
+        dealii::FEValues<dim> &fe_values = values_for(cell_values, piece.number, level, in_cells);
         fe_values.reinit(cell);
         return fe_values;
       }
-    dealii::FEFaceValues<dim> &fe_values =
-      values_for(face_values, piece.number, *level.element, on_faces);
+    dealii::FEFaceValues<dim> &fe_values = values_for(face_values, piece.number, level, on_faces);
     fe_values.reinit(cell, piece.face);
     return fe_values;
   }

@@ -146,7 +146,7 @@ namespace mlcontrol::deal_ii
       void set_own_geometry(const unsigned int p)
       {
         const Mesh<dim> &mesh = *rules.level.mesh;
-        const Corners corners = corners_of<dim>(mesh.cells[pieces[p].cell]);
+        const Corners corners = corners_of(rules.level, mesh.cells[pieces[p].cell]);
         for (unsigned int q = 0; q < n_each; ++q)
           {
             const LoosePoint &point = pieces[p].own->points[q];

@@ -1,68 +1,75 @@
 #include "discretization/patches/assembled_matrix.h"
 
-#include <deal.II/lac/trilinos_sparsity_pattern.h>
+#include <numeric>
 
 namespace mlcontrol::patches
 {
   namespace
   {
-    namespace Trilinos = dealii::TrilinosWrappers;
-    using Index = dealii::types::global_dof_index;
+    struct Entry
+    {
+      GlobalIndex row;
+      GlobalIndex column;
+      double value;
+    };
 
-    /// This rank's contributions to the rows of (A + S)/unit, with the identity at constrained
-    /// nodes.
-    std::vector<std::map<Index, double>> local_rows(const Stage &stage, const Vector &shift)
+    /// Calls visit(local row, global column, value) with the patches' entries between free nodes.
+    template <typename Visitor>
+    void for_each_entry(const Stage &stage, const Visitor &visit)
     {
       const Level &level = stage.level;
-      const auto combinations = level.free_combinations();
-      std::vector<std::map<Index, double>> rows(level.n_local());
       for (std::size_t cell = 0; cell < level.mesh.cells.size(); ++cell)
         level.patch.for_each_entry(
           stage.stiffness.entries(cell / n_lanes), cell % n_lanes,
-          [&](const unsigned int i, const unsigned int j, const double entry) {
-            for (const auto &row : combinations[level.index(cell, i)])
-              for (const auto &column : combinations[level.index(cell, j)])
-                rows[level.layout().to_local(row.node)][column.node] +=
-                  row.weight * column.weight * entry / stage.unit;
+          [&](const unsigned int i, const unsigned int j, const double value) {
+            const unsigned int row = level.index(cell, i);
+            const unsigned int column = level.index(cell, j);
+            if (stage.diagonal[row] > 0 && stage.diagonal[column] > 0)
+              visit(row, level.layout().to_global(column), value);
           });
-      for (unsigned int i = 0; i < level.layout().n_owned; ++i)
-        rows[i][level.layout().to_global(i)] += stage.diagonal[i] > 0 ? shift[i] / stage.unit : 1;
-      return rows;
     }
-
   } // namespace
 
-  AssembledMatrix assemble(const Stage &stage, const Vector &shift)
+  AssembledMatrix assemble(const Stage &stage, const Vector &shift, const double unit)
   {
+    const Communicator &ranks = stage.level.ranks;
     const NodeExchange &layout = stage.level.layout();
-    dealii::IndexSet owned(layout.n_global);
-    owned.add_range(layout.first_owned, layout.first_owned + layout.n_owned);
-    const std::vector<std::map<Index, double>> rows = local_rows(stage, shift);
-    const auto for_each_row = [&](const auto &visit) {
-      for (unsigned int i = 0; i < rows.size(); ++i)
-        {
-          std::vector<Index> columns;
-          std::vector<double> values;
-          for (const auto &[column, value] : rows[i])
-            {
-              columns.push_back(column);
-              values.push_back(value);
-            }
-          if (!columns.empty())
-            visit(layout.to_global(i), columns, values);
-        }
-    };
+    const std::vector<GlobalIndex> firsts = ranks.all_gather(std::vector{layout.first_owned});
 
-    Trilinos::SparsityPattern pattern(owned, stage.level.ranks.get());
-    for_each_row([&](const Index row, const auto &columns, const auto & /*values*/) {
-      pattern.add_entries(row, columns.begin(), columns.end());
-    });
-    pattern.compress();
-    const auto matrix = std::make_shared<Trilinos::SparseMatrix>(pattern);
-    for_each_row([&](const Index row, const auto &columns, const auto &values) {
-      matrix->add(row, columns, values);
-    });
-    matrix->compress(dealii::VectorOperation::add);
-    return {matrix, stage.unit};
+    // The first pass counts the entries of the owned rows, and sends the others to their owners.
+    std::vector<std::size_t> starts(layout.n_owned + 2, 1);
+    starts[0] = starts[1] = 0;
+    std::vector<std::vector<Entry>> outgoing(ranks.size());
+    for_each_entry(
+      stage, [&](const unsigned int row, const GlobalIndex column, const double value) {
+        const GlobalIndex global = layout.to_global(row);
+        if (row < layout.n_owned)
+          ++starts[row + 2];
+        else
+          outgoing[std::upper_bound(firsts.begin(), firsts.end(), global) - firsts.begin() - 1]
+            .push_back({global, column, value});
+      });
+    const std::vector<Entry> incoming = concatenate(ranks.exchange(outgoing));
+    for (const Entry &entry : incoming)
+      ++starts[layout.to_local(entry.row) + 2];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+
+    SparseRows rows;
+    {
+      std::vector<SparseRows::Entry> entries(starts.back());
+      const auto put = [&](const unsigned int row, const GlobalIndex column, const double value) {
+        if (row < layout.n_owned)
+          entries[starts[row + 1]++] = {column, value / unit};
+      };
+      for_each_entry(stage, put);
+      for (const Entry &entry : incoming)
+        put(layout.to_local(entry.row), entry.column, entry.value);
+      for (unsigned int i = 0; i < layout.n_owned; ++i)
+        {
+          put(i, layout.to_global(i), stage.diagonal[i] > 0 ? shift[i] : stage.unit);
+          rows.add_row(&entries[starts[i]], entries.data() + starts[i + 1]);
+        }
+    }
+    return {make_matrix(rows, layout.n_owned, ranks), unit};
   }
 } // namespace mlcontrol::patches

@@ -5,6 +5,6 @@
 
 namespace mlcontrol::patches
 {
-  /// A copy of A + S for Trilinos, where the diagonal S is given as a load.
-  AssembledMatrix assemble(const Stage &stage, const Vector &shift);
+  /// A copy of A + S for Trilinos in some unit, where the diagonal S is given as a load.
+  AssembledMatrix assemble(const Stage &stage, const Vector &shift, double unit);
 } // namespace mlcontrol::patches

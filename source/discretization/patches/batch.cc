@@ -33,9 +33,9 @@ namespace mlcontrol::patches
     has_coordinates = false;
   }
 
-  const MacroCell &BatchGeometry::cell(const unsigned int lane) const
+  std::size_t BatchGeometry::cell_index(const unsigned int lane) const
   {
-    return level.mesh.cells[batch * n_lanes + std::min(lane, level.n_filled_lanes(batch) - 1)];
+    return std::size_t(batch) * n_lanes + std::min(lane, level.n_filled_lanes(batch) - 1);
   }
 
   std::vector<Block> BatchGeometry::cell_blocks(const Accuracy accuracy) const
@@ -84,6 +84,10 @@ namespace mlcontrol::patches
               sum += patch.nodes[node][v] * corners[v];
             offsets[d][node] = sum;
           }
+        for (unsigned int lane = 0; lane < n_lanes; ++lane)
+          if (const Coordinates *moved = level.displacements(cell_index(lane)))
+            for (unsigned int node = 0; node < patch.n_nodes(); ++node)
+              offsets[d][node][lane] += moved[node][d];
       }
     has_coordinates = true;
     return {offsets[0].data(), offsets[1].data(), offsets[2].data()};

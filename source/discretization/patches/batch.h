@@ -64,7 +64,12 @@ namespace mlcontrol::patches
     /// For messages.
     Coordinates point(const Block &block, unsigned int q, unsigned int lane);
 
-    const MacroCell &cell(unsigned int lane) const;
+    /// A position in the level's macro cells. The last cell also fills the spare lanes.
+    std::size_t cell_index(unsigned int lane) const;
+    const MacroCell &cell(const unsigned int lane) const
+    {
+      return level.mesh.cells[cell_index(lane)];
+    }
 
     const Level &level;
 

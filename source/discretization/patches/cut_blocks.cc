@@ -2,26 +2,35 @@
 
 namespace mlcontrol::patches
 {
-  void for_each_cut_cell(const Patch &patch,
-                         const MacroCell &macro_cell,
+  void for_each_cut_cell(const MacroCells &level,
+                         const std::size_t macro_cell,
                          const unsigned int macro_face,
                          Jumps &jumps,
                          const int part,
                          const Accuracy accuracy,
                          const std::function<void(unsigned int, const LoosePoints &)> &visit)
   {
+    if (!jumps.has_any(part))
+      return;
+    const Patch &patch = level.patch;
+    const MacroCell &whole = level.mesh.cells[macro_cell];
     const CellShape &shape = patch.shape;
     using Face = std::optional<unsigned int>;
     const std::function<void(const MacroCell &, Face, unsigned int)> descend =
       [&](const MacroCell &cell, const Face face, const unsigned int path) {
-        const CellPiece piece{shape, cell.corners, cell.material, face};
-        if (cell.key.depth == macro_cell.key.depth + patch.depth)
+        if (cell.key.depth == whole.key.depth + patch.depth)
           {
-            if (const LoosePoints points = jumps.rule(part, piece, accuracy); !points.empty())
+            Corners corners = cell.corners;
+            if (const Coordinates *moved = level.displacements(macro_cell))
+              for (unsigned int v = 0; v < shape.n_vertices; ++v)
+                corners[v] = corners[v] + moved[patch.cells[path][v]];
+            if (const LoosePoints points =
+                  jumps.rule(part, {shape, corners, cell.material, face}, accuracy);
+                !points.empty())
               visit(path, points);
             return;
           }
-        if (!jumps.may_cut(part, piece))
+        if (!jumps.may_cut(part, {shape, cell.corners, cell.material, face}, cell.key.root))
           return;
         for (unsigned int c = 0; c < shape.children.size(); ++c)
           if (!face)
@@ -31,8 +40,7 @@ namespace mlcontrol::patches
               if (shape.parent_face(c, f) == face)
                 descend(cell.child(shape, c), f, path << shape.dim | c);
       };
-    if (jumps.has_any(part))
-      descend(macro_cell, part > Points::cells ? Face(macro_face) : std::nullopt, 0);
+    descend(whole, part > Points::cells ? Face(macro_face) : std::nullopt, 0);
   }
 
   std::vector<Block> with_cut_cells(std::vector<Block> blocks,
@@ -68,7 +76,7 @@ namespace mlcontrol::patches
                 }
             };
             if (first->has(lane))
-              for_each_cut_cell(patch, geometry.cell(lane), first->face, jumps,
+              for_each_cut_cell(geometry.level, geometry.cell_index(lane), first->face, jumps,
                                 for_stiffness ? Jumps::linear_part : first->part, accuracy,
                                 add_cell);
           }

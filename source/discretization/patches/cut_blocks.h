@@ -7,8 +7,8 @@ namespace mlcontrol::patches
 {
   /// Calls visit(cell, points) for those of a macro cell's cells that the data of a part cuts. On
   /// the boundary, it looks at their faces in one face of the macro cell.
-  void for_each_cut_cell(const Patch &patch,
-                         const MacroCell &macro_cell,
+  void for_each_cut_cell(const MacroCells &level,
+                         std::size_t macro_cell,
                          unsigned int macro_face,
                          Jumps &jumps,
                          int part,

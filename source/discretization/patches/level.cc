@@ -5,8 +5,13 @@
 
 namespace mlcontrol::patches
 {
-  MacroCells::MacroCells(MacroMesh macro_mesh, const unsigned int depth, const Communicator &ranks)
-    : mesh(std::move(macro_mesh))
+  MacroCells::MacroCells(std::shared_ptr<const MacroMesh> macro_mesh,
+                         const Curves &curves,
+                         const unsigned int depth,
+                         const Communicator &ranks)
+    : shared_mesh(std::move(macro_mesh))
+    , mesh(*shared_mesh)
+    , curves(curves)
     , patch(Patch::of(mesh.shape, depth))
     , numbering(number_nodes(mesh, patch, ranks))
   {
@@ -16,6 +21,16 @@ namespace mlcontrol::patches
         for (unsigned int node = 0; node < patch.n_surface_nodes; ++node)
           if ((patch.support(node) & ~face) == 0)
             face_nodes.back().push_back(node);
+      }
+    for (std::size_t c = 0; !curves.are_straight() && c < mesh.cells.size(); ++c)
+      {
+        first_move.push_back(moves.size());
+        const CellKey &key = mesh.cells[c].key;
+        if (!curves.bend(key.root))
+          continue;
+        const Corners in_root = unit_corners(patch.shape, key);
+        for (const PerVertex<double> &node : patch.nodes)
+          moves.push_back(curves.displacement(key.root, patch.shape.map(in_root, node)));
       }
   }
 
@@ -30,11 +45,12 @@ namespace mlcontrol::patches
     return nodes;
   }
 
-  Level::Level(MacroMesh macro_mesh,
+  Level::Level(std::shared_ptr<const MacroMesh> macro_mesh,
+               const Curves &curves,
                const unsigned int depth,
                const Problem &problem,
                const Communicator &ranks)
-    : MacroCells(std::move(macro_mesh), depth, ranks)
+    : MacroCells(std::move(macro_mesh), curves, depth, ranks)
     , Space(
         problem.slots, std::move(numbering.exchange), {}, nodes_on_dirichlet_parts(problem), ranks)
   {
@@ -94,7 +110,10 @@ namespace mlcontrol::patches
           while (cell.key.depth < key.depth)
             cell = cell.child(patch.shape, key.child_taken(cell.key.depth, dim()));
           for (unsigned int v = 0; v < patch.shape.n_vertices; ++v)
-            cell.vertices[v] = layout().to_global(index(macro, patch.cells[c][v]));
+            {
+              cell.vertices[v] = layout().to_global(index(macro, patch.cells[c][v]));
+              cell.corners[v] = position(macro, patch.cells[c][v]);
+            }
           cells.push_back(cell);
         }
     return ranks.all_gather(cells);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/patches/numbering.h"
+#include "mesh/curves.h"
 #include "problem/problem.h"
 
 namespace mlcontrol::patches
@@ -9,9 +10,15 @@ namespace mlcontrol::patches
   class MacroCells
   {
   public:
-    MacroCells(MacroMesh mesh, unsigned int depth, const Communicator &ranks);
+    MacroCells(std::shared_ptr<const MacroMesh> mesh,
+               const Curves &curves,
+               unsigned int depth,
+               const Communicator &ranks);
 
-    const MacroMesh mesh;
+    /// Several levels may have the same.
+    const std::shared_ptr<const MacroMesh> shared_mesh;
+    const MacroMesh &mesh;
+    const Curves &curves;
     const Patch &patch;
     /// The patch's nodes on each face of the macro cell.
     std::vector<std::vector<unsigned int>> face_nodes;
@@ -23,9 +30,23 @@ namespace mlcontrol::patches
         .indices[(cell / n_lanes * patch.n_nodes() + node) * n_lanes + cell % n_lanes];
     }
 
-    Coordinates position(const std::size_t cell, const unsigned int node) const
+    /// Without the curves.
+    Coordinates straight_position(const std::size_t cell, const unsigned int node) const
     {
       return patch.shape.map(mesh.cells[cell].corners, patch.nodes[node]);
+    }
+
+    /// How the curves move each of a macro cell's nodes; null if they do not. Cells stay straight
+    /// between those.
+    const Coordinates *displacements(const std::size_t cell) const
+    {
+      return curves.bend(mesh.cells[cell].key.root) ? &moves[first_move[cell]] : nullptr;
+    }
+
+    Coordinates position(const std::size_t cell, const unsigned int node) const
+    {
+      const Coordinates *moved = displacements(cell);
+      return straight_position(cell, node) + (moved != nullptr ? moved[node] : Coordinates{});
     }
 
     /// Calls visit(cell, face, part).
@@ -42,13 +63,21 @@ namespace mlcontrol::patches
     std::vector<unsigned int> nodes_on_dirichlet_parts(const Problem &problem) const;
 
     Numbering numbering;
+
+  private:
+    Array<Coordinates> moves;
+    std::vector<std::size_t> first_move;
   };
 
   /// The space on some macro cells. The kernels take n_lanes of them at a time, a batch.
   class Level : public MacroCells, public Space
   {
   public:
-    Level(MacroMesh mesh, unsigned int depth, const Problem &problem, const Communicator &ranks);
+    Level(std::shared_ptr<const MacroMesh> mesh,
+          const Curves &curves,
+          unsigned int depth,
+          const Problem &problem,
+          const Communicator &ranks);
 
     unsigned int n_batches() const { return (mesh.cells.size() + n_lanes - 1) / n_lanes; }
     unsigned int n_filled_lanes(const unsigned int batch) const

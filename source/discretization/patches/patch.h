@@ -60,7 +60,8 @@ namespace mlcontrol::patches
     template <typename Visitor>
     void for_each_entry(const Pack *matrix, const unsigned int lane, const Visitor &visit) const
     {
-      std::vector<double> diagonal(n_nodes());
+      thread_local std::vector<double> diagonal;
+      diagonal.assign(n_nodes(), 0);
       for (unsigned int i = 0; i < n_nodes(); ++i)
         {
           for (unsigned int e = row_start[i]; e < row_start[i + 1]; ++e)

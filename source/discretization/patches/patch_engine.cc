@@ -17,16 +17,16 @@ namespace mlcontrol::patches
   {
   }
 
-  void PatchEngine::add_level(MacroMesh cells, const unsigned int depth)
+  void PatchEngine::add_level(std::shared_ptr<const MacroMesh> cells, const unsigned int depth)
   {
-    hierarchy.emplace_back(std::move(cells), depth, problem, *jumps, ranks,
+    hierarchy.emplace_back(std::move(cells), mesh.curves, depth, problem, *jumps, ranks,
                            hierarchy.empty() ? nullptr : &hierarchy.back());
   }
 
   void PatchEngine::refine_everywhere()
   {
     if (hierarchy.empty())
-      return add_level(mesh.distribute(ranks), 0);
+      return add_level(mesh.share(ranks), 0);
 
     const Level &last = space(top());
 
@@ -35,9 +35,9 @@ namespace mlcontrol::patches
     const bool has_enough_cells =
       ranks.sum(static_cast<double>(last.mesh.cells.size())) >= least_cells_per_rank * ranks.size();
     if (has_enough_cells && last.patch.depth < Patch::most_depth(last.dim()))
-      add_level(last.mesh, last.patch.depth + 1);
+      add_level(last.shared_mesh, last.patch.depth + 1);
     else
-      add_level(refined(last.mesh, ranks), last.patch.depth);
+      add_level(std::make_shared<MacroMesh>(refined(last.mesh, ranks)), last.patch.depth);
   }
 
   std::unique_ptr<FieldWriter>
@@ -113,10 +113,11 @@ namespace mlcontrol::patches
   void PatchEngine::visit_cut_cells(const int part, const CutVisitor &visit) const
   {
     const Level &level = space(top());
-    for (const MacroCell &cell : level.mesh.cells)
-      for_each_cut_cell(
-        level.patch, cell, 0, *jumps, part, Accuracy::standard,
-        [&](unsigned int /*cell*/, const LoosePoints &points) { visit(points, cell.material); });
+    for (std::size_t c = 0; c < level.mesh.cells.size(); ++c)
+      for_each_cut_cell(level, c, 0, *jumps, part, Accuracy::standard,
+                        [&](unsigned int /*cell*/, const LoosePoints &points) {
+                          visit(points, level.mesh.cells[c].material);
+                        });
   }
 
   void PatchEngine::reassemble()

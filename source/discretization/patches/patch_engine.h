@@ -34,13 +34,14 @@ namespace mlcontrol::patches
     Vector interpolate_from(unsigned int index, const Vector &function) const override;
 
   private:
-    void add_level(MacroMesh cells, unsigned int depth);
+    void add_level(std::shared_ptr<const MacroMesh> cells, unsigned int depth);
 
     void visit_cut_cells(int part, const CutVisitor &visit) const override;
     void reassemble() override;
     CoarseSpace make_coarse_space(unsigned int index) const override;
     BorderedMatrix definite_matrix(const Matrix &k, unsigned int index) const override;
     AssembledMatrix assembled_matrix(const Matrix &k, Orientation orientation) const override;
+    AssembledMatrix assembled_stiffness(unsigned int index) const override;
     std::unique_ptr<LinearOperator>
     multigrid(const Matrix &k, Orientation orientation, CoarseSolver coarse) const override;
     CoupledCycle multigrid(const Matrix &k,

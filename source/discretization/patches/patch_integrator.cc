@@ -12,8 +12,12 @@ namespace mlcontrol::patches
     {
     public:
       /// Without a source it is A.
-      MatrixOnPatches(const PatchEngine &engine, const Stage &stage, MatrixSource new_source)
+      MatrixOnPatches(const PatchEngine &engine,
+                      const Stage &stage,
+                      MatrixSource new_source,
+                      const bool with_stiffness)
         : engine(engine)
+        , with_stiffness(with_stiffness)
         , level(stage.level)
         , entries(new_source ? nullptr : &stage.stiffness)
         , source(new_source ? std::move(new_source) : source_of(stage.stiffness))
@@ -32,6 +36,7 @@ namespace mlcontrol::patches
         entries->vmult(load.data(), function.data());
       }
 
+      bool has_stiffness() const override { return with_stiffness; }
       Vector row_sums() const override { return patches::row_sums(level, source); }
 
       /// A has no row sums, so those of K are the lumped reaction.
@@ -71,6 +76,7 @@ namespace mlcontrol::patches
 
     private:
       const PatchEngine &engine;
+      const bool with_stiffness;
       const Level &level;
       std::optional<PatchMatrix<double>> own_entries;
       const PatchMatrix<double> *entries;
@@ -145,7 +151,7 @@ namespace mlcontrol::patches
                                                     const bool with_stiffness) const
   {
     if (couplings.empty())
-      return std::make_unique<MatrixOnPatches>(engine, stage, nullptr);
+      return std::make_unique<MatrixOnPatches>(engine, stage, nullptr, true);
 
     auto source = [this, with_stiffness, kernel = pass.kernel,
                    points = BatchPoints(stage.level, pass.functions, 1),
@@ -173,6 +179,6 @@ namespace mlcontrol::patches
         }
       return result;
     };
-    return std::make_unique<MatrixOnPatches>(engine, stage, std::move(source));
+    return std::make_unique<MatrixOnPatches>(engine, stage, std::move(source), with_stiffness);
   }
 } // namespace mlcontrol::patches

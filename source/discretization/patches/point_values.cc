@@ -12,7 +12,7 @@ namespace mlcontrol::patches
     {
       Corners corners{};
       for (unsigned int v = 0; v < level.patch.shape.n_vertices; ++v)
-        corners[v] = level.position(macro_cell, cell[v]);
+        corners[v] = level.straight_position(macro_cell, cell[v]);
       return corners;
     }
 

@@ -42,7 +42,12 @@ namespace mlcontrol::patches
 
   AssembledMatrix PatchEngine::assembled_matrix(const Matrix &k, Orientation /*orientation*/) const
   {
-    return assemble(hierarchy.back(), k.strength());
+    return assemble(hierarchy.back(), k.strength(), hierarchy.back().unit);
+  }
+
+  AssembledMatrix PatchEngine::assembled_stiffness(const unsigned int index) const
+  {
+    return assemble(hierarchy[index], space(index).zero_vector(), 1);
   }
 
   std::unique_ptr<LinearOperator>

@@ -1,6 +1,7 @@
 #include "discretization/patches/stage.h"
 
 #include "discretization/patches/cut_blocks.h"
+#include "discretization/pointwise/measure.h"
 #include "discretization/pointwise/value_checks.h"
 
 #include <algorithm>
@@ -9,8 +10,10 @@ namespace mlcontrol::patches
 {
   namespace
   {
-    PatchMatrix<double> assemble_stiffness(const Level &level, const Terms &diffusion, Jumps &jumps)
+    PatchMatrix<double> assemble_stiffness(const Level &level, const Problem &problem, Jumps &jumps)
     {
+      const Terms &diffusion = problem.diffusion;
+      Measure measure(problem);
       Evaluator evaluator(expressions_of({&diffusion}));
       BatchPoints points(level, {}, 0);
       ValueChecks checks(level);
@@ -26,6 +29,7 @@ namespace mlcontrol::patches
             PointValues kappa;
             std::copy_n(evaluator.output(0), points.n_packs, kappa.begin());
             checks.require_elliptic(points, diffusion, evaluator);
+            measure.apply(points, kappa);
             block.mask(kappa.data());
             block.with_rule([&](const auto &rule) {
               rule.add_stiffness(points.geometry.coordinates(), kappa.data(), local.data());
@@ -47,14 +51,15 @@ namespace mlcontrol::patches
     }
   } // namespace
 
-  Stage::Stage(MacroMesh mesh,
+  Stage::Stage(std::shared_ptr<const MacroMesh> mesh,
+               const Curves &curves,
                const unsigned int depth,
                const Problem &problem,
                Jumps &jumps,
                const Communicator &ranks,
                const Stage *below)
-    : level(std::move(mesh), depth, problem, ranks)
-    , stiffness(assemble_stiffness(level, problem.diffusion, jumps))
+    : level(std::move(mesh), curves, depth, problem, ranks)
+    , stiffness(assemble_stiffness(level, problem, jumps))
     , diagonal(absolute_row_sums(level, source_of(stiffness)))
     , unit(below != nullptr ? below->unit : largest_entry(level, stiffness))
     , scaled_stiffness(level, source_of(stiffness), 1 / unit)
@@ -64,7 +69,7 @@ namespace mlcontrol::patches
 
   void Stage::reassemble(const Problem &problem, Jumps &jumps)
   {
-    stiffness = assemble_stiffness(level, problem.diffusion, jumps);
+    stiffness = assemble_stiffness(level, problem, jumps);
     diagonal = absolute_row_sums(level, source_of(stiffness));
     scaled_stiffness = {level, source_of(stiffness), 1 / unit};
   }

@@ -12,7 +12,8 @@ namespace mlcontrol::patches
   struct Stage
   {
     /// Throws InputError if the diffusion is not positive.
-    Stage(MacroMesh mesh,
+    Stage(std::shared_ptr<const MacroMesh> mesh,
+          const Curves &curves,
           unsigned int depth,
           const Problem &problem,
           Jumps &jumps,

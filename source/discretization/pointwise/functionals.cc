@@ -1,5 +1,6 @@
 // The members of DiscreteSystem that say how good an iterate is.
 
+#include "discretization/pointwise/measure.h"
 #include "discretization/pointwise/sampled_problem.h"
 #include "discretization/pointwise/value_checks.h"
 
@@ -142,6 +143,7 @@ namespace mlcontrol
                           &problem.lower_bound, &problem.upper_bound}));
       }
 
+    Measure measure(problem);
     ValueChecks checks(space);
     SquaredNorms errors;
     const auto add_block = [&](Points &points) {
@@ -150,7 +152,7 @@ namespace mlcontrol
         return;
       Evaluator &evaluator = evaluators[points.part + 1];
       points.evaluate(evaluator, nullptr);
-      const PointValues dx = points.weights();
+      const PointValues dx = measure.weights(points);
       for (unsigned int c = 0; c < n; ++c)
         {
           const auto given = [&](const unsigned int i) { return evaluator.output(i * n + c); };

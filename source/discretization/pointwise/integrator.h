@@ -40,7 +40,7 @@ namespace mlcontrol
     /// With gradients: ∂ξ_i/∂x_j of the reference coordinates ξ, by rows.
     std::vector<PointValues> inverse_jacobian;
 
-    /// JxW, which integrands must include.
+    /// JxW. Integrands must include that and the problem's measure, as Measure gives them.
     virtual PointValues weights() = 0;
 
     /// Runs an evaluator at the points, with the slots of a state if it needs one.

@@ -35,6 +35,7 @@ namespace mlcontrol
     , n_streamlines(problem.slots.n_components * problem.convection.size())
     , n_checked(problem.traits.has_nonlinear_diffusion ? 0 : problem.diffusion.size())
     , data(data_of(problem.diffusion, n_checked, terms))
+    , measure(problem)
     , rule(problem, on_simplices, degree)
     , checks(checks)
   {
@@ -45,7 +46,8 @@ namespace mlcontrol
     points.evaluate(data, nullptr);
     if (n_checked > 0)
       checks.require_elliptic(points, problem.diffusion, data);
-    const PointValues &dx = points.integrands[weights_index()] = points.weights();
+    PointValues dx = points.integrands[weights_index()] = points.weights();
+    measure.apply(points, dx);
     for (unsigned int t = 0; t < terms.size(); ++t)
       {
         const Pack *coefficient = data.output(n_checked + t);

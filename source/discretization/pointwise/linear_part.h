@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/pointwise/measure.h"
 #include "discretization/pointwise/streamlines.h"
 #include "discretization/pointwise/value_checks.h"
 
@@ -33,6 +34,7 @@ namespace mlcontrol
     /// The diffusion if it is to be checked, and then the terms' coefficients.
     const unsigned int n_checked;
     Evaluator data;
+    Measure measure;
     StreamlineRule rule;
     ValueChecks &checks;
   };

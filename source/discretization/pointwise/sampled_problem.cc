@@ -1,5 +1,6 @@
 #include "discretization/pointwise/sampled_problem.h"
 
+#include "discretization/pointwise/measure.h"
 #include "discretization/pointwise/value_checks.h"
 
 #include <algorithm>
@@ -123,13 +124,14 @@ namespace mlcontrol
     StreamlineRule stabilization(problem, CellShape::of(engine.mesh.shape).is_simplex,
                                  engine.degree);
 
+    Measure measure(problem);
     ValueChecks checks(space);
     const auto sample_block = [&](Points &points) {
       Evaluator &values = data[points.part + 1];
       points.evaluate(values, nullptr);
       SampledBlock &block = blocks.emplace_back();
       block.laws = &laws[points.part + 1];
-      block.dx = store.keep(points.weights().data(), points.n_packs, affine_tolerance);
+      block.dx = store.keep(measure.weights(points).data(), points.n_packs, affine_tolerance);
       for (unsigned int q = 0; points.part == Points::cells && q < points.n_packs; ++q)
         volume += sum_lanes(block.dx[q]);
 

@@ -5,6 +5,7 @@ namespace mlcontrol
   StrongResiduals::StrongResiduals(const Problem &problem)
     : problem(problem)
     , law(problem.control_law())
+    , measure(problem)
   {
     for (int part = Points::cells; part < static_cast<int>(problem.boundary.size()); ++part)
       {
@@ -64,5 +65,7 @@ namespace mlcontrol
         points.load(0)[c][q] -= data.output(c)[q] != 0. ? law.value(p[c][q], data.output(n + c)[q],
                                                                     data.output(2 * n + c)[q]) :
                                                           Pack{};
+    for (PointValues &integrand : points.integrands)
+      measure.apply(points, integrand);
   }
 } // namespace mlcontrol

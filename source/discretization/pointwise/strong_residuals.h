@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/pointwise/measure.h"
 #include "discretization/pointwise/point_laws.h"
 
 #include <deque>
@@ -26,12 +27,14 @@ namespace mlcontrol
       return 2 * (problem.slots.size() + problem.slots.n_components);
     }
 
-    /// A kernel for a pass with gradients over y and p. Its integrands have no quadrature weights.
+    /// A kernel for a pass with gradients over y and p. Its integrands have the problem's measure,
+    /// but no quadrature weights.
     void operator()(Points &points);
 
   private:
     const Problem &problem;
     const ControlLaw law;
+    Measure measure;
     /// In the order of Problem::all_integrands().
     std::deque<PointLaws> whole_laws;
     std::vector<Evaluator> control_data;

@@ -139,7 +139,8 @@ namespace mlcontrol::abaqus
         };
         if (element.kind == ElementKind::line && nodes.size() == 3 && span(2) > span(1))
           std::swap(nodes[1], nodes[2]);
-        mesh.add_element(*element.kind, label, std::move(nodes), {});
+        const EdgeNodes edge_nodes = midside_nodes(*element.kind, nodes.size());
+        mesh.add_element(*element.kind, label, std::move(nodes), {}, edge_nodes);
         mesh.is_axisymmetric |= element.is_axisymmetric;
         dim = std::max(dim, dimension_of(*element.kind));
       }

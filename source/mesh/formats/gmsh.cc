@@ -275,7 +275,7 @@ namespace mlcontrol
         nodes.resize(type.n_nodes);
         std::generate(nodes.begin(), nodes.end(),
                       [this] { return version < 4 ? integer() : size(); });
-        builder.add_element(type.kind, label, nodes, groups);
+        builder.add_element(type.kind, label, nodes, groups, {type.order - 1, true});
       }
 
       GmshElement element_type()

@@ -136,7 +136,8 @@ namespace mlcontrol
   void MeshBuilder::add_element(const ElementKind kind,
                                 const std::int64_t label,
                                 const std::vector<std::int64_t> &nodes,
-                                std::vector<int> groups)
+                                std::vector<int> groups,
+                                const EdgeNodes &edge_nodes)
   {
     if (nodes.size() < n_corners_of(kind))
       file.fail("element " + std::to_string(label) + " has too few nodes.");
@@ -150,6 +151,6 @@ namespace mlcontrol
                     ", which is not defined.");
         indices.push_back(*found);
       }
-    mesh.add_element(kind, label, std::move(indices), std::move(groups));
+    mesh.add_element(kind, label, std::move(indices), std::move(groups), edge_nodes);
   }
 } // namespace mlcontrol

@@ -71,7 +71,8 @@ namespace mlcontrol
     void add_element(ElementKind kind,
                      std::int64_t label,
                      const std::vector<std::int64_t> &nodes,
-                     std::vector<int> groups);
+                     std::vector<int> groups,
+                     const EdgeNodes &edge_nodes = {});
 
     /// The position in the mesh's points, if the node is defined.
     std::optional<std::size_t> find_node(std::int64_t label) const;

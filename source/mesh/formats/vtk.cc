@@ -15,6 +15,7 @@ namespace mlcontrol
     constexpr std::int64_t vtk_polygon = 7;
     constexpr std::int64_t vtk_pixel = 8;
     constexpr std::int64_t vtk_voxel = 11;
+    constexpr std::int64_t vtk_lagrange_hexahedron = 72;
 
     /// The linear, the quadratic and the Lagrange cells.
     std::optional<ElementKind> kind_of(const std::int64_t type, const std::size_t n_nodes)
@@ -26,7 +27,7 @@ namespace mlcontrol
         {K::triangle, {5, vtk_triangle_strip, 22, 34, 69}},
         {K::quadrilateral, {vtk_pixel, 9, 23, 28, 70}},
         {K::tetrahedron, {10, 24, 71}},
-        {K::hexahedron, {vtk_voxel, 12, 25, 29, 33, 72}},
+        {K::hexahedron, {vtk_voxel, 12, 25, 29, 33, vtk_lagrange_hexahedron}},
         {K::prism, {13, 26, 32, 73}},
         {K::pyramid, {14, 27, 37, 74}}};
       if (type == vtk_polygon && (n_nodes == 3 || n_nodes == 4))
@@ -261,8 +262,12 @@ namespace mlcontrol
         const bool is_chain =
           type == vtk_poly_vertex || type == vtk_poly_line || type == vtk_triangle_strip;
         const std::ptrdiff_t n = n_corners_of(*kind);
+
+        // The versions of VTK do not agree on the edges of a Lagrange hexahedron.
         if (!is_chain)
-          builder.add_element(*kind, label, nodes, groups);
+          builder.add_element(*kind, label, nodes, groups,
+                              type == vtk_lagrange_hexahedron ? EdgeNodes() :
+                                                                midside_nodes(*kind, nodes.size()));
         for (auto first = nodes.begin(); is_chain && nodes.end() - first >= n; ++first)
           builder.add_element(*kind, label, {first, first + n}, groups);
       }

@@ -1,0 +1,123 @@
+#include "linear/sparse_tools.h"
+
+#include <Epetra_Import.h>
+#include <Epetra_Vector.h>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    dealii::IndexSet range_of(const std::size_t n_owned, const Communicator &ranks)
+    {
+      dealii::IndexSet owned(static_cast<std::size_t>(ranks.sum(static_cast<double>(n_owned))));
+      const std::size_t first = ranks.sum_before(n_owned);
+      owned.add_range(first, first + n_owned);
+      return owned;
+    }
+
+    /// Epetra wants an address even for no entries, and does not write to a source.
+    Epetra_Vector view(const Epetra_BlockMap &map, const Vector &x)
+    {
+      static double nothing = 0;
+      return {View, map, x.empty() ? &nothing : const_cast<double *>(x.data())};
+    }
+  } // namespace
+
+  void SparseRows::add_row(Entry *first, Entry *last)
+  {
+    std::sort(first, last, [](const Entry &a, const Entry &b) { return a.first < b.first; });
+    for (; first != last; ++first)
+      if (columns.size() > starts.back() && columns.back() == first->first)
+        values.back() += first->second;
+      else
+        {
+          columns.push_back(first->first);
+          values.push_back(first->second);
+        }
+    starts.push_back(columns.size());
+  }
+
+  std::shared_ptr<TrilinosMatrix>
+  make_matrix(const SparseRows &rows, const std::size_t n_owned_columns, const Communicator &ranks)
+  {
+    const std::size_t n_rows = rows.starts.size() - 1;
+    const dealii::IndexSet owned = range_of(n_rows, ranks);
+    auto matrix =
+      std::make_shared<TrilinosMatrix>(owned, range_of(n_owned_columns, ranks), ranks.get(), 0);
+    const GlobalIndex first = ranks.sum_before(n_rows);
+    for (std::size_t i = 0; i < n_rows; ++i)
+      if (const std::size_t start = rows.starts[i]; start < rows.starts[i + 1])
+        matrix->set(first + i, rows.starts[i + 1] - start, &rows.columns[start],
+                    &rows.values[start], false);
+    matrix->compress(dealii::VectorOperation::insert);
+    return matrix;
+  }
+
+  RowView::RowView(const TrilinosMatrix &matrix, const unsigned int row)
+  {
+    matrix.trilinos_matrix().ExtractMyRowView(static_cast<int>(row), size, values, columns);
+  }
+
+  GlobalIndex global_column(const TrilinosMatrix &matrix, const int column)
+  {
+    return matrix.trilinos_matrix().ColMap().GID64(column);
+  }
+
+  Vector by_columns(const TrilinosMatrix &matrix, const Vector &owned)
+  {
+    const Epetra_CrsMatrix &a = matrix.trilinos_matrix();
+    if (a.Importer() == nullptr)
+      return owned;
+    Vector all(a.NumMyCols());
+    view(a.ColMap(), all).Import(view(a.DomainMap(), owned), *a.Importer(), Insert);
+    return all;
+  }
+
+  Vector multiply(const TrilinosMatrix &matrix, const Vector &x, const Orientation orientation)
+  {
+    const Epetra_CrsMatrix &a = matrix.trilinos_matrix();
+    const bool is_transposed = orientation == Orientation::transposed;
+    const Epetra_Map &range = is_transposed ? a.DomainMap() : a.RangeMap();
+    Vector y(range.NumMyElements());
+    Epetra_Vector result = view(range, y);
+    a.Multiply(is_transposed, view(is_transposed ? a.RangeMap() : a.DomainMap(), x), result);
+    return y;
+  }
+
+  BorderedMatrix replicated(const TrilinosMatrix &matrix, const Communicator &ranks)
+  {
+    struct Entry
+    {
+      GlobalIndex row;
+      GlobalIndex column;
+      double value;
+    };
+    std::vector<Entry> entries;
+    const GlobalIndex first = ranks.sum_before(matrix.local_size());
+    for (unsigned int i = 0; i < matrix.local_size(); ++i)
+      {
+        const RowView row(matrix, i);
+        for (int e = 0; e < row.size; ++e)
+          entries.push_back({first + i, global_column(matrix, row.columns[e]), row.values[e]});
+      }
+
+    // The pattern must be symmetric, and have the diagonal.
+    std::vector<std::vector<SparseRows::Entry>> lists(matrix.m());
+    for (const auto &[row, column, value] : ranks.all_gather(entries))
+      {
+        lists[row].emplace_back(column, value);
+        lists[column].emplace_back(row, 0);
+      }
+    SparseRows rows;
+    for (std::vector<SparseRows::Entry> &list : lists)
+      {
+        list.emplace_back(rows.starts.size() - 1, 0);
+        rows.add_row(list.data(), list.data() + list.size());
+      }
+    return {std::make_shared<SparsePattern>(
+              SparsePattern{rows.starts, {rows.columns.begin(), rows.columns.end()}}),
+            {rows.values.begin(), rows.values.end()},
+            {},
+            {}};
+  }
+} // namespace mlcontrol
