@@ -108,6 +108,9 @@ namespace mlcontrol
     /// three.
     bool has_lumped_laws() const;
 
+    /// Of a level's nodes, one vector for each direction.
+    std::vector<Vector> positions(unsigned int index) const;
+
     /// Of A on a level.
     const std::shared_ptr<const AlgebraicLevels> &algebraic_levels(unsigned int index) const;
 

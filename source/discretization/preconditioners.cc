@@ -91,9 +91,9 @@ namespace mlcontrol
     if (!has_lumped_laws())
       lumped[0] = space(index).zero_vector();
     const auto cycle = std::make_shared<AlgebraicCycle>(
-      has_lumped_laws() ?
-        algebraic_levels(index) :
-        std::make_shared<AlgebraicLevels>(assembled_matrix(k, Orientation::plain), ranks),
+      has_lumped_laws() ? algebraic_levels(index) :
+                          std::make_shared<AlgebraicLevels>(assembled_matrix(k, Orientation::plain),
+                                                            positions(top()), ranks),
       std::move(lumped), most_coarse_nodes, orientation);
     if (!cycle->is_regular())
       return {index, nullptr};

@@ -108,6 +108,19 @@ namespace mlcontrol
            !problem.traits.laws_know_gradient;
   }
 
+  std::vector<Vector> Engine::positions(const unsigned int index) const
+  {
+    std::vector<Vector> coordinates(mesh.dim(), finest().zero_vector());
+    visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
+      for (std::size_t i = 0; i < group.indices.size(); ++i)
+        for (unsigned int d = 0; d < coordinates.size(); ++d)
+          coordinates[d][group.indices[i]] = group.positions[i % group.positions.size()][d];
+    });
+    for (Vector &coordinate : coordinates)
+      coordinate = interpolate(coordinate, index);
+    return coordinates;
+  }
+
   const std::shared_ptr<const AlgebraicLevels> &
   Engine::algebraic_levels(const unsigned int index) const
   {
@@ -117,7 +130,8 @@ namespace mlcontrol
                                                            known_algebraic_levels.erase(known);
     std::shared_ptr<const AlgebraicLevels> &levels = known_algebraic_levels[index];
     if (!levels)
-      levels = std::make_shared<AlgebraicLevels>(assembled_stiffness(index), ranks);
+      levels =
+        std::make_shared<AlgebraicLevels>(assembled_stiffness(index), positions(index), ranks);
     return levels;
   }
 

@@ -9,6 +9,8 @@ namespace mlcontrol
     /// Of a row's most negative entry. The diagonal neighbours in a stretched cell have 1/4.
     constexpr double strong_share = 0.3;
 
+    /// Of a strong neighbour's distance to the nearest one's.
+    constexpr double most_distance_ratio = 3;
     constexpr double most_coarsest_rows = 150;
     constexpr int none = -1;
 
@@ -61,11 +63,15 @@ namespace mlcontrol
       ML_Aggregate_Set_CurrentLevel(method, 0);
       ML_Aggregate_Set_CoarsenScheme_Uncoupled(method);
 
-      int *found = nullptr;
-      if (ML_Aggregate_Coarsen(method, matrix, &embedding, comm) > 0 &&
-          ML_Aggregate_Get_AggrMap(method, 0, &found) > 0)
-        std::transform(found, found + n, aggregates.begin(),
-                       [](const int a) { return std::max(a, none); });
+      const bool has_aggregates = ML_Aggregate_Coarsen(method, matrix, &embedding, comm) > 0;
+      for (int i = 0; has_aggregates && i < n; ++i)
+        {
+          int column = none;
+          int length = 0;
+          double value = 0;
+          ML_Operator_Getrow(embedding, 1, &i, 1, &column, &value, &length);
+          aggregates[i] = length == 1 && value != 0 ? column : none;
+        }
       ML_Aggregate_Destroy(&method);
       ML_Operator_Destroy(&embedding);
       ML_Operator_Destroy(&matrix);
@@ -77,16 +83,28 @@ namespace mlcontrol
     class Coarsener
     {
     public:
-      Coarsener(const TrilinosMatrix &matrix, const Vector &own_components)
+      Coarsener(const TrilinosMatrix &matrix,
+                const Vector &own_components,
+                const Positions &own_positions)
         : matrix(matrix)
         , n(static_cast<int>(matrix.local_size()))
         , components(by_columns(matrix, own_components))
         , strongest(n)
+        , nearest(n, std::numeric_limits<double>::infinity())
       {
+        for (const Vector &coordinate : own_positions)
+          positions.push_back(by_columns(matrix, coordinate));
         for (int i = 0; i < n; ++i)
-          for_each_coupling(i, [&](int /*j*/, const double weight) {
-            strongest[i] = std::max(strongest[i], weight);
-          });
+          {
+            for_each_coupling(i, [&](int /*j*/, const double weight) {
+              strongest[i] = std::max(strongest[i], weight);
+            });
+            for_each_coupling(i, [&](const int j, const double weight) {
+              if (weight >= strong_share * strongest[i])
+                nearest[i] = std::min(nearest[i], squared_distance(i, j));
+            });
+          }
+        nearest = by_columns(matrix, nearest);
         Graph graph = strong_graph();
         aggregates = group_with_ml(graph);
         adopt_lone_nodes();
@@ -115,7 +133,7 @@ namespace mlcontrol
               held += components[all.columns[e]] == components[i] ? all.values[e] : 0;
             double total = std::max(held, 0.);
             for_each_coupling(i, [&](const int j, const double weight) {
-              if (weight >= strong_share * strongest[i] && numbers[j] != none)
+              if (weight >= strong_share * strongest[i] && numbers[j] != none && are_near(i, j))
                 total += row.emplace_back(numbers[j], weight).second;
             });
             for (SparseRows::Entry &entry : row)
@@ -127,13 +145,14 @@ namespace mlcontrol
         return make_matrix(rows, n_aggregates, ranks);
       }
 
-      Vector coarse_components() const
+      Vector mean_by_aggregate(const Vector &values) const
       {
-        Vector result(n_aggregates);
+        Vector means(n_aggregates);
+        Vector sizes(n_aggregates);
         for (int i = 0; i < n; ++i)
-          if (aggregates[i] != none)
-            result[aggregates[i]] = components[i];
-        return result;
+          if (const int a = aggregates[i]; a != none)
+            means[a] += (values[i] - means[a]) / ++sizes[a];
+        return means;
       }
 
       int n_aggregates = 0;
@@ -151,6 +170,20 @@ namespace mlcontrol
             visit(j, -row.values[e]);
       }
 
+      double squared_distance(const int i, const int j) const
+      {
+        double sum = 0;
+        for (const Vector &x : positions)
+          sum += (x[i] - x[j]) * (x[i] - x[j]);
+        return sum;
+      }
+
+      bool are_near(const int i, const int j) const
+      {
+        return squared_distance(i, j) <=
+               most_distance_ratio * most_distance_ratio * std::min(nearest[i], nearest[j]);
+      }
+
       /// A coupling must be strong for both nodes, so that no aggregate spans a jump of the
       /// diffusion.
       Graph strong_graph() const
@@ -161,7 +194,8 @@ namespace mlcontrol
             graph.neighbors.push_back(i);
             for_each_coupling(i, [&](const int j, const double weight) {
               if (j < n &&
-                  weight >= strong_share * std::sqrt(strongest[i]) * std::sqrt(strongest[j]))
+                  weight >= strong_share * std::sqrt(strongest[i]) * std::sqrt(strongest[j]) &&
+                  are_near(i, j))
                 graph.neighbors.push_back(j);
             });
             graph.starts.push_back(graph.neighbors.size());
@@ -179,7 +213,7 @@ namespace mlcontrol
             {
               double best = strong_share * strongest[i];
               for_each_coupling(i, [&](const int j, const double weight) {
-                if (j < n && aggregates[j] != none && weight >= best)
+                if (j < n && aggregates[j] != none && weight >= best && are_near(i, j))
                   {
                     best = weight;
                     aggregates[i] = aggregates[j];
@@ -194,8 +228,11 @@ namespace mlcontrol
 
       /// By column.
       const Vector components;
+      Positions positions;
 
+      /// Of each row's couplings, the largest weight and the least squared length of a strong one.
       Vector strongest;
+      Vector nearest;
       std::vector<int> aggregates;
     };
 
@@ -212,7 +249,9 @@ namespace mlcontrol
     }
   } // namespace
 
-  AlgebraicLevels::AlgebraicLevels(const AssembledMatrix &given, const Communicator &ranks)
+  AlgebraicLevels::AlgebraicLevels(const AssembledMatrix &given,
+                                   Positions positions,
+                                   const Communicator &ranks)
     : ranks(ranks)
     , is_symmetric(given.is_symmetric)
   {
@@ -221,18 +260,25 @@ namespace mlcontrol
       for (std::size_t i = 0; i < components.size(); ++i)
         components[i] += given.components[c][i] ? static_cast<double>(c) : 0;
 
+    for (Vector &coordinate : positions)
+      coordinate.resize(components.size());
     for (std::shared_ptr<const TrilinosMatrix> matrix = given.entries;;)
       {
         Level &level = levels.emplace_back(Level{matrix, absolute_row_sums(*matrix), nullptr});
         const auto n_rows = static_cast<double>(matrix->m());
+        if (getenv("DBG"))
+          fprintf(stderr, "alg level %g nnz/row %g\n", n_rows,
+                  matrix->n_nonzero_elements() / n_rows); // DBG
         if (n_rows <= most_coarsest_rows)
           return;
-        const Coarsener coarsener(*matrix, components);
+        const Coarsener coarsener(*matrix, components, positions);
         if (const double n_coarse = ranks.sum(coarsener.n_aggregates);
             n_coarse == 0 || n_coarse > 0.8 * n_rows)
           return;
         level.embedding = coarsener.embedding(ranks);
-        components = coarsener.coarse_components();
+        components = coarsener.mean_by_aggregate(components);
+        for (Vector &coordinate : positions)
+          coordinate = coarsener.mean_by_aggregate(coordinate);
 
         TrilinosMatrix product;
         matrix->mmult(product, *level.embedding);

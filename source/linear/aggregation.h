@@ -4,17 +4,21 @@
 
 namespace mlcontrol
 {
+  /// Of the nodes, one vector for each direction.
+  using Positions = std::vector<Vector>;
+
   /**
    * Levels below a matrix, by smoothed aggregation. ML groups the nodes and Trilinos multiplies the
    * matrices. Which couplings are strong is decided here, by their signs too: ML goes by
    * magnitudes, and on stretched quadrilaterals and hexahedra the weak direction has large positive
-   * entries.
+   * entries. Between aggregates that are not in line those no longer cancel, so far neighbours are
+   * weak too.
    */
   class AlgebraicLevels
   {
   public:
     /// Collective. Rows without couplings, as those of constrained nodes, belong to no aggregate.
-    AlgebraicLevels(const AssembledMatrix &matrix, const Communicator &ranks);
+    AlgebraicLevels(const AssembledMatrix &matrix, Positions positions, const Communicator &ranks);
 
     struct Level
     {

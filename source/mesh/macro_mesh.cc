@@ -49,16 +49,21 @@ namespace mlcontrol
     return cells;
   }
 
-  MacroMesh balanced(MacroMesh mesh, const Communicator &ranks)
+  namespace
   {
-    const auto total = static_cast<std::size_t>(ranks.sum(static_cast<double>(mesh.cells.size())));
-    std::size_t position = ranks.sum_before(mesh.cells.size());
-    std::vector<std::vector<MacroCell>> outgoing(ranks.size());
-    for (const MacroCell &cell : mesh.cells)
-      outgoing[position++ * ranks.size() / total].push_back(cell);
-    mesh.cells = concatenate(ranks.exchange(outgoing));
-    return mesh;
-  }
+    /// Moves cells between the ranks until all have equally many.
+    MacroMesh balanced(MacroMesh mesh, const Communicator &ranks)
+    {
+      const auto total =
+        static_cast<std::size_t>(ranks.sum(static_cast<double>(mesh.cells.size())));
+      std::size_t position = ranks.sum_before(mesh.cells.size());
+      std::vector<std::vector<MacroCell>> outgoing(ranks.size());
+      for (const MacroCell &cell : mesh.cells)
+        outgoing[position++ * ranks.size() / total].push_back(cell);
+      mesh.cells = concatenate(ranks.exchange(outgoing));
+      return mesh;
+    }
+  } // namespace
 
   MacroMesh refined(const MacroMesh &mesh, const Communicator &ranks)
   {

@@ -72,9 +72,6 @@ namespace mlcontrol
                  unsigned int dim,
                  const Communicator &ranks);
 
-  /// Moves cells between the ranks until all have equally many.
-  MacroMesh balanced(MacroMesh mesh, const Communicator &ranks);
-
   /// Splits every cell of a mesh, and balances the result.
   MacroMesh refined(const MacroMesh &mesh, const Communicator &ranks);
 } // namespace mlcontrol

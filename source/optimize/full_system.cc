@@ -37,9 +37,8 @@ namespace mlcontrol
     return solver.emplace(levels, *state_operator, *control_slope, *curvature, work).is_regular();
   }
 
-  std::optional<Iterate> FullSystem::solve(const Iterate &residual)
+  std::optional<Iterate> FullSystem::solve(const Iterate &residual, const double accuracy)
   {
-    constexpr double accuracy = 1e-5;
     return solver->solve(residual, accuracy);
   }
 

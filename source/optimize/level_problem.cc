@@ -17,6 +17,22 @@ namespace mlcontrol
 
     /// Errors below this share of a field's scale are rounding.
     constexpr double rounding = 100 * std::numeric_limits<double>::epsilon();
+
+    void judge(Assessment &result, const FieldNorms &errors, const FieldNorms &allowed)
+    {
+      result.algebraic_error = LevelProblem::bound_margin * errors.control;
+      result.excess = 0;
+      for (const auto &[name, error, limit] :
+           {std::tuple("control", *result.algebraic_error, allowed.control),
+            std::tuple("state", errors.state, allowed.state),
+            std::tuple("adjoint", errors.adjoint, allowed.adjoint)})
+        if (error > result.excess * limit)
+          {
+            result.excess = std::min(error / limit, std::numeric_limits<double>::max());
+            result.worst_field = name;
+            result.worst_error = error;
+          }
+    }
   } // namespace
 
   Vector initial_state(const Problem &problem, const Discretization &levels)
@@ -141,20 +157,39 @@ namespace mlcontrol
         !std::isfinite(values.objective + values.defect.control + values.defect.state))
       return result;
 
-    result.algebraic_error = bound_margin * values.defect.control;
     const FieldNorms allowed = allowed_errors(values, discretization);
-    result.excess = 0;
-    for (const auto &[name, error, limit] :
-         {std::tuple("control", *result.algebraic_error, allowed.control),
-          std::tuple("state", values.defect.state, allowed.state),
-          std::tuple("adjoint", values.defect.adjoint, allowed.adjoint)})
-      if (error > result.excess * limit)
-        {
-          result.excess = std::min(error / limit, std::numeric_limits<double>::max());
-          result.worst_field = name;
-          result.worst_error = error;
-        }
+    judge(result, values.defect, allowed);
+    if (!result.converged())
+      sharpen(result, values.defect, allowed);
+    if (getenv("DBG"))
+      fprintf(stderr, "assess n %zu excess %g %s\n", space.n_nodes(), result.excess,
+              result.worst_field); // DBG
     return result;
+  }
+
+  void LevelProblem::sharpen(Assessment &result, FieldNorms errors, const FieldNorms &allowed)
+  {
+    const Iterate &x = result.iterate;
+    const Vector &true_state = result.response->state;
+    if (errors.state > allowed.state)
+      return;
+
+    // The part of the bound that costs no solve tells whether the rest can pay.
+    Vector residual = system.adjoint_residual(x.state, x.adjoint);
+    const double gap =
+      (problem.traits.is_linear_quadratic ? 0.25 : 1) / problem.control_cost *
+      std::abs(space.dot(difference(residual, system.adjoint_residual(true_state, x.adjoint)),
+                         difference(true_state, x.state)));
+    Iterate other{true_state, x.adjoint};
+    if (!(bound_margin * std::sqrt(gap) <= allowed.control) ||
+        !reduced.correct_adjoint(other.adjoint, std::move(residual), bound_accuracy))
+      return;
+
+    const FieldNorms defect = system.functionals(x, other, x).defect;
+    errors.control = std::min(
+      errors.control, defect.control / 2 + std::sqrt(defect.control * defect.control / 4 + gap));
+    errors.adjoint = std::min(errors.adjoint, defect.adjoint);
+    judge(result, errors, allowed);
   }
 
   FieldNorms LevelProblem::allowed_errors(const Functionals &values,

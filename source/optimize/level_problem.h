@@ -103,6 +103,9 @@ namespace mlcontrol
     static constexpr double bound_margin = 1.1;
 
   private:
+    /// Tries the second bound of docs/accuracy.md, which is the sharper one for a small control
+    /// cost.
+    void sharpen(Assessment &result, FieldNorms errors, const FieldNorms &allowed);
     FieldNorms allowed_errors(const Functionals &values, const FieldNorms &discretization) const;
 
     bool has_level_before() const { return inheritance && inheritance->is_usable; }

@@ -102,13 +102,23 @@ namespace mlcontrol
   LevelOutcome MultilevelCorrection::solve_large_mesh(LevelProblem &level)
   {
     LevelOutcome outcome;
-    if (std::optional<Iterate> start = level.cold_start(0))
+    std::optional<Iterate> start = level.cold_start(0);
+    if (start)
       {
         const PhaseTimer::Scope scope(level.timer, Phase::small_problem);
         const CorrectionSpace space(level.levels, coarse_index, {&start->state, &start->adjoint});
         *start = solve_small_problem(level, space, std::move(*start), outcome);
-        outcome.result = level.assess(std::move(*start));
       }
+
+    // From so far off, corrections beat Newton's method only if each gains two digits.
+    if (level.problem.control_cost < level.reduced.scales.cost && fits_directly(level))
+      {
+        solve_directly(level, std::move(start), outcome);
+        last_level_took = Effort::one_correction;
+        return outcome;
+      }
+    if (start)
+      outcome.result = level.assess(std::move(*start));
     correct_until_converged(level, outcome);
     last_level_took = last_level_took == Effort::repeats ? Effort::one_correction : last_level_took;
     return outcome;

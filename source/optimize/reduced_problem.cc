@@ -19,19 +19,12 @@ namespace mlcontrol
                                                  const Reaction reaction)
   {
     const PhaseTimer::Scope scope(timer, Phase::elliptic_solves);
-    const auto correct = [&](Vector &field, Vector residual, const Orientation orientation) {
-      const std::optional<Vector> excess = solver.solve(std::move(residual), accuracy, orientation);
-      if (excess)
-        add(field, -1., *excess);
-      return excess.has_value();
-    };
-
     if (reaction == Reaction::lagged && system.problem.traits.has_laws)
       {
         is_linearized = false;
         replace(state_operator, system.stiffness());
         if (!solver.set_operator(*state_operator) ||
-            !correct(guess.state, system.state_residual(guess.state, argument, law),
+            !correct(guess.state, system.state_residual(guess.state, argument, law), accuracy,
                      Orientation::plain))
           return std::nullopt;
       }
@@ -39,10 +32,26 @@ namespace mlcontrol
       return std::nullopt;
 
     if (!linearize(guess.state) ||
-        !correct(guess.adjoint, system.adjoint_residual(guess.state, guess.adjoint),
+        !correct(guess.adjoint, system.adjoint_residual(guess.state, guess.adjoint), accuracy,
                  Orientation::transposed))
       return std::nullopt;
     return guess;
+  }
+
+  bool ReducedProblem::correct(Vector &field,
+                               Vector residual,
+                               const double accuracy,
+                               const Orientation orientation)
+  {
+    const std::optional<Vector> excess = solver.solve(std::move(residual), accuracy, orientation);
+    if (excess)
+      add(field, -1., *excess);
+    return excess.has_value();
+  }
+
+  bool ReducedProblem::correct_adjoint(Vector &adjoint, Vector residual, const double accuracy)
+  {
+    return correct(adjoint, std::move(residual), accuracy, Orientation::transposed);
   }
 
   bool ReducedProblem::solve_state(Vector &state,

@@ -42,6 +42,9 @@ namespace mlcontrol
                                    double accuracy,
                                    Reaction reaction = Reaction::linearized);
 
+    /// Corrects an adjoint, given its residual, with the operator of the last response.
+    bool correct_adjoint(Vector &adjoint, Vector residual, double accuracy);
+
     /// Measures the scales near an iterate, unless the state equation is singular there.
     void measure_scales(const Iterate &x);
 
@@ -49,6 +52,7 @@ namespace mlcontrol
 
   private:
     bool solve_state(Vector &state, const Vector &argument, const ControlLaw &law, double accuracy);
+    bool correct(Vector &field, Vector residual, double accuracy, Orientation orientation);
     bool linearize(const Vector &state);
 
     const DiscreteSystem &system;

@@ -6,6 +6,8 @@ namespace mlcontrol
 {
   namespace
   {
+    constexpr double loosest_accuracy = 1e-2;
+
     struct Trial
     {
       double length;
@@ -97,6 +99,17 @@ namespace mlcontrol
     return holds(0) && holds(1);
   }
 
+  double StepMonitor::accuracy_for(const Iterate &next_step) const
+  {
+    const std::array<double, 2> next = sizes(next_step);
+    double accuracy = loosest_accuracy;
+    for (unsigned int i = 0; i < next.size(); ++i)
+      if (next[i] > 0 && last[i] > 0)
+        accuracy =
+          std::min(accuracy, 0.3 * std::max(next[i] / last[i], reduction * largest[i] / next[i]));
+    return accuracy;
+  }
+
   bool StepMonitor::is_near_rounding(const Iterate &step) const
   {
     const std::array<double, 2> size = sizes(step);
@@ -117,11 +130,13 @@ namespace mlcontrol
     NewtonResult result;
     StepMonitor monitor(system, scales, reduction);
     Iterate residual = system.residual(x);
+    double accuracy = 0.1 * loosest_accuracy;
     constexpr unsigned int patience = 8;
     while (!result.converged && result.n_steps < most_steps &&
            (system.is_convex() || monitor.n_steps_without_progress() < patience))
       {
-        std::optional<Iterate> step = system.linearize(x) ? system.solve(residual) : std::nullopt;
+        std::optional<Iterate> step =
+          system.linearize(x) ? system.solve(residual, accuracy) : std::nullopt;
         if (!step)
           break;
         scale(step->state, -1.);
@@ -134,8 +149,13 @@ namespace mlcontrol
         x = std::move(next->x);
         residual = std::move(next->residual);
         monitor.record(*step, next->length);
+        if (getenv("DBG"))
+          fprintf(stderr, "  newton len %g y %g p %g\n", next->length, system.max_norm(step->state),
+                  system.max_norm(step->adjoint)); // DBG
         ++result.n_steps;
-        result.converged = monitor.is_negligible(system.solve_roughly(residual));
+        const Iterate next_step = system.solve_roughly(residual);
+        result.converged = monitor.is_negligible(next_step);
+        accuracy = monitor.accuracy_for(next_step);
       }
     return result;
   }

@@ -14,7 +14,9 @@ namespace mlcontrol
 
     /// Prepares solves with F′(x). False if that is singular.
     virtual bool linearize(const Iterate &x) = 0;
-    virtual std::optional<Iterate> solve(const Iterate &residual) = 0;
+
+    /// To a relative error of about `accuracy`, or better.
+    virtual std::optional<Iterate> solve(const Iterate &residual, double accuracy) = 0;
 
     /// A cheap solve, of which only the size matters.
     virtual Iterate solve_roughly(const Iterate &residual) = 0;
@@ -48,6 +50,10 @@ namespace mlcontrol
     bool is_negligible(const Iterate &next_step) const;
 
     bool is_near_rounding(const Iterate &step) const;
+
+    /// How well a step of about this size is worth solving for: roughly while the steps fall
+    /// slowly, and never beyond the goal.
+    double accuracy_for(const Iterate &next_step) const;
 
     /// How many steps have been recorded since the last that was clearly shorter than all before.
     unsigned int n_steps_without_progress() const { return n_idle; }

@@ -46,7 +46,7 @@ namespace mlcontrol
     return factorization != nullptr;
   }
 
-  std::optional<Iterate> SmallSystem::solve(const Iterate &residual)
+  std::optional<Iterate> SmallSystem::solve(const Iterate &residual, double /*accuracy*/)
   {
     if (!std::isfinite(max_norm(residual.state) + max_norm(residual.adjoint)))
       return std::nullopt;

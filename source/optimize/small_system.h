@@ -23,7 +23,7 @@ namespace mlcontrol
 
     Iterate residual(const Iterate &x) override;
     bool linearize(const Iterate &x) override;
-    std::optional<Iterate> solve(const Iterate &residual) override;
+    std::optional<Iterate> solve(const Iterate &residual, double accuracy) override;
     Iterate solve_roughly(const Iterate &residual) override;
     double trusted_length(const Iterate &x, const Vector &state_step) override;
     bool is_convex() const override { return system.problem.traits.is_linear_quadratic; }

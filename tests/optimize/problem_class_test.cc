@@ -22,9 +22,11 @@ namespace mlcontrol::testing
 
   TEST(ProblemClass, MaterialsRadiationAndRegions)
   {
-    EXPECT_NEAR(
-      expect_objective("parameter_files/heated_plate.prm", 1.810726e-5, 2e-4).probes[0].state,
-      1.499606, 1e-4);
+    // The independent solver had the straight cells.
+    const Summary summary = summarize(from_file("parameter_files/heated_plate.prm") +
+                                      Settings{{"Mesh/Follow curves", "false"}});
+    EXPECT_NEAR(summary.objective / 1.810726e-5, 1, 2e-4);
+    EXPECT_NEAR(summary.probes[0].state, 1.499606, 1e-4);
   }
 
   TEST(ProblemClass, ASparseControlIsExactlyZeroOrAtItsBound)
