@@ -12,6 +12,7 @@
 #include <optional>
 #include <string>
 #include <type_traits>
+#include <vector>
 
 namespace mlcontrol
 {
@@ -107,6 +108,16 @@ namespace mlcontrol
     std::array<internal::BatchFunction, 3> derivatives;
   };
 
+  /// Adds weight/2 × (y(point) - value)² to the objective, for one component of the state y.
+  template <int dim>
+  struct Observation
+  {
+    dealii::Point<dim> point;
+    double value = 0;
+    double weight = 1;
+    unsigned int component = 0;
+  };
+
   /**
    * The parts of a problem that are written in C++. Each one that is set replaces the parameter of
    * the same name. Later versions may add members, so use them by name.
@@ -136,5 +147,14 @@ namespace mlcontrol
 
     /// An Equation, in place of the diffusion and the reaction.
     std::optional<internal::AnyEquation<dim>> equation;
+
+    /// For the keys of `State bounds`.
+    std::optional<Coefficient<dim>> lower_state_bound;
+    std::optional<Coefficient<dim>> upper_state_bound;
+    std::optional<Coefficient<dim>> state_bound_region;
+
+    /// These come after the file's. An actuator is a name and a shape.
+    std::vector<Observation<dim>> observations;
+    std::vector<std::pair<std::string, Coefficient<dim>>> actuators;
   };
 } // namespace mlcontrol

@@ -46,6 +46,9 @@ namespace mlcontrol
     unsigned int coupled_iterations = 0;
     std::string remarks;
     double seconds = 0;
+
+    /// With bounds on the state: the largest excess over one.
+    std::optional<double> state_violation;
   };
 
   struct ProbeSummary
@@ -59,6 +62,16 @@ namespace mlcontrol
     std::vector<double> state_components;
     std::vector<double> adjoint_components;
     std::vector<double> control_components;
+  };
+
+  /// The lists have an entry for each component, which is NaN where that is not observed.
+  struct ObservationSummary
+  {
+    std::vector<double> point;
+    std::vector<double> value;
+
+    /// The state there, less the value.
+    std::vector<double> residual;
   };
 
   struct Summary
@@ -84,5 +97,9 @@ namespace mlcontrol
 
     /// An estimate of the objective's distance from its limit under refinement.
     std::optional<double> objective_error;
+
+    /// Names and values, and the observations, in the order in which they were given.
+    std::vector<std::pair<std::string, double>> actuators;
+    std::vector<ObservationSummary> observations;
   };
 } // namespace mlcontrol

@@ -116,9 +116,15 @@ namespace mlcontrol
       add("Exact solution/Control", laws.exact_control);
       add("Exact solution/State", laws.exact_state);
       add("Exact solution/Adjoint", laws.exact_adjoint);
+      add("State bounds/Lower bound", laws.lower_state_bound);
+      add("State bounds/Upper bound", laws.upper_state_bound);
+      add("State bounds/Region", laws.state_bound_region);
+      add_by_parts("Control/Actuators", laws.actuators);
       add_by_parts("Boundary conditions/Dirichlet", laws.dirichlet);
       add_by_parts("Boundary conditions/Flux", laws.flux);
       add_by_parts("Objective/Boundary term", laws.boundary_term);
+      for (const auto &[point, value, weight, component] : laws.observations)
+        input.observations.push_back({to_coordinates(point), value, weight, component});
       if (laws.equation)
         {
           const PlainEquation &plain = laws.equation->plain;

@@ -49,6 +49,12 @@ namespace mlcontrol
       entry *= a;
   }
 
+  inline Vector scaled(Vector x, const double a)
+  {
+    scale(x, a);
+    return x;
+  }
+
   inline Vector difference(Vector a, const Vector &b)
   {
     add(a, -1., b);

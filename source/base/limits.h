@@ -16,4 +16,8 @@ namespace mlcontrol::limits
   constexpr unsigned int formula_nesting = 200;
   /// The longest chain of operations, through the definitions too.
   constexpr unsigned int formula_depth = 2000;
+
+  /// Every rank has all of them.
+  constexpr std::size_t actuators = 1000;
+  constexpr std::size_t observations = 100'000;
 } // namespace mlcontrol::limits

@@ -128,6 +128,30 @@ namespace mlcontrol
         return table;
       }
 
+      /// Takes a column by its name, so that it is neither a coordinate nor a value.
+      std::optional<std::size_t> reserve(const std::string &name)
+      {
+        const Columns named = header.columns_named(name);
+        if (named.size() != 1)
+          return std::nullopt;
+        remove(spare, named[0]);
+        return named[0];
+      }
+
+      TablePoints find(const std::string &name, Remarks &remarks)
+      {
+        if (std::optional<TablePoints> matrix = as_matrix())
+          return std::move(*matrix);
+        if (header.unused_line)
+          remarks.warn(sheet.file_name + ": the line " + quote(*header.unused_line) +
+                       " names the coordinates in another order, but is no header with one name "
+                       "for each column. They are taken as x, y, z.");
+        return as_columns(name);
+      }
+
+      /// What to do about several values.
+      std::string advice = "Name the table as its column.";
+
       const Sheet &sheet;
       const Header header;
 
@@ -225,10 +249,10 @@ namespace mlcontrol
           for (std::size_t c = sheet.columns.size(); c-- > 0;)
             sheet.numbers(c, true);
         if (candidates.size() != 1)
-          refuse(candidates.empty() ? "it has coordinates, but no column of values." :
-                                      "it has several values, and the name " + quote(name) +
-                                        " picks none of them: " + quote_some(names) +
-                                        ". Name the table as its column.");
+          refuse(candidates.empty() ?
+                   "it has coordinates, but no column of values." :
+                   "it has several values, and the name " + quote(name) +
+                     " picks none of them: " + quote_some(names) + ". " + advice);
         return candidates;
       }
 
@@ -252,13 +276,18 @@ namespace mlcontrol
   TablePoints
   find_layout(const Sheet &sheet, const std::string &name, const unsigned int dim, Remarks &remarks)
   {
+    return Layout(sheet, dim).find(name, remarks);
+  }
+
+  std::pair<TablePoints, std::vector<double>>
+  find_weighted_layout(const Sheet &sheet, const unsigned int dim, Remarks &remarks)
+  {
     Layout layout(sheet, dim);
-    if (std::optional<TablePoints> matrix = layout.as_matrix())
-      return std::move(*matrix);
-    if (layout.header.unused_line)
-      remarks.warn(sheet.file_name + ": the line " + quote(*layout.header.unused_line) +
-                   " names the coordinates in another order, but is no header with one name for "
-                   "each column. They are taken as x, y, z.");
-    return layout.as_columns(name);
+    layout.advice = "Name one column 'value'.";
+    const std::optional<std::size_t> column = layout.reserve("weight");
+    TablePoints table = column ? layout.as_columns("value") : layout.find("value", remarks);
+    std::vector<double> weights =
+      column ? sheet.numbers(*column, true) : std::vector<double>(table.points.size(), 1.);
+    return {std::move(table), std::move(weights)};
   }
 } // namespace mlcontrol

@@ -29,4 +29,9 @@ namespace mlcontrol
   /// Throws InputError.
   TablePoints
   find_layout(const Sheet &sheet, const std::string &name, unsigned int dim, Remarks &remarks);
+
+  /// The same for the column `value`, or the only one, and its weights: the column `weight`, or
+  /// else ones.
+  std::pair<TablePoints, std::vector<double>>
+  find_weighted_layout(const Sheet &sheet, unsigned int dim, Remarks &remarks);
 } // namespace mlcontrol

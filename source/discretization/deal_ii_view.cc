@@ -33,7 +33,7 @@ namespace mlcontrol
 
   template <int dim>
   std::unique_ptr<DealIIView<dim>> DealIIView<dim>::of(const Discretization &levels,
-                                                       const Iterate &solution)
+                                                       const Optimum &solution)
   {
     const auto &engine = dynamic_cast<const Engine &>(levels);
     const auto *general = dynamic_cast<const deal_ii::DealIIEngine<dim> *>(&engine);
@@ -43,7 +43,7 @@ namespace mlcontrol
         patches::rebuild<dim>(dynamic_cast<const patches::PatchEngine &>(engine));
     view->copy(solution.state, view->state);
     view->copy(solution.adjoint, view->adjoint);
-    view->copy(NodalFields(engine, solution.adjoint).control, view->control);
+    view->copy(NodalFields(engine, solution).control, view->control);
     return view;
   }
 

@@ -17,7 +17,7 @@ namespace mlcontrol
     using GhostedVector = dealii::LinearAlgebra::distributed::Vector<double>;
 
     /// Collective. The levels must outlive the result.
-    static std::unique_ptr<DealIIView> of(const Discretization &levels, const Iterate &solution);
+    static std::unique_ptr<DealIIView> of(const Discretization &levels, const Optimum &solution);
 
     virtual ~DealIIView() = default;
 

@@ -39,6 +39,11 @@ namespace mlcontrol
     virtual BorderedMatrix project(unsigned int index,
                                    const std::vector<Vector> &functions,
                                    std::vector<Vector> &loads) const = 0;
+
+    /// With actuators, C has a term v vᵀ for each that is free. Only the products include those.
+    /// These give the rest, and the v on a subspace.
+    virtual const Matrix &local_part() const { return *this; }
+    virtual std::vector<SparseVector> outer_products(int /*subspace*/) const { return {}; }
   };
 
   /// Frees the old entries before it stores the new ones.
@@ -95,7 +100,8 @@ namespace mlcontrol
     const Problem &problem;
     const Space &space;
 
-    /// The volume, and the volume or area of the region in which the control acts.
+    /// The volume, and the volume or area of the region in which the control acts, or the number of
+    /// actuators.
     const double volume;
     const double control_volume;
 
@@ -108,6 +114,20 @@ namespace mlcontrol
     /// The loads of the controls U(p) and 1.
     Vector control_load(const Vector &adjoint, const ControlLaw &law) const;
     Vector unit_control_load() const;
+
+    /// The size of what the control law is applied to: of an adjoint, or of its means over the
+    /// actuators.
+    double argument_size(const Vector &adjoint) const;
+
+    /// U((p, shapeₖ)) for each actuator, and the name of one that acts nowhere.
+    std::vector<double> actuator_values(const Vector &adjoint) const;
+    std::optional<std::string> idle_actuator() const;
+
+    /// Point by point, with all components.
+    std::vector<double> at_sensors(const Vector &state) const;
+
+    /// At the nodes and the quadrature points.
+    Violation violation(const Vector &state) const;
 
     /// A, K, W and C.
     std::unique_ptr<Matrix> stiffness() const;
@@ -172,7 +192,7 @@ namespace mlcontrol
     virtual ~LocalRefinement() = default;
 
     /// The residual estimate.
-    virtual ErrorEstimate estimate(const DiscreteSystem &system, const Iterate &solution) const = 0;
+    virtual ErrorEstimate estimate(const DiscreteSystem &system, const Optimum &solution) const = 0;
 
     /// How often each cell has been halved.
     virtual std::vector<unsigned int> cell_depths() const = 0;
@@ -189,6 +209,9 @@ namespace mlcontrol
 
     /// Of those that the laws have in the state.
     Rounding rounding = {};
+
+    /// The weight of the cost that stands for the bounds on the state.
+    double penalty = 0;
   };
 
   /// A problem on nested finite element spaces, the levels. It starts with none, and grows.
@@ -231,6 +254,9 @@ namespace mlcontrol
     /// matrices besides A.
     virtual int first_subspace() const = 0;
 
+    /// The largest subspace of at most this size, or else the first.
+    int last_subspace_within(double size) const;
+
     /// These go between the level `index` and the finest.
     virtual Vector prolongate(Vector function, unsigned int index) const = 0;
     virtual Vector restrict_load(const Vector &load, unsigned int index) const = 0;
@@ -268,10 +294,10 @@ namespace mlcontrol
     virtual Coordinates place_of_maximum(const Vector &function) const = 0;
 
     /// The control is zero where it does not act.
-    virtual ProbeValues probe(const Iterate &solution, const MeshPoint &point) const = 0;
+    virtual ProbeValues probe(const Optimum &solution, const MeshPoint &point) const = 0;
 
     /// The arguments must outlive the result.
     virtual std::unique_ptr<FieldWriter>
-    field_writer(const Iterate &solution, const std::optional<ErrorEstimate> &estimate) const = 0;
+    field_writer(const Optimum &solution, const std::optional<ErrorEstimate> &estimate) const = 0;
   };
 } // namespace mlcontrol

@@ -1,35 +1,12 @@
 #include "discretization/engine.h"
 
+#include "discretization/peak.h"
 #include "discretization/pointwise/nodal_fields.h"
 #include "discretization/pointwise/sampled_problem.h"
 #include "discretization/pointwise/value_checks.h"
 
 namespace mlcontrol
 {
-  namespace
-  {
-    /// Of all ranks' places, that with the largest value.
-    struct Peak
-    {
-      double value = 0;
-      Coordinates place{};
-
-      void offer(const double new_value, const Coordinates &new_place)
-      {
-        if (new_value > value)
-          *this = {new_value, new_place};
-      }
-
-      Peak of_all(const Communicator &ranks) const
-      {
-        Peak peak;
-        for (const Peak &other : ranks.all_gather(std::vector{*this}))
-          peak.offer(other.value, other.place);
-        return peak;
-      }
-    };
-  } // namespace
-
   unsigned int Discretization::last_within(const double n_dofs) const
   {
     unsigned int index = top();
@@ -84,7 +61,7 @@ namespace mlcontrol
   DiscreteSystem Engine::system(const Kinks &kinks) const
   {
     return DiscreteSystem(
-      std::make_shared<SampledProblem>(*this, integrator(kinks.adjoint), kinks.rounding));
+      std::make_shared<SampledProblem>(*this, integrator(kinks.adjoint), kinks));
   }
 
   std::optional<Coordinates> Engine::sharpest_jump() const
@@ -150,11 +127,11 @@ namespace mlcontrol
     return {std::move(values), checks.first_complaint()};
   }
 
-  ProbeValues Engine::probe(const Iterate &solution, const MeshPoint &point) const
+  ProbeValues Engine::probe(const Optimum &solution, const MeshPoint &point) const
   {
     // A cell in which the control acts comes first, and then the one that holds the point best.
     const unsigned int n = problem.slots.n_components;
-    PointwiseFields fields(problem);
+    PointwiseFields fields(problem, solution.actuator_values);
     std::vector<std::array<double, 2>> ranking;
     std::vector<double> values;
     for (Sighting &seen : locate(solution, point.straightened))

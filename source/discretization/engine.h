@@ -70,7 +70,7 @@ namespace mlcontrol
                               LinearSolver kind) const final;
     NodalValues nodal_values(const Terms &formulas) const final;
     Coordinates place_of_maximum(const Vector &function) const final;
-    ProbeValues probe(const Iterate &solution, const MeshPoint &point) const final;
+    ProbeValues probe(const Optimum &solution, const MeshPoint &point) const final;
 
     /// Of the finest level.
     virtual std::unique_ptr<Integrator> integrator(const Vector *adjoint_for_kinks) const = 0;

@@ -2,6 +2,7 @@
 
 #include "base/array.h"
 #include "base/point.h"
+#include "mesh/point_finder.h"
 
 /// What crosses the seam of discretization.h. Norms are L² unless they say otherwise.
 namespace mlcontrol
@@ -18,6 +19,13 @@ namespace mlcontrol
     add(x.state, a, v.state);
     add(x.adjoint, a, v.adjoint);
   }
+
+  /// A level's result, with what else its fields depend on.
+  struct Optimum : Iterate
+  {
+    std::vector<double> actuator_values = {};
+    double penalty = 0;
+  };
 
   struct FieldNorms
   {
@@ -59,11 +67,14 @@ namespace mlcontrol
     std::vector<double> indicators;
   };
 
-  /// A point, and the one of the straight cells that the mesh's curves move there.
-  struct MeshPoint
+  /// How far a state is beyond its bounds.
+  struct Violation
   {
-    Coordinates position;
-    Coordinates straightened;
+    double largest = 0;
+    Coordinates place{};
+
+    /// ∫ excess²
+    double squared_norm = 0;
   };
 
   /// By component.

@@ -1,6 +1,7 @@
 #include "discretization/space.h"
 
 #include <algorithm>
+#include <limits>
 
 namespace mlcontrol
 {
@@ -37,6 +38,18 @@ namespace mlcontrol
   double Space::max_norm(const Vector &a) const
   {
     return ranks.max(mlcontrol::max_norm(a));
+  }
+
+  double Space::range(const Vector &function) const
+  {
+    double least = std::numeric_limits<double>::infinity();
+    double most = -least;
+    for (const double value : function)
+      {
+        least = std::min(least, value);
+        most = std::max(most, value);
+      }
+    return ranks.max(most) + ranks.max(-least);
   }
 
   template <typename Number>

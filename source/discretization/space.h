@@ -51,6 +51,9 @@ namespace mlcontrol
     double dot(const Vector &a, const Vector &b) const;
     double max_norm(const Vector &a) const;
 
+    /// The largest entry less the least.
+    double range(const Vector &function) const;
+
     /// Turns what the ranks have added up from their cells into a load.
     template <typename Number>
     void finish_load(Number *vector) const;

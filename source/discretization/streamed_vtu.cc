@@ -133,12 +133,13 @@ namespace mlcontrol
       StreamedFields(const Engine &engine,
                      const std::size_t n_cells,
                      VertexNodes nodes,
-                     const Iterate &solution,
+                     const Optimum &solution,
                      const std::optional<ErrorEstimate> &estimate)
         : engine(engine)
         , n_cells(n_cells)
         , nodes(std::move(nodes))
         , solution(solution)
+        , multiplier(state_multiplier(engine, solution))
         , estimate(estimate)
       {
       }
@@ -151,7 +152,8 @@ namespace mlcontrol
       const Engine &engine;
       std::size_t n_cells;
       VertexNodes nodes;
-      const Iterate &solution;
+      const Optimum &solution;
+      const Vector multiplier;
       const std::optional<ErrorEstimate> &estimate;
     };
   } // namespace
@@ -159,7 +161,7 @@ namespace mlcontrol
   std::unique_ptr<FieldWriter> stream_fields(const Engine &engine,
                                              const std::size_t n_cells,
                                              VertexNodes nodes,
-                                             const Iterate &solution,
+                                             const Optimum &solution,
                                              const std::optional<ErrorEstimate> &estimate)
   {
     return std::make_unique<StreamedFields>(engine, n_cells, std::move(nodes), solution, estimate);
@@ -173,7 +175,7 @@ namespace mlcontrol
     write_points(out, engine);
     write_cells(out, CellShape::of(engine.mesh.shape), n_cells, nodes);
 
-    const NodalFields nodal(engine, solution.adjoint);
+    const NodalFields nodal(engine, solution);
     const std::array<const Vector *, field_names.size()> fields = {
       &solution.state, &solution.adjoint, &nodal.control, &nodal.desired_state};
     out << "<PointData Scalars=\"control\">\n";
@@ -182,6 +184,9 @@ namespace mlcontrol
                           [&](const std::size_t i) { return (*fields[f])[i]; });
     write_array<std::int32_t>(out, "active_set", level.n_local(),
                               [&](const std::size_t i) { return nodal.active_set[i]; });
+    if (!engine.problem.state_bounds.empty())
+      write_array<double>(out, "multiplier", level.n_local(),
+                          [&](const std::size_t i) { return multiplier[i]; });
     out << "</PointData>\n";
 
     if (estimate)
@@ -201,6 +206,8 @@ namespace mlcontrol
         << attributes<double>("points", 3) << "/>\n</PPoints>\n<PPointData Scalars=\"control\">\n";
     for (const char *name : field_names)
       out << "<PDataArray" << attributes<double>(name) << "/>\n";
+    if (!engine.problem.state_bounds.empty())
+      out << "<PDataArray" << attributes<double>("multiplier") << "/>\n";
     out << "<PDataArray" << attributes<std::int32_t>("active_set") << "/>\n</PPointData>\n";
     if (estimate)
       out << "<PCellData>\n<PDataArray" << attributes<double>("indicator") << "/>\n</PCellData>\n";

@@ -14,6 +14,6 @@ namespace mlcontrol
   std::unique_ptr<FieldWriter> stream_fields(const Engine &engine,
                                              std::size_t n_cells,
                                              VertexNodes nodes,
-                                             const Iterate &solution,
+                                             const Optimum &solution,
                                              const std::optional<ErrorEstimate> &estimate);
 } // namespace mlcontrol

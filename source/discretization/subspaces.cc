@@ -142,6 +142,14 @@ namespace mlcontrol
              0;
   }
 
+  int Discretization::last_subspace_within(const double size) const
+  {
+    int index = static_cast<int>(last_within(size));
+    while (subspace_size(index) > size && index > first_subspace())
+      --index;
+    return index;
+  }
+
   double Engine::subspace_size(const int index) const
   {
     return static_cast<double>(index < 0 ? algebraic_levels(0)->levels[-index].matrix->m() :

@@ -144,32 +144,6 @@ namespace mlcontrol
     set_costs(problem, reader);
   }
 
-  void place_control(Problem &problem, const Terms &region, const LawReader &reader)
-  {
-    const std::string key = "Control/Boundary";
-    problem.cells.control_region = region;
-    if (!reader.parameters.is_changed(key))
-      return;
-
-    for (Term &term : problem.cells.control_region)
-      term.expression = 0.;
-    reader.parameters.within(key, [&] {
-      const PartSelection selection(reader.parameters.text(key), reader.mesh);
-      for (unsigned int p = 0; p < problem.boundary.size(); ++p)
-        {
-          BoundaryPart &part = problem.boundary[p];
-          const bool is_named = selection.parts.count(p) > 0;
-          if (is_named && part.n_dirichlet_components() == region.size())
-            throw InputError("the control acts through the flux, but " +
-                             describe_part(reader.mesh, p) +
-                             " has a Dirichlet condition. Give it a Flux condition.");
-          for (unsigned int c = 0; c < region.size(); ++c)
-            if ((is_named || selection.has_others) && !part.dirichlet[c])
-              part.integrands.control_region[c] = region[c];
-        }
-    });
-  }
-
   void check_regular(const Problem &problem,
                      const std::vector<bool> &has_reaction,
                      const LawReader &reader)

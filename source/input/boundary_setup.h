@@ -8,9 +8,6 @@ namespace mlcontrol
   /// Sets the parts of the boundary, with their conditions and costs.
   void set_boundary(Problem &problem, const LawReader &reader);
 
-  /// Lets the control act in a region of the cells, or of the parts that Control/Boundary names.
-  void place_control(Problem &problem, const Terms &region, const LawReader &reader);
-
   /// On each piece of the mesh, a component without a reaction needs a condition that fixes its
   /// level.
   void check_regular(const Problem &problem,

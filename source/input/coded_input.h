@@ -10,7 +10,8 @@ namespace mlcontrol
   /// A law that an application wrote in C++.
   struct CodedLaw
   {
-    /// The parameter that it stands for, and for a boundary law its parts.
+    /// The parameter that it stands for, and for a boundary law its parts or for an actuator its
+    /// name.
     std::string key;
     std::string parts;
 
@@ -30,11 +31,20 @@ namespace mlcontrol
     bool is_linear;
   };
 
+  struct CodedObservation
+  {
+    Coordinates point;
+    double value;
+    double weight;
+    unsigned int component;
+  };
+
   /// What an application adds to its parameters.
   struct CodedInput
   {
     std::optional<RawMesh> mesh;
     std::vector<CodedLaw> laws;
     std::optional<CodedEquation> equation;
+    std::vector<CodedObservation> observations;
   };
 } // namespace mlcontrol

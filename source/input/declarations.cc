@@ -104,6 +104,10 @@ namespace mlcontrol::internal
       prm.declare_entry(
         "Boundary term", "", Anything(),
         "`parts: formula; ...` for a cost l on the boundary. The formulas know `state`.");
+      prm.declare_entry(
+        "Observations", "", Anything(),
+        "`x, y: value; ...`, or a table with the coordinates, the value and optionally a column "
+        "`weight`. Each adds weight/2 (y - value)² at its point.");
       prm.declare_entry("Control cost", "", Anything(),
                         "The number α > 0 in the cost α/2 u². Required.");
       prm.declare_entry("Sparsity cost", "0", Double(0), "The number γ in the cost γ |u|.");
@@ -115,8 +119,18 @@ namespace mlcontrol::internal
       prm.declare_entry("Region", "1", Anything(),
                         "The control acts where this formula is not zero.");
       prm.declare_entry("Boundary", "", Anything(),
-                        "Parts with a flux condition. If given, the control is added to their flux "
-                        "instead of the source.");
+                        "If given, the control is added to the flux or to the Dirichlet value of "
+                        "these parts, instead of to the source.");
+      prm.declare_entry("Actuators", "", Anything(),
+                        "`name: shape; ...`. The control is then Σ uₖ shapeₖ, at the cost Σ α/2 "
+                        "uₖ² + γ |uₖ|, and a bound is a number or a vector with one for each.");
+      prm.leave_subsection();
+
+      prm.enter_subsection("State bounds");
+      prm.declare_entry("Lower bound", "none", Anything(), "A formula, or `none`.");
+      prm.declare_entry("Upper bound", "none", Anything(), "A formula, or `none`.");
+      prm.declare_entry("Region", "1", Anything(),
+                        "The bounds hold where this formula is not zero.");
       prm.leave_subsection();
 
       prm.enter_subsection("Exact solution");

@@ -44,6 +44,7 @@ namespace mlcontrol
     const CoarseMesh &mesh;
     const CodedInput &coded;
     const Slots slots;
+    Remarks &remarks;
 
     /// From C++ if it is there, and else from the parameters.
     NamedFormula read(const std::string &key, Knows knows) const;
@@ -75,7 +76,6 @@ namespace mlcontrol
     void define_names(double control_cost);
     const CodedLaw *find_coded(const std::string &key) const;
 
-    Remarks &remarks;
     Vocabulary vocabulary;
     MeasuredData measured;
   };

@@ -53,6 +53,7 @@ namespace mlcontrol
                            const SolverSettings &settings,
                            const Problem &problem,
                            const unsigned int n_sampled_fields,
+                           const double n_actuators_at_a_node,
                            const unsigned int n_ranks)
     : dim(CellShape::of(shape).dim)
     , n_ranks(n_ranks)
@@ -68,10 +69,12 @@ namespace mlcontrol
     per_node = sizes.uniform;
     per_node += n_sampled_fields * on_patches(shape).cells_per_node *
                 CellShape::of(shape).n_vertices * sizeof(double);
+    per_node += 32 * n_actuators_at_a_node;
     per_node += has_reaction ? sizes.matrix + 16 : 0;
 
     // Two or three more matrices, the coupled multigrid's vectors, and GMRES's.
-    if (settings.method == MethodName::semismooth_newton || settings.method == MethodName::sqp)
+    if (settings.method == MethodName::semismooth_newton || settings.method == MethodName::sqp ||
+        !problem.state_bounds.empty())
       per_node += (has_reaction ? 3 : 2) * sizes.matrix + 500;
     if (settings.linear_solver != LinearSolver::geometric_multigrid)
       per_node += (has_patches ? 30 : 4) * sizes.matrix;

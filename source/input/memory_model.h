@@ -16,6 +16,7 @@ namespace mlcontrol
                 const SolverSettings &settings,
                 const Problem &problem,
                 unsigned int n_sampled_fields,
+                double n_actuators_at_a_node,
                 unsigned int n_ranks);
 
     /// Over all ranks, for a coarse mesh and a last level with so many nodes.

@@ -103,6 +103,13 @@ namespace mlcontrol::internal
     }
   } // namespace
 
+  bool names_a_table(const std::string &observations)
+  {
+    return starts_with(observations, "/") ||
+           (!observations.empty() && !contains(observations, ":") &&
+            !to_number(split(observations, ',')[0]));
+  }
+
   std::string canonical_key(const std::string &key)
   {
     return canonical(join(split(key, '/'), "/"));
@@ -173,7 +180,8 @@ namespace mlcontrol::internal
       if (canonical(choice) == canonical(value))
         value = choice;
 
-    if (starts_with(entry.pattern, "[FileName (Type: input)"))
+    if (starts_with(entry.pattern, "[FileName (Type: input)") ||
+        (entry.key == "Objective/Observations" && names_a_table(value)))
       value = resolved(value, assignment.folders, ranks);
     else if (entry.key == "Data")
       {

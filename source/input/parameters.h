@@ -73,6 +73,9 @@ namespace mlcontrol::internal
 
   void declare_built_in_parameters(dealii::ParameterHandler &handler, unsigned int dim);
 
+  /// Whether a value of Objective/Observations is a file's name, rather than a list of points.
+  bool names_a_table(const std::string &observations);
+
   /// Keys are equal if these are.
   std::string canonical_key(const std::string &key);
 } // namespace mlcontrol::internal

@@ -1,8 +1,10 @@
 #include "input/problem_setup.h"
 
 #include "input/boundary_setup.h"
+#include "input/control_setup.h"
 #include "input/equation_setup.h"
 #include "input/geometry_setup.h"
+#include "input/observation_setup.h"
 #include "problem/evaluator.h"
 
 namespace mlcontrol
@@ -48,27 +50,20 @@ namespace mlcontrol
     problem.cells.desired_state = data("Objective/Desired state", Single::only_zero);
     problem.cells.weight = data("Objective/Weight", Single::for_each);
 
-    for (const auto &[key, bound] : {std::pair("Control/Lower bound", &problem.lower_bound),
-                                     {"Control/Upper bound", &problem.upper_bound}})
-      {
-        const Terms given = reader.is_given(key) ? data(key, Single::for_each) : Terms();
-        for (std::size_t c = 0; c < given.size(); ++c)
-          if (!ArrayFormula::is_none(given[c].expression))
-            (*bound)[c] = given[c];
-      }
-    for (const auto &[key, field] : {std::pair("Exact solution/Control", &problem.exact_control),
-                                     {"Exact solution/State", &problem.exact_state},
+    for (const auto &[key, field] : {std::pair("Exact solution/State", &problem.exact_state),
                                      {"Exact solution/Adjoint", &problem.exact_adjoint},
                                      {"Solver/Initial state", &problem.initial_state}})
       if (reader.is_given(key))
         *field = data(key, Single::only_zero);
 
     set_boundary(problem, reader);
-    place_control(problem, data("Control/Region", Single::for_each), reader);
+    problem.known_state = known_state(problem, mesh);
+    set_control(problem, reader);
+    set_state_bounds(problem, reader);
+    set_observations(problem, reader);
     check_regular(problem, has_reaction, reader);
 
     reader.check_materials();
-    problem.known_state = known_state(problem, mesh);
     problem.classify();
     return problem;
   }

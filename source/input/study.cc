@@ -6,6 +6,7 @@
 #include "input/engine_choice.h"
 #include "input/memory_model.h"
 #include "input/mesh_setup.h"
+#include "problem/evaluator.h"
 
 #include <mlcontrol/input_error.h>
 
@@ -97,18 +98,48 @@ namespace mlcontrol
     {
       const std::string key = "Output/Probe points";
       std::vector<MeshPoint> points;
+      if (!parameters.is_changed(key))
+        return points;
+      const PointFinder finder(mesh);
       parameters.within(key, [&] {
         for (const std::string &text : split(parameters.text(key), ';'))
           if (!text.empty())
-            {
-              const Coordinates point = parse_point(text, mesh.dim());
-              const std::optional<Coordinates> straightened = mesh.straightened(point);
-              if (!straightened)
-                throw InputError(format_point(point, mesh.dim()) + " lies outside the mesh.");
-              points.push_back({point, *straightened});
-            }
+            points.push_back(finder.find(parse_point(text, mesh.dim())));
       });
       return points;
+    }
+
+    std::vector<ObservationSummary> list_observations(const Problem &problem,
+                                                      const std::vector<double> &states)
+    {
+      std::vector<ObservationSummary> list;
+      Evaluator values(expressions_of({&problem.at_sensors.desired_state}));
+      for (const MeshPoint &sensor : problem.sensors)
+        {
+          ObservationSummary entry{
+            {sensor.position.begin(), sensor.position.begin() + problem.slots.dim},
+            values.at(sensor.position, static_cast<double>(list.size())),
+            {}};
+          for (std::size_t c = 0; c < entry.value.size(); ++c)
+            entry.residual.push_back(states[list.size() * entry.value.size() + c] - entry.value[c]);
+          list.push_back(std::move(entry));
+        }
+      return list;
+    }
+
+    /// How many actuators act at a node, on average.
+    double mean_overlap(const Problem &problem, const CoarseMesh &mesh)
+    {
+      const Coordinates size = mesh.bounding_box()[1] - mesh.bounding_box()[0];
+      double sum = 0;
+      for (const Actuator &actuator : problem.actuators)
+        {
+          double share = problem.cells.has_control() ? 1 : 0;
+          for (unsigned int d = 0; d < mesh.dim(); ++d)
+            share *= (actuator.support[1][d] - actuator.support[0][d]) / size[d];
+          sum += share;
+        }
+      return sum;
     }
 
     MemoryModel memory_model(const Study &study, const SolverSettings &settings)
@@ -135,8 +166,11 @@ namespace mlcontrol
                                               varies(problem.cells.desired_state),
                                               varies(problem.lower_bound),
                                               varies(problem.upper_bound)};
-      return {shape.shape, settings, problem,
+      return {shape.shape,
+              settings,
+              problem,
               static_cast<unsigned int>(std::count(is_sampled.begin(), is_sampled.end(), true)),
+              mean_overlap(problem, study.mesh),
               study.ranks.size()};
     }
 
@@ -208,6 +242,10 @@ namespace mlcontrol
     , probe_points(read_probe_points(parameters, mesh))
   {
     settings.discretization = choose_discretization(parameters, problem, mesh, settings.refinement);
+    if (settings.method == MethodName::projected_gradient && !problem.state_bounds.empty())
+      parameters.refuse("Solver/Method",
+                        "projected gradient cannot take State bounds, whose penalty would need "
+                        "millions of its steps. Choose another method.");
     check_size(*this, parameters);
     for (const std::string &warning : engine_warnings(mesh, settings))
       remarks.warn(warning);
@@ -257,6 +295,10 @@ namespace mlcontrol
            values.adjoint,
            values.control});
       }
+    for (std::size_t k = 0; k < study->problem.actuators.size(); ++k)
+      result.summary.actuators.emplace_back(study->problem.actuators[k].name,
+                                            result.solution.actuator_values[k]);
+    result.summary.observations = list_observations(study->problem, result.observed);
     result.summary.seconds = stopwatch.seconds();
     result.summary.peak_memory_bytes = peak_memory(study->ranks);
   }

@@ -23,6 +23,9 @@ namespace mlcontrol
     }
   };
 
+  /// The entries of a vector that are not zero, by ascending index.
+  using SparseVector = std::vector<std::pair<unsigned int, double>>;
+
   /**
    * A matrix of which every rank has a copy: a sparse block with a symmetric pattern, and a few
    * dense rows and columns after it.
@@ -35,11 +38,14 @@ namespace mlcontrol
     std::vector<Vector> border;
     std::vector<Vector> border_rows;
 
+    /// The sparse block also has v vᵀ for each of these.
+    std::vector<SparseVector> outer_products = {};
+
     unsigned int size() const { return pattern->n_rows() + border.size(); }
 
     BorderedMatrix transposed() const
     {
-      BorderedMatrix result{pattern, values, border_rows, border};
+      BorderedMatrix result{pattern, values, border_rows, border, outer_products};
       for (unsigned int row = 0; row < pattern->n_rows(); ++row)
         for (std::size_t e = pattern->row_start[row]; e < pattern->row_start[row + 1]; ++e)
           result.values[e] = values[pattern->position(pattern->columns[e], row)];

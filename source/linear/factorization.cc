@@ -15,28 +15,51 @@ namespace mlcontrol
     void factorize_sparse_block(const std::vector<Block> &blocks)
     {
       const SparsePattern &pattern = *blocks[0].matrix->pattern;
-      const auto for_each_entry = [&](const auto &visit) {
-        for (unsigned int row = 0; row < n_sparse; ++row)
+      std::vector<SparseVector> rows(n_sparse);
+      for (unsigned int row = 0; row < n_sparse; ++row)
+        {
+          rows[row].reserve(m * (pattern.row_start[row / m + 1] - pattern.row_start[row / m]));
           for (std::size_t e = pattern.row_start[row / m]; e < pattern.row_start[row / m + 1]; ++e)
             for (unsigned int j = 0; j < m; ++j)
               {
                 const Block &block = blocks[row % m * m + j];
-                visit(row, m * pattern.columns[e] + j, block.factor * block.matrix->values[e]);
+                rows[row].emplace_back(m * pattern.columns[e] + j,
+                                       block.factor * block.matrix->values[e]);
               }
-      };
-      std::vector<unsigned int> row_lengths(n_sparse);
-      for_each_entry([&](const unsigned int row, unsigned int /*column*/, double /*value*/) {
-        ++row_lengths[row];
-      });
-      dealii::SparsityPattern sparsity(n_sparse, n_sparse, row_lengths);
-      for_each_entry([&](const unsigned int row, const unsigned int column, double /*value*/) {
-        sparsity.add(row, column);
-      });
+        }
+
+      // Each outer product v vᵀ gets the unknown vᵀx, which keeps the matrix sparse.
+      const double size = max_norm(blocks[0].matrix->values);
+      for (unsigned int b = 0; b < blocks.size(); ++b)
+        for (const SparseVector &v : blocks[b].matrix->outer_products)
+          {
+            const unsigned int unknown = rows.size();
+            const double factor = std::sqrt(size * blocks[b].factor);
+            rows.emplace_back();
+            for (const auto &[i, value] : v)
+              {
+                rows[m * i + b / m].emplace_back(unknown, factor * value);
+                rows[unknown].emplace_back(m * i + b % m, factor * value);
+              }
+            rows[unknown].emplace_back(unknown, -size);
+          }
+
+      std::vector<unsigned int> row_lengths(rows.size());
+      std::transform(rows.begin(), rows.end(), row_lengths.begin(),
+                     [](const SparseVector &row) { return row.size(); });
+      dealii::SparsityPattern sparsity(rows.size(), rows.size(), row_lengths);
+      std::vector<dealii::types::global_dof_index> columns;
+      for (unsigned int row = 0; row < rows.size(); ++row)
+        {
+          columns.clear();
+          for (const auto &entry : rows[row])
+            columns.push_back(entry.first);
+          sparsity.add_entries(row, columns.begin(), columns.end(), true);
+        }
       sparsity.compress();
       dealii::SparseMatrix<double> matrix(sparsity);
-      for_each_entry([&](const unsigned int row, const unsigned int column, const double value) {
-        matrix.set(row, column, value);
-      });
+      matrix.copy_from(rows.begin(), rows.end());
+      rows = {};
       sparse.initialize(matrix);
     }
 
@@ -70,8 +93,12 @@ namespace mlcontrol
 
     void solve_sparse(Column &x) const
     {
-      if (n_sparse > 0)
-        sparse.solve(x);
+      if (n_sparse == 0)
+        return;
+      Column all(sparse.m());
+      std::copy(x.begin(), x.end(), all.begin());
+      sparse.solve(all);
+      std::copy_n(all.begin(), n_sparse, x.begin());
     }
 
     void solve(Column &head, Column &tail) const
@@ -103,6 +130,9 @@ namespace mlcontrol
       double largest = max_norm(matrix.values);
       for (const Vector &column : matrix.border)
         largest = std::max(largest, max_norm(column));
+      for (const SparseVector &v : matrix.outer_products)
+        for (const auto &entry : v)
+          largest = std::max(largest, entry.second * entry.second);
       return largest;
     }
   } // namespace

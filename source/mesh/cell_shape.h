@@ -2,6 +2,7 @@
 
 #include "base/point.h"
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -88,6 +89,27 @@ namespace mlcontrol
     /// The shape functions at a point; nothing if it lies outside the cell.
     std::optional<PerVertex<double>>
     locate(const Corners &corners, const Coordinates &point, double tolerance = rounding) const;
+
+    /// How far a point is inside a cell, given the shape functions there: the least of them.
+    double depth(const PerVertex<double> &weights) const
+    {
+      return *std::min_element(weights.begin(), weights.begin() + n_vertices);
+    }
+
+    /// Of the cells corners_of(0), corners_of(1), ..., the one that holds a point best, and its
+    /// shape functions there. The point must be near one of them.
+    template <typename CornersOf>
+    std::pair<unsigned int, PerVertex<double>> best_cell(const unsigned int n_cells,
+                                                         const CornersOf &corners_of,
+                                                         const Coordinates &point) const
+    {
+      std::pair<unsigned int, PerVertex<double>> best = {0, {-1}};
+      for (unsigned int c = 0; c < n_cells && depth(best.second) < 0; ++c)
+        if (const auto weights = locate(corners_of(c), point, 0.5);
+            weights && depth(*weights) > depth(best.second))
+          best = {c, *weights};
+      return best;
+    }
 
     /// The vertices of the smallest entity that holds a point, given the shape functions there.
     VertexSet support(const PerVertex<double> &weights, double tolerance) const;

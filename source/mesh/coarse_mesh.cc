@@ -292,28 +292,6 @@ namespace mlcontrol
     return all;
   }
 
-  std::optional<Coordinates> CoarseMesh::straightened(const Coordinates &point) const
-  {
-    // A curved cell also takes points just outside it, so one that holds the point exactly comes
-    // first.
-    std::optional<Coordinates> best;
-    double least_miss = std::numeric_limits<double>::infinity();
-    const CellShape &of = CellShape::of(shape);
-    for (const MacroCell &cell : cells)
-      if (!curves.bend(cell.key.root) && of.locate(cell.corners, point))
-        return point;
-      else if (const auto found =
-                 curves.bend(cell.key.root) ? curves.straightened(cell, point) : std::nullopt)
-        {
-          const Coordinates unit =
-            of.map(of.vertices(), of.locate(cell.corners, *found, 0.1).value());
-          const double miss = length(*found + curves.displacement(cell.key.root, unit) - point);
-          best = miss < least_miss ? found : best;
-          least_miss = std::min(miss, least_miss);
-        }
-    return best;
-  }
-
   std::vector<std::size_t> CoarseMesh::components() const
   {
     std::vector<std::size_t> parent(n_vertices);

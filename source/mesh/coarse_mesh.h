@@ -75,9 +75,6 @@ namespace mlcontrol
     /// The groups that cells are in, and 0 if one is in none.
     std::set<int> materials() const;
 
-    /// The point of the straight cells that the curves move to this one; nothing outside the mesh.
-    std::optional<Coordinates> straightened(const Coordinates &point) const;
-
     /// For each cell, a number that it shares with all cells that it is connected to.
     std::vector<std::size_t> components() const;
 

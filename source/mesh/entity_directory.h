@@ -34,8 +34,8 @@ namespace mlcontrol
   };
 
   /**
-   * Lets ranks agree on the entities that they share, without knowing their neighbours: a hash of
-   * its key sends each entity to one rank, which hears from all that have it.
+   * Lets ranks agree on the entities that they share, without knowing their neighbours: its
+   * key sends each entity to one rank, which hears from all that have it.
    */
   class EntityDirectory
   {

@@ -110,7 +110,7 @@ namespace mlcontrol
   bool should_compare_branches(const LevelProblem &level, const LevelOutcome &outcome)
   {
     const bool is_coarse_mesh = level.levels.top() == level.levels.coarse_mesh_index();
-    return !level.problem.traits.is_linear_quadratic &&
+    return !level.problem.traits.is_convex &&
            (outcome.result.converged() || has_broken_down(outcome)) &&
            (level.space.n_dofs() <= most_dofs_for_all_starts ||
             (is_coarse_mesh && level.problem.initial_state.empty()));

@@ -7,6 +7,7 @@ namespace mlcontrol
                                    const int coarse_index,
                                    const std::vector<const Vector *> &functions)
     : fine(levels.finest())
+    , coarse_index(coarse_index)
     , coarse(levels.subspace(coarse_index))
   {
     constexpr double rounding = 1e-13;
@@ -51,6 +52,7 @@ namespace mlcontrol
   {
     std::vector<Vector> products;
     BorderedMatrix result = coarse->project(matrix, added, products);
+    result.outer_products = matrix.outer_products(coarse_index);
     for (const Vector &product : products)
       result.border.push_back(collect(product));
     result.border_rows = result.border;

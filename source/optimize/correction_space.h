@@ -36,6 +36,7 @@ namespace mlcontrol
 
   private:
     const Space &fine;
+    const int coarse_index;
     const std::unique_ptr<const Subspace> coarse;
     /// Scaled to a maximum of 1, like the basis of V_H.
     std::vector<Vector> added;

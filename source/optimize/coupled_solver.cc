@@ -4,11 +4,8 @@
 
 namespace mlcontrol
 {
-  CoupledSolver::CoupledSolver(const Discretization &levels,
-                               const Matrix &k,
-                               const Matrix &c,
-                               const Matrix &w,
-                               CoupledWork &work)
+  CoupledSolver::CoupledSolver(
+    const Discretization &levels, Matrix &k, Matrix &c, Matrix &w, CoupledWork &work)
     : space(levels.finest())
     , k(k)
     , c(c)
@@ -19,7 +16,36 @@ namespace mlcontrol
     constexpr std::array<double, 3> in_3d = {1000, 1000, 6000};
     const double most_coarse_nodes =
       (space.dim() == 2 ? in_2d : in_3d)[std::min(work.n_slow_solves, 2U)];
-    cycle = levels.precondition(k, c, w, most_coarse_nodes, work.kind);
+    const bool has_actuators = &c.local_part() != &c;
+    cycle =
+      levels.precondition(k, c.local_part(), w, has_actuators ? 300 : most_coarse_nodes, work.kind);
+    if (!has_actuators)
+      return;
+    coarse_space.emplace(levels, levels.last_subspace_within(most_coarse_nodes),
+                         std::vector<const Vector *>());
+    const std::array<BorderedMatrix, 3> blocks = {
+      coarse_space->project(k), coarse_space->project(c), coarse_space->project(w)};
+    coarse_factors = Factorization::of(blocks[0], blocks[1], blocks[2]);
+  }
+
+  Iterate CoupledSolver::precondition(const Iterate &load) const
+  {
+    if (!coarse_space)
+      return cycle(load);
+    const auto solve_coarsely = [this](const Iterate &residual) {
+      Iterate x{coarse_space->collect(residual.state), coarse_space->collect(residual.adjoint)};
+      coarse_factors->solve({&x.state, &x.adjoint});
+      return Iterate{coarse_space->expand(x.state), coarse_space->expand(x.adjoint)};
+    };
+    const auto residual_of = [&](const Iterate &x) {
+      Iterate residual = load;
+      add(residual, -1., vmult(x.state, x.adjoint));
+      return residual;
+    };
+    Iterate x = solve_coarsely(load);
+    add(x, 1., cycle(residual_of(x)));
+    add(x, 1., solve_coarsely(residual_of(x)));
+    return x;
   }
 
   Iterate CoupledSolver::vmult(const Vector &state, const Vector &adjoint) const

@@ -1,6 +1,8 @@
 #pragma once
 
 #include "discretization/discretization.h"
+#include "linear/factorization.h"
+#include "optimize/correction_space.h"
 
 namespace mlcontrol
 {
@@ -25,18 +27,14 @@ namespace mlcontrol
   {
   public:
     /// The matrices must outlive the solver.
-    CoupledSolver(const Discretization &levels,
-                  const Matrix &k,
-                  const Matrix &c,
-                  const Matrix &w,
-                  CoupledWork &work);
+    CoupledSolver(const Discretization &levels, Matrix &k, Matrix &c, Matrix &w, CoupledWork &work);
 
-    bool is_regular() const { return cycle != nullptr; }
+    bool is_regular() const { return cycle != nullptr && (!coarse_space || coarse_factors); }
 
     Iterate vmult(const Vector &state, const Vector &adjoint) const;
 
     /// One multigrid cycle.
-    Iterate precondition(const Iterate &load) const { return cycle(load); }
+    Iterate precondition(const Iterate &load) const;
 
     /// To a relative error of about `accuracy` in the state and in the adjoint; nothing on failure.
     std::optional<Iterate> solve(const Iterate &load, double accuracy) const;
@@ -48,5 +46,10 @@ namespace mlcontrol
     const Matrix &w;
     CoupledWork &work;
     Discretization::CoupledCycle cycle;
+
+    /// No smoother knows the actuators. So the cycle leaves them out, and the whole system is
+    /// solved in this space before and after it.
+    std::optional<CorrectionSpace> coarse_space;
+    std::unique_ptr<Factorization> coarse_factors;
   };
 } // namespace mlcontrol

@@ -79,7 +79,11 @@ namespace mlcontrol
   std::string explain_failure(LevelProblem &level, const LevelOutcome &outcome)
   {
     const Assessment &result = outcome.result;
-    return "On the level with " + std::to_string(level.space.n_nodes()) + " nodes, " +
+    const std::string start =
+      "On the level with " + std::to_string(level.space.n_nodes()) + " nodes, ";
+    if (outcome.is_infeasible)
+      return start + outcome.advice;
+    return start +
            (result.algebraic_error ?
               "the algebraic error of the " + std::string(result.worst_field) +
                 " may be as large as " + format_number(result.worst_error, 2) +

@@ -110,15 +110,15 @@ namespace mlcontrol
                              LevelOutcome &outcome) const
   {
     if (outcome.n_newton_steps > most_steps_on_a_level ||
-        (outcome.n_steps_in_vain > most_steps_in_vain &&
-         !level.problem.traits.is_linear_quadratic) ||
+        (outcome.n_steps_in_vain > most_steps_in_vain && !level.problem.traits.is_convex) ||
         outcome.coupled_work.n_iterations > most_iterations_on_a_level ||
         outcome.coupled_work.n_stalls > most_stalls)
       return false;
     level.progress("direct solve, control cost " + format_number(control_cost, 2) + ", " +
                    std::to_string(outcome.n_newton_steps) + " Newton steps so far");
-    const NewtonResult result = iteration(level, {control_cost, level.problem.sparsity_cost}, x,
-                                          reduction, outcome.coupled_work);
+    const NewtonResult result =
+      iteration(level, {control_cost, level.problem.sparsity_cost, level.problem.control_gain}, x,
+                reduction, outcome.coupled_work);
     outcome.n_newton_steps += result.n_steps;
     outcome.n_steps_in_vain += result.converged ? 0 : result.n_steps;
     return result.converged;

@@ -4,6 +4,7 @@
 #include "optimize/branches.h"
 #include "optimize/diagnosis.h"
 #include "optimize/error_figures.h"
+#include "optimize/penalty.h"
 #include "optimize/refinement.h"
 
 #include <mlcontrol/input_error.h>
@@ -18,23 +19,15 @@ namespace mlcontrol
              !problem.exact_adjoint.empty();
     }
 
-    void check_control_acts(const Problem &problem, const double control_volume)
+    /// Empty if it acts.
+    std::string find_idle_control(const DiscreteSystem &system)
     {
-      if (control_volume == 0)
-        throw InputError(problem.cells.control_region[0].name +
-                         ": the control acts nowhere, since the region is zero on the whole mesh.");
-    }
-
-    double range_of(const Vector &function, const Space &space)
-    {
-      double least = std::numeric_limits<double>::infinity();
-      double most = -least;
-      for (const double value : function)
-        {
-          least = std::min(least, value);
-          most = std::max(most, value);
-        }
-      return space.ranks.max(most) + space.ranks.max(-least);
+      if (const std::optional<std::string> name = system.idle_actuator())
+        return *name + ": the shape is zero wherever the control acts.";
+      return system.control_volume > 0 ?
+               "" :
+               system.problem.cells.control_region[0].name +
+                 ": the control acts nowhere, since the region is zero on the whole mesh.";
     }
 
     /// In terms of the mesh size for uniform levels, and of the nodes for adaptive ones.
@@ -115,7 +108,7 @@ namespace mlcontrol
         for (const std::string &warning : figures.warnings())
           result.summary.warnings.push_back(warning);
         release_spare_memory();
-        check_control_acts(problem, control_volume);
+        result.levels->finest().ranks.refuse_if_any(idle_control);
         for (std::size_t phase = 0; phase < PhaseTimer::names.size(); ++phase)
           result.summary.phase_seconds.emplace_back(PhaseTimer::names[phase],
                                                     timer.seconds()[phase]);
@@ -148,19 +141,15 @@ namespace mlcontrol
         return settings.discretization.degree > 1 && problem.traits.has_kinks;
       }
 
-      LevelProblem make_level(std::optional<Inheritance> inherited, const Kinks &kinks)
+      std::unique_ptr<LevelProblem> make_level(std::optional<Inheritance> inherited,
+                                               const Kinks &kinks)
       {
         const std::size_t n_nodes = result.levels->finest().n_nodes();
         observer.progress(n_nodes, "evaluating the data");
         const PhaseTimer::Scope scope(timer, Phase::assembly);
-        return {
-          problem,
-          *result.levels,
-          settings,
-          std::move(inherited),
-          kinks,
-          timer,
-          [this, n_nodes](const std::string &activity) { observer.progress(n_nodes, activity); }};
+        return std::make_unique<LevelProblem>(
+          problem, *result.levels, settings, std::move(inherited), kinks, timer,
+          [this, n_nodes](const std::string &activity) { observer.progress(n_nodes, activity); });
       }
 
       bool has_rough_laws() const { return find_kinked_law(problem) || has_movable_poles(problem); }
@@ -171,14 +160,46 @@ namespace mlcontrol
         const auto n_nodes = static_cast<double>(result.levels->finest().n_nodes());
         const double h = std::pow(n_nodes, -1. / problem.slots.dim);
         return {follows_kinks() ? &adjoint_for_kinks : nullptr,
-                {rounds_kinks ? 0.25 * h * state_range : 0, h * h * state_range}};
+                {rounds_kinks ? 0.25 * h * state_range : 0, h * h * state_range},
+                penalty ? penalty->weight : 0};
       }
 
       /// The coarse mesh has no level before it to tell where the kinks are, so it is solved twice.
       void find_first_kinks()
       {
-        LevelProblem level = make_level(std::nullopt, {});
-        result.solution = method->solve(level, true).result.iterate;
+        result.solution = {method->solve(*make_level(std::nullopt, {}), true).result.iterate};
+      }
+
+      /// Leaves the problem that was solved last in `level`.
+      LevelOutcome solve_problem(std::unique_ptr<LevelProblem> &level,
+                                 const bool is_first,
+                                 const bool has_fallback)
+      {
+        if (!problem.state_bounds.empty() && !penalty)
+          {
+            const std::unique_ptr<LevelProblem> unbounded = make_level(std::nullopt, {});
+            unbounded->cold_start(0);
+            penalty.emplace(*unbounded);
+          }
+        const bool touches_bounds = penalty && penalty->violation.largest > 0;
+        const auto solve = [&](const double weight, const Iterate *start) {
+          Kinks with_weight = kinks();
+          with_weight.penalty = weight;
+          level.reset();
+          level =
+            make_level(has_fallback || penalty ? inheritance : std::move(inheritance), with_weight);
+          level->has_fallback = has_fallback;
+          level->touches_state_bounds = touches_bounds || start != nullptr;
+          if (start != nullptr)
+            level->start_from(*start);
+          LevelOutcome outcome = method->solve(*level, is_first);
+          if (penalty && outcome.result.response)
+            outcome.violation = level->system.violation(outcome.result.response->state);
+          return outcome;
+        };
+        return penalty ? penalty->solve_level(result.levels->finest(),
+                                              inheritance && inheritance->is_usable, solve) :
+                         solve(0, nullptr);
       }
 
       void solve_level(const bool is_first)
@@ -187,32 +208,33 @@ namespace mlcontrol
           adjoint_for_kinks = inheritance ? inheritance->solution.adjoint : result.solution.adjoint;
         const bool may_round = !rounds_kinks && has_rough_laws();
         if (inheritance && inheritance->is_usable && has_rough_laws())
-          state_range = range_of(inheritance->solution.state, result.levels->finest());
-        LevelProblem level = make_level(may_round ? inheritance : std::move(inheritance), kinks());
-        level.has_fallback = may_round;
-        LevelOutcome outcome = method->solve(level, is_first);
+          state_range = result.levels->finest().range(inheritance->solution.state);
+        std::unique_ptr<LevelProblem> solved;
+        LevelOutcome outcome = solve_problem(solved, is_first, may_round);
+        LevelProblem &level = *solved;
         if (may_round && !outcome.result.converged() && outcome.advice.empty())
           {
             rounds_kinks = true;
             if (state_range == 0)
               state_range = std::abs(level.system.typical_desired_state());
+            solved.reset();
             return solve_level(is_first);
           }
         if (level.solver.kind() == LinearSolver::aggregation)
           outcome.remedies.emplace_back("algebraic multigrid");
         if (rounds_kinks && find_kinked_law(problem))
           outcome.remedies.emplace_back("kinks rounded");
-        if (should_compare_branches(level, outcome))
-          {
-            LevelProblem scratch = make_level(std::nullopt, kinks());
-            branch_warning = choose_branch(level, scratch, outcome);
-          }
+        if (should_compare_branches(level, outcome) && !outcome.is_infeasible)
+          branch_warning = choose_branch(level, *make_level(std::nullopt, kinks()), outcome);
 
         Assessment &found = outcome.result;
         result.summary.message = found.converged() ? "" : explain_failure(level, outcome);
         figures.add_level(level, found, last_step.n_halvings);
-        result.solution = {std::move(found.response ? found.response->state : found.iterate.state),
-                           std::move(found.iterate.adjoint)};
+        result.solution = {{std::move(found.response ? found.response->state : found.iterate.state),
+                            std::move(found.iterate.adjoint)}};
+        result.solution.actuator_values = level.system.actuator_values(result.solution.adjoint);
+        result.solution.penalty = kinks().penalty;
+        result.observed = level.system.at_sensors(result.solution.state);
         if (settings.refinement.adaptive && found.algebraic_error)
           {
             const PhaseTimer::Scope scope(timer, Phase::error_bound);
@@ -223,9 +245,9 @@ namespace mlcontrol
           result.estimate.reset();
         summarize(level, outcome);
 
-        control_volume = level.system.control_volume;
+        idle_control = find_idle_control(level.system);
         const bool is_usable =
-          found.algebraic_error &&
+          found.algebraic_error && !outcome.is_infeasible &&
           (found.converged() || !outcome.diverged || outcome.n_corrections == settings.corrections);
         n_breakdowns = is_usable ? 0 : n_breakdowns + 1;
         inheritance = {{},
@@ -246,8 +268,9 @@ namespace mlcontrol
           Inheritance start = *inheritance;
           start.solution = result.solution;
           start.change_per_error = settings.tolerance / 0.3;
-          LevelProblem level = make_level(std::move(start), kinks());
-          return method->solve(level, result.levels->top() <= first_index).result;
+          const std::unique_ptr<LevelProblem> level = make_level(std::move(start), kinks());
+          level->touches_state_bounds = row.state_violation > 0.;
+          return method->solve(*level, result.levels->top() <= first_index).result;
         });
       }
 
@@ -277,6 +300,8 @@ namespace mlcontrol
         row.linear_iterations = level.solver.work().n_iterations;
         row.coupled_iterations = outcome.coupled_work.n_iterations;
         row.remarks = join(outcome.remedies);
+        if (penalty)
+          row.state_violation = outcome.violation.largest;
         if (result.estimate)
           row.estimate = result.estimate->relative;
         if (has_exact_solution(problem))
@@ -349,7 +374,8 @@ namespace mlcontrol
       std::optional<Inheritance> inheritance;
       /// Of the finest level that tried several starts.
       std::optional<std::string> branch_warning;
-      double control_volume = 0;
+      std::optional<Penalty> penalty;
+      std::string idle_control;
       unsigned int n_breakdowns = 0;
     };
   } // namespace
@@ -383,7 +409,7 @@ namespace mlcontrol
         if (has_exact_solution(problem))
           system.exact_errors({level.zero_vector(), level.zero_vector()});
         if (i == settings.refinement.n_uniform_halvings() || level.n_nodes() >= enough_nodes)
-          check_control_acts(problem, system.control_volume);
+          ranks.refuse_if_any(find_idle_control(system));
       }
   }
 } // namespace mlcontrol

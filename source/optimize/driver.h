@@ -20,7 +20,10 @@ namespace mlcontrol
   {
     std::unique_ptr<Discretization> levels;
     /// The control is U(adjoint), and the state is that control's own.
-    Iterate solution;
+    Optimum solution;
+
+    /// The state at the sensors, point by point.
+    std::vector<double> observed;
     std::optional<ErrorEstimate> estimate;
     Summary summary;
   };

@@ -21,7 +21,7 @@ namespace mlcontrol
     : problem(problem)
     , is_adaptive(settings.refinement.adaptive)
     , control(expected_order(problem, settings))
-    , objective(2 * expected_order(problem, settings) - 2)
+    , objective(expected_objective_order(problem, settings))
   {
   }
 

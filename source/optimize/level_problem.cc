@@ -71,8 +71,17 @@ namespace mlcontrol
       reduced.measure_scales(*warm_start());
   }
 
+  void LevelProblem::start_from(const Iterate &solution)
+  {
+    own_start = solution;
+    if (!has_level_before())
+      reduced.measure_scales(solution);
+  }
+
   std::optional<Iterate> LevelProblem::warm_start() const
   {
+    if (own_start)
+      return own_start;
     if (!has_level_before())
       return std::nullopt;
     Iterate start = inheritance->solution;
@@ -201,13 +210,15 @@ namespace mlcontrol
     // The control magnifies the adjoint's rounding by 1/α, but that excuses no error that shows in
     // the state.
     const double control_noise = scales.reach > 0 ?
-                                   std::min(rounding * scales.adjoint / problem.control_cost,
+                                   std::min(rounding * scales.argument / problem.control_cost,
                                             1e-5 * scales.state / scales.reach) :
                                    0;
     const FieldNorms noise = {
       control_noise * std::sqrt(system.control_volume) + rounding * values.control_norm,
       (rounding * scales.state + control_noise * scales.reach) * root_volume,
-      (rounding * scales.adjoint + control_noise * scales.cost) * root_volume};
+      (rounding * scales.adjoint +
+       (scales.argument > 0 ? control_noise * scales.cost * scales.adjoint / scales.argument : 0)) *
+        root_volume};
 
     // Without an estimate, assume a relative discretisation error below that of a smooth solution:
     // far below where that is cheap.

@@ -74,6 +74,12 @@ namespace mlcontrol
     /// A failure will be mended otherwise, so that cold starts are not worth their time.
     bool has_fallback = false;
 
+    /// The state was beyond a bound on the level before.
+    bool touches_state_bounds = false;
+
+    /// Takes this level's solution for a weaker penalty as the warm start.
+    void start_from(const Iterate &solution);
+
     /// Of the adjoint from that of the level before.
     Coordinates place_of_largest_change(const Vector &adjoint) const;
 
@@ -111,6 +117,7 @@ namespace mlcontrol
     bool has_level_before() const { return inheritance && inheritance->is_usable; }
 
     const std::optional<Inheritance> inheritance;
+    std::optional<Iterate> own_start;
     bool has_been_assessed = false;
   };
 } // namespace mlcontrol

@@ -18,6 +18,10 @@ namespace mlcontrol
     /// The last of Newton's iterations failed.
     bool diverged = false;
 
+    /// Of the bounds on the state, and whether every control has one.
+    Violation violation;
+    bool is_infeasible = false;
+
     /// What was done beyond the plain method.
     std::vector<std::string> remedies;
     /// If the tolerance was missed for a reason of the method's own: what to change.

@@ -44,7 +44,9 @@ namespace mlcontrol
         std::any_of(parts.begin(), parts.end(),
                     [](const BoundaryPart &part) { return part.n_dirichlet_components() > 0; });
       return level.settings.corrections == 1U && has_dirichlet_part &&
-                 !level.problem.diffusion.empty() && !level.problem.traits.has_nonlinear_diffusion ?
+                 !level.problem.diffusion.empty() &&
+                 !level.problem.traits.has_nonlinear_diffusion &&
+                 !level.problem.has_dirichlet_control ?
                ReducedProblem::Reaction::lagged :
                ReducedProblem::Reaction::linearized;
     }
@@ -63,7 +65,13 @@ namespace mlcontrol
     if ((is_first && !has_aggregates) || !start || has_no_small_space)
       return DirectMethod(DirectMethod::semismooth_newton).solve(level, is_first);
 
+    // Where the state touches a bound, the penalty makes a layer that V_H never resolves.
     LevelOutcome outcome;
+    if (level.touches_state_bounds && fits_directly(level) && !level.settings.corrections)
+      {
+        solve_directly(level, std::move(start), outcome);
+        return outcome;
+      }
     const double most_nodes = affordable_nodes(level.space);
     if (last_level_took == Effort::repeats)
       enlarge_coarse_space(level.levels, most_nodes / 2, outcome);
@@ -93,10 +101,7 @@ namespace mlcontrol
         std::min(levels.coarse_mesh_index(), levels.last_within(affordable_nodes(level.space))));
     if (coarse_halvings > 0 || !levels.has_large_mesh())
       return;
-    const double most_aggregates = most_factorized_dofs(level.space.dim()) / 3;
-    coarse_index = levels.first_subspace();
-    while (coarse_index < -1 && levels.subspace_size(coarse_index + 1) <= most_aggregates)
-      ++coarse_index;
+    coarse_index = levels.last_subspace_within(most_factorized_dofs(level.space.dim()) / 3);
   }
 
   LevelOutcome MultilevelCorrection::solve_large_mesh(LevelProblem &level)

@@ -111,17 +111,19 @@ namespace mlcontrol
     const auto state_of = [&](Vector load) {
       return space.max_norm(response_to(std::move(load), Orientation::plain));
     };
-    const auto adjoint_of = [&](Vector load) {
-      return space.max_norm(response_to(std::move(load), Orientation::transposed));
+    const auto argument_of = [&](Vector load) {
+      return system.argument_size(response_to(std::move(load), Orientation::transposed));
     };
     scales.state = space.max_norm(x.state) + state_of(system.term_sizes(x, 0).state);
-    scales.adjoint =
-      space.max_norm(x.adjoint) + adjoint_of(system.term_sizes(x, scales.state).adjoint);
+    const Vector adjoint =
+      response_to(system.term_sizes(x, scales.state).adjoint, Orientation::transposed);
+    scales.adjoint = space.max_norm(x.adjoint) + space.max_norm(adjoint);
+    scales.argument = system.argument_size(x.adjoint) + system.argument_size(adjoint);
 
     const Vector reach = response_to(system.unit_control_load(), Orientation::plain);
     const std::unique_ptr<Matrix> curvature = system.curvature(x);
     scales.reach = space.max_norm(reach);
-    scales.cost = scales.reach * adjoint_of(curvature->row_sums());
+    scales.cost = scales.reach * argument_of(curvature->row_sums());
 
     // A cost of the gradient does not see a constant state.
     if (system.problem.traits.laws_know_gradient)
@@ -129,7 +131,7 @@ namespace mlcontrol
         Vector load = space.zero_vector();
         curvature->store();
         curvature->vmult(load, reach);
-        scales.cost = std::max(scales.cost, adjoint_of(std::move(load)));
+        scales.cost = std::max(scales.cost, argument_of(std::move(load)));
       }
   }
 } // namespace mlcontrol

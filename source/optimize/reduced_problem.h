@@ -12,7 +12,10 @@ namespace mlcontrol
     /// The sizes that rounding errors are relative to: those of the fields if nothing cancelled.
     double state = 0;
     double adjoint = 0;
-    /// The state and the adjoint that the control 1 causes. The latter is the control cost below
+
+    /// That of the adjoint as the control law sees it: see DiscreteSystem::argument_size().
+    double argument = 0;
+    /// The state and the argument that the control 1 causes. The latter is the control cost below
     /// which the problem gets hard.
     double reach = 0;
     double cost = 0;

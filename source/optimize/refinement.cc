@@ -40,8 +40,22 @@ namespace mlcontrol
 
   double expected_order(const Problem &problem, const SolverSettings &settings)
   {
-    const double order = settings.discretization.degree + 1;
-    return problem.traits.has_kinks ? std::min(order, 4.) : order;
+    const bool is_pointwise = problem.actuators.empty();
+    double order = settings.discretization.degree + 1;
+    for (const auto &[holds, limit] :
+         {std::pair(problem.traits.has_kinks, 4.),
+          {!problem.state_bounds.empty(), 1.5},
+          {is_pointwise && problem.has_dirichlet_control, 1.},
+          {is_pointwise && problem.cells.has_control() && !problem.sensors.empty(),
+           2 - problem.slots.dim / 2.}})
+      order = holds ? std::min(order, limit) : order;
+    return order;
+  }
+
+  double expected_objective_order(const Problem &problem, const SolverSettings &settings)
+  {
+    const double order = expected_order(problem, settings);
+    return order >= 2 ? 2 * order - 2 : std::min(2 * order, 2. * settings.discretization.degree);
   }
 
   double change_per_error(const double order, const unsigned int n_halvings)

@@ -5,8 +5,12 @@
 
 namespace mlcontrol
 {
-  /// Of the L² errors in the mesh size: the degree plus 1, but a kink in the control allows only 4.
+  /// Of the control's L² error in the mesh size: the degree plus 1, unless the control is too rough
+  /// for that.
   double expected_order(const Problem &problem, const SolverSettings &settings);
+
+  /// The same for J.
+  double expected_objective_order(const Problem &problem, const SolverSettings &settings);
 
   /// The distance between the solutions before and after so many halvings, in units of the last
   /// error.

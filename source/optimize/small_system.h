@@ -26,7 +26,7 @@ namespace mlcontrol
     std::optional<Iterate> solve(const Iterate &residual, double accuracy) override;
     Iterate solve_roughly(const Iterate &residual) override;
     double trusted_length(const Iterate &x, const Vector &state_step) override;
-    bool is_convex() const override { return system.problem.traits.is_linear_quadratic; }
+    bool is_convex() const override { return system.problem.traits.is_convex; }
     double dot(const Vector &function, const Vector &load) const override;
     double max_norm(const Vector &function) const override;
 

@@ -42,6 +42,50 @@ namespace mlcontrol
       return items.size() == 1 ? items[0] : "[" + join(items) + "]";
     }
 
+    std::string place(const std::vector<double> &coordinates)
+    {
+      Coordinates point{};
+      std::copy(coordinates.begin(), coordinates.end(), point.begin());
+      return format_point(point, coordinates.size());
+    }
+
+    void print_actuators(std::ostream &out, const Summary &summary)
+    {
+      constexpr std::size_t width = 100;
+      std::string line = "Actuators:";
+      for (const auto &[name, value] : summary.actuators)
+        {
+          const std::string item = " " + name + " = " + format_number(value) +
+                                   (&name == &summary.actuators.back().first ? "" : ",");
+          if (line.size() + item.size() > width)
+            out << std::exchange(line, " ") << '\n';
+          line += item;
+        }
+      if (!summary.actuators.empty())
+        out << line << '\n';
+    }
+
+    /// Of many, only the one that is missed most.
+    void print_observations(std::ostream &out, const std::vector<ObservationSummary> &all)
+    {
+      constexpr std::size_t most_listed = 12;
+      const auto miss = [](const ObservationSummary &observation) {
+        double largest = 0;
+        for (const double residual : observation.residual)
+          largest = std::fmax(largest, std::abs(residual));
+        return largest;
+      };
+      const auto worst = std::max_element(
+        all.begin(), all.end(), [&](const auto &a, const auto &b) { return miss(a) < miss(b); });
+      if (all.size() > most_listed)
+        out << "The summary lists " << all.size() << " observations. The largest residual:\n";
+      for (const ObservationSummary &observation : all)
+        if (all.size() <= most_listed || &observation == &*worst)
+          out << "Observed at " << place(observation.point) << ": value "
+              << figures(observation.value) << ", residual " << figures(observation.residual)
+              << '\n';
+    }
+
     /// With one digit more than those that hold.
     std::string with_error(const double value, const std::optional<double> &error)
     {
@@ -70,6 +114,8 @@ namespace mlcontrol
       if (first_row.estimate)
         add_with_order("estimate", row.estimate, row.estimate_order);
 
+      if (first_row.state_violation)
+        cells.push_back({"violat.", 7, figure(row.state_violation, 1)});
       const double iterations = row.linear_iterations / std::max<double>(row.linear_solves, 1);
       cells.insert(cells.end(), {{"discr.", 7, figure(row.discretization_error, 1)},
                                  {"algebr.", 7, figure(row.algebraic_error, 1)},
@@ -131,13 +177,11 @@ namespace mlcontrol
   {
     out << '\n';
     for (const ProbeSummary &probe : summary.probes)
-      {
-        Coordinates point{};
-        std::copy(probe.point.begin(), probe.point.end(), point.begin());
-        out << "At " << format_point(point, probe.point.size()) << ": state "
-            << figures(probe.state_components) << ", adjoint " << figures(probe.adjoint_components)
-            << ", control " << figures(probe.control_components) << '\n';
-      }
+      out << "At " << place(probe.point) << ": state " << figures(probe.state_components)
+          << ", adjoint " << figures(probe.adjoint_components) << ", control "
+          << figures(probe.control_components) << '\n';
+    print_actuators(out, summary);
+    print_observations(out, summary.observations);
 
     std::vector<std::string> phases;
     for (auto [name, seconds] : summary.phase_seconds)

@@ -31,7 +31,9 @@ namespace mlcontrol
     {
       std::string result = "\"";
       for (const char c : value)
-        result += c == '"' || c == '\\' ? std::string{'\\', c} : std::string(1, c);
+        result += c == '"' || c == '\\' ?
+                    std::string{'\\', c} :
+                    std::string(1, static_cast<unsigned char>(c) < ' ' ? ' ' : c);
       return result + '"';
     }
 
@@ -84,7 +86,8 @@ namespace mlcontrol
         Record record = record_of(level);
         record.insert(record.end(), {{"errors", object(record_of(level.errors))},
                                      {"orders", object(record_of(level.orders))},
-                                     {"remarks", text(level.remarks)}});
+                                     {"remarks", text(level.remarks)},
+                                     {"state_violation", number(level.state_violation)}});
         levels.push_back(object(record, "\n      ", "\n    "));
       }
 
@@ -95,6 +98,13 @@ namespace mlcontrol
                                {"adjoint", numbers(probe.adjoint_components)},
                                {"control", numbers(probe.control_components)}}));
 
+    std::vector<std::string> observations;
+    for (const auto &[point, value, residual] : summary.observations)
+      observations.push_back(object(
+        {{"point", numbers(point)}, {"value", numbers(value)}, {"residual", numbers(residual)}}));
+    Record actuators;
+    for (const auto &[name, value] : summary.actuators)
+      actuators.emplace_back(name, number(value));
     std::vector<std::string> warnings;
     for (const std::string &warning : summary.warnings)
       warnings.push_back(text(warning));
@@ -114,6 +124,8 @@ namespace mlcontrol
                    {"objective_error", number(summary.objective_error)},
                    {"levels", list(levels)},
                    {"probes", list(probes)},
+                   {"actuators", actuators.empty() ? "{}" : object(actuators, "\n    ", "\n  ")},
+                   {"observations", list(observations)},
                    {"seconds", number(summary.seconds)},
                    {"phase_seconds", object(phases, "\n    ", "\n  ")},
                    {"peak_memory_bytes", std::to_string(summary.peak_memory_bytes)}},
@@ -131,6 +143,7 @@ namespace mlcontrol
         for (const auto &[field, value] : record_of(level.orders))
           record.emplace_back(field + "_order", value);
 
+        record.emplace_back("state_violation", number(level.state_violation));
         std::vector<std::string> names;
         std::vector<std::string> values;
         for (const auto &[name, value] : record)

@@ -8,15 +8,20 @@ namespace mlcontrol
    * The control as a pointwise function of the adjoint, for doubles and packs:
    *
    *     U(p) = clamp(shrink(-p/α, γ/α), a, b),   the minimiser of α/2 u² + γ|u| + p u over [a, b].
+   *
+   * A control that enters the state equation as s u, with a gain s, has s p in place of p.
    */
   class ControlLaw
   {
   public:
-    ControlLaw(const double control_cost, const double sparsity_cost)
-      : inverse_cost(1 / control_cost)
+    ControlLaw(const double control_cost, const double sparsity_cost, const double gain = 1)
+      : gain(gain)
+      , inverse_cost(gain / control_cost)
       , threshold(sparsity_cost / control_cost)
     {
     }
+
+    const double gain;
 
     template <typename T>
     T value(const T adjoint, const T lower, const T upper) const
@@ -24,14 +29,14 @@ namespace mlcontrol
       return minimum(maximum(unbounded(adjoint), lower), upper);
     }
 
-    /// -U′(p): 1/α where the control is free, and 0 where it rests at a bound or at zero.
+    /// -s U′(p): s²/α where the control is free, and 0 where it rests at a bound or at zero.
     template <typename T>
     T slope(const T adjoint, const T lower, const T upper) const
     {
       const T u = unbounded(adjoint);
       const auto is_free =
         u >= lower && u <= upper && lower < upper && absolute(adjoint * inverse_cost) >= threshold;
-      return is_free ? T{} + inverse_cost : T{};
+      return is_free ? T{} + gain * inverse_cost : T{};
     }
 
     /// A number for each range of p in which U is smooth. It has a kink where the number changes.

@@ -34,9 +34,20 @@ namespace mlcontrol
     return dirichlet.size() - std::count(dirichlet.begin(), dirichlet.end(), std::nullopt);
   }
 
+  Expression StateBounds::excess(const unsigned int c) const
+  {
+    const Expression state(state_variable(c));
+    Expression sum;
+    for (const auto &[bound, sign] : {std::pair(&lower[c], -1.), {&upper[c], 1.}})
+      if (const Expression distance = state - bound->expression; !bound->name.empty())
+        sum = sum + select(Expression::apply(Operation::less, {0., sign * distance}), distance, 0.);
+    return select(region[c].expression, sum, 0.);
+  }
+
   Problem::Problem(const Slots &slots)
     : slots(slots)
     , cells(slots)
+    , at_sensors(slots)
     , lower_bound(slots.n_components, {-std::numeric_limits<double>::infinity(), ""})
     , upper_bound(slots.n_components, {std::numeric_limits<double>::infinity(), ""})
   {
@@ -68,7 +79,9 @@ namespace mlcontrol
       }
     for (const Term &entry : diffusion)
       traits.has_nonlinear_diffusion |= entry.expression.depends_on_state();
-    traits.has_kinks = sparsity_cost > 0;
+    traits.is_convex = traits.is_linear_quadratic;
+    traits.is_linear_quadratic &= state_bounds.empty();
+    traits.has_kinks = sparsity_cost > 0 && actuators.empty();
     for (unsigned int c = 0; c < slots.n_components; ++c)
       traits.has_kinks |= !lower_bound[c].name.empty() || !upper_bound[c].name.empty();
   }
@@ -78,6 +91,7 @@ namespace mlcontrol
     std::vector<const Integrands *> all = {&cells};
     for (const BoundaryPart &part : boundary)
       all.push_back(&part.integrands);
+    all.push_back(&at_sensors);
     return all;
   }
 
@@ -98,5 +112,27 @@ namespace mlcontrol
         if (coupling.row == slot)
           sum = sum + coefficient.expression * Expression(state_variable(coupling.column));
     return sum;
+  }
+
+  Expression Problem::mean_diffusion() const
+  {
+    Expression sum;
+    for (const auto &[coupling, coefficient] : linear_terms)
+      if (coupling.row == coupling.column && !slots.is_value(coupling.row))
+        sum = sum + coefficient.expression;
+    for (unsigned int slot = slots.n_components; slot < slots.size(); ++slot)
+      sum = sum + cells.laws[slot].expression.derivative(slot);
+    return sum / (slots.size() - slots.n_components);
+  }
+
+  Problem with_penalty(Problem problem, const double penalty)
+  {
+    Expression &cost = problem.cells.state_cost.expression;
+    for (unsigned int c = 0; penalty > 0 && c < problem.state_bounds.region.size(); ++c)
+      {
+        const Expression excess = problem.state_bounds.excess(c);
+        cost = cost + 0.5 * penalty * (excess * excess);
+      }
+    return problem;
   }
 } // namespace mlcontrol

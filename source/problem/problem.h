@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mesh/point_finder.h"
 #include "problem/control_law.h"
 #include "problem/slots.h"
 
@@ -66,6 +67,33 @@ namespace mlcontrol
     Term coefficient;
   };
 
+  /// A shape of the control with one value to choose.
+  struct Actuator
+  {
+    std::string name;
+    Terms shape;
+
+    /// The shape vanishes outside it.
+    Bounds support;
+    double lower_bound;
+    double upper_bound;
+    double exact_value = 0;
+  };
+
+  /// They hold where the region is not zero. An absent bound is infinite, and all are empty if
+  /// there is none.
+  struct StateBounds
+  {
+    Terms lower;
+    Terms upper;
+    Terms region;
+
+    bool empty() const { return region.empty(); }
+
+    /// y - upper or y - lower where a component is beyond that bound, and 0 elsewhere.
+    Expression excess(unsigned int component) const;
+  };
+
   /**
    * The state equation is -div F(x, y, ∇y) + R(x, y, ∇y) = f + u. In weak form, with A for the part
    * that is known to be linear and G for the other laws, the optimality system is
@@ -87,6 +115,12 @@ namespace mlcontrol
     std::vector<BoundaryPart> boundary;
     Terms dirichlet_values;
 
+    /// The points at which the state is observed. They are one more part, whose integrals are sums,
+    /// and whose formulas know a point's number as the material.
+    std::vector<MeshPoint> sensors;
+    Integrands at_sensors;
+    int sensor_part() const { return static_cast<int>(boundary.size()); }
+
     /// A is the sum of these and of b·∇y for each component, where b is empty or the convection.
     std::vector<LinearTerm> linear_terms;
     Terms convection;
@@ -96,6 +130,17 @@ namespace mlcontrol
 
     double control_cost = 1;
     double sparsity_cost = 0;
+
+    /// The control enters the equation with this factor. Dirichlet control is the limit of the flux
+    /// gain × (g + u - y).
+    double control_gain = 1;
+    bool has_dirichlet_control = false;
+
+    /// If there are any, the control is Σ uₖ shapeₖ, and the bounds below hold the pointwise one at
+    /// 0.
+    std::vector<Actuator> actuators;
+
+    StateBounds state_bounds;
     /// An absent bound is infinite, and has no name.
     Terms lower_bound;
     Terms upper_bound;
@@ -121,21 +166,24 @@ namespace mlcontrol
       bool has_linear_equation = true;
       /// A linear equation, and a state cost that is quadratic.
       bool is_linear_quadratic = true;
+
+      /// The same, but for bounds on the state.
+      bool is_convex = true;
       bool has_nonlinear_diffusion = false;
       /// The control law has kinks: at a bound, or at zero.
       bool has_kinks = false;
     } traits;
     void classify();
 
-    ControlLaw control_law() const { return {control_cost, sparsity_cost}; }
+    ControlLaw control_law() const { return {control_cost, sparsity_cost, control_gain}; }
 
-    /// Of a part of the boundary, or for -1 of the cells.
+    /// Of a part of the boundary, of the sensors, or for -1 of the cells.
     const Integrands &integrands(const int part) const
     {
-      return part < 0 ? cells : boundary[part].integrands;
+      return part < 0 ? cells : part == sensor_part() ? at_sensors : boundary[part].integrands;
     }
 
-    /// The cells' integrands, then those of the boundary's parts.
+    /// The cells' integrands, then those of the boundary's parts, and then the sensors'.
     std::vector<const Integrands *> all_integrands() const;
 
     /// A's terms, with those of the convection last.
@@ -143,5 +191,12 @@ namespace mlcontrol
 
     /// All of R or F that multiplies a slot of the test function, without the source.
     Expression whole_law(int part, unsigned int slot) const;
+
+    /// The mean of ∂F/∂∇y over its diagonal.
+    Expression mean_diffusion() const;
   };
+
+  /// With the cost penalty/2 × excess² in place of the bounds on the state, as Moreau and Yosida
+  /// regularise them.
+  Problem with_penalty(Problem problem, double penalty);
 } // namespace mlcontrol

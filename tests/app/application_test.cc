@@ -123,6 +123,31 @@ TEST(Application, LawsInCodeActAsTheSameFormulas)
   EXPECT_NEAR(summary.objective, typed.solve().summary().objective, 1e-9);
 }
 
+TEST(Application, SensorsActuatorsAndStateBoundsInCodeActAsTheTypedOnes)
+{
+  Hooked typed;
+  typed.set("Objective/Observations", "0.3, 0.4: 1; 0.3, 0.4: 1; 0.8, 0.5: -1");
+  typed.set("Control/Actuators", "a: x < 0.4; b: x*y");
+  typed.set("State bounds/Upper bound", "0.1 + 0.1*x");
+  typed.set("State bounds/Lower bound", "-0.2");
+  typed.set("State bounds/Region", "y < 0.75");
+  Hooked coded;
+  coded.laws = [](mlcontrol::Laws<2> &laws) {
+    laws.observations = {{{0.3, 0.4}, 1, 2}, {{0.8, 0.5}, -1}};
+    laws.actuators = {{"a", [](const dealii::Point<2> &x) { return x[0] < 0.4 ? 1. : 0.; }},
+                      {"b", [](const dealii::Point<2> &x) { return x[0] * x[1]; }}};
+    laws.upper_state_bound = [](const dealii::Point<2> &x) { return 0.1 + 0.1 * x[0]; };
+    laws.lower_state_bound = -0.2;
+    laws.state_bound_region = [](const dealii::Point<2> &x) { return x[1] < 0.75 ? 1. : 0.; };
+  };
+  const mlcontrol::Summary expected = typed.solve().summary();
+  const mlcontrol::Summary summary = coded.solve().summary();
+  EXPECT_GT(summary.levels.back().state_violation, 0.);
+  EXPECT_NEAR(summary.objective / expected.objective, 1, 1e-4);
+  EXPECT_NEAR(summary.actuators[1].second / expected.actuators[1].second, 1, 1e-3);
+  EXPECT_NEAR(summary.observations[1].residual[0], expected.observations[2].residual[0], 1e-4);
+}
+
 TEST(Application, AJumpInCodeIsIntegratedAsTheSameFormula)
 {
   Hooked typed;

@@ -99,8 +99,8 @@ class CommandLine(InScratchFolder):
 
 
 class OutputFiles(InScratchFolder):
-    def grid(self, ranks, dim):
-        """The fields by VTK's readers, if their cells have positive volumes and fill the box."""
+    def grid(self, ranks, dim, volume=1, places=7):
+        """The fields by VTK's readers, if their cells have positive volumes and fill the mesh."""
         index, = self.output.glob("solution.pvtu" if ranks > 1 else "solution*")
         reader = (vtkIOXML.vtkXMLPUnstructuredGridReader() if ranks > 1
                   else vtkIOXML.vtkXMLUnstructuredGridReader())
@@ -111,7 +111,7 @@ class OutputFiles(InScratchFolder):
         grid = sizes.GetOutput()
         volumes = vtk_to_numpy(grid.GetCellData().GetArray("Volume" if dim == 3 else "Area"))
         self.assertGreater(volumes.min(), 0)
-        self.assertAlmostEqual(volumes.sum(), 1)
+        self.assertAlmostEqual(volumes.sum(), volume, places)
         return grid
 
     def test_the_saved_parameters_repeat_the_run_from_another_folder(self):
@@ -159,6 +159,25 @@ class OutputFiles(InScratchFolder):
                                  ("active_set", -1)):
                 np.testing.assert_allclose(vtk_to_numpy(grid.GetPointData().GetArray(field)),
                                            exact, atol=1e-6)
+
+    def test_the_multiplier_the_actuators_and_the_observations_are_written(self):
+        for degree, ranks in ((1, 2), (2, 1)):
+            printed = self.start(EXAMPLES / "mould.prm", *sets(
+                "Mesh/Refinement steps=1", f"Discretization/Degree={degree}",
+                "Output/Probe points=0.1, 0.06"), ranks=ranks).stdout
+            summary = self.summary()
+            self.assertIn(f"h2 = {summary['actuators']['h2']:.6g}", printed)
+            self.assertEqual(printed.count("Observed at"), 5)
+            self.assertAlmostEqual(summary["observations"][2]["residual"],
+                                   summary["probes"][0]["state"] - 180)
+            fields = self.grid(ranks, 2, 0.024 - np.pi * 0.07 * 0.035 / 2, 4).GetPointData()
+            state, multiplier, control = (vtk_to_numpy(fields.GetArray(name))
+                                          for name in ("state", "multiplier", "control"))
+            self.assertGreater(multiplier.max(), 0)
+            self.assertAlmostEqual(state[multiplier.argmax()] - 110,
+                                   summary["levels"][-1]["state_violation"], places=4)
+            self.assertAlmostEqual(control.max() * np.pi * 0.007**2
+                                   / max(summary["actuators"].values()), 1, places=5)
 
     def test_meshio_reads_the_control_law_and_the_indicators(self):
         self.start(EXAMPLES / "lshape_adaptive.prm", *sets("Mesh/Refinement steps=4"),
@@ -208,6 +227,13 @@ class Pictures(InScratchFolder):
             low, high, fine = (self.pixels(f"{name}/run/fields.png")
                                for name in ("low", "high", "fine"))
             self.assertLess(np.abs(high - fine).mean(), np.abs(low - fine).mean())
+
+    def test_contact_sets_and_actuators_are_drawn(self):
+        for example, colour in (("state_bound", [1, 0, 1]), ("heaters", [0.12, 0.47, 0.71])):
+            self.start(EXAMPLES / f"{example}.prm", *sets("Mesh/Refinement steps=2"))
+            self.plot("output")
+            found = np.abs(self.pixels("output/fields.png") - colour).max(axis=2) < 0.05
+            self.assertGreater(found.sum(), 100, example)
 
     def test_a_folder_without_a_run_is_named(self):
         self.assertIn("nowhere", self.plot("nowhere", code=2).stderr)

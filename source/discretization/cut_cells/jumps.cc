@@ -1,4 +1,5 @@
 #include "discretization/cut_cells/jumps.h"
+#include "problem/actuators.h"
 
 #include <algorithm>
 
@@ -23,19 +24,12 @@ namespace mlcontrol
                       select(region, problem.lower_bound[c].expression, 0.),
                       select(region, problem.upper_bound[c].expression, 0.)});
         }
+      if (const StateBounds &bounds = problem.state_bounds; &terms == &problem.cells)
+        for (std::size_t c = 0; c < bounds.region.size(); ++c)
+          for (const Terms *bound : {&bounds.lower, &bounds.upper})
+            all.push_back(select(bounds.region[c].expression,
+                                 (*bound)[c].expression - Expression(state_variable(c)), 0.));
       return all;
-    }
-
-    Expression mean_diffusion(const Problem &problem)
-    {
-      const Slots &slots = problem.slots;
-      Expression sum;
-      for (const auto &[coupling, coefficient] : problem.linear_terms)
-        if (coupling.row == coupling.column && !slots.is_value(coupling.row))
-          sum = sum + coefficient.expression;
-      for (unsigned int slot = slots.n_components; slot < slots.size(); ++slot)
-        sum = sum + problem.cells.laws[slot].expression.derivative(slot);
-      return sum / (slots.size() - slots.n_components);
     }
 
     /// The piece's vertices, drawn in by the margin. Returns their number.
@@ -71,6 +65,8 @@ namespace mlcontrol
   {
     for (const Switch &found : find_switches(expressions, mesh))
       switches.push_back({found, Enclosures({found.argument})});
+    has_switches = !switches.empty();
+    is_sampled = std::any_of(switches.begin(), switches.end(), std::mem_fn(&Switch::is_sampled));
   }
 
   Jumps::Jumps(const Problem &problem, const CoarseMesh &mesh, const unsigned int degree)
@@ -78,7 +74,8 @@ namespace mlcontrol
     , degree(degree)
     , slots(problem.slots)
     , has_nonlinear_flux(problem.linear_terms.empty())
-    , diffusion({mean_diffusion(problem)})
+    , diffusion({problem.mean_diffusion()})
+    , supports(supports_of(problem.actuators))
   {
     std::vector<Expression> coefficients;
     for (const LinearTerm &term : problem.all_linear_terms())
@@ -86,40 +83,66 @@ namespace mlcontrol
     data.emplace_back(coefficients, mesh);
     for (const Integrands *terms : problem.all_integrands())
       data.emplace_back(data_of(problem, *terms), mesh);
+
+    Data all({}, mesh);
+    for (const Actuator &actuator : problem.actuators)
+      {
+        const Data &shape = shapes.emplace_back(expressions_of({&actuator.shape}), mesh);
+        all.has_switches |= shape.has_switches;
+        all.is_sampled |= shape.is_sampled;
+      }
+    for (int part = MacroCell::interior; all.has_switches && part < problem.sensor_part(); ++part)
+      if (Data &given = data[part - linear_part]; problem.integrands(part).has_control())
+        {
+          given.has_switches = given.has_shapes = true;
+          given.is_sampled |= all.is_sampled;
+        }
   }
 
   std::vector<WatchedSwitch *> Jumps::acting_in(const int part, const CellPiece &piece)
   {
-    Data &given = data[part - linear_part];
     Corners vertices{};
     const unsigned int n_vertices = inner_vertices(piece, vertices);
+    std::vector<WatchedSwitch *> acting;
+    data[part - linear_part].add_acting(vertices, n_vertices, piece.material, acting);
+    if (!of(part).has_shapes)
+      return acting;
+    std::vector<std::size_t> near;
+    supports.find_touching(bounds_of(vertices.data(), n_vertices), near);
+    for (const std::size_t k : near)
+      shapes[k].add_acting(vertices, n_vertices, piece.material, acting);
+    return acting;
+  }
+
+  void Jumps::Data::add_acting(const Corners &vertices,
+                               const unsigned int n_vertices,
+                               const int material,
+                               std::vector<WatchedSwitch *> &acting)
+  {
     std::vector<WatchedSwitch *> candidates;
     std::vector<Expression> parts;
-    for (WatchedSwitch &s : given.switches)
+    for (WatchedSwitch &s : switches)
       {
-        s.enclosure.run(vertices.data(), n_vertices, piece.material);
+        s.enclosure.run(vertices.data(), n_vertices, material);
         if (!s.may_act(s.enclosure[0]))
           continue;
         candidates.push_back(&s);
         parts.push_back(s.part);
       }
     if (candidates.empty())
-      return {};
+      return;
 
     // In (x < a)*(y < b), the first factor does not matter where the second is zero.
-    given.whole.run(vertices.data(), n_vertices, piece.material);
-    const std::vector<bool> is_felt = given.whole.are_felt(parts);
-    std::vector<WatchedSwitch *> acting;
+    whole.run(vertices.data(), n_vertices, material);
+    const std::vector<bool> is_felt = whole.are_felt(parts);
     for (std::size_t i = 0; i < candidates.size(); ++i)
       if (is_felt[i])
         acting.push_back(candidates[i]);
-    return acting;
   }
 
   bool Jumps::may_cut(const int part, const CellPiece &piece, const std::size_t root)
   {
-    const std::vector<WatchedSwitch> &switches = of(part).switches;
-    if (std::any_of(switches.begin(), switches.end(), std::mem_fn(&Switch::is_sampled)))
+    if (of(part).is_sampled)
       return true;
     if (!curves.bend(root))
       return !acting_in(part, piece).empty();

@@ -32,7 +32,7 @@ namespace mlcontrol
     Jumps(const Problem &problem, const CoarseMesh &mesh, unsigned int degree);
 
     /// False if no cell needs to be looked at.
-    bool has_any(const int part) const { return !of(part).switches.empty(); }
+    bool has_any(const int part) const { return of(part).has_switches; }
 
     /// False if that holds for all descendants of a piece, which is given straight, in the coarse
     /// cell `root`.
@@ -54,8 +54,18 @@ namespace mlcontrol
     {
       Data(const std::vector<Expression> &expressions, const CoarseMesh &mesh);
 
+      void add_acting(const Corners &vertices,
+                      unsigned int n_vertices,
+                      int material,
+                      std::vector<WatchedSwitch *> &acting);
+
       std::vector<WatchedSwitch> switches;
       Enclosures whole;
+
+      /// The switches of the actuators count too.
+      bool has_shapes = false;
+      bool has_switches = false;
+      bool is_sampled = false;
     };
 
     const Data &of(const int part) const { return data[part - linear_part]; }
@@ -68,7 +78,10 @@ namespace mlcontrol
     const bool has_nonlinear_flux;
     std::deque<Data> data;
 
-    /// The mean of ∂F/∂∇y over its diagonal.
     Evaluator diffusion;
+
+    /// By actuator.
+    std::deque<Data> shapes;
+    const SearchTree supports;
   };
 } // namespace mlcontrol

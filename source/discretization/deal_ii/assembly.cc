@@ -3,6 +3,7 @@
 #include "discretization/deal_ii/cut_pieces.h"
 #include "discretization/deal_ii/form_assembler.h"
 #include "discretization/deal_ii/kinks.h"
+#include "discretization/deal_ii/point_values.h"
 #include "discretization/pointwise/linear_part.h"
 
 #include <deal.II/fe/fe_tools.h>
@@ -35,42 +36,36 @@ namespace mlcontrol::deal_ii
             engine.cell_stiffness().add_product(level.nodes, starts[l].orientation,
                                                 *pass.functions[*starts[l].function], loads[l]);
 
-        const Slots &slots = engine.problem.slots;
-        const auto on_reference_cell = [&](Points &points) {
-          pass.kernel(points);
-          for (unsigned int l = 0;
-               pass.with_gradients && points.part == Points::cells && l < loads.size(); ++l)
-            map_gradients(points, slots, Orientation::transposed, points.load(l));
-        };
-
         std::optional<Rules<dim>> other_rules;
         Rules<dim> &rules =
           accuracy == Accuracy::standard ? standard_rules : other_rules.emplace(level, accuracy);
+        const Slots &slots = engine.problem.slots;
         const unsigned int n_slots = pass.with_gradients ? slots.size() : slots.n_components;
-        const unsigned int n = level.element->n_nodes();
         const Collector add_to_loads = [&](const IntegratedPiece &at) {
-          const double *shape_values = rules.shape_values(at.part, at.piece);
-          const double *gradients = gradients_for(pass, at, rules);
           for (unsigned int l = 0; l < loads.size(); ++l)
-            for (unsigned int c = 0; c < slots.n_components; ++c)
-              {
-                const auto add = [&](const unsigned int slot, const double *table) {
-                  add_integrals(table, at.n_points, level.nodes[at.piece.cell] + c * n, n,
-                                at.integrand(l * n_slots + slot), loads[l]);
-                };
-                add(c, shape_values);
-                for (unsigned int d = 0; gradients != nullptr && d < dim; ++d)
-                  add(slots.gradient(c, d), gradients + d * n * at.n_points);
-              }
+            add_load(pass, at, rules, l, loads[l]);
         };
         const std::vector<Region> other_regions =
           other_rules ? make_regions(rules, accuracy) : std::vector<Region>();
-        sweep(rules, other_rules ? other_regions : regions,
-              {pass.functions, pass.with_gradients, on_reference_cell}, loads.size() * n_slots,
-              loads.empty() ? nullptr : add_to_loads);
+        sweep(rules, other_rules ? other_regions : regions, on_reference_cell(pass),
+              loads.size() * n_slots, loads.empty() ? nullptr : add_to_loads);
         for (Vector &load : loads)
           level.space().finish_load(load.data());
         return loads;
+      }
+
+      void integrate(const Pass &pass, std::vector<SparseLoad> &loads) const override
+      {
+        Vector sums = level.space().zero_vector();
+        sweep(standard_rules, regions, on_reference_cell(pass), 0, [&](const IntegratedPiece &at) {
+          const unsigned int *nodes = level.nodes[at.piece.cell];
+          for (unsigned int l = 0; l < at.points.load_numbers.size(); ++l)
+            {
+              add_load(pass, at, standard_rules, l, sums);
+              for (unsigned int i = 0; i < level.nodes.width; ++i)
+                loads[at.points.load_numbers[l]].add(nodes[i], std::exchange(sums[nodes[i]], 0));
+            }
+        });
       }
 
       std::unique_ptr<Matrix> assemble(const Pass &pass,
@@ -83,6 +78,41 @@ namespace mlcontrol::deal_ii
       }
 
     private:
+      /// The same pass, but its loads test with the gradients on the reference cell.
+      Pass on_reference_cell(const Pass &pass) const
+      {
+        return {pass.functions, pass.with_gradients, [this, &pass](Points &points) {
+                  pass.kernel(points);
+                  for (unsigned int l = 0; pass.with_gradients && points.part == Points::cells &&
+                                           l < points.integrands.size() / points.n_slots;
+                       ++l)
+                    map_gradients(points, engine.problem.slots, Orientation::transposed,
+                                  points.load(l));
+                }};
+      }
+
+      void add_load(const Pass &pass,
+                    const IntegratedPiece &at,
+                    Rules<dim> &rules,
+                    const unsigned int l,
+                    Vector &load) const
+      {
+        const Slots &slots = engine.problem.slots;
+        const unsigned int n = level.element->n_nodes();
+        const double *shape_values = rules.shape_values(at.part, at.piece);
+        const double *gradients = gradients_for(pass, at, rules);
+        for (unsigned int c = 0; c < slots.n_components; ++c)
+          {
+            const auto add = [&](const unsigned int slot, const double *table) {
+              add_integrals(table, at.n_points, level.nodes[at.piece.cell] + c * n, n,
+                            at.integrand(l * at.points.n_slots + slot), load);
+            };
+            add(c, shape_values);
+            for (unsigned int d = 0; gradients != nullptr && d < dim; ++d)
+              add(slots.gradient(c, d), gradients + d * n * at.n_points);
+          }
+      }
+
       std::vector<Region> make_regions(const Rules<dim> &rules, const Accuracy accuracy) const
       {
         std::vector<Region> result = whole_regions(
@@ -92,6 +122,7 @@ namespace mlcontrol::deal_ii
           split_at_jumps(region, rules, *engine.jumps, region.part, accuracy);
         if (adjoint_for_kinks)
           split_at_kinks(result, level, engine.problem, *adjoint_for_kinks);
+        result.push_back(sensor_region(*level.mesh, engine.problem));
         return result;
       }
 

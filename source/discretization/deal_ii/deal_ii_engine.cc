@@ -6,7 +6,9 @@
 #include "discretization/deal_ii/multigrid.h"
 #include "discretization/deal_ii/output.h"
 #include "discretization/deal_ii/point_values.h"
+#include "discretization/pointwise/nodal_fields.h"
 #include "discretization/streamed_vtu.h"
+#include "problem/actuators.h"
 
 namespace mlcontrol::deal_ii
 {
@@ -201,9 +203,11 @@ namespace mlcontrol::deal_ii
 
   template <int dim>
   ErrorEstimate DealIIEngine<dim>::estimate(const DiscreteSystem &system,
-                                            const Iterate &solution) const
+                                            const Optimum &solution) const
   {
-    return estimate_error(finest_level(), system.problem, *jumps, solution, system.volume);
+    return estimate_error(finest_level(),
+                          with_actuators_at(system.problem, solution.actuator_values), *jumps,
+                          solution, system.volume);
   }
 
   template <int dim>
@@ -221,12 +225,13 @@ namespace mlcontrol::deal_ii
 
   template <int dim>
   std::unique_ptr<FieldWriter>
-  DealIIEngine<dim>::field_writer(const Iterate &solution,
+  DealIIEngine<dim>::field_writer(const Optimum &solution,
                                   const std::optional<ErrorEstimate> &estimate) const
   {
     const MeshLevel<dim> &level = finest_level();
     if (degree > 1 || problem.slots.n_components > 1)
-      return make_field_writer(level, problem, solution, estimate);
+      return make_field_writer(level, problem, solution, state_multiplier(*this, solution),
+                               estimate);
     return stream_fields(
       *this, level.nodes.n_cells(),
       [&level](const std::size_t cell, const unsigned int v) { return level.nodes[cell][v]; },

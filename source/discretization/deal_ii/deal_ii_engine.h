@@ -33,10 +33,10 @@ namespace mlcontrol::deal_ii
       return hierarchy[index]->space();
     }
     std::unique_ptr<FieldWriter>
-    field_writer(const Iterate &solution,
+    field_writer(const Optimum &solution,
                  const std::optional<ErrorEstimate> &estimate) const override;
 
-    ErrorEstimate estimate(const DiscreteSystem &system, const Iterate &solution) const override;
+    ErrorEstimate estimate(const DiscreteSystem &system, const Optimum &solution) const override;
     bool refine(const std::vector<char> &marked, double most_nodes) override;
     std::vector<unsigned int> cell_depths() const override;
 

@@ -1,6 +1,7 @@
 #include "discretization/deal_ii/estimator.h"
 
 #include "discretization/deal_ii/cut_pieces.h"
+#include "discretization/deal_ii/point_values.h"
 #include "discretization/deal_ii/sweep.h"
 #include "discretization/pointwise/strong_residuals.h"
 #include "mesh/triangulation.h"
@@ -40,6 +41,30 @@ namespace mlcontrol::deal_ii
       }
     };
 
+    /// By this rank's cells. The adjoint has no finite energy at a sensor, but it has with the
+    /// distance from it to the power 3/2 as a weight.
+    template <int dim>
+    std::vector<double> weights_near_sensors(const Mesh<dim> &mesh, const Problem &problem)
+    {
+      std::vector<double> weights(mesh.cells.size(), 1.);
+      std::vector<Bounds> places;
+      for (const MeshPoint &sensor : problem.sensors)
+        places.push_back({sensor.straightened, sensor.straightened});
+      const SearchTree tree(places);
+      const Bounds &box = mesh.coarse.bounding_box();
+      std::vector<std::size_t> nearest;
+      for (std::size_t c = 0; !places.empty() && c < weights.size(); ++c)
+        {
+          const Coordinates center = to_coordinates(mesh.cells[c]->center());
+          tree.find_nearest(center, 1, nearest);
+          weights[c] =
+            std::pow((length(center - places[nearest[0]][0]) + mesh.cells[c]->diameter() / 2) /
+                       length(box[1] - box[0]),
+                     1.5);
+        }
+      return weights;
+    }
+
     /// An equation is one component of the state's, or then one of the adjoint's.
     template <int dim>
     class Estimator
@@ -70,6 +95,7 @@ namespace mlcontrol::deal_ii
             *level.element->straight_mapping, fe, rules.on_faces, dealii::update_quadrature_points)
         , projection(fe.n_dofs_per_cell(), rules.in_cells.size())
         , squared_diameter(std::pow(volume, 2. / dim))
+        , adjoint_weights(weights_near_sensors(*level.mesh, problem))
         , fluxes(level.mesh->triangulation().n_active_cells())
         , squared_errors(fluxes.size())
       {
@@ -86,6 +112,8 @@ namespace mlcontrol::deal_ii
         sweep(rules, regions, pass, residuals.n_integrands(), [this](const IntegratedPiece &at) {
           at.part == Points::cells ? add_cell(at) : add_boundary_face(at);
         });
+        sweep(rules, {sensor_region(*level.mesh, problem)}, pass, residuals.n_integrands(),
+              [this](const IntegratedPiece &at) { add_sensor(at); });
         add_oscillation(std::move(regions), jumps, pass, residuals.n_integrands());
 
         fetch_fluxes_of_neighbors();
@@ -95,9 +123,10 @@ namespace mlcontrol::deal_ii
         for (const auto &[index, cut] : cut_cells)
           for (unsigned int f = 0; f < errors.size(); ++f)
             squared_errors[index][f] += cut.squared_error(fluxes[index][n_components + f], f);
-        for (const Cell &cell : level.mesh->cells)
+        for (std::size_t c = 0; c < level.mesh->cells.size(); ++c)
           for (unsigned int f = 0; f < errors.size(); ++f)
-            errors[f].by_cell.push_back(squared_errors[cell->active_cell_index()][f]);
+            errors[f].by_cell.push_back(
+              weight(c, f) * squared_errors[level.mesh->cells[c]->active_cell_index()][f]);
       }
 
       Both<SquaredErrors> errors;
@@ -162,10 +191,25 @@ namespace mlcontrol::deal_ii
                (d ? problem.slots.gradient(c, *d) : c);
       }
 
+      double weight(const std::size_t cell, const unsigned int function) const
+      {
+        return function == 0 ? 1 : adjoint_weights[cell];
+      }
+
       /// A law that is degenerate in a cell has neither a flux nor a scale there.
       static double over(const double value, const double diffusion)
       {
         return diffusion > 0 ? value / diffusion : 0;
+      }
+
+      /// A flux that stands for a Dirichlet value counts as κ/h times the miss of that value.
+      double share_of(const IntegratedPiece &at, const unsigned int equation) const
+      {
+        if (!problem.has_dirichlet_control || !problem.integrands(at.part).has_control())
+          return 1;
+        const Cell &cell = level.mesh->cells[at.piece.cell];
+        return fluxes[cell->active_cell_index()][equation % n_components] * fe.degree /
+               (cell->diameter() * problem.control_gain);
       }
 
       void find_jumps_of_diffusion(const std::vector<Piece> &cells, Jumps &jumps)
@@ -211,8 +255,8 @@ namespace mlcontrol::deal_ii
               auto &sums = moments[{at.piece.cell, at.part == Points::cells ? dim : dim - 1U, e}];
               for (unsigned int q = 0; q < at.n_points; ++q)
                 for (unsigned int power = 0; power < sums.size(); ++power)
-                  sums[power] +=
-                    at.piece.own->points[q].dx * std::pow(at.integrand(slot_of(e))[q], power);
+                  sums[power] += at.piece.own->points[q].dx *
+                                 std::pow(share_of(at, e) * at.integrand(slot_of(e))[q], power);
             }
         });
         for (const auto &[key, sums] : moments)
@@ -271,10 +315,21 @@ namespace mlcontrol::deal_ii
                   energy += kappa * std::pow(at.value(slot_of(e, d))[q], 2);
                 const double trace =
                   1e-16 * kappa * std::pow(at.value(slot_of(e))[q], 2) / squared_diameter;
-                errors[e / n_components].norm += (energy + trace) * fe_values.JxW(q);
+                errors[e / n_components].norm +=
+                  weight(at.piece.cell, e / n_components) * (energy + trace) * fe_values.JxW(q);
                 flux[n_components + e / n_components] += energy / at.n_points;
               }
           }
+      }
+
+      void add_sensor(const IntegratedPiece &at)
+      {
+        const Cell &cell = level.mesh->cells[at.piece.cell];
+        const unsigned int index = cell->active_cell_index();
+        for (unsigned int c = 0; c < n_components; ++c)
+          squared_errors[index][1] += over(std::pow(at.integrand(slot_of(n_components + c))[0], 2) *
+                                             std::pow(cell->diameter() / fe.degree, 2 - dim),
+                                           fluxes[index][c]);
       }
 
       void add_boundary_face(const IntegratedPiece &at)
@@ -283,11 +338,13 @@ namespace mlcontrol::deal_ii
         const CellFlux &flux = fluxes[cell->active_cell_index()];
         fe_face_values.reinit(cell, at.piece.face);
         const double h = resolution(fe_face_values, dim - 1);
+
         for (unsigned int e = 0; e < n_equations; ++e)
           for (unsigned int q = 0;
                !problem.boundary[at.part].dirichlet[e % n_components] && q < at.n_points; ++q)
             {
-              const double residual = at.integrand(slot_of(e))[q] + own_normal_flux(flux, e, q);
+              const double residual =
+                share_of(at, e) * (at.integrand(slot_of(e))[q] + own_normal_flux(flux, e, q));
               squared_errors[cell->active_cell_index()][e / n_components] +=
                 over(h * residual * residual * fe_face_values.JxW(q), flux[e % n_components]);
             }
@@ -383,6 +440,7 @@ namespace mlcontrol::deal_ii
       dealii::FEFaceValues<dim> straight_face_values;
       dealii::FullMatrix<double> projection;
       double squared_diameter;
+      const std::vector<double> adjoint_weights;
 
       /// By the active cell index.
       std::vector<CellFlux> fluxes;

@@ -36,6 +36,12 @@ namespace mlcontrol::deal_ii
     int material(const Cell &cell) const { return root(cell).material; }
     const MacroCell &root(Cell cell) const;
 
+    /// The triangulation's cell for a position in CoarseMesh::cells.
+    Cell coarse_cell(const std::uint32_t root) const
+    {
+      return {tria.get(), 0, static_cast<int>(root)};
+    }
+
     /// The part of the boundary that a face belongs to, or MacroCell::interior.
     int part(const Cell &cell, const unsigned int face) const
     {

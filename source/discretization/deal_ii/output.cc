@@ -39,9 +39,11 @@ namespace mlcontrol::deal_ii
     class ControlFields : public dealii::DataPostprocessor<dim>
     {
     public:
-      ControlFields(const MeshLevel<dim> &level, const Problem &problem)
+      ControlFields(const MeshLevel<dim> &level,
+                    const Problem &problem,
+                    const std::vector<double> &actuator_values)
         : level(level)
-        , pointwise(problem)
+        , pointwise(problem, actuator_values)
         , names({"control", "desired_state", "active_set"}, problem.slots)
       {
       }
@@ -151,20 +153,22 @@ namespace mlcontrol::deal_ii
     public:
       DataOutWriter(const MeshLevel<dim> &level,
                     const Problem &problem,
-                    const Iterate &solution,
+                    const Optimum &solution,
+                    const Vector &multiplier,
                     const std::optional<ErrorEstimate> &estimate)
         : mesh(*level.mesh)
-        , control_fields(level, problem)
+        , control_fields(level, problem, solution.actuator_values)
       {
-        level.copy_with_ghosts(solution.state, state);
-        level.copy_with_ghosts(solution.adjoint, adjoint);
         data_out.attach_dof_handler(level.dof_handler);
-        for (const auto &[name, vector] : {std::pair("state", &state), {"adjoint", &adjoint}})
-          {
-            const FieldNames field({name}, problem.slots);
-            data_out.add_data_vector(level.dof_handler, *vector, field.names,
-                                     field.interpretations);
-          }
+        const auto add_field = [&](const char *name, const Vector &function, LevelVector &copy) {
+          level.copy_with_ghosts(function, copy);
+          const FieldNames field({name}, problem.slots);
+          data_out.add_data_vector(level.dof_handler, copy, field.names, field.interpretations);
+        };
+        add_field("state", solution.state, state);
+        add_field("adjoint", solution.adjoint, adjoint);
+        if (!problem.state_bounds.empty())
+          add_field("multiplier", multiplier, state_multiplier);
         data_out.add_data_vector(level.dof_handler, adjoint, control_fields);
         if (estimate)
           {
@@ -198,6 +202,7 @@ namespace mlcontrol::deal_ii
       const Mesh<dim> &mesh;
       LevelVector state;
       LevelVector adjoint;
+      LevelVector state_multiplier;
       dealii::Vector<double> indicators;
       const ControlFields<dim> control_fields;
       dealii::DataOut<dim> data_out;
@@ -207,18 +212,21 @@ namespace mlcontrol::deal_ii
   template <int dim>
   std::unique_ptr<FieldWriter> make_field_writer(const MeshLevel<dim> &level,
                                                  const Problem &problem,
-                                                 const Iterate &solution,
+                                                 const Optimum &solution,
+                                                 const Vector &multiplier,
                                                  const std::optional<ErrorEstimate> &estimate)
   {
-    return std::make_unique<DataOutWriter<dim>>(level, problem, solution, estimate);
+    return std::make_unique<DataOutWriter<dim>>(level, problem, solution, multiplier, estimate);
   }
 
   template std::unique_ptr<FieldWriter> make_field_writer(const MeshLevel<2> &,
                                                           const Problem &,
-                                                          const Iterate &,
+                                                          const Optimum &,
+                                                          const Vector &,
                                                           const std::optional<ErrorEstimate> &);
   template std::unique_ptr<FieldWriter> make_field_writer(const MeshLevel<3> &,
                                                           const Problem &,
-                                                          const Iterate &,
+                                                          const Optimum &,
+                                                          const Vector &,
                                                           const std::optional<ErrorEstimate> &);
 } // namespace mlcontrol::deal_ii

@@ -8,6 +8,7 @@ namespace mlcontrol::deal_ii
   template <int dim>
   std::unique_ptr<FieldWriter> make_field_writer(const MeshLevel<dim> &level,
                                                  const Problem &problem,
-                                                 const Iterate &solution,
+                                                 const Optimum &solution,
+                                                 const Vector &multiplier,
                                                  const std::optional<ErrorEstimate> &estimate);
 } // namespace mlcontrol::deal_ii

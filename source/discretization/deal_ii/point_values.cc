@@ -39,6 +39,41 @@ namespace mlcontrol::deal_ii
   }
 
   template <int dim>
+  Region sensor_region(const Mesh<dim> &mesh, const Problem &problem)
+  {
+    Region region{problem.sensor_part(), {}};
+    if (problem.sensors.empty())
+      return region;
+    std::vector<unsigned int> positions(mesh.triangulation().n_active_cells());
+    for (unsigned int c = 0; c < mesh.cells.size(); ++c)
+      positions[mesh.cells[c]->active_cell_index()] = c;
+
+    const CellShape &shape = mesh.shape;
+    for (std::size_t s = 0; s < problem.sensors.size(); ++s)
+      {
+        const MeshPoint &sensor = problem.sensors[s];
+        typename Mesh<dim>::Cell cell = mesh.coarse_cell(sensor.root);
+        while (cell->has_children())
+          cell =
+            cell->child(shape
+                          .best_cell(
+                            cell->n_children(),
+                            [&](const unsigned int c) { return corners_of<dim>(cell->child(c)); },
+                            sensor.straightened)
+                          .first);
+        if (!cell->is_locally_owned())
+          continue;
+        const Coordinates unit = shape.map(
+          shape.vertices(), shape.locate(corners_of<dim>(cell), sensor.straightened, 0.5).value());
+        region.own_rules.push_back(
+          std::make_shared<OwnRule>(OwnRule{{{unit, sensor.position, 1}}, static_cast<int>(s)}));
+        region.pieces.push_back(
+          {positions[cell->active_cell_index()], 0, 0, region.own_rules.back().get()});
+      }
+    return region;
+  }
+
+  template <int dim>
   void visit_nodes(const MeshLevel<dim> &level, const Where where, const NodeVisitor &visit)
   {
     const Element<dim> &element = *level.element;
@@ -97,7 +132,7 @@ namespace mlcontrol::deal_ii
           }
         here.material = mesh.material(mesh.cells[c]);
         here.parts = parts_at(shape, mesh.parts(mesh.cells[c]), *weights, tolerance);
-        here.depth = *std::min_element(weights->begin(), weights->begin() + shape.n_vertices);
+        here.depth = shape.depth(*weights);
       }
     return sightings;
   }
@@ -105,11 +140,13 @@ namespace mlcontrol::deal_ii
   template Corners corners_of<2>(const Mesh<2>::Cell &);
   template Corners corners_of(const MeshLevel<2> &, const Mesh<2>::Cell &);
   template NodeGroup empty_group(const MeshLevel<2> &, const Mesh<2>::Cell &);
+  template Region sensor_region(const Mesh<2> &, const Problem &);
   template void visit_nodes(const MeshLevel<2> &, Where, const NodeVisitor &);
   template std::vector<Sighting> locate(const MeshLevel<2> &, const Iterate &, const Coordinates &);
   template Corners corners_of<3>(const Mesh<3>::Cell &);
   template Corners corners_of(const MeshLevel<3> &, const Mesh<3>::Cell &);
   template NodeGroup empty_group(const MeshLevel<3> &, const Mesh<3>::Cell &);
+  template Region sensor_region(const Mesh<3> &, const Problem &);
   template void visit_nodes(const MeshLevel<3> &, Where, const NodeVisitor &);
   template std::vector<Sighting> locate(const MeshLevel<3> &, const Iterate &, const Coordinates &);
 } // namespace mlcontrol::deal_ii

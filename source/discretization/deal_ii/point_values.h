@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/deal_ii/mesh_level.h"
+#include "discretization/deal_ii/rules.h"
 #include "discretization/engine.h"
 
 /// A level at points other than the quadrature's.
@@ -17,6 +18,10 @@ namespace mlcontrol::deal_ii
   /// A group for some points of a cell, without them yet.
   template <int dim>
   NodeGroup empty_group(const MeshLevel<dim> &level, const typename Mesh<dim>::Cell &cell);
+
+  /// A piece for each sensor in this rank's cells. Each is in one cell of one rank.
+  template <int dim>
+  Region sensor_region(const Mesh<dim> &mesh, const Problem &problem);
 
   /// See Engine.
   template <int dim>

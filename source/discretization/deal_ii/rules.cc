@@ -116,7 +116,8 @@ namespace mlcontrol::deal_ii
     if (piece.own != nullptr)
       {
         std::vector<double> &table = piece.own->shape_values;
-        for (unsigned int i = table.size() / n_points(part); i < level.element->n_nodes(); ++i)
+        for (unsigned int i = table.size() / n_points(part, piece); i < level.element->n_nodes();
+             ++i)
           for (const LoosePoint &point : piece.own->points)
             table.push_back(level.element->fe->shape_value(i, to_point<dim>(point.unit)));
         return table.data();

@@ -7,10 +7,12 @@
 
 namespace mlcontrol::deal_ii
 {
-  /// As many loose points as the standard rule has, with the tables that Rules makes for them.
+  /// As many loose points as the standard rule has, or one sensor, with the tables that Rules makes
+  /// for them.
   struct OwnRule
   {
     LoosePoints points;
+    std::optional<int> material = std::nullopt;
     std::vector<double> shape_values = {};
     std::vector<double> unit_gradients = {};
   };
@@ -66,6 +68,11 @@ namespace mlcontrol::deal_ii
     unsigned int n_points(const int part) const
     {
       return part == Points::cells ? in_cells.size() : on_faces.size();
+    }
+
+    unsigned int n_points(const int part, const Piece &piece) const
+    {
+      return piece.own != nullptr ? piece.own->points.size() : n_points(part);
     }
 
     /// With the points, JxW and in cells the inverse Jacobians of a piece without a rule of its

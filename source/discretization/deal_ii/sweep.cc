@@ -26,7 +26,7 @@ namespace mlcontrol::deal_ii
       {
         part = new_part;
         pieces.reinit(new_pieces.data(), new_pieces.size());
-        n_each = rules.n_points(part);
+        n_each = rules.n_points(part, pieces[0]);
         n_points = pieces.size() * n_each;
         n_packs = (n_points + n_lanes - 1) / n_lanes;
         has_geometry = false;
@@ -79,7 +79,9 @@ namespace mlcontrol::deal_ii
             Pack *material = evaluator.input(Variable::material);
             for (unsigned int p = 0; p < pieces.size(); ++p)
               std::fill_n(as_doubles(material) + p * n_each, n_each,
-                          mesh.material(mesh.cells[pieces[p].cell]));
+                          pieces[p].own != nullptr && pieces[p].own->material ?
+                            *pieces[p].own->material :
+                            mesh.material(mesh.cells[pieces[p].cell]));
             pad(material);
           }
         evaluator.for_each_state_input([&](const unsigned int slot, Pack *input) {
@@ -213,7 +215,7 @@ namespace mlcontrol::deal_ii
     PiecePoints<dim> points(rules, pass, n_integrands);
     for (const auto &[part, pieces, own_rules] : regions)
       {
-        const unsigned int n_each = rules.n_points(part);
+        const unsigned int n_each = pieces.empty() ? 1 : rules.n_points(part, pieces[0]);
         const std::size_t n_in_block = Evaluator::most_points / n_each;
         for (std::size_t first = 0; first < pieces.size(); first += n_in_block, ++points.index)
           {

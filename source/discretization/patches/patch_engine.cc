@@ -41,7 +41,7 @@ namespace mlcontrol::patches
   }
 
   std::unique_ptr<FieldWriter>
-  PatchEngine::field_writer(const Iterate &solution,
+  PatchEngine::field_writer(const Optimum &solution,
                             const std::optional<ErrorEstimate> &estimate) const
   {
     const Level &level = space(top());

@@ -24,7 +24,7 @@ namespace mlcontrol::patches
     unsigned int coarse_mesh_index() const override { return 0; }
     const Level &space(const unsigned int index) const override { return hierarchy[index].level; }
     std::unique_ptr<FieldWriter>
-    field_writer(const Iterate &solution,
+    field_writer(const Optimum &solution,
                  const std::optional<ErrorEstimate> &estimate) const override;
 
     std::unique_ptr<Integrator> integrator(const Vector *adjoint_for_kinks) const override;

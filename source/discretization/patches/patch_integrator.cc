@@ -3,6 +3,9 @@
 #include "discretization/patches/cut_blocks.h"
 #include "discretization/patches/patch_engine.h"
 #include "discretization/patches/projection.h"
+#include "discretization/patches/sensor_blocks.h"
+
+#include <utility>
 
 namespace mlcontrol::patches
 {
@@ -95,12 +98,16 @@ namespace mlcontrol::patches
   {
     BlockList list;
     BatchGeometry geometry(stage.level);
+    const std::multimap<unsigned int, Block> at_sensors =
+      sensor_blocks(stage.level, engine.problem);
     for (unsigned int batch = 0; batch < stage.level.n_batches(); ++batch)
       {
         geometry.reinit(batch);
         for (Block &block : with_cut_cells(geometry.blocks(engine.problem, accuracy), geometry,
                                            *engine.jumps, false, accuracy))
           list.blocks.push_back(std::move(block));
+        for (auto [next, end] = at_sensors.equal_range(batch); next != end; ++next)
+          list.blocks.push_back(next->second);
         list.start.push_back(list.blocks.size());
       }
     return list;
@@ -144,6 +151,34 @@ namespace mlcontrol::patches
     for (Vector &load : loads)
       level.finish_load(load.data());
     return loads;
+  }
+
+  void PatchIntegrator::integrate(const Pass &pass, std::vector<SparseLoad> &loads) const
+  {
+    const Level &level = stage.level;
+    Array<Pack> nodal(level.patch.n_nodes());
+    BatchPoints points(level, pass.functions, 0);
+    for (unsigned int batch = 0; batch < level.n_batches(); ++batch)
+      {
+        points.move_to(batch);
+        for (std::size_t b = standard.start[batch]; b < standard.start[batch + 1]; ++b)
+          {
+            points.move_to(standard.blocks[b], b);
+            pass.kernel(points);
+            for (std::size_t l = 0; l < points.load_numbers.size(); ++l)
+              {
+                standard.blocks[b].with_rule([&](const auto &rule) {
+                  rule.integrate(points.integrands[l].data(), nodal.data());
+                });
+                for (unsigned int node = 0; node < nodal.size(); ++node)
+                  if (const Pack sums = std::exchange(nodal[node], Pack{});
+                      sum_lanes(absolute(sums)) != 0)
+                    for (unsigned int lane = 0; lane < level.n_filled_lanes(batch); ++lane)
+                      loads[points.load_numbers[l]].add(level.index(batch * n_lanes + lane, node),
+                                                        sums[lane]);
+              }
+          }
+      }
   }
 
   std::unique_ptr<Matrix> PatchIntegrator::assemble(const Pass &pass,

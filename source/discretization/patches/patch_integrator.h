@@ -15,6 +15,7 @@ namespace mlcontrol::patches
 
     std::vector<Vector>
     integrate(const Pass &pass, const std::vector<Start> &starts, Accuracy accuracy) const override;
+    void integrate(const Pass &pass, std::vector<SparseLoad> &loads) const override;
 
     /// The result computes its entries anew for each pass, until it is told to store them.
     std::unique_ptr<Matrix> assemble(const Pass &pass,

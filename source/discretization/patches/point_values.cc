@@ -16,13 +16,6 @@ namespace mlcontrol::patches
       return corners;
     }
 
-    /// How far a point is inside a cell, as its least shape function: negative outside.
-    double depth_in(const CellShape &shape, const std::optional<PerVertex<double>> &weights)
-    {
-      return weights ? *std::min_element(weights->begin(), weights->begin() + shape.n_vertices) :
-                       -std::numeric_limits<double>::infinity();
-    }
-
     /// The state and the adjoint, from the macro cell's cell that holds the point best.
     Sighting values_in(const Level &level,
                        const std::size_t macro_cell,
@@ -30,21 +23,18 @@ namespace mlcontrol::patches
                        const Coordinates &point)
     {
       const CellShape &shape = level.patch.shape;
+      const std::vector<PerVertex<Patch::Node>> &cells = level.patch.cells;
+      const auto [best, weights] = shape.best_cell(
+        cells.size(), [&](const unsigned int c) { return corners_of(level, macro_cell, cells[c]); },
+        point);
       Sighting values;
-      double best = -std::numeric_limits<double>::infinity();
-      for (const PerVertex<Patch::Node> &cell : level.patch.cells)
-        if (const auto weights = shape.locate(corners_of(level, macro_cell, cell), point, 0.5);
-            depth_in(shape, weights) > best)
-          {
-            best = depth_in(shape, weights);
-            values.state = values.adjoint = {0.};
-            for (unsigned int v = 0; v < shape.n_vertices; ++v)
-              {
-                values.state[0] += (*weights)[v] * solution.state[level.index(macro_cell, cell[v])];
-                values.adjoint[0] +=
-                  (*weights)[v] * solution.adjoint[level.index(macro_cell, cell[v])];
-              }
-          }
+      values.state = values.adjoint = {0.};
+      for (unsigned int v = 0; v < shape.n_vertices; ++v)
+        {
+          values.state[0] += weights[v] * solution.state[level.index(macro_cell, cells[best][v])];
+          values.adjoint[0] +=
+            weights[v] * solution.adjoint[level.index(macro_cell, cells[best][v])];
+        }
       return values;
     }
   } // namespace
@@ -67,7 +57,7 @@ namespace mlcontrol::patches
         Sighting &here = sightings.emplace_back(values_in(level, c, solution, point));
         here.material = cell.material;
         here.parts = parts_at(shape, cell.parts, *weights, tolerance);
-        here.depth = depth_in(shape, weights);
+        here.depth = shape.depth(*weights);
       }
     return sightings;
   }

@@ -1,5 +1,5 @@
-// The equations and their derivatives. functionals.cc and state_checks.cc have the other members of
-// DiscreteSystem.
+// The equations and their derivatives. functionals.cc, state_bounds.cc and state_checks.cc have the
+// other members of DiscreteSystem.
 
 #include "discretization/pointwise/sampled_problem.h"
 
@@ -44,7 +44,8 @@ namespace mlcontrol
     {
       for (unsigned int c = 0; c < block.components.size(); ++c)
         add_to(load[c], points, [&, b = block.components[c]](const unsigned int q) {
-          return sign * b.control_dx[q] * law.value(p[c][q], b.lower_bound[q], b.upper_bound[q]);
+          return sign * law.gain * b.control_dx[q] *
+                 law.value(p[c][q], b.lower_bound[q], b.upper_bound[q]);
         });
     }
 
@@ -93,6 +94,8 @@ namespace mlcontrol
                        });
       if (law)
         add(loads.front(), -1., data.source);
+      if (law && data.actuators)
+        add(loads.front(), -law->gain, data.actuators->load(data.actuators->values(adjoint, *law)));
       return loads;
     }
 
@@ -202,6 +205,8 @@ namespace mlcontrol
 
   Vector DiscreteSystem::control_load(const Vector &adjoint, const ControlLaw &law) const
   {
+    if (data->actuators)
+      return scaled(data->actuators->load(data->actuators->values(adjoint, law)), law.gain);
     const auto control = [law](Points &points, const SampledBlock &block) {
       add_control(points.load(0), 1, points, block, points.function(0), law);
     };
@@ -211,12 +216,42 @@ namespace mlcontrol
 
   Vector DiscreteSystem::unit_control_load() const
   {
-    const auto one = [](Points &points, const SampledBlock &block) {
+    const double gain = problem.control_gain;
+    if (data->actuators)
+      return data->actuators->absolute_load(std::vector<double>(problem.actuators.size(), gain));
+    const auto one = [gain](Points &points, const SampledBlock &block) {
       for (unsigned int c = 0; c < block.components.size(); ++c)
         add_to(points.load(0)[c], points,
-               [&](const unsigned int q) { return block.components[c].control_dx[q]; });
+               [&](const unsigned int q) { return gain * block.components[c].control_dx[q]; });
     };
     return std::move(data->integrate({}, {{Side::test}}, Needs::values, one)[0]);
+  }
+
+  double DiscreteSystem::argument_size(const Vector &adjoint) const
+  {
+    if (data->actuators)
+      return problem.control_gain * data->actuators->largest_moment(adjoint);
+    if (!problem.has_dirichlet_control)
+      return space.max_norm(adjoint);
+
+    // There the adjoint is nearly zero, and its multiple is the flux.
+    Vector on_control = unit_control_load();
+    std::transform(on_control.begin(), on_control.end(), adjoint.begin(), on_control.begin(),
+                   [](const double load, const double p) { return load != 0 ? p : 0; });
+    return problem.control_gain * space.max_norm(on_control);
+  }
+
+  std::vector<double> DiscreteSystem::actuator_values(const Vector &adjoint) const
+  {
+    return data->actuators ? data->actuators->values(adjoint, problem.control_law()) :
+                             std::vector<double>();
+  }
+
+  std::optional<std::string> DiscreteSystem::idle_actuator() const
+  {
+    const std::optional<std::size_t> idle =
+      data->actuators ? data->actuators->find_idle() : std::nullopt;
+    return idle ? std::optional(problem.actuators[*idle].shape[0].name) : std::nullopt;
   }
 
   std::unique_ptr<Matrix> DiscreteSystem::stiffness() const
@@ -280,9 +315,11 @@ namespace mlcontrol
                  law.slope(points.function(0)[c][q], b.lower_bound[q], b.upper_bound[q]);
         });
     };
-    return data->assemble({{adjoint, Side::test}},
-                          {mass_couplings(problem).all, Side::test, Side::test, false},
-                          Needs::values, slopes);
+    std::unique_ptr<Matrix> pointwise = data->assemble(
+      {{adjoint, Side::test}}, {mass_couplings(problem).all, Side::test, Side::test, false},
+      Needs::values, slopes);
+    return data->actuators ? data->actuators->slope(adjoint, law, std::move(pointwise)) :
+                             std::move(pointwise);
   }
 
   double DiscreteSystem::trusted_length(const Vector &state, const Vector &step) const
@@ -334,8 +371,9 @@ namespace mlcontrol
         {
           const SampledComponent &b = block.components[c];
           add_to(points.load(0)[c], points, [&](const unsigned int q) {
-            return b.control_dx[q] * absolute(law.value(points.function(1)[c][q], b.lower_bound[q],
-                                                        b.upper_bound[q]));
+            return law.gain * b.control_dx[q] *
+                   absolute(
+                     law.value(points.function(1)[c][q], b.lower_bound[q], b.upper_bound[q]));
           });
           add_to(points.load(1)[c], points, [&](const unsigned int q) {
             return b.observed_dx[q] * (state_size + absolute(b.desired_state[q]));
@@ -346,6 +384,8 @@ namespace mlcontrol
                                                 {{Side::test}, {Side::trial}}, Needs::laws, sizes);
     for (unsigned int i = 0; i < space.n_local(); ++i)
       loads[0][i] += std::abs(data->source[i]);
+    if (data->actuators)
+      add(loads[0], law.gain, data->actuators->absolute_load(actuator_values(x.adjoint)));
     return {std::move(loads[0]), std::move(loads[1])};
   }
 } // namespace mlcontrol

@@ -27,6 +27,41 @@ namespace mlcontrol
                 std::sqrt(data.total(adjoint))};
       }
     };
+
+    /// The control and its bounds at some points.
+    struct ControlPoints
+    {
+      Pack dx;
+      Pack lower;
+      Pack upper;
+    };
+
+    /**
+     * Calls visit(at, actuator, moments) for each actuator as if it were a quadrature point, with
+     * each adjoint's moment. The weight is 1 in one lane of one rank.
+     */
+    template <typename Visitor>
+    void for_each_actuator(const SampledProblem &data,
+                           const std::vector<const Vector *> &adjoints,
+                           const Visitor &visit)
+    {
+      if (!data.actuators)
+        return;
+      std::vector<std::vector<double>> moments;
+      moments.reserve(adjoints.size());
+      for (const Vector *adjoint : adjoints)
+        moments.push_back(data.actuators->moments(*adjoint));
+      for (std::size_t k = 0; data.space.ranks.is_root() && k < moments[0].size(); ++k)
+        {
+          const Actuator &actuator = data.problem.actuators[k];
+          std::array<Pack, 4> p{};
+          for (std::size_t a = 0; a < moments.size(); ++a)
+            p[a] += moments[a][k];
+          visit(
+            ControlPoints{Pack{1}, Pack{} + actuator.lower_bound, Pack{} + actuator.upper_bound},
+            actuator, p);
+        }
+    }
   } // namespace
 
   Functionals DiscreteSystem::functionals(const Iterate &iterate,
@@ -38,6 +73,15 @@ namespace mlcontrol
     Pack squared_control{};
     SquaredNorms defect;
     SquaredNorms change;
+    const auto add_control = [&](const ControlPoints &at, const Pack p, const Pack true_p,
+                                 const Pack earlier_p) {
+      const Pack u = law.value(p, at.lower, at.upper);
+      objective +=
+        at.dx * (0.5 * problem.control_cost * u * u + problem.sparsity_cost * absolute(u));
+      squared_control += at.dx * u * u;
+      defect.control += at.dx * square(law.defect(u, true_p, at.lower, at.upper));
+      change.control += at.dx * square(u - law.value(earlier_p, at.lower, at.upper));
+    };
     const auto add_component = [&](Points &points, const Samples &dx, const SampledComponent &b,
                                    const unsigned int c) {
       const PointValues &y = points.function(0)[c];
@@ -48,16 +92,9 @@ namespace mlcontrol
       const PointValues &earlier_p = points.function(5)[c];
       for (unsigned int q = 0; q < points.n_packs; ++q)
         {
-          const Pack lower = b.lower_bound[q];
-          const Pack upper = b.upper_bound[q];
-          const Pack u = law.value(p[q], lower, upper);
-          objective += 0.5 * b.observed_dx[q] * square(true_y[q] - b.desired_state[q]) +
-
-                       b.control_dx[q] *
-                         (0.5 * problem.control_cost * u * u + problem.sparsity_cost * absolute(u));
-          squared_control += b.control_dx[q] * u * u;
-          defect.control += b.control_dx[q] * square(law.defect(u, true_p[q], lower, upper));
-          change.control += b.control_dx[q] * square(u - law.value(earlier_p[q], lower, upper));
+          objective += 0.5 * b.observed_dx[q] * square(true_y[q] - b.desired_state[q]);
+          add_control({b.control_dx[q], b.lower_bound[q], b.upper_bound[q]}, p[q], true_p[q],
+                      earlier_p[q]);
         }
       for (unsigned int q = 0; points.part == Points::cells && q < points.n_packs; ++q)
         {
@@ -85,6 +122,10 @@ namespace mlcontrol
     data->integrate(functions, {},
                     problem.cells.state_cost.expression.is(0) ? Needs::values : Needs::laws,
                     add_block);
+    for_each_actuator(*data, {&iterate.adjoint, &response.adjoint, &earlier.adjoint},
+                      [&](const ControlPoints &at, const Actuator &, const auto &p) {
+                        add_control(at, p[0], p[1], p[2]);
+                      });
     return {data->total(objective), std::sqrt(data->total(squared_control)), defect.roots(*data),
             change.roots(*data)};
   }
@@ -96,30 +137,32 @@ namespace mlcontrol
     Pack squared_length{};
     Pack coupling{};
     Pack objective_change{};
-    const auto add_component = [&](Points &points, const SampledComponent &b,
-                                   const unsigned int c) {
-      const PointValues &old_p = points.function(2)[c];
-      const PointValues &new_p = points.function(3)[c];
-      for (unsigned int i = 0; i < points.n_packs; ++i)
-        {
-          const Pack old_u =
-            law.value(points.function(0)[c][i], b.lower_bound[i], b.upper_bound[i]);
-          const Pack new_u =
-            law.value(points.function(1)[c][i], b.lower_bound[i], b.upper_bound[i]);
-          const Pack step = b.control_dx[i] * (new_u - old_u);
-          squared_length += step * (new_u - old_u);
-          coupling += step * (new_p[i] - old_p[i]);
-          objective_change +=
-            0.5 * step * (problem.control_cost * (old_u + new_u) + old_p[i] + new_p[i]) +
-            problem.sparsity_cost * b.control_dx[i] * (absolute(new_u) - absolute(old_u));
-        }
+    // The old and the new argument, and then their adjoints.
+    const auto add_step = [&](const ControlPoints &at, const std::array<Pack, 4> &v) {
+      const Pack old_u = law.value(v[0], at.lower, at.upper);
+      const Pack new_u = law.value(v[1], at.lower, at.upper);
+      const Pack step = at.dx * (new_u - old_u);
+      squared_length += step * (new_u - old_u);
+      coupling += step * law.gain * (v[3] - v[2]);
+      objective_change +=
+        0.5 * step * (problem.control_cost * (old_u + new_u) + law.gain * (v[2] + v[3])) +
+        problem.sparsity_cost * at.dx * (absolute(new_u) - absolute(old_u));
     };
     data->integrate(
       {{*q[0], Side::test}, {*q[1], Side::test}, {*p[0], Side::test}, {*p[1], Side::test}}, {},
       Needs::values, [&](Points &points, const SampledBlock &block) {
         for (unsigned int c = 0; c < block.components.size(); ++c)
-          add_component(points, block.components[c], c);
+          for (unsigned int i = 0; i < points.n_packs; ++i)
+            {
+              const SampledComponent &b = block.components[c];
+              const auto at = [&](const unsigned int f) { return points.function(f)[c][i]; };
+              add_step({b.control_dx[i], b.lower_bound[i], b.upper_bound[i]},
+                       {at(0), at(1), at(2), at(3)});
+            }
       });
+    for_each_actuator(
+      *data, {q[0], q[1], p[0], p[1]},
+      [&](const ControlPoints &at, const Actuator &, const auto &v) { add_step(at, v); });
     return {data->total(squared_length), data->total(coupling), data->total(objective_change)};
   }
 
@@ -171,8 +214,34 @@ namespace mlcontrol
     };
     data->integrator->integrate({{&solution.state, &solution.adjoint}, false, add_block}, {},
                                 Accuracy::high);
+    for_each_actuator(*data, {&solution.adjoint},
+                      [&](const ControlPoints &at, const Actuator &actuator, const auto &p) {
+                        errors.control += at.dx * square(law.value(p[0], at.lower, at.upper) -
+                                                         actuator.exact_value);
+                      });
     checks.conclude();
     return errors.roots(*data);
+  }
+
+  std::vector<double> DiscreteSystem::at_sensors(const Vector &state) const
+  {
+    const unsigned int n = problem.slots.n_components;
+    std::vector<double> values(problem.sensors.size() * n);
+    if (values.empty())
+      return values;
+    Evaluator number({Expression(Variable::material)});
+    data->integrate(
+      {{state, Side::trial}}, {}, Needs::values, [&](Points &points, const SampledBlock &block) {
+        if (points.part != problem.sensor_part())
+          return;
+        points.evaluate(number, nullptr);
+        for (unsigned int i = 0; i < points.n_packs * n_lanes; ++i)
+          for (unsigned int c = 0; block.dx[i / n_lanes][i % n_lanes] != 0 && c < n; ++c)
+            values[static_cast<std::size_t>(as_doubles(number.output(0))[i]) * n + c] =
+              as_doubles(points.function(0)[c].data())[i];
+      });
+    space.ranks.sum(values.data(), values.size());
+    return values;
   }
 
   double DiscreteSystem::typical_desired_state() const

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/discretization.h"
+#include "discretization/pointwise/sparse_load.h"
 #include "problem/evaluator.h"
 
 /// How the pointwise laws meet an engine: it brings blocks of points, and a kernel works on each.
@@ -10,8 +11,8 @@ namespace mlcontrol
   using PointValues = std::array<Pack, Evaluator::most_packs>;
 
   /**
-   * A block of quadrature points, all in cells or all in one part of the boundary. Lanes that are
-   * left over repeat a real point, with the weight zero.
+   * A block of quadrature points, all in cells, in one part of the boundary or at sensors. Lanes
+   * that are left over repeat a real point, with the weight zero.
    */
   class Points
   {
@@ -20,7 +21,7 @@ namespace mlcontrol
 
     virtual ~Points() = default;
 
-    /// A part of the boundary, or `cells`.
+    /// A part of the boundary, Problem::sensor_part(), or `cells`.
     int part = cells;
     /// The block's number, which is the same in all passes of one accuracy.
     std::size_t index = 0;
@@ -36,6 +37,9 @@ namespace mlcontrol
     std::vector<PointValues> integrands;
     PointValues *function(const unsigned int f) { return &values[f * n_slots]; }
     PointValues *load(const unsigned int l) { return &integrands[l * n_slots]; }
+
+    /// In a pass for sparse loads: those that the kernel has set integrands for.
+    std::vector<std::size_t> load_numbers;
 
     /// With gradients: ∂ξ_i/∂x_j of the reference coordinates ξ, by rows.
     std::vector<PointValues> inverse_jacobian;
@@ -76,6 +80,10 @@ namespace mlcontrol
     /// One load for each start: the sum over points and slots of the integrand times φ_i.
     virtual std::vector<Vector>
     integrate(const Pass &pass, const std::vector<Start> &starts, Accuracy accuracy) const = 0;
+
+    /// The same for many loads that each touch few blocks. They have this rank's sums alone,
+    /// whatever the constraints.
+    virtual void integrate(const Pass &pass, std::vector<SparseLoad> &loads) const = 0;
 
     /// The sum over points and couplings of the integrand times φ_i and φ_j, and A if asked for.
     virtual std::unique_ptr<Matrix> assemble(const Pass &pass,

@@ -9,6 +9,7 @@ namespace mlcontrol
   {
   public:
     explicit Measure(const Problem &problem)
+      : sensor_part(problem.sensor_part())
     {
       if (!problem.measure.is(1))
         factor.emplace(std::vector{problem.measure});
@@ -16,7 +17,7 @@ namespace mlcontrol
 
     void apply(Points &points, PointValues &values)
     {
-      if (!factor)
+      if (!factor || points.part == sensor_part)
         return;
       points.evaluate(*factor, nullptr);
       for (unsigned int q = 0; q < points.n_packs; ++q)
@@ -32,6 +33,7 @@ namespace mlcontrol
     }
 
   private:
+    int sensor_part;
     std::optional<Evaluator> factor;
   };
 } // namespace mlcontrol

@@ -1,4 +1,5 @@
 #include "discretization/pointwise/nodal_fields.h"
+#include "problem/actuators.h"
 
 namespace mlcontrol
 {
@@ -9,22 +10,63 @@ namespace mlcontrol
   {
   }
 
-  NodalFields::NodalFields(const Engine &engine, const Vector &adjoint)
-    : NodalFields(adjoint.size())
+  NodalFields::NodalFields(const Engine &engine, const Optimum &solution)
+    : NodalFields(solution.adjoint.size())
   {
-    PointwiseFields pointwise(engine.problem);
+    PointwiseFields pointwise(engine.problem, solution.actuator_values);
     for (const Where where : {Where::in_cells, Where::on_boundary})
-      engine.visit_nodes(
-        where, [&](const NodeGroup &group) { pointwise.fill(group, adjoint.data(), *this); });
+      engine.visit_nodes(where, [&](const NodeGroup &group) {
+        pointwise.fill(group, solution.adjoint.data(), *this);
+      });
   }
 
-  PointwiseFields::PointwiseFields(const Problem &problem)
+  Vector nodal_excess(const Engine &engine, const Vector &state, const Where where)
+  {
+    const StateBounds &bounds = engine.problem.state_bounds;
+    Evaluator data(expressions_of({&bounds.region, &bounds.lower, &bounds.upper}));
+    const std::size_t n = bounds.region.size();
+    Vector excess(state.size());
+    engine.visit_nodes(where, [&](const NodeGroup &group) {
+      const std::size_t n_points = group.positions.size();
+      for (std::size_t first = 0; first < n_points; first += Evaluator::most_points)
+        {
+          const std::size_t n_in_run =
+            std::min<std::size_t>(n_points - first, Evaluator::most_points);
+          data.run_at(&group.positions[first], n_in_run, group.material);
+          for (std::size_t c = 0; c < n; ++c)
+            for (std::size_t j = 0; j < n_in_run; ++j)
+              {
+                const auto given = [&](const std::size_t which) {
+                  return as_doubles(data.output(which * n + c))[j];
+                };
+                const unsigned int i = group.indices[c * n_points + first + j];
+                const double beyond = state[i] - minimum(maximum(state[i], given(1)), given(2));
+                if (given(0) != 0 && std::abs(beyond) > std::abs(excess[i]))
+                  excess[i] = beyond;
+              }
+        }
+    });
+    return excess;
+  }
+
+  Vector state_multiplier(const Engine &engine, const Optimum &solution)
+  {
+    if (engine.problem.state_bounds.empty())
+      return {};
+    Vector multiplier = nodal_excess(engine, solution.state, Where::in_cells);
+    scale(multiplier, solution.penalty);
+    return multiplier;
+  }
+
+  PointwiseFields::PointwiseFields(const Problem &problem,
+                                   const std::vector<double> &actuator_values)
     : problem(problem)
     , law(problem.control_law())
   {
-    for (const Integrands *terms : problem.all_integrands())
-      data.emplace_back(expressions_of({&terms->control_region, &problem.lower_bound,
-                                        &problem.upper_bound, &terms->desired_state}));
+    const Problem actuated = with_actuators_at(problem, actuator_values);
+    for (const Integrands *terms : actuated.all_integrands())
+      data.emplace_back(expressions_of({&terms->control_region, &actuated.lower_bound,
+                                        &actuated.upper_bound, &terms->desired_state}));
   }
 
   PointwiseFields::Data PointwiseFields::data_of(const std::vector<double> &outputs,
@@ -85,6 +127,8 @@ namespace mlcontrol
             if (at.region == 0 || !(at.lower <= at.upper))
               continue;
             const double u = fields.control[i] = law.value(adjoint[i], at.lower, at.upper);
+            if (!problem.actuators.empty())
+              continue;
             const bool is_free = law.slope(adjoint[i], at.lower, at.upper) > 0;
             fields.active_set[i] = u == at.lower ? NodalFields::at_lower_bound :
                                    u == at.upper ? NodalFields::at_upper_bound :

@@ -11,7 +11,7 @@ namespace mlcontrol
     explicit NodalFields(std::size_t n_points);
 
     /// At the local nodes of the finest level. One on the edge of the control region is inside.
-    NodalFields(const Engine &engine, const Vector &adjoint);
+    NodalFields(const Engine &engine, const Optimum &solution);
 
     enum Activity : signed char
     {
@@ -26,10 +26,16 @@ namespace mlcontrol
     std::vector<Activity> active_set;
   };
 
+  /// StateBounds::excess() at the nodes of the finest level, or at those on its boundary.
+  Vector nodal_excess(const Engine &engine, const Vector &state, Where where);
+
+  /// The multiplier of the bounds on the state, as a density at the nodes. Empty if there are none.
+  Vector state_multiplier(const Engine &engine, const Optimum &solution);
+
   class PointwiseFields
   {
   public:
-    explicit PointwiseFields(const Problem &problem);
+    PointwiseFields(const Problem &problem, const std::vector<double> &actuator_values);
 
     /// Sets those components of the control that act at a point. False if none does.
     bool set_control(int part,

@@ -1,7 +1,9 @@
 #include "discretization/pointwise/sampled_problem.h"
 
 #include "discretization/pointwise/measure.h"
+#include "discretization/pointwise/state_bounds.h"
 #include "discretization/pointwise/value_checks.h"
+#include "problem/actuators.h"
 
 #include <algorithm>
 
@@ -106,8 +108,9 @@ namespace mlcontrol
 
   SampledProblem::SampledProblem(const Engine &engine,
                                  std::unique_ptr<const Integrator> passes,
-                                 const Rounding &rounding)
-    : problem(with_smooth_laws(engine.problem, rounding))
+                                 const Kinks &kinks)
+    : engine(engine)
+    , problem(with_penalty(with_smooth_laws(engine.problem, kinks.rounding), kinks.penalty))
     , space(engine.finest())
     , integrator(std::move(passes))
   {
@@ -161,7 +164,11 @@ namespace mlcontrol
       integrator->integrate({{}, with_gradients, sample_block}, {{}}, Accuracy::standard)[0]);
     volume = space.ranks.sum(volume);
     control_volume = space.ranks.sum(control_volume);
-    sample_dirichlet_values(engine, checks);
+    sample_dirichlet_values(checks);
+    if (!problem.actuators.empty())
+      sample_actuators(checks);
+    if (!problem.state_bounds.empty())
+      check_state_bounds(*this, checks);
     checks.conclude();
   }
 
@@ -217,7 +224,7 @@ namespace mlcontrol
   }
 
   /// Where conditions with different values meet, the node takes their mean.
-  void SampledProblem::sample_dirichlet_values(const Engine &engine, ValueChecks &checks)
+  void SampledProblem::sample_dirichlet_values(ValueChecks &checks)
   {
     const std::vector<unsigned int> &nodes = space.dirichlet_nodes();
     dirichlet_values.assign(nodes.size(), 0.);
@@ -255,6 +262,44 @@ namespace mlcontrol
             dirichlet_values[i] +=
               (sum[nodes[i]] / count[nodes[i]] - dirichlet_values[i]) / ++n_conditions[i];
       }
+  }
+
+  void SampledProblem::sample_actuators(ValueChecks &checks)
+  {
+    ActuatorShapes shapes(problem.actuators);
+    Evaluator place({Expression(Variable::x), Expression(Variable::y), Expression(Variable::z),
+                     Expression(Variable::material)});
+    const auto set_shapes = [&](Points &points) {
+      points.load_numbers.clear();
+      if (!problem.integrands(points.part).has_control())
+        return;
+      const SampledBlock &block = blocks[points.index];
+      points.evaluate(place, nullptr);
+      const std::array<const double *, 4> arguments = {
+        as_doubles(place.output(0)), as_doubles(place.output(1)), as_doubles(place.output(2)),
+        as_doubles(place.output(3))};
+      shapes.evaluate(
+        arguments.data(), std::size_t(points.n_packs) * n_lanes,
+        [&](const std::size_t k, const Evaluator &shape) {
+          points.load_numbers.push_back(k);
+          points.integrands.resize(
+            std::max(points.integrands.size(), points.load_numbers.size() * points.n_slots));
+          PointValues *load = points.load(points.load_numbers.size() - 1);
+          std::fill_n(load, points.n_slots, PointValues{});
+          for (unsigned int c = 0; c < block.components.size(); ++c)
+            {
+              const Samples &dx = block.components[c].control_dx;
+              for (unsigned int q = 0; q < points.n_packs; ++q)
+                load[c][q] = dx[q] != 0. ? dx[q] * shape.output(c)[q] : Pack{};
+              checks.require_finite(points, problem.actuators[k].shape[c], load[c].data());
+            }
+          spread_load(block.streamlines, problem.slots, points.n_packs, load);
+        });
+    };
+    std::vector<SparseLoad> sums(problem.actuators.size());
+    integrator->integrate({{}, is_stabilized, set_shapes}, sums);
+    actuators.emplace(engine, std::move(sums));
+    control_volume = static_cast<double>(problem.actuators.size());
   }
 
   Integrator::Pass SampledProblem::make_pass(const std::vector<Function> &functions,

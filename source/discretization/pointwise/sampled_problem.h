@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/engine.h"
+#include "discretization/pointwise/actuator_loads.h"
 #include "discretization/pointwise/point_laws.h"
 #include "discretization/pointwise/streamlines.h"
 
@@ -42,9 +43,11 @@ namespace mlcontrol
     /// On the finest level. Throws InputError for data that is not finite or not admissible.
     SampledProblem(const Engine &engine,
                    std::unique_ptr<const Integrator> integrator,
-                   const Rounding &rounding);
+                   const Kinks &kinks);
 
-    /// With its laws made smooth.
+    const Engine &engine;
+
+    /// With its laws made smooth, and the penalty in its cost.
     const Problem problem;
     const Space &space;
     const std::unique_ptr<const Integrator> integrator;
@@ -99,6 +102,9 @@ namespace mlcontrol
     /// In the order of Space::dirichlet_nodes().
     std::vector<double> dirichlet_values;
 
+    /// Nothing for a pointwise control.
+    std::optional<ActuatorLoads> actuators;
+
     double volume = 0;
     double control_volume = 0;
 
@@ -108,7 +114,8 @@ namespace mlcontrol
                             const Samples &dx,
                             const Evaluator &data,
                             ValueChecks &checks);
-    void sample_dirichlet_values(const Engine &engine, ValueChecks &checks);
+    void sample_dirichlet_values(ValueChecks &checks);
+    void sample_actuators(ValueChecks &checks);
 
     Integrator::Pass make_pass(const std::vector<Function> &functions,
                                Needs needs,

@@ -7,7 +7,7 @@ namespace mlcontrol
     , law(problem.control_law())
     , measure(problem)
   {
-    for (int part = Points::cells; part < static_cast<int>(problem.boundary.size()); ++part)
+    for (int part = Points::cells; part <= problem.sensor_part(); ++part)
       {
         Integrands whole = problem.integrands(part);
         for (unsigned int slot = 0; slot < problem.slots.size(); ++slot)
@@ -62,9 +62,10 @@ namespace mlcontrol
     points.evaluate(data, nullptr);
     for (unsigned int c = 0; c < n; ++c)
       for (unsigned int q = 0; q < points.n_packs; ++q)
-        points.load(0)[c][q] -= data.output(c)[q] != 0. ? law.value(p[c][q], data.output(n + c)[q],
-                                                                    data.output(2 * n + c)[q]) :
-                                                          Pack{};
+        points.load(0)[c][q] -=
+          data.output(c)[q] != 0. ?
+            law.gain * law.value(p[c][q], data.output(n + c)[q], data.output(2 * n + c)[q]) :
+            Pack{};
     for (PointValues &integrand : points.integrands)
       measure.apply(points, integrand);
   }

@@ -1,0 +1,214 @@
+#include "input/control_setup.h"
+
+#include "base/limits.h"
+#include "base/text.h"
+#include "input/boundary_parts.h"
+#include "problem/actuators.h"
+
+#include <mlcontrol/input_error.h>
+
+#include <set>
+#include <utility>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    const std::string actuators_key = "Control/Actuators";
+
+    /// Replaces those of some bounds that a key gives.
+    void read_bound(Terms &bound, const std::string &key, const LawReader &reader)
+    {
+      const Terms given =
+        reader.is_given(key) ?
+          reader.by_component(reader.read(key, Knows::position), Single::for_each) :
+          Terms();
+      for (std::size_t c = 0; c < given.size(); ++c)
+        if (!ArrayFormula::is_none(given[c].expression))
+          bound[c] = given[c];
+    }
+
+    /// So large that the flux gain × (g + u - y) holds y at g + u to seven digits, and no larger,
+    /// for the sake of rounding.
+    double dirichlet_gain(const Problem &problem,
+                          const CoarseMesh &mesh,
+                          const std::set<unsigned int> &parts)
+    {
+      std::vector<Expression> data = expressions_of({&problem.convection});
+      data.push_back(problem.mean_diffusion());
+      Evaluator evaluator(data);
+      const CellShape &shape = CellShape::of(mesh.shape);
+      double largest = 0;
+      for (const MacroCell &cell : mesh.cells)
+        for (unsigned int face = 0; face < shape.faces.size(); ++face)
+          if (cell.parts[face] != MacroCell::interior && parts.count(cell.parts[face]) > 0)
+            for (const double trial_state : {0., 1.})
+              {
+                const Coordinates center = shape.center(cell.corners);
+                std::vector<double> values = evaluator.at(
+                  center, cell.material, std::vector<double>(problem.slots.size(), trial_state));
+                values.back() /= 2 * length(center - center_of(cell.corners, shape.faces[face]));
+                for (const double value : values)
+                  largest = std::isfinite(value) ? std::max(largest, std::abs(value)) : largest;
+              }
+      return 1e6 * (largest > 0 ? largest : 1);
+    }
+
+    void control_dirichlet_values(Problem &problem,
+                                  const CoarseMesh &mesh,
+                                  const std::set<unsigned int> &parts)
+    {
+      problem.has_dirichlet_control = true;
+      problem.control_gain = dirichlet_gain(problem, mesh, parts);
+      for (const unsigned int p : parts)
+        for (unsigned int c = 0; c < problem.slots.n_components; ++c)
+          {
+            BoundaryPart &part = problem.boundary[p];
+            const Term &value =
+              problem.dirichlet_values[*std::exchange(part.dirichlet[c], std::nullopt)];
+            part.integrands.laws[c] = {problem.control_gain *
+                                         (Expression(state_variable(c)) - value.expression),
+                                       value.name};
+          }
+    }
+
+    void place_control(Problem &problem, const LawReader &reader)
+    {
+      const std::string key = "Control/Boundary";
+      const Terms region =
+        reader.by_component(reader.read("Control/Region", Knows::position), Single::for_each);
+      problem.cells.control_region = region;
+      if (!reader.parameters.is_changed(key))
+        return;
+      for (Term &term : problem.cells.control_region)
+        term.expression = 0.;
+
+      reader.parameters.within(key, [&] {
+        const PartSelection selection(reader.parameters.text(key), reader.mesh);
+        std::set<unsigned int> with_values;
+        std::set<unsigned int> with_fluxes;
+        for (const unsigned int p : selection.parts)
+          if (problem.boundary[p].n_dirichlet_components() == region.size())
+            with_values.insert(p);
+          else if (reader.mesh.axis_parts.count(p) == 0)
+            with_fluxes.insert(p);
+        if (!with_values.empty() && (selection.has_others || !with_fluxes.empty()))
+          throw InputError(
+            "the control acts through fluxes or through Dirichlet values, not both. But " +
+            describe_part(reader.mesh, *with_values.begin()) + " has a Dirichlet condition, and " +
+            (with_fluxes.empty() ? "'others' stands for the parts with" :
+                                   describe_part(reader.mesh, *with_fluxes.begin()) + " has") +
+            " a Flux condition.");
+        if (!with_values.empty())
+          control_dirichlet_values(problem, reader.mesh, with_values);
+        for (unsigned int p = 0; p < problem.boundary.size(); ++p)
+          for (unsigned int c = 0; c < region.size(); ++c)
+            if ((selection.parts.count(p) > 0 || selection.has_others) &&
+                !problem.boundary[p].dirichlet[c])
+              problem.boundary[p].integrands.control_region[c] = region[c];
+      });
+    }
+
+    std::vector<Actuator> read_shapes(const LawReader &reader)
+    {
+      std::vector<std::pair<std::string, NamedFormula>> shapes;
+      reader.for_each_item(
+        actuators_key, ':', "name: shape", [&](const std::string &name, const std::string &text) {
+          shapes.emplace_back(name, reader.parse(actuators_key, text, Knows::position));
+        });
+      for (const CodedLaw &law : reader.coded.laws)
+        if (law.key == actuators_key)
+          shapes.emplace_back(law.parts, reader.from_code(law));
+      if (shapes.size() > limits::actuators)
+        reader.parameters.refuse(
+          actuators_key, "there are " + std::to_string(shapes.size()) + ", but at most " +
+                           std::to_string(limits::actuators) +
+                           " are allowed. Without them, the control is free at every point.");
+
+      constexpr double infinity = std::numeric_limits<double>::infinity();
+      std::vector<Actuator> actuators;
+      std::set<std::string> names;
+      for (auto &[name, shape] : shapes)
+        {
+          if (name.empty() || !names.insert(name).second)
+            reader.parameters.refuse(actuators_key,
+                                     name.empty() ? "one has no name." :
+                                                    "the name " + quote(name) + " is given twice.");
+          shape.name += ", " + quote(name);
+          actuators.push_back(
+            {name, reader.by_component(shape, Single::only_zero), {}, -infinity, infinity});
+        }
+      return actuators;
+    }
+
+    /// Sets a member of each actuator from a number or a vector.
+    void read_for_each(std::vector<Actuator> &actuators,
+                       double Actuator::*member,
+                       const std::string &key,
+                       const LawReader &reader)
+    {
+      if (!reader.is_given(key))
+        return;
+      const auto [formula, name] = reader.read(key, Knows::position);
+      if (!formula.is_number() && formula.extents != std::vector<std::size_t>{actuators.size()})
+        throw InputError(name + ": there are " + std::to_string(actuators.size()) +
+                         " actuators, so it must be a number or a vector of that length, but is " +
+                         formula.describe() + ".");
+      for (std::size_t k = 0; k < actuators.size(); ++k)
+        if (const Expression &entry = formula.entries[formula.is_number() ? 0 : k];
+            !ArrayFormula::is_none(entry))
+          if (!std::isfinite(actuators[k].*member = entry.constant_value().value_or(std::nan(""))))
+            throw InputError(name + ": an actuator has one value, so it must be a finite number "
+                                    "that does not depend on the position.");
+    }
+  } // namespace
+
+  void set_control(Problem &problem, const LawReader &reader)
+  {
+    place_control(problem, reader);
+    std::vector<Actuator> &actuators = problem.actuators = read_shapes(reader);
+    const std::string exact_key = "Exact solution/Control";
+    if (actuators.empty())
+      {
+        read_bound(problem.lower_bound, "Control/Lower bound", reader);
+        read_bound(problem.upper_bound, "Control/Upper bound", reader);
+        if (reader.is_given(exact_key))
+          problem.exact_control =
+            reader.by_component(reader.read(exact_key, Knows::position), Single::only_zero);
+        return;
+      }
+
+    problem.lower_bound = problem.upper_bound = Terms(problem.slots.n_components);
+    problem.exact_control.resize(reader.is_given(exact_key) ? problem.slots.n_components : 0);
+    read_for_each(actuators, &Actuator::lower_bound, "Control/Lower bound", reader);
+    read_for_each(actuators, &Actuator::upper_bound, "Control/Upper bound", reader);
+    read_for_each(actuators, &Actuator::exact_value, exact_key, reader);
+    for (const Actuator &actuator : actuators)
+      if (actuator.lower_bound > actuator.upper_bound)
+        reader.parameters.refuse("Control/Lower bound",
+                                 "the bounds cross: for " + quote(actuator.name) +
+                                   " the lower bound is above the upper bound.");
+    find_supports(actuators, reader.mesh);
+  }
+
+  void set_state_bounds(Problem &problem, const LawReader &reader)
+  {
+    const std::string lower_key = "State bounds/Lower bound";
+    const std::string upper_key = "State bounds/Upper bound";
+    const std::string region_key = "State bounds/Region";
+    if (!reader.is_given(lower_key) && !reader.is_given(upper_key))
+      {
+        if (reader.is_given(region_key))
+          reader.remarks.notice(reader.parameters.place(region_key) +
+                                " does not apply, since there is no bound on the state.");
+        return;
+      }
+    constexpr double infinity = std::numeric_limits<double>::infinity();
+    StateBounds &bounds = problem.state_bounds;
+    bounds.lower.assign(problem.slots.n_components, {-infinity, ""});
+    bounds.upper.assign(problem.slots.n_components, {infinity, ""});
+    read_bound(bounds.lower, lower_key, reader);
+    read_bound(bounds.upper, upper_key, reader);
+    bounds.region = reader.by_component(reader.read(region_key, Knows::position), Single::for_each);
+  }
+} // namespace mlcontrol

@@ -1,0 +1,72 @@
+#include "mesh/point_finder.h"
+
+#include "base/text.h"
+#include "mesh/coarse_mesh.h"
+
+#include <mlcontrol/input_error.h>
+
+#include <algorithm>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    std::vector<Bounds> boxes_of(const CoarseMesh &mesh)
+    {
+      std::vector<Bounds> boxes(mesh.cells.size());
+      for (std::size_t c = 0; c < boxes.size(); ++c)
+        boxes[c] = box_around(mesh, c);
+      return boxes;
+    }
+  } // namespace
+
+  Bounds box_around(const CoarseMesh &mesh, const std::size_t cell)
+  {
+    const Corners &corners = mesh.cells[cell].corners;
+    const Bounds box = mesh.curves.bend(cell) ?
+                         bounds_of(mesh.curves.hull(cell, corners).data(), 1U << mesh.dim()) :
+                         bounds_of(corners.data(), CellShape::of(mesh.shape).n_vertices);
+    const Coordinates margin = 10 * CellShape::rounding * (box[1] - box[0]);
+    return {box[0] - margin, box[1] + margin};
+  }
+
+  PointFinder::PointFinder(const CoarseMesh &mesh)
+    : mesh(mesh)
+    , cells(boxes_of(mesh))
+  {
+  }
+
+  MeshPoint PointFinder::find(const Coordinates &point) const
+  {
+    std::vector<std::size_t> candidates;
+    cells.find_touching({point, point}, candidates);
+    std::sort(candidates.begin(), candidates.end());
+
+    // A curved cell also takes points just outside it, so one that holds the point exactly comes
+    // first.
+    std::optional<MeshPoint> best;
+    double least_miss = std::numeric_limits<double>::infinity();
+    const CellShape &shape = CellShape::of(mesh.shape);
+    for (const std::size_t c : candidates)
+      {
+        const MacroCell &cell = mesh.cells[c];
+        const bool is_bent = mesh.curves.bend(c);
+        const std::optional<Coordinates> straight =
+          is_bent ? mesh.curves.straightened(cell, point) : point;
+        const auto weights =
+          straight ? shape.locate(cell.corners, *straight, is_bent ? 0.1 : CellShape::rounding) :
+                     std::nullopt;
+        if (!weights)
+          continue;
+        const Coordinates unit = shape.map(shape.vertices(), *weights);
+        const double miss =
+          is_bent ? length(*straight + mesh.curves.displacement(c, unit) - point) : 0;
+        if (miss < least_miss)
+          best = {point, *straight, cell.key.root, unit};
+        least_miss = std::min(miss, least_miss);
+      }
+    if (!best)
+      throw InputError(format_point(point, mesh.dim()) + " lies outside the mesh.");
+    return *best;
+  }
+} // namespace mlcontrol

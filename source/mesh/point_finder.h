@@ -1,0 +1,41 @@
+#pragma once
+
+#include "base/search_tree.h"
+#include "mesh/cell_shape.h"
+
+#include <cstdint>
+
+namespace mlcontrol
+{
+  struct CoarseMesh;
+
+  /// A point in the mesh.
+  struct MeshPoint
+  {
+    Coordinates position;
+
+    /// The point of the straight cells that the curves move there.
+    Coordinates straightened;
+
+    /// A coarse cell that holds that one, and where it lies on the reference cell.
+    std::uint32_t root;
+    Coordinates unit;
+  };
+
+  /// Finds points in a coarse mesh, which must outlive it.
+  class PointFinder
+  {
+  public:
+    explicit PointFinder(const CoarseMesh &mesh);
+
+    /// Throws InputError for a point outside the mesh.
+    MeshPoint find(const Coordinates &point) const;
+
+  private:
+    const CoarseMesh &mesh;
+    const SearchTree cells;
+  };
+
+  /// A box around a coarse cell, with its curves.
+  Bounds box_around(const CoarseMesh &mesh, std::size_t cell);
+} // namespace mlcontrol
