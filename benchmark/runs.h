@@ -1,7 +1,12 @@
 #pragma once
 
+#include "base/memory.h"
 #include "base/text.h"
 #include "input/study.h"
+
+#include <malloc.h>
+
+#include <fstream>
 
 namespace mlcontrol
 {
@@ -21,6 +26,23 @@ namespace mlcontrol
       std::make_unique<Study>(parameters, CodedInput()), silent);
   }
 
+  inline Settings without_exact_solution(Settings settings)
+  {
+    settings.insert({{"Exact solution/Control", ""},
+                     {"Exact solution/State", ""},
+                     {"Exact solution/Adjoint", ""}});
+    return settings;
+  }
+
+  /// Returns what the process holds now, and makes Linux count the peak from there.
+  inline double restart_memory_count()
+  {
+    release_spare_memory();
+    malloc_trim(0);
+    std::ofstream("/proc/self/clear_refs") << "5" << std::flush;
+    return peak_memory_bytes();
+  }
+
   /// The lines of a Markdown table.
   inline void add_row(std::string &table, const std::vector<std::string> &cells)
   {
@@ -38,4 +60,10 @@ namespace mlcontrol
 
   /// The time to reach given errors, by degree and engine. A quick one stops at small levels.
   std::string degree_table(bool is_quick);
+
+  /// Time and memory, beside single Poisson solves.
+  std::string speed_tables(bool is_quick);
+
+  /// What the busiest rank sends and holds. Up to two ranks it has the heading too.
+  std::string message_row(bool is_quick);
 } // namespace mlcontrol

@@ -4,7 +4,6 @@
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
-#include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/affine_constraints.h>
@@ -64,27 +63,14 @@ namespace mlcontrol
   } // namespace
 
   template <int dim>
-  void
-  solve_stock_poisson(const bool simplices, const unsigned int refinements, MPI_Comm communicator)
+  void solve_stock_poisson(const unsigned int refinements, MPI_Comm communicator)
   {
-    std::unique_ptr<Triangulation<dim>> triangulation;
-    std::unique_ptr<FiniteElement<dim>> element;
-    if (simplices)
-      {
-        triangulation = std::make_unique<Triangulation<dim>>();
-        element = std::make_unique<FE_SimplexP<dim>>(1);
-        GridGenerator::subdivided_hyper_cube_with_simplices(*triangulation, 8);
-      }
-    else
-      {
-        triangulation = std::make_unique<parallel::distributed::Triangulation<dim>>(communicator);
-        element = std::make_unique<FE_Q<dim>>(1);
-        GridGenerator::subdivided_hyper_cube(*triangulation, 8);
-      }
-    triangulation->refine_global(refinements);
-    DoFHandler<dim> dofs(*triangulation);
-    dofs.distribute_dofs(*element);
+    parallel::distributed::Triangulation<dim> triangulation(communicator);
+    GridGenerator::subdivided_hyper_cube(triangulation, 8);
+    triangulation.refine_global(refinements);
 
+    DoFHandler<dim> dofs(triangulation);
+    dofs.distribute_dofs(FE_Q<dim>(1));
     IndexSet relevant;
     DoFTools::extract_locally_relevant_dofs(dofs, relevant);
     AffineConstraints<double> constraints(relevant);
@@ -107,6 +93,6 @@ namespace mlcontrol
     SolverCG<TrilinosWrappers::MPI::Vector>(control).solve(matrix, solution, load, multigrid);
   }
 
-  template void solve_stock_poisson<2>(bool, unsigned int, MPI_Comm);
-  template void solve_stock_poisson<3>(bool, unsigned int, MPI_Comm);
+  template void solve_stock_poisson<2>(unsigned int, MPI_Comm);
+  template void solve_stock_poisson<3>(unsigned int, MPI_Comm);
 } // namespace mlcontrol

@@ -61,6 +61,15 @@ namespace mlcontrol
     return a;
   }
 
+  /// A list in braces would copy the vectors.
+  template <typename... Vectors>
+  std::vector<Vector> list_of(Vectors... vectors)
+  {
+    std::vector<Vector> list;
+    (list.push_back(std::move(vectors)), ...);
+    return list;
+  }
+
   /// Over the first n entries.
   double dot(const double *a, const double *b, std::size_t n);
 

@@ -2,6 +2,9 @@
 
 #include <mlcontrol/input_error.h>
 
+#include <deal.II/base/mpi.h>
+#include <deal.II/base/utilities.h>
+
 #include <cstdint>
 #include <numeric>
 
@@ -107,8 +110,15 @@ namespace mlcontrol
 
   std::vector<int> Communicator::exchange_counts(const std::vector<int> &sent) const
   {
+    std::map<unsigned int, int> outgoing;
+    for (unsigned int r = 0; r < n_ranks; ++r)
+      if (sent[r] > 0 && r != my_rank)
+        outgoing[r] = sent[r];
     std::vector<int> received(n_ranks);
-    MPI_Alltoall(sent.data(), 1, MPI_INT, received.data(), 1, MPI_INT, handle);
+    received[my_rank] = sent[my_rank];
+    if (n_ranks > 1)
+      for (const auto &[r, count] : dealii::Utilities::MPI::some_to_some(handle, outgoing))
+        received[r] = count;
     return received;
   }
 

@@ -54,7 +54,8 @@ namespace mlcontrol
       return all;
     }
 
-    /// Sends outgoing[r] to rank r, and returns what each rank sent to this one.
+    /// Sends outgoing[r] to rank r, and returns what each rank sent to this one. Only those with
+    /// something to say exchange messages.
     template <typename T>
     std::vector<std::vector<T>> exchange(const std::vector<std::vector<T>> &outgoing) const
     {

@@ -125,8 +125,8 @@ namespace mlcontrol
     const bool is_schwarz = kind == LinearSolver::domain_decomposition;
     CoarseSolver coarse{0, nullptr};
     if (is_algebraic || has_large_mesh())
-      coarse =
-        algebraic_solver(k, {k.strength()}, orientation, is_algebraic, most_elliptic_coarse_nodes);
+      coarse = algebraic_solver(k, list_of(k.strength()), orientation, is_algebraic,
+                                most_elliptic_coarse_nodes);
     else
       {
         // Without a coarse level of some size, the iterations of Schwarz's method grow as 1/h.
@@ -162,8 +162,8 @@ namespace mlcontrol
       (is_too_large && (top() == 0 || !has_lumped_laws()));
     CoarseSolver coarse{index, nullptr};
     if (is_algebraic || is_too_large)
-      coarse = algebraic_solver(k, {k.row_sums(), c.row_sums(), w.row_sums()}, Orientation::plain,
-                                is_algebraic, most_coarse_nodes);
+      coarse = algebraic_solver(k, list_of(k.row_sums(), c.row_sums(), w.row_sums()),
+                                Orientation::plain, is_algebraic, most_coarse_nodes);
     else
       {
         // The finest level's convection would be unstable on a coarse one, which has its own.

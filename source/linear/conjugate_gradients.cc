@@ -1,64 +1,13 @@
 #include "linear/conjugate_gradients.h"
 
-#include <deal.II/lac/solver_cg.h>
-#include <deal.II/lac/vector_memory.templates.h>
-
 #include <algorithm>
+#include <array>
+#include <cmath>
 
 namespace mlcontrol
 {
   namespace
   {
-
-    /// Our vectors, with the members that SolverCG asks for. Their ghosts stay up to date.
-    class SolverVector
-    {
-    public:
-      using value_type = double;
-      using size_type = std::size_t;
-
-      void reinit(const SolverVector &model, const bool /*omit_zeroing*/ = false)
-      {
-        layout = model.layout;
-        entries = Vector(model.entries.size());
-      }
-
-      void swap(SolverVector &other) noexcept { entries.swap(other.entries); }
-      std::size_t memory_consumption() const { return entries.size() * sizeof(double); }
-
-      bool all_zero() const { return layout->ranks.max(max_norm(entries)) == 0; }
-      double l2_norm() const { return std::sqrt(*this * *this); }
-      double operator*(const SolverVector &v) const
-      {
-        return layout->ranks.sum(dot(entries.data(), v.entries.data(), layout->n_owned));
-      }
-
-      void equ(const double a, const SolverVector &v) { sadd(0, a, v); }
-      void add(const double a, const SolverVector &v) { mlcontrol::add(entries, a, v.entries); }
-      void sadd(const double s, const double a, const SolverVector &v)
-      {
-        for (std::size_t i = 0; i < entries.size(); ++i)
-          entries[i] = s * entries[i] + a * v.entries[i];
-      }
-      double add_and_dot(const double a, const SolverVector &v, const SolverVector &w)
-      {
-        add(a, v);
-        return *this * w;
-      }
-
-      const NodeExchange *layout = nullptr;
-      Vector entries;
-    };
-
-    struct SolverMatrix
-    {
-      void vmult(SolverVector &result, const SolverVector &source) const
-      {
-        matrix.vmult(result.entries, source.entries);
-      }
-
-      const LinearOperator &matrix;
-    };
 
     /// The tridiagonal matrix that the coefficients of conjugate gradients define.
     class LanczosMatrix
@@ -99,54 +48,6 @@ namespace mlcontrol
       double last_alpha = 1;
     };
 
-    /// Serves as the preconditioner too, to see the preconditioned residuals.
-    class ErrorControl : public dealii::SolverControl
-    {
-    public:
-      ErrorControl(const LinearOperator &preconditioner,
-                   const SolverVector &solution,
-                   const double accuracy,
-                   double &eigenvalue,
-                   const unsigned int most_iterations)
-        : SolverControl(most_iterations, 0, false, false)
-        , preconditioner(preconditioner)
-        , solution(solution)
-        , accuracy(accuracy)
-        , eigenvalue(eigenvalue)
-      {
-      }
-
-      void vmult(SolverVector &result, const SolverVector &residual) const
-      {
-        preconditioner.vmult(result.entries, residual.entries);
-        preconditioned_residual = result.l2_norm();
-      }
-
-      void note_coefficients(const double alpha, const double next_beta)
-      {
-        lanczos.append(alpha, std::exchange(beta, next_beta));
-        eigenvalue = lanczos.lowered(eigenvalue);
-      }
-
-      /// The estimate is that of the iterate before, so the latest is better still.
-      State check(const unsigned int step, const double residual) override
-      {
-        const State state = SolverControl::check(step, residual);
-        return state == iterate && step > 1 &&
-                   preconditioned_residual <= accuracy * eigenvalue * solution.l2_norm() ?
-                 success :
-                 state;
-      }
-
-    private:
-      const LinearOperator &preconditioner;
-      const SolverVector &solution;
-      const double accuracy;
-      double &eigenvalue;
-      LanczosMatrix lanczos;
-      double beta = 0;
-      mutable double preconditioned_residual = 0;
-    };
   } // namespace
 
   KrylovResult conjugate_gradients(const LinearOperator &matrix,
@@ -157,22 +58,49 @@ namespace mlcontrol
                                    double &least_eigenvalue,
                                    const unsigned int most_iterations)
   {
-    const SolverVector b{&layout, std::move(load)};
-    SolverVector x;
-    x.reinit(b);
-    ErrorControl control(preconditioner, x, accuracy, least_eigenvalue, most_iterations);
-    dealii::PrimitiveVectorMemory<SolverVector> memory;
-    dealii::SolverCG<SolverVector> solver(control, memory);
-    solver.connect_coefficients_slot(
-      [&](const double alpha, const double beta) { control.note_coefficients(alpha, beta); });
-    try
+    const std::size_t n = load.size();
+    const std::size_t n_owned = layout.n_owned;
+    Vector &residual = load;
+    Vector x(n);
+    Vector direction(n);
+    Vector z(n);
+    LanczosMatrix lanczos;
+    std::array<double, 2> last{};
+    for (unsigned int step = 1; step <= most_iterations; ++step)
       {
-        solver.solve(SolverMatrix{matrix}, x, b, control);
+        // r·z and z·z, for z = B r.
+        preconditioner.vmult(z, residual);
+        std::array<double, 2> products = {dot(residual.data(), z.data(), n_owned),
+                                          dot(z.data(), z.data(), n_owned)};
+        layout.ranks.sum(products.data(), products.size());
+        if (products[0] == 0)
+          return {std::move(x), step - 1};
+        const double beta = step > 1 ? products[0] / last[0] : 0;
+        if (step > 1)
+          add(z, beta, direction);
+        direction.swap(z);
+
+        matrix.vmult(z, direction);
+        const double alpha =
+          products[0] / layout.ranks.sum(dot(direction.data(), z.data(), n_owned));
+        if (!std::isfinite(alpha) || alpha == 0)
+          return {std::nullopt, step};
+        add(x, alpha, direction);
+        lanczos.append(alpha, beta);
+        least_eigenvalue = lanczos.lowered(least_eigenvalue);
+        if (step > 1)
+          {
+            const double share = std::min(std::max((1 - least_eigenvalue) / (1 + least_eigenvalue),
+                                                   std::sqrt(products[1] / last[1])),
+                                          1.);
+            if (share * std::sqrt(products[1]) <=
+                accuracy * least_eigenvalue *
+                  std::sqrt(layout.ranks.sum(dot(x.data(), x.data(), n_owned))))
+              return {std::move(x), step};
+          }
+        add(residual, -alpha, z);
+        last = products;
       }
-    catch (const dealii::SolverControl::NoConvergence &)
-      {
-        return {std::nullopt, control.last_step()};
-      }
-    return {std::move(x.entries), control.last_step()};
+    return {std::nullopt, most_iterations};
   }
 } // namespace mlcontrol

@@ -15,10 +15,11 @@ namespace mlcontrol
   };
 
   /**
-   * Solves K x = b with deal.II's SolverCG, to a relative error of about `accuracy`.
+   * Solves K x = b by preconditioned conjugate gradients, to a relative error of about `accuracy`.
    *
    * The error is at most about ‖B r‖/λ, with λ the least eigenvalue of the preconditioned operator
-   * B K. The solve starts from an estimate of λ, and lowers it as it learns more.
+   * B K. The step that follows leaves a share of that: (1 - λ)/(1 + λ), or what the step before
+   * left if that is more. The solve starts from an estimate of λ, and lowers it as it learns more.
    */
   KrylovResult conjugate_gradients(const LinearOperator &matrix,
                                    const LinearOperator &preconditioner,

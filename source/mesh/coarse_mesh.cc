@@ -107,27 +107,81 @@ namespace mlcontrol
       return cell;
     }
 
-    /// Some formats list an element once for each of its groups. Returns each cell's groups.
+    /// Centres, with positions in a list.
+    using Centers = Array<std::pair<Coordinates, std::size_t>>;
+
+    /// Recursive coordinate bisection.
+    void sort_in_space(const Centers::iterator first, const Centers::iterator last)
+    {
+      if (last - first < 2)
+        return;
+      Coordinates low = first->first;
+      Coordinates high = low;
+      for (auto center = first; center != last; ++center)
+        for (unsigned int d = 0; d < low.size(); ++d)
+          {
+            low[d] = std::min(low[d], center->first[d]);
+            high[d] = std::max(high[d], center->first[d]);
+          }
+      const Coordinates extent = high - low;
+      const auto middle = first + (last - first) / 2;
+      std::nth_element(first, middle, last,
+                       [d = std::max_element(extent.begin(), extent.end()) - extent.begin()](
+                         const auto &a, const auto &b) { return a.first[d] < b.first[d]; });
+      sort_in_space(first, middle);
+      sort_in_space(middle, last);
+    }
+
+    /// The elements that are cells. Some formats list one once for each of its groups: the first
+    /// then gets them all.
+    Centers distinct_cells(RawMesh &raw, const unsigned int dim)
+    {
+      // Those with the same least node are chained.
+      constexpr std::uint32_t none = ~0U;
+      std::vector<std::uint32_t> last_at(raw.points.size(), none);
+      Array<std::pair<std::uint32_t, std::uint32_t>> hash_and_earlier(raw.elements.size());
+      Centers centers;
+      centers.reserve(raw.elements.size());
+      for (std::uint32_t e = 0; e < raw.elements.size(); ++e)
+        if (const RawElement &element = raw.elements[e]; dimension_of(element.kind) == dim)
+          {
+            const EntityKey key = key_of(element);
+            const auto hash = static_cast<std::uint32_t>(EntityHash()(key));
+            std::uint32_t twin = last_at[key[0]];
+            while (twin != none &&
+                   (hash_and_earlier[twin].first != hash || key_of(raw.elements[twin]) != key))
+              twin = hash_and_earlier[twin].second;
+            if (twin != none)
+              {
+                std::vector<int> &groups = raw.elements[twin].groups;
+                groups.insert(groups.end(), element.groups.begin(), element.groups.end());
+                continue;
+              }
+            hash_and_earlier[e] = {hash, std::exchange(last_at[key[0]], e)};
+            Coordinates sum{};
+            for (const std::size_t node : element.nodes)
+              sum = sum + raw.points[node];
+            centers.emplace_back(sum, e);
+          }
+      return centers;
+    }
+
+    /// In their order in space. Returns each cell's groups.
     std::vector<std::vector<int>> add_cells(CoarseMesh &mesh, RawMesh &raw)
     {
-      const auto is_cell = [&](const RawElement &e) { return dimension_of(e.kind) == mesh.dim(); };
-      const double height =
-        raw.points[std::find_if(raw.elements.begin(), raw.elements.end(), is_cell)->nodes[0]][2];
-      mesh.cells.reserve(std::count_if(raw.elements.begin(), raw.elements.end(), is_cell));
-      EntityIndex known;
+      Centers centers = distinct_cells(raw, mesh.dim());
+      const double height = raw.points[raw.elements[centers[0].second].nodes[0]][2];
+      sort_in_space(centers.begin(), centers.end());
+      mesh.cells.reserve(centers.size());
       std::vector<std::vector<int>> groups;
-      for (RawElement &element : raw.elements)
-        if (is_cell(element))
-          {
-            if (const std::size_t c = known.insert(key_of(element)); c < groups.size())
-              groups[c].insert(groups[c].end(), element.groups.begin(), element.groups.end());
-            else
-              {
-                mesh.cells.push_back(
-                  make_cell(element, raw.points, CellShape::of(mesh.shape), height));
-                groups.push_back(std::move(element.groups));
-              }
-          }
+      groups.reserve(centers.size());
+      for (const auto &[center, e] : centers)
+        {
+          mesh.cells.push_back(
+            make_cell(raw.elements[e], raw.points, CellShape::of(mesh.shape), height));
+          mesh.cells.back().key.root = groups.size();
+          groups.push_back(std::move(raw.elements[e].groups));
+        }
       return groups;
     }
 
@@ -163,61 +217,23 @@ namespace mlcontrol
         }
     }
 
-    /// Recursive coordinate bisection.
-    void sort_in_space(std::vector<std::pair<Coordinates, std::size_t>> &centers,
-                       const std::size_t begin,
-                       const std::size_t end)
-    {
-      if (end - begin < 2)
-        return;
-      const auto first = centers.begin() + static_cast<std::ptrdiff_t>(begin);
-      const auto last = centers.begin() + static_cast<std::ptrdiff_t>(end);
-      const auto along = [](const unsigned int d) {
-        return [d](const auto &a, const auto &b) { return a.first[d] < b.first[d]; };
-      };
-      Coordinates extent{};
-      for (unsigned int d = 0; d < extent.size(); ++d)
-        {
-          const auto [low, high] = std::minmax_element(first, last, along(d));
-          extent[d] = high->first[d] - low->first[d];
-        }
-      std::nth_element(first, first + (last - first) / 2, last,
-                       along(std::max_element(extent.begin(), extent.end()) - extent.begin()));
-      sort_in_space(centers, begin, (begin + end) / 2);
-      sort_in_space(centers, (begin + end) / 2, end);
-    }
-
-    /// Orders the cells, and numbers the vertices that they use. Returns the vertices' old numbers.
+    /// Numbers the vertices along the cells. Returns the vertices' old numbers.
     std::vector<std::size_t> renumber(CoarseMesh &mesh, const std::size_t n_points)
     {
       const CellShape &shape = CellShape::of(mesh.shape);
-      std::vector<std::pair<Coordinates, std::size_t>> centers;
-      for (const MacroCell &cell : mesh.cells)
-        centers.emplace_back(shape.center(cell.corners), centers.size());
-      sort_in_space(centers, 0, centers.size());
-      for (std::size_t c = 0; c < centers.size(); ++c)
-        mesh.cells[centers[c].second].key.root = c;
-      for (SurfaceFace &surface : mesh.surfaces)
-        surface.cell = mesh.cells[surface.cell].key.root;
-
       constexpr GlobalIndex unused = ~GlobalIndex(0);
       std::vector<GlobalIndex> numbers(n_points, unused);
       std::vector<std::size_t> old_numbers;
-      for (std::size_t c = 0; c < centers.size(); ++c)
-        {
-          MacroCell &cell = mesh.cells[c];
-          while (cell.key.root != c)
-            std::swap(cell, mesh.cells[cell.key.root]);
-          for (unsigned int v = 0; v < shape.n_vertices; ++v)
-            {
-              if (numbers[cell.vertices[v]] == unused)
-                {
-                  numbers[cell.vertices[v]] = old_numbers.size();
-                  old_numbers.push_back(cell.vertices[v]);
-                }
-              cell.vertices[v] = numbers[cell.vertices[v]];
-            }
-        }
+      for (MacroCell &cell : mesh.cells)
+        for (unsigned int v = 0; v < shape.n_vertices; ++v)
+          {
+            if (numbers[cell.vertices[v]] == unused)
+              {
+                numbers[cell.vertices[v]] = old_numbers.size();
+                old_numbers.push_back(cell.vertices[v]);
+              }
+            cell.vertices[v] = numbers[cell.vertices[v]];
+          }
       mesh.n_vertices = old_numbers.size();
       return old_numbers;
     }

@@ -13,9 +13,16 @@ namespace mlcontrol
   EntityKey entity_key(const PerVertex<GlobalIndex> &vertices, const VertexSet set)
   {
     EntityKey key;
-    for (unsigned int v = 0; v < most_vertices; ++v)
-      key[v] = (set >> v & 1U) != 0 ? vertices[v] : none;
-    std::sort(key.begin(), key.end());
+    key.fill(none);
+    unsigned int n = 0;
+    for (VertexSet rest = set; rest != 0; rest &= rest - 1)
+      {
+        unsigned int i = n++;
+        const GlobalIndex vertex = vertices[__builtin_ctz(rest)];
+        for (; i > 0 && key[i - 1] > vertex; --i)
+          key[i] = key[i - 1];
+        key[i] = vertex;
+      }
     return key;
   }
 
@@ -29,8 +36,7 @@ namespace mlcontrol
 
   unsigned int &EntityIndex::slot_of(const EntityKey &key)
   {
-    // The low bits of the hash choose the rank that keeps a key, and are alike there.
-    std::size_t i = (EntityHash()(key) >> 16) % slots.size();
+    std::size_t i = EntityHash()(key) % slots.size();
     while (slots[i] != vacant && known[slots[i]] != key)
       i = (i + 1) % slots.size();
     return slots[i];
@@ -73,9 +79,14 @@ namespace mlcontrol
     std::vector<std::vector<EntityKey>> questions(ranks.size());
     asked.resize(ranks.size());
 
+    // Vertices are numbered along the cells, so an entity's least one names a rank nearby.
+    GlobalIndex n_vertices = 0;
+    for (const EntityKey &key : index.keys())
+      n_vertices = std::max(n_vertices, key[0] + 1);
+    n_vertices = static_cast<GlobalIndex>(ranks.max(static_cast<double>(n_vertices)));
     for (unsigned int e = 0; e < size(); ++e)
       {
-        const std::size_t keeper = EntityHash()(index.keys()[e]) % ranks.size();
+        const std::size_t keeper = index.keys()[e][0] * ranks.size() / n_vertices;
         questions[keeper].push_back(index.keys()[e]);
         asked[keeper].push_back(e);
       }

@@ -14,8 +14,12 @@ namespace mlcontrol
   {
     constexpr std::array<double, 3> in_2d = {2500, 10000, 40000};
     constexpr std::array<double, 3> in_3d = {1000, 1000, 6000};
-    const double most_coarse_nodes =
-      (space.dim() == 2 ? in_2d : in_3d)[std::min(work.n_slow_solves, 2U)];
+    double most_coarse_nodes = (space.dim() == 2 ? in_2d : in_3d)[std::min(work.n_slow_solves, 2U)];
+
+    // Each Newton step factorises the coarse level, which should cost less than the cycles.
+    if (work.n_slow_solves == 0 && k.is_symmetric())
+      most_coarse_nodes =
+        std::clamp(static_cast<double>(space.n_dofs()) / 200, 300., most_coarse_nodes);
     const bool has_actuators = &c.local_part() != &c;
     cycle =
       levels.precondition(k, c.local_part(), w, has_actuators ? 300 : most_coarse_nodes, work.kind);

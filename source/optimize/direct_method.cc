@@ -7,7 +7,9 @@ namespace mlcontrol
 {
   namespace
   {
+    /// On a convex problem every step is progress, which a new start would lose.
     constexpr unsigned int most_newton_steps = 30;
+    constexpr unsigned int most_convex_steps = 100;
     /// For all attempts on one level.
     constexpr unsigned int most_steps_on_a_level = 400;
     constexpr unsigned int most_steps_in_vain = 75;
@@ -25,7 +27,9 @@ namespace mlcontrol
   {
     work.kind = level.solver.kind();
     FullSystem system(level.levels, level.system, law, work);
-    return SemismoothNewton(level.reduced.scales, reduction, most_newton_steps).solve(system, x);
+    return SemismoothNewton(level.reduced.scales, reduction,
+                            system.is_convex() ? most_convex_steps : most_newton_steps)
+      .solve(system, x);
   }
 
   NewtonResult DirectMethod::sqp(LevelProblem &level,

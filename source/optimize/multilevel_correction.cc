@@ -10,12 +10,6 @@ namespace mlcontrol
 {
   namespace
   {
-    /// Of ŷ and p̂, relative to the errors of the level before: a twenty-fifth of the new level's.
-    double solve_accuracy(const LevelProblem &level)
-    {
-      return 0.04 / std::exp2(expected_order(level.problem, level.settings));
-    }
-
     constexpr double newton_reduction = 1e-4;
     constexpr unsigned int most_newton_steps = 20;
 
@@ -23,12 +17,29 @@ namespace mlcontrol
     constexpr double slow_contraction = 0.3;
     constexpr unsigned int most_corrections_in_a_space = 8;
 
+    /// A level that needed so many in its last V_H would have been faster by a direct solve.
+    constexpr unsigned int many_corrections = 3;
+
     /// The largest V_H whose factorisation costs no more than a few passes over the level.
-    double affordable_nodes(const Space &level)
+    double affordable_nodes(const LevelProblem &level)
     {
-      const auto n = static_cast<double>(level.n_dofs());
-      return level.dim() == 2 ? std::max(10000., std::pow(n, 2. / 3)) :
-                                std::max(1500., 5 * std::sqrt(n));
+      const auto n = static_cast<double>(level.space.n_dofs());
+      if (level.settings.discretization.engine == EngineName::patches)
+        return level.space.dim() == 2 ? std::max(1200., 0.45 * std::pow(n, 2. / 3)) :
+                                        std::max(800., 1.5 * std::sqrt(n));
+      return level.space.dim() == 2 ? std::max(10000., std::pow(n, 2. / 3)) :
+                                      std::max(1500., 5 * std::sqrt(n));
+    }
+
+    /// A V_H that resolves the layers of the control, or a little more. Their width is a root of α.
+    double resolving_nodes(const LevelProblem &level)
+    {
+      const Problem &problem = level.problem;
+      const double root = problem.cells.has_control() || !problem.actuators.empty() ? 4 :
+                          problem.has_dirichlet_control                             ? 1 :
+                                                                                      3;
+      return std::pow(3.5 * std::pow(level.reduced.scales.cost / problem.control_cost, 1 / root),
+                      level.space.dim());
     }
 
     bool fits_directly(const LevelProblem &level)
@@ -72,11 +83,11 @@ namespace mlcontrol
         solve_directly(level, std::move(start), outcome);
         return outcome;
       }
-    const double most_nodes = affordable_nodes(level.space);
+
     if (last_level_took == Effort::repeats)
-      enlarge_coarse_space(level.levels, most_nodes / 2, outcome);
-    else if (last_level_took == Effort::direct_solve &&
-             !enlarge_coarse_space(level.levels, most_nodes, outcome) && fits_directly(level))
+      enlarge_coarse_space(level.levels, affordable_nodes(level), outcome);
+    else if (last_level_took == Effort::direct_solve && !resolve_layers(level, outcome) &&
+             fits_directly(level))
       {
         solve_directly(level, std::move(start), outcome);
         return outcome;
@@ -88,6 +99,13 @@ namespace mlcontrol
       correct_fixed_number(level, outcome);
     else
       correct_until_converged(level, outcome);
+
+    // What the small problem mends with room to spare need not be solved so well.
+    const bool has_room =
+      !level.settings.corrections && outcome.n_corrections == 1 && outcome.result.excess < 0.02;
+    solve_share = outcome.n_corrections > 1 ? least_solve_share :
+                  has_room                  ? std::min(3 * solve_share, 0.4) :
+                                              solve_share;
     return outcome;
   }
 
@@ -95,10 +113,10 @@ namespace mlcontrol
   {
     // On the coarse mesh, V_H may be of a lower degree if the full one would be too large.
     const Discretization &levels = level.levels;
-    coarse_index = static_cast<int>(
-      coarse_halvings > 0 ?
-        levels.coarse_mesh_index() + coarse_halvings :
-        std::min(levels.coarse_mesh_index(), levels.last_within(affordable_nodes(level.space))));
+    coarse_index =
+      static_cast<int>(coarse_halvings > 0 ? levels.coarse_mesh_index() + coarse_halvings :
+                                             std::min(levels.coarse_mesh_index(),
+                                                      levels.last_within(affordable_nodes(level))));
     if (coarse_halvings > 0 || !levels.has_large_mesh())
       return;
     coarse_index = levels.last_subspace_within(most_factorized_dofs(level.space.dim()) / 3);
@@ -125,7 +143,7 @@ namespace mlcontrol
     if (start)
       outcome.result = level.assess(std::move(*start));
     correct_until_converged(level, outcome);
-    last_level_took = last_level_took == Effort::repeats ? Effort::one_correction : last_level_took;
+    last_level_took = Effort::one_correction;
     return outcome;
   }
 
@@ -137,7 +155,8 @@ namespace mlcontrol
     level.progress("state and adjoint");
     std::optional<Iterate> hat =
       level.reduced.respond(start.adjoint, level.problem.control_law(), start,
-                            solve_accuracy(level), treatment_of_reaction(level));
+                            solve_share / std::exp2(expected_order(level.problem, level.settings)),
+                            treatment_of_reaction(level));
     if (!hat)
       return start;
 
@@ -194,11 +213,12 @@ namespace mlcontrol
     Assessment &best = outcome.result;
     last_level_took = best.converged() ? Effort::one_correction : Effort::repeats;
     bool is_slow = outcome.diverged;
-    for (unsigned int n_in_space = 1; !best.converged() && best.response; ++n_in_space)
+    unsigned int n_in_space = 1;
+    for (; !best.converged() && best.response; ++n_in_space)
       {
         if (is_slow || n_in_space == most_corrections_in_a_space)
           {
-            if (!enlarge_coarse_space(level.levels, affordable_nodes(level.space), outcome))
+            if (!enlarge_coarse_space(level.levels, affordable_nodes(level), outcome))
               break;
             n_in_space = 0;
           }
@@ -207,6 +227,8 @@ namespace mlcontrol
         if (next.excess < best.excess)
           best = std::move(next);
       }
+    if (best.converged() && n_in_space >= many_corrections)
+      last_level_took = Effort::direct_solve;
     if (best.converged())
       return;
 
@@ -226,6 +248,21 @@ namespace mlcontrol
     DirectMethod(DirectMethod::semismooth_newton).improve(level, std::move(start), outcome);
     if (outcome.result.converged() || !level.has_fallback)
       last_level_took = Effort::direct_solve;
+  }
+
+  bool MultilevelCorrection::resolve_layers(const LevelProblem &level, LevelOutcome &outcome)
+  {
+    const double least_nodes = resolving_nodes(level);
+    const int before = coarse_index;
+    LevelOutcome trial;
+    while (enlarge_coarse_space(level.levels, affordable_nodes(level), trial))
+      if (level.levels.subspace_size(coarse_index) >= least_nodes)
+        {
+          outcome.remedies = trial.remedies;
+          return true;
+        }
+    coarse_index = before;
+    return false;
   }
 
   bool MultilevelCorrection::enlarge_coarse_space(const Discretization &levels,

@@ -46,6 +46,9 @@ namespace mlcontrol
     void correct_until_converged(LevelProblem &level, LevelOutcome &outcome);
     void solve_directly(LevelProblem &level, std::optional<Iterate> start, LevelOutcome &outcome);
 
+    /// Moves V_H to one that is fine enough for the control cost, if that is affordable.
+    bool resolve_layers(const LevelProblem &level, LevelOutcome &outcome);
+
     /// Moves V_H to a finer level of at most so many nodes, if there is one.
     bool
     enlarge_coarse_space(const Discretization &levels, double most_nodes, LevelOutcome &outcome);
@@ -54,6 +57,10 @@ namespace mlcontrol
     /// large one.
     unsigned int coarse_halvings;
     int coarse_index = 0;
+
+    /// The error allowed in ŷ and p̂, as a share of the level's discretisation error.
+    static constexpr double least_solve_share = 0.04;
+    double solve_share = least_solve_share;
 
     /// What V_H could not do on one level, it will not do on the next.
     enum class Effort

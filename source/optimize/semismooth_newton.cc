@@ -153,6 +153,11 @@ namespace mlcontrol
           fprintf(stderr, "  newton len %g y %g p %g\n", next->length, system.max_norm(step->state),
                   system.max_norm(step->adjoint)); // DBG
         ++result.n_steps;
+
+        // After a short step the next is known to be long, unless that one was negligible itself.
+        accuracy = loosest_accuracy;
+        if (next->length < 0.9 && !monitor.is_negligible(*step))
+          continue;
         const Iterate next_step = system.solve_roughly(residual);
         result.converged = monitor.is_negligible(next_step);
         accuracy = monitor.accuracy_for(next_step);

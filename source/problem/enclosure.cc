@@ -32,10 +32,14 @@ namespace mlcontrol
 
     Interval hull(const double *first, const double *last)
     {
-      if (std::any_of(first, last, [](const double value) { return std::isnan(value); }))
-        return anything;
-      const auto [least, most] = std::minmax_element(first, last);
-      return {*least, *most};
+      Interval range = {infinity, -infinity};
+      bool is_known = true;
+      for (; first != last; ++first)
+        {
+          range = {std::min(range.first, *first), std::max(range.second, *first)};
+          is_known &= !std::isnan(*first);
+        }
+      return is_known ? range : anything;
     }
 
     /// The range of an operation that is monotone in each argument.
@@ -114,6 +118,9 @@ namespace mlcontrol
             return a.remainder;
           case Op::abs:
             return a.lower >= 0 || a.upper <= 0 ? a.remainder : infinity;
+          case Op::sin:
+          case Op::cos:
+            return a.remainder + a.width() * a.width() / 8;
           case Op::add:
           case Op::subtract:
             return a.remainder + b.remainder;
@@ -138,6 +145,15 @@ namespace mlcontrol
       if (const Interval choice = truth(interval(a));
           operation == Op::select && choice.first == choice.second)
         return choice.first != 0 ? b : c;
+
+      if (a.is_constant() && b.is_constant() && c.is_constant())
+        {
+          const std::array<const double *, 3> numbers = {&a.lower, &b.lower, &c.lower};
+          double value = 0;
+          apply_operation(operation, numbers.data(), 1, &value);
+          if (std::isfinite(value))
+            return constant(value);
+        }
 
       Enclosure result;
       const std::array<const double *, 3> operands = {a.values.data(), b.values.data(),

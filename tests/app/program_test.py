@@ -292,9 +292,9 @@ class Applications(InScratchFolder):
         self.assertEqual(errors.count("cannot write"), 1, errors)
         self.assertFalse((self.output / "summary.json").exists())
 
-    def test_the_benchmark_prints_its_four_tables(self):
+    def test_the_benchmark_prints_its_six_tables(self):
         printed = self.start("--quick", program="benchmark/mlcontrol_benchmark").stdout
-        self.assertEqual(printed.count("\n| ---"), 4)
+        self.assertEqual(printed.count("\n| ---"), 6)
         self.assertIn("| Example 1, hexahedra | 4913 |", printed)
 
 

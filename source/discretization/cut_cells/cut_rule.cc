@@ -183,7 +183,8 @@ namespace mlcontrol
         for (WatchedSwitch *s : switches)
           {
             const Enclosure &g = enclose(*s, vertices.data(), n);
-            if (s->is_sampled || !s->may_act(g, 0.25) || is_nearly_linear(g, n, 0.05))
+            if (s->is_sampled || !s->may_act(g, s->levels.size() > 1 ? 0.25 : 1) ||
+                is_nearly_linear(g, n, 0.05))
               continue;
             Coordinates widths{};
             for (unsigned int d = 0; d < shape.dim; ++d)

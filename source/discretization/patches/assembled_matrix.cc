@@ -18,9 +18,11 @@ namespace mlcontrol::patches
     void for_each_entry(const Stage &stage, const Visitor &visit)
     {
       const Level &level = stage.level;
+      const MatrixSource stiffness = stage.stiffness.source();
+      const Pack *entries = nullptr;
       for (std::size_t cell = 0; cell < level.mesh.cells.size(); ++cell)
         level.patch.for_each_entry(
-          stage.stiffness.entries(cell / n_lanes), cell % n_lanes,
+          entries = cell % n_lanes == 0 ? stiffness(cell / n_lanes) : entries, cell % n_lanes,
           [&](const unsigned int i, const unsigned int j, const double value) {
             const unsigned int row = level.index(cell, i);
             const unsigned int column = level.index(cell, j);

@@ -31,6 +31,28 @@ namespace mlcontrol::patches
   {
     batch = new_batch;
     has_coordinates = false;
+    affine.reset();
+  }
+
+  bool BatchGeometry::is_affine()
+  {
+    if (affine)
+      return *affine;
+    affine = true;
+    const CellShape &shape = level.patch.shape;
+    for (unsigned int lane = 0; *affine && lane < n_lanes; ++lane)
+      {
+        affine = level.displacements(cell_index(lane)) == nullptr;
+        const Corners &x = cell(lane).corners;
+        for (unsigned int v = 3; !shape.is_simplex && v < shape.n_vertices; ++v)
+          {
+            const unsigned int bit = v & ~(v - 1);
+            const Coordinates edge = x[bit] - x[0];
+            const Coordinates miss = x[v] - x[v ^ bit] - edge;
+            affine = *affine && dot(miss, miss) <= 1e-26 * dot(edge, edge);
+          }
+      }
+    return *affine;
   }
 
   std::size_t BatchGeometry::cell_index(const unsigned int lane) const
@@ -64,26 +86,29 @@ namespace mlcontrol::patches
     return result;
   }
 
+  void BatchGeometry::straight_offsets(const Patch &patch, const unsigned int d, Pack *nodal) const
+  {
+    PerVertex<Pack> corners{};
+    for (unsigned int lane = 0; lane < n_lanes; ++lane)
+      for (unsigned int v = 1; v < patch.shape.n_vertices; ++v)
+        corners[v][lane] = cell(lane).corners[v][d] - cell(lane).corners[0][d];
+    for (unsigned int node = 0; node < patch.n_nodes(); ++node)
+      {
+        Pack sum{};
+        for (unsigned int v = 1; v < most_vertices; ++v)
+          sum += patch.nodes[node][v] * corners[v];
+        nodal[node] = sum;
+      }
+  }
+
   NodalCoordinates BatchGeometry::coordinates()
   {
     const Patch &patch = level.patch;
     for (unsigned int d = 0; !has_coordinates && d < level.dim(); ++d)
       {
-        PerVertex<Pack> corners{};
         for (unsigned int lane = 0; lane < n_lanes; ++lane)
-          {
-            const Corners &x = cell(lane).corners;
-            origin[d][lane] = x[0][d];
-            for (unsigned int v = 1; v < patch.shape.n_vertices; ++v)
-              corners[v][lane] = x[v][d] - x[0][d];
-          }
-        for (unsigned int node = 0; node < patch.n_nodes(); ++node)
-          {
-            Pack sum{};
-            for (unsigned int v = 1; v < most_vertices; ++v)
-              sum += patch.nodes[node][v] * corners[v];
-            offsets[d][node] = sum;
-          }
+          origin[d][lane] = cell(lane).corners[0][d];
+        straight_offsets(patch, d, offsets[d].data());
         for (unsigned int lane = 0; lane < n_lanes; ++lane)
           if (const Coordinates *moved = level.displacements(cell_index(lane)))
             for (unsigned int node = 0; node < patch.n_nodes(); ++node)
@@ -99,7 +124,7 @@ namespace mlcontrol::patches
     if (block.loose)
       block.loose->weights(dx.data());
     else
-      block.rule->weights(coordinates(), dx.data());
+      block.rule->weights(coordinates(), is_affine(), dx.data());
     block.mask(dx.data());
     return dx;
   }

@@ -55,6 +55,12 @@ namespace mlcontrol::patches
     /// origin.
     NodalCoordinates coordinates();
 
+    /// Whether all its macro cells are straight simplices or parallelepipeds.
+    bool is_affine();
+
+    /// One of those for any patch, without the curves.
+    void straight_offsets(const Patch &patch, unsigned int d, Pack *nodal) const;
+
     /// JxW, zero in the lanes that do not take part.
     PointValues weights(const Block &block);
 
@@ -77,6 +83,7 @@ namespace mlcontrol::patches
     void evaluate_loose(const LooseRule &rule, Evaluator &evaluator, const Pack *state) const;
 
     unsigned int batch = 0;
+    std::optional<bool> affine;
     bool has_coordinates = false;
     std::array<Array<Pack>, 3> offsets;
     std::array<Pack, 3> origin{};

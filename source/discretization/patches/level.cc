@@ -56,11 +56,6 @@ namespace mlcontrol::patches
   {
   }
 
-  unsigned int Level::n_scattered_nodes(const unsigned int batch) const
-  {
-    return n_filled_lanes(batch) == n_lanes ? patch.n_surface_nodes : patch.n_nodes();
-  }
-
   template <typename Number>
   void Level::gather(const unsigned int batch, const Number *vector, PackOf<Number> *nodal) const
   {

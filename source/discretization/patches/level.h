@@ -91,24 +91,82 @@ namespace mlcontrol::patches
     template <typename Number>
     void scatter_add(unsigned int batch, const PackOf<Number> *nodal, Number *vector) const;
 
-    /**
-     * Zeroes the entries that no earlier batch has touched. Called before each scatter_add(), it
-     * clears a whole vector without a pass over the memory of its own.
-     */
-    template <typename Number>
-    void clear_untouched(const unsigned int batch, Number *vector) const
+    /// Each owned node belongs to one batch: first its patches' inner nodes, in their order, and
+    /// then those that it is the first to meet.
+    struct OwnedNodes
     {
-      if (batch == 0)
-        std::fill(vector + layout().n_owned, vector + n_local(), Number(0));
-      std::fill(vector + numbering.batch_start[batch], vector + numbering.batch_start[batch + 1],
-                Number(0));
+      std::size_t first;
+      std::size_t first_scattered;
+      std::size_t end;
+    };
+    OwnedNodes owned_nodes(const unsigned int batch) const
+    {
+      const std::size_t first = numbering.batch_start[batch];
+      return {first, first + std::size_t(patch.n_nodes() - n_scattered_nodes(batch)) * n_lanes,
+              numbering.batch_start[batch + 1]};
     }
+
+    /**
+     * Sums the batches' contributions to some loads without a pass over the memory of its own.
+     * local(batch, k, nodal) gives those to load k. finish(first, n, sums) gets each run of nodes
+     * once no batch needs it any more, with sums[k][0] for the node `first`. The loads in `scratch`
+     * follow each other, and hold the sums that several batches share.
+     */
+    template <unsigned int n_loads, typename Number, typename Local, typename Finish>
+    void sum_batches(Number *scratch, const Local &local, const Finish &finish) const;
 
     /// All cells with global node indices as their vertices, on every rank.
     std::vector<MacroCell> gather_cells() const;
 
   private:
     /// The nodes of a patch that are not consecutive in a vector.
-    unsigned int n_scattered_nodes(unsigned int batch) const;
+    unsigned int n_scattered_nodes(const unsigned int batch) const
+    {
+      return n_filled_lanes(batch) == n_lanes ? patch.n_surface_nodes : patch.n_nodes();
+    }
   };
+
+  template <unsigned int n_loads, typename Number, typename Local, typename Finish>
+  void Level::sum_batches(Number *scratch, const Local &local, const Finish &finish) const
+  {
+    const std::size_t n_nodes = patch.n_nodes();
+    const std::size_t n_owned = layout().n_owned;
+
+    std::array<Number *, n_loads> shared{};
+    for (unsigned int k = 0; k < n_loads; ++k)
+      {
+        shared[k] = scratch + std::size_t(k) * n_local();
+        std::fill(shared[k] + n_owned, shared[k] + n_local(), Number(0));
+      }
+
+    Array<PackOf<Number>> nodal(n_loads * n_nodes);
+    std::array<const Number *, n_loads> sums{};
+    for (unsigned int batch = 0; batch < n_batches(); ++batch)
+      {
+        const unsigned int *indices = &numbering.indices[batch * n_nodes * n_lanes];
+        const std::size_t n_scattered = std::size_t(n_scattered_nodes(batch)) * n_lanes;
+        const OwnedNodes own = owned_nodes(batch);
+        for (unsigned int k = 0; k < n_loads; ++k)
+          {
+            local(batch, k, &nodal[k * n_nodes]);
+            const auto *values = reinterpret_cast<const Number *>(&nodal[k * n_nodes]);
+            std::fill(shared[k] + own.first_scattered, shared[k] + own.end, Number(0));
+            for (std::size_t i = 0; i < n_scattered; ++i)
+              shared[k][indices[i]] += values[i];
+            sums[k] = values + n_scattered;
+          }
+        finish(own.first, own.first_scattered - own.first, sums);
+      }
+
+    for (Number *load : shared)
+      finish_load(load);
+    const auto finish_shared = [&](const std::size_t first, const std::size_t last) {
+      for (unsigned int k = 0; k < n_loads; ++k)
+        sums[k] = shared[k] + first;
+      finish(first, last - first, sums);
+    };
+    for (unsigned int batch = 0; batch < n_batches(); ++batch)
+      finish_shared(owned_nodes(batch).first_scattered, owned_nodes(batch).end);
+    finish_shared(n_owned, n_local());
+  }
 } // namespace mlcontrol::patches

@@ -1,259 +1,161 @@
 #include "discretization/patches/multigrid.h"
 
-#include <deal.II/lac/vector.h>
-#include <deal.II/multigrid/multigrid.h>
+#include <algorithm>
+#include <cmath>
 
 namespace mlcontrol::patches
 {
   namespace
   {
-    /// The reciprocal roots of the Chebyshev polynomial of degree 2 on [1/4, 1], the rough modes.
-    constexpr std::array<double, 2> damping = {1 / (0.625 + 0.375 * M_SQRT1_2),
-                                               1 / (0.625 - 0.375 * M_SQRT1_2)};
-
-    /// The operator on one level. Its vectors hold the components one after the other.
-    template <typename Number, unsigned int n_components>
-    class LevelOperator
+    /// The reciprocal roots of the Chebyshev polynomial of degree 2 on the rough modes, whose
+    /// eigenvalues reach up to 1.
+    std::array<double, 2> dampings_for(const CellShape &shape)
     {
-    public:
-      /// Single precision works in the stage's own unit.
-      static double unit_of(const Stage &stage)
-      {
-        return std::is_same_v<Number, float> ? stage.unit : 1;
-      }
-
-      LevelOperator(const Stage &stage, const std::vector<Vector> &lumped)
-        : n(stage.level.n_local())
-        , stage(stage)
-        , diagonal(n)
-        , product(size())
-      {
-        const double factor = 1 / unit_of(stage);
-        for (std::size_t k = 0; k < lumped.size(); ++k)
-          {
-            masses[k].resize(n);
-            for (std::size_t i = 0; i < n; ++i)
-              masses[k][i] = static_cast<Number>(factor * std::max(lumped[k][i], 0.));
-          }
-        // Where a node is constrained all terms vanish, and any diagonal will do.
-        for (std::size_t i = 0; i < n; ++i)
-          diagonal[i] = stage.diagonal[i] > 0 ?
-                          static_cast<Number>(factor * stage.diagonal[i]) + masses[0][i] :
-                          1;
-      }
-
-      const std::size_t n;
-      std::size_t size() const { return n_components * n; }
-
-      void vmult(Number *y, const Number *x) const
-      {
-        apply_stiffness(y, x);
-#pragma omp simd
-        for (std::size_t i = 0; i < n; ++i)
-          for (unsigned int k = 0; k < n_components; ++k)
-            y[k * n + i] += mass_terms(k, i, x);
-      }
-
-      void smooth(Number *x, const Number *b, const bool from_zero) const
-      {
-        for (unsigned int sweep = 0; sweep < damping.size(); ++sweep)
-          if (from_zero && sweep == 0)
-            relax<true>(x, b, static_cast<Number>(damping[sweep]));
-          else
-            {
-              apply_stiffness(product.data(), x);
-              relax<false>(x, b, static_cast<Number>(damping[sweep]));
-            }
-      }
-
-    private:
-      void apply_stiffness(Number *y, const Number *x) const
-      {
-        for (unsigned int k = 0; k < n_components; ++k)
-          if constexpr (std::is_same_v<Number, float>)
-            stage.scaled_stiffness.vmult(y + k * n, x + k * n);
-          else
-            stage.stiffness.vmult(y + k * n, x + k * n);
-      }
-
-      Number mass_terms(const unsigned int k, const std::size_t i, const Number *x) const
-      {
-        if constexpr (n_components == 1)
-          return masses[0][i] * x[i];
-        else
-          return masses[0][i] * x[k * n + i] +
-                 (k == 0 ? masses[1][i] * x[n + i] : -masses[2][i] * x[i]);
-      }
-
-      /// x += ω D⁻¹ (b - product - masses x), in one sweep over the memory.
-      template <bool from_zero>
-      void relax(Number *x, const Number *b, const Number omega) const
-      {
-        const auto residual = [&](const unsigned int k, const std::size_t i) {
-          return from_zero ? b[k * n + i] : b[k * n + i] - product[k * n + i] - mass_terms(k, i, x);
-        };
-        const auto update = [&](const std::size_t i, const Number step) {
-          x[i] = (from_zero ? 0 : x[i]) + omega * step;
-        };
-#pragma omp simd
-        for (std::size_t i = 0; i < n; ++i)
-          {
-            const Number d = diagonal[i];
-            const Number first = residual(0, i) / d;
-            if constexpr (n_components == 1)
-              update(i, first);
-            else
-              {
-                const Number second = residual(1, i) / d;
-                const Number c = masses[1][i] / d;
-                const Number w = masses[2][i] / d;
-                update(i, (first - c * second) / (1 + c * w));
-                update(n + i, (second + w * first) / (1 + c * w));
-              }
-          }
-      }
-
-      const Stage &stage;
-      /// S, C and W.
-      std::array<Array<Number>, 3> masses;
-      Array<Number> diagonal;
-      mutable Array<Number> product;
-    };
+      const double least = shape.shape == Shape::tetrahedron ? 1. / 9 : 1. / 4;
+      return {2 / (1 + least + (1 - least) * M_SQRT1_2), 2 / (1 + least - (1 - least) * M_SQRT1_2)};
+    }
   } // namespace
 
-  /// All that deal.II's cycle asks for. Our vectors carry their ghosts, so it sees serial ones.
+  /// The operator on one level, with its vectors. Those hold the components one after the other.
   template <typename Number, unsigned int n_components>
-  class MultigridCycle<Number, n_components>::Levels
-    : public dealii::MGMatrixBase<dealii::Vector<Number>>,
-      public dealii::MGSmootherBase<dealii::Vector<Number>>,
-      public dealii::MGTransferBase<dealii::Vector<Number>>,
-      public dealii::MGCoarseGridBase<dealii::Vector<Number>>
+  class MultigridCycle<Number, n_components>::LevelOperator
   {
-    using V = dealii::Vector<Number>;
-
   public:
-    Levels(const Hierarchy &hierarchy, CoarseSolver coarse_solver, std::vector<Vector> lumped)
-      : hierarchy(hierarchy)
-      , coarse(std::move(coarse_solver))
-      , top(hierarchy.size() - 1)
-      , unit(LevelOperator<Number, n_components>::unit_of(hierarchy[0]))
-      , cycle(*this, *this, *this, *this, *this, coarse.index, top)
+    LevelOperator(const Stage &stage, const std::vector<Vector> &lumped, const double unit)
+      : n(stage.level.n_local())
+      , dampings(dampings_for(stage.level.patch.shape))
+      , load(n_components * n)
+      , solution(load.size())
+      , residual(load.size())
+      , stage(stage)
+      , diagonal_unit(static_cast<Number>(stage.unit / unit))
     {
-      cycle.defect.resize(coarse.index, top);
-      for (unsigned int level = top; level + 1 > coarse.index; --level)
+      for (std::size_t k = 0; k < lumped.size(); ++k)
         {
-          // deal.II's vectors must not be empty, as they would be on a rank without cells.
-          cycle.defect[level].reinit(operators.emplace_back(hierarchy[level], lumped).size() + 1);
-          for (std::size_t k = 0; level > coarse.index && k < lumped.size(); ++k)
+          masses[k].resize(n);
+          std::transform(
+            lumped[k].begin(), lumped[k].end(), masses[k].begin(),
+            [unit](const double mass) { return static_cast<Number>(std::max(mass, 0.) / unit); });
+        }
+    }
+
+    void smooth_from_zero()
+    {
+      relax<true>(0, n, {}, dampings[0]);
+      smooth(dampings[1]);
+    }
+
+    void smooth(const double damping)
+    {
+      with_product([&](const std::size_t first, const std::size_t size, const Product &product) {
+        relax<false>(first, size, product, damping);
+      });
+    }
+
+    void find_residual()
+    {
+      with_product([&](const std::size_t first, const std::size_t size, const Product &product) {
+        for (unsigned int k = 0; k < n_components; ++k)
+#pragma GCC ivdep
+          for (std::size_t i = 0; i < size; ++i)
+            residual[k * n + first + i] = defect(k, first + i, product[k][i]);
+      });
+    }
+
+    const std::size_t n;
+    const std::array<double, 2> dampings;
+    Array<Number> load;
+    Array<Number> solution;
+    Array<Number> residual;
+
+  private:
+    /// A x for each component, at a run of nodes.
+    using Product = std::array<const Number *, n_components>;
+
+    /// The solution may change at those nodes, while they are still in the cache.
+    template <typename Finish>
+    void with_product(const Finish &finish)
+    {
+      Array<PackOf<Number>> x(stage.level.patch.n_nodes());
+      const auto multiply = [&](const unsigned int batch, const unsigned int k, PackOf<Number> *y) {
+        stage.level.gather(batch, solution.data() + k * n, x.data());
+        if constexpr (std::is_same_v<Number, float>)
+          stage.scaled_stiffness.multiply(batch, x.data(), y);
+        else
+          stage.stiffness.multiply(batch, x.data(), y);
+      };
+      stage.level.template sum_batches<n_components>(residual.data(), multiply, finish);
+    }
+
+    Number defect(const unsigned int k, const std::size_t i, const Number product) const
+    {
+      const Number own = load[k * n + i] - product - masses[0][i] * solution[k * n + i];
+      if constexpr (n_components == 1)
+        return own;
+      else
+        return own + (k == 0 ? -masses[1][i] * solution[n + i] : masses[2][i] * solution[i]);
+    }
+
+    /// x += ω D⁻¹ (b - A x - masses x)
+    template <bool from_zero>
+    void relax(const std::size_t first,
+               const std::size_t size,
+               const Product &product,
+               const double damping)
+    {
+      const auto omega = static_cast<Number>(damping);
+      const auto update = [&](const std::size_t i, const Number step) {
+        solution[i] = (from_zero ? 0 : solution[i]) + omega * step;
+      };
+#pragma GCC ivdep
+      for (std::size_t i = first; i < first + size; ++i)
+        {
+          // Where a node is constrained all terms vanish, and any diagonal will do.
+          const Number stiffness = diagonal_unit * stage.diagonal[i];
+          const Number inverse = 1 / (stiffness + masses[0][i] + (stiffness > 0 ? 0 : 1));
+          const auto scaled_defect = [&](const unsigned int k) {
+            return inverse * (from_zero ? load[k * n + i] : defect(k, i, product[k][i - first]));
+          };
+          if constexpr (n_components == 1)
+            update(i, scaled_defect(0));
+          else
             {
-              Vector coarser = hierarchy[level - 1].level.zero_vector();
-              hierarchy[level].from_below->restrict_and_add(coarser.data(), lumped[k].data());
-              lumped[k] = std::move(coarser);
+              const Number of_state = scaled_defect(0);
+              const Number of_adjoint = scaled_defect(1);
+              const Number c = inverse * masses[1][i];
+              const Number w = inverse * masses[2][i];
+              const Number factor = 1 / (1 + c * w);
+              update(i, factor * (of_state - c * of_adjoint));
+              update(n + i, factor * (of_adjoint + w * of_state));
             }
         }
     }
 
-    void run(const std::array<Vector *, n_components> &functions,
-             const std::array<const Vector *, n_components> &loads)
-    {
-      const std::size_t n = at(top).n;
-      for (unsigned int level = coarse.index; level < top; ++level)
-        cycle.defect[level] = 0;
-      for (unsigned int k = 0; k < n_components; ++k)
-        std::copy_n(loads[k]->data(), n, cycle.defect[top].begin() + k * n);
-      cycle.cycle();
-      for (unsigned int k = 0; k < n_components; ++k)
-        {
-          const Number *solution = cycle.solution[top].begin() + k * n;
-          functions[k]->resize(n);
-          std::transform(solution, solution + n, functions[k]->begin(),
-                         [factor = 1 / unit](const Number x) { return factor * x; });
-        }
-    }
+    const Stage &stage;
+    const Number diagonal_unit;
 
-    void vmult(const unsigned int level, V &y, const V &x) const override
-    {
-      at(level).vmult(y.begin(), x.begin());
-    }
-    void smooth(const unsigned int level, V &x, const V &b) const override
-    {
-      at(level).smooth(x.begin(), b.begin(), false);
-    }
-    void apply(const unsigned int level, V &x, const V &b) const override
-    {
-      at(level).smooth(x.begin(), b.begin(), true);
-    }
-
-    void prolongate(const unsigned int level, V &fine, const V &coarser) const override
-    {
-      fine = 0;
-      prolongate_and_add(level, fine, coarser);
-    }
-
-    void prolongate_and_add(const unsigned int level, V &fine, const V &coarser) const override
-    {
-      for (unsigned int k = 0; k < n_components; ++k)
-        hierarchy[level].from_below->prolongate_and_add(fine.begin() + k * at(level).n,
-                                                        coarser.begin() + k * at(level - 1).n);
-    }
-
-    void restrict_and_add(const unsigned int level, V &coarser, const V &fine) const override
-    {
-      for (unsigned int k = 0; k < n_components; ++k)
-        hierarchy[level].from_below->restrict_and_add(coarser.begin() + k * at(level - 1).n,
-                                                      fine.begin() + k * at(level).n);
-    }
-
-    void operator()(const unsigned int level, V &x, const V &b) const override
-    {
-      const std::size_t n = at(level).n;
-      std::vector<Vector> components;
-      for (unsigned int k = 0; k < n_components; ++k)
-        components.emplace_back(b.begin() + k * n, b.begin() + (k + 1) * n);
-      coarse.solve(components);
-      for (unsigned int k = 0; k < n_components; ++k)
-        std::transform(components[k].begin(), components[k].end(), x.begin() + k * n,
-                       [this](const double value) { return unit * value; });
-    }
-
-    unsigned int get_minlevel() const override { return coarse.index; }
-    unsigned int get_maxlevel() const override { return top; }
-    void clear() override {}
-
-  private:
-    /// Only cycles with local smoothing use these.
-    void vmult_add(unsigned int /*level*/, V & /*y*/, const V & /*x*/) const override
-    {
-      AssertThrow(false, dealii::ExcInternalError());
-    }
-    void Tvmult(const unsigned int level, V &y, const V &x) const override
-    {
-      vmult_add(level, y, x);
-    }
-    void Tvmult_add(const unsigned int level, V &y, const V &x) const override
-    {
-      vmult_add(level, y, x);
-    }
-
-    const LevelOperator<Number, n_components> &at(const unsigned int level) const
-    {
-      return operators[top - level];
-    }
-
-    const Hierarchy &hierarchy;
-    const CoarseSolver coarse;
-    const unsigned int top;
-    const double unit;
-    std::deque<LevelOperator<Number, n_components>> operators;
-    dealii::Multigrid<V> cycle;
+    /// S, C and W.
+    std::array<Array<Number>, 3> masses;
   };
 
   template <typename Number, unsigned int n_components>
   MultigridCycle<Number, n_components>::MultigridCycle(const Hierarchy &hierarchy,
-                                                       CoarseSolver coarse,
+                                                       CoarseSolver coarse_solver,
                                                        std::vector<Vector> lumped)
-    : levels(std::make_unique<Levels>(hierarchy, std::move(coarse), std::move(lumped)))
+    : hierarchy(hierarchy)
+    , coarse(std::move(coarse_solver))
+    , unit(std::is_same_v<Number, float> ? hierarchy[0].unit : 1)
   {
+    for (unsigned int index = hierarchy.size(); index-- > coarse.index;)
+      {
+        operators.push_back(std::make_unique<LevelOperator>(hierarchy[index], lumped, unit));
+        for (std::size_t k = 0; index > coarse.index && k < lumped.size(); ++k)
+          {
+            Vector coarser = hierarchy[index - 1].level.zero_vector();
+            hierarchy[index].from_below->restrict_load(coarser.data(), lumped[k].data());
+            lumped[k] = std::move(coarser);
+          }
+      }
   }
 
   template <typename Number, unsigned int n_components>
@@ -264,10 +166,56 @@ namespace mlcontrol::patches
     const std::array<Vector *, n_components> &functions,
     const std::array<const Vector *, n_components> &loads) const
   {
-    levels->run(functions, loads);
+    LevelOperator &top = *operators[0];
+    for (unsigned int k = 0; k < n_components; ++k)
+      std::copy_n(loads[k]->data(), top.n, top.load.data() + k * top.n);
+    cycle(hierarchy.size() - 1);
+    for (unsigned int k = 0; k < n_components; ++k)
+      {
+        const Number *solution = top.solution.data() + k * top.n;
+        functions[k]->resize(top.n);
+        std::transform(solution, solution + top.n, functions[k]->begin(),
+                       [factor = 1 / unit](const Number x) { return factor * x; });
+      }
+  }
+
+  template <typename Number, unsigned int n_components>
+  void MultigridCycle<Number, n_components>::cycle(const unsigned int index) const
+  {
+    if (index == coarse.index)
+      return solve_coarsest();
+    LevelOperator &level = at(index);
+    LevelOperator &below = at(index - 1);
+    const Transfer &transfer = *hierarchy[index].from_below;
+
+    level.smooth_from_zero();
+    level.find_residual();
+
+    for (unsigned int k = 0; k < n_components; ++k)
+      transfer.restrict_load(below.load.data() + k * below.n, level.residual.data() + k * level.n);
+    cycle(index - 1);
+    for (unsigned int k = 0; k < n_components; ++k)
+      transfer.prolongate_and_add(level.solution.data() + k * level.n,
+                                  below.solution.data() + k * below.n);
+    for (const double damping : level.dampings)
+      level.smooth(damping);
+  }
+
+  template <typename Number, unsigned int n_components>
+  void MultigridCycle<Number, n_components>::solve_coarsest() const
+  {
+    LevelOperator &level = at(coarse.index);
+    std::vector<Vector> components;
+    for (unsigned int k = 0; k < n_components; ++k)
+      components.emplace_back(level.load.data() + k * level.n,
+                              level.load.data() + (k + 1) * level.n);
+    coarse.solve(components);
+    for (unsigned int k = 0; k < n_components; ++k)
+      std::transform(components[k].begin(), components[k].end(),
+                     level.solution.data() + k * level.n,
+                     [this](const double value) { return unit * value; });
   }
 
   template class MultigridCycle<float, 1>;
   template class MultigridCycle<double, 2>;
-
 } // namespace mlcontrol::patches

@@ -6,7 +6,7 @@
 namespace mlcontrol::patches
 {
   /**
-   * One V-cycle of deal.II's Multigrid, for one of
+   * One V-cycle, for one of
    *
    *     A + S   (one component),        [ A + S    C   ]   (two components),
    *                                     [  -W    A + S ]
@@ -30,7 +30,21 @@ namespace mlcontrol::patches
                const std::array<const Vector *, n_components> &loads) const;
 
   private:
-    class Levels;
-    std::unique_ptr<Levels> levels;
+    class LevelOperator;
+
+    /// From the load to the solution of the level with this index.
+    void cycle(unsigned int index) const;
+    void solve_coarsest() const;
+    LevelOperator &at(const unsigned int index) const
+    {
+      return *operators[hierarchy.size() - 1 - index];
+    }
+
+    const Hierarchy &hierarchy;
+    const CoarseSolver coarse;
+
+    /// Single precision works in the stages' own unit.
+    const double unit;
+    std::vector<std::unique_ptr<LevelOperator>> operators;
   };
 } // namespace mlcontrol::patches

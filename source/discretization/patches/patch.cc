@@ -1,6 +1,7 @@
 #include "discretization/patches/patch.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <memory>
 #include <set>
@@ -53,8 +54,11 @@ namespace mlcontrol::patches
   {
     subdivide();
     find_edges();
-    if (depth > 0)
-      tabulate_coarsening();
+    find_stencil();
+    if (depth == 0)
+      return;
+    tabulate_coarsening();
+    find_midpoints();
   }
 
   void Patch::subdivide()
@@ -104,6 +108,58 @@ namespace mlcontrol::patches
       }
   }
 
+  void Patch::find_stencil()
+  {
+    using Kind = std::pair<Coordinates, unsigned int>;
+    const Corners reference = shape.vertices();
+    const auto kind_of = [&](const unsigned int i, const unsigned int j) {
+      const Coordinates step = std::ldexp(1., static_cast<int>(depth)) *
+                               (shape.map(reference, nodes[j]) - shape.map(reference, nodes[i]));
+      unsigned int faces = 0;
+      for (unsigned int face = 0; face < shape.faces.size(); ++face)
+        faces |= ((support(i) | support(j)) & ~shape.faces[face]) == 0 ? 1U << face : 0;
+      return Kind(std::max(step, -1. * step), faces);
+    };
+    std::vector<Kind> kinds;
+    for (unsigned int i = 0; i < n_nodes(); ++i)
+      kinds.push_back(kind_of(i, i));
+    for (unsigned int i = 0; i < n_nodes(); ++i)
+      for (unsigned int e = row_start[i]; e < row_start[i + 1]; ++e)
+        kinds.push_back(kind_of(i, columns[e]));
+
+    const std::set<Kind> distinct(kinds.begin(), kinds.end());
+    stencil_size = distinct.size();
+    for (const Kind &kind : kinds)
+      stencil_positions.push_back(std::distance(distinct.begin(), distinct.find(kind)));
+  }
+
+  bool Patch::to_stencil(const Pack *matrix, Pack *stencil) const
+  {
+    // The row sums may be far smaller than the edges' entries, and have a rounding of their own.
+    constexpr double rounding = 1e-12;
+    for (unsigned int e = 0; e < n_entries(); ++e)
+      stencil[stencil_positions[e]] = matrix[e];
+    for (const auto &[first, last] : {std::pair(0U, n_nodes()), {n_nodes(), n_entries()}})
+      {
+        Pack size{};
+        Pack spread{};
+        for (unsigned int e = first; e < last; ++e)
+          {
+            size = maximum(size, absolute(matrix[e]));
+            spread += absolute(matrix[e] - stencil[stencil_positions[e]]);
+          }
+        if (sum_lanes(spread <= rounding * (last - first) * size ? Pack{} : Pack{} + 1.) > 0)
+          return false;
+      }
+    return true;
+  }
+
+  void Patch::from_stencil(const Pack *stencil, Pack *matrix) const
+  {
+    for (unsigned int e = 0; e < n_entries(); ++e)
+      matrix[e] = stencil[stencil_positions[e]];
+  }
+
   void Patch::tabulate_coarsening()
   {
     const Patch &coarser = of(shape.shape, depth - 1);
@@ -137,6 +193,31 @@ namespace mlcontrol::patches
       }
   }
 
+  void Patch::find_midpoints()
+  {
+    const Patch &coarser = of(shape.shape, depth - 1);
+    const Interpolation rows = coarser.interpolation({}, *this, {});
+    const Corners reference = shape.vertices();
+    std::map<Coordinates, Node> node_at;
+    for (unsigned int i = 0; i < n_nodes(); ++i)
+      node_at[shape.map(reference, nodes[i])] = i;
+    for (const PerVertex<double> &node : coarser.nodes)
+      coarser_nodes.push_back(node_at.at(shape.map(reference, node)));
+
+    for (const std::size_t n_parents : {2, 4, 8})
+      for (const auto &[x, i] : node_at)
+        if (rows[i].size() == n_parents)
+          {
+            // The centre of a face or a cell lies between two of one dimension less.
+            Coordinates step = shape.map(reference, coarser.nodes[rows[i][0].node]) - x;
+            if (n_parents > 2)
+              std::fill(
+                std::find_if(step.begin(), step.end(), [](const double s) { return s != 0; }) + 1,
+                step.end(), 0.);
+            midpoints.push_back({i, node_at.at(x + step), node_at.at(x - step)});
+          }
+  }
+
   VertexSet Patch::support(const unsigned int node) const
   {
     VertexSet set = 0;
@@ -153,31 +234,52 @@ namespace mlcontrol::patches
                         columns.begin());
   }
 
-  template <typename Number>
-  void
-  Patch::multiply(const PackOf<Number> *matrix, const PackOf<Number> *x, PackOf<Number> *y) const
+  template <typename Entry, typename Values>
+  void Patch::multiply_entries(const Entry &entry, const Values *x, Values *__restrict y) const
   {
     const unsigned int n = n_nodes();
+    const unsigned int *start = row_start.data();
+    const Node *column = columns.data();
     for (unsigned int i = 0; i < n; ++i)
-      y[i] = matrix[i] * x[i];
-    const PackOf<Number> *edges = matrix + n;
+      y[i] = entry(i) * x[i];
     for (unsigned int i = 0; i < n; ++i)
       {
-        const PackOf<Number> center = x[i];
-        PackOf<Number> sum{};
-        for (unsigned int e = row_start[i]; e < row_start[i + 1]; ++e)
+        const Values center = x[i];
+        Values sum{};
+        for (std::size_t e = start[i], end = start[i + 1]; e < end; ++e)
           {
-            const PackOf<Number> flow = edges[e] * (x[columns[e]] - center);
+            const Values flow = entry(n + e) * (x[column[e]] - center);
             sum += flow;
-            y[columns[e]] -= flow;
+            y[column[e]] -= flow;
           }
         y[i] += sum;
       }
   }
 
+  template <typename Number>
+  void
+  Patch::multiply(const PackOf<Number> *matrix, const PackOf<Number> *x, PackOf<Number> *y) const
+  {
+    multiply_entries([matrix](const std::size_t e) { return matrix[e]; }, x, y);
+  }
+
+  template <typename Number>
+  void Patch::multiply_stencil(const PackOf<Number> *stencil,
+                               const PackOf<Number> *x,
+                               PackOf<Number> *y) const
+  {
+    multiply_entries([stencil, position = stencil_positions.data()](
+                       const std::size_t e) { return stencil[position[e]]; },
+                     x, y);
+  }
+
   template void
   Patch::multiply<float>(const PackOf<float> *, const PackOf<float> *, PackOf<float> *) const;
   template void Patch::multiply<double>(const Pack *, const Pack *, Pack *) const;
+  template void Patch::multiply_stencil<float>(const PackOf<float> *,
+                                               const PackOf<float> *,
+                                               PackOf<float> *) const;
+  template void Patch::multiply_stencil<double>(const Pack *, const Pack *, Pack *) const;
 
   void Patch::absolute_row_sums(const Pack *matrix, Pack *sums) const
   {
@@ -193,12 +295,23 @@ namespace mlcontrol::patches
 
   void Patch::coarsen(const Pack *matrix, Pack *coarse_matrix) const
   {
+    // A stencil stays one, so that one entry of each kind tells all.
+    const Patch &coarser = of(shape.shape, depth - 1);
+    Array<Pack> stencil(stencil_size);
+    const bool is_stencil = depth > 1 && to_stencil(matrix, stencil.data());
+    std::vector<const Pack *> known(coarser.stencil_size);
     for (std::size_t entry = 0; entry < coarsening.size(); ++entry)
       {
+        const Pack *&alike = known[coarser.stencil_positions[entry]];
+        if (is_stencil && alike != nullptr)
+          {
+            coarse_matrix[entry] = *alike;
+            continue;
+          }
         Pack sum{};
         for (const auto &[source, weight] : coarsening[entry])
           sum += weight * matrix[source];
-        coarse_matrix[entry] = sum;
+        alike = &(coarse_matrix[entry] = sum);
       }
   }
 

@@ -18,6 +18,9 @@ namespace mlcontrol::patches
    *     (A x)_i = s_i x_i + Σ_j a_ij (x_j - x_i),
    *
    * which keeps constants in the kernel of a stiffness matrix exactly, in single precision too.
+   *
+   * On an affine macro cell with constant coefficients, all edges of one direction in the same
+   * faces have the same entry, and so have all nodes. A *stencil* stores each such entry once.
    */
   class Patch
   {
@@ -27,7 +30,10 @@ namespace mlcontrol::patches
     static const Patch &of(Shape shape, unsigned int depth);
 
     /// The greatest depth at which a batch of patches still fits the cache.
-    static unsigned int most_depth(const unsigned int dim) { return dim == 2 ? 4 : 3; }
+    static unsigned int most_depth(const CellShape &shape)
+    {
+      return (shape.dim == 2 ? 4 : 3) + (shape.is_simplex ? 1 : 0);
+    }
 
     const CellShape &shape;
     const unsigned int depth;
@@ -46,9 +52,21 @@ namespace mlcontrol::patches
     unsigned int n_entries() const { return nodes.size() + columns.size(); }
     unsigned int edge_entry(unsigned int i, unsigned int j) const;
 
+    /// Where a stencil has each entry. From depth 2 on, all patches have the same stencils.
+    std::vector<Node> stencil_positions;
+    unsigned int stencil_size = 0;
+
+    /// False if the matrix is none, up to rounding.
+    bool to_stencil(const Pack *matrix, Pack *stencil) const;
+    void from_stencil(const Pack *stencil, Pack *matrix) const;
+
     /// y = A x
     template <typename Number>
     void multiply(const PackOf<Number> *matrix, const PackOf<Number> *x, PackOf<Number> *y) const;
+    template <typename Number>
+    void multiply_stencil(const PackOf<Number> *stencil,
+                          const PackOf<Number> *x,
+                          PackOf<Number> *y) const;
 
     /// The sum of the entries' magnitudes in each row.
     void absolute_row_sums(const Pack *matrix, Pack *sums) const;
@@ -76,6 +94,12 @@ namespace mlcontrol::patches
         }
     }
 
+    /// This patch's node at each of those of the patch of one depth less.
+    std::vector<Node> coarser_nodes;
+
+    /// Each other node with two that it lies midway between, after those.
+    std::vector<std::array<Node, 3>> midpoints;
+
     /// A cell of this patch, and its shape functions at each vertex of one of its descendants.
     struct Ancestor
     {
@@ -98,7 +122,11 @@ namespace mlcontrol::patches
     Patch(Shape shape, unsigned int depth);
     void subdivide();
     void find_edges();
+    void find_stencil();
+    template <typename Entry, typename Values>
+    void multiply_entries(const Entry &entry, const Values *x, Values *y) const;
     void tabulate_coarsening();
+    void find_midpoints();
 
     /// The upper triangle, by rows.
     std::vector<unsigned int> row_start;

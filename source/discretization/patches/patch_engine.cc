@@ -34,7 +34,8 @@ namespace mlcontrol::patches
     constexpr double least_cells_per_rank = 32;
     const bool has_enough_cells =
       ranks.sum(static_cast<double>(last.mesh.cells.size())) >= least_cells_per_rank * ranks.size();
-    if (has_enough_cells && last.patch.depth < Patch::most_depth(last.dim()))
+    if (last.patch.depth == 0 ||
+        (has_enough_cells && last.patch.depth < Patch::most_depth(last.patch.shape)))
       add_level(last.shared_mesh, last.patch.depth + 1);
     else
       add_level(std::make_shared<MacroMesh>(refined(last.mesh, ranks)), last.patch.depth);
@@ -135,7 +136,7 @@ namespace mlcontrol::patches
   Vector PatchEngine::restrict_from(const unsigned int index, const Vector &load) const
   {
     Vector coarser = space(index - 1).zero_vector();
-    hierarchy[index].from_below->restrict_and_add(coarser.data(), load.data());
+    hierarchy[index].from_below->restrict_load(coarser.data(), load.data());
     return coarser;
   }
 

@@ -23,7 +23,7 @@ namespace mlcontrol::patches
         , with_stiffness(with_stiffness)
         , level(stage.level)
         , entries(new_source ? nullptr : &stage.stiffness)
-        , source(new_source ? std::move(new_source) : source_of(stage.stiffness))
+        , source(new_source ? std::move(new_source) : stage.stiffness.source())
       {
       }
 
@@ -31,7 +31,7 @@ namespace mlcontrol::patches
       {
         if (entries == nullptr)
           entries = &own_entries.emplace(level, source);
-        source = source_of(*entries);
+        source = entries->source();
       }
 
       void vmult(Vector &load, const Vector &function) const override
@@ -131,8 +131,7 @@ namespace mlcontrol::patches
         points.move_to(batch);
         for (std::size_t l = 0; l < loads.size(); ++l)
           if (starts[l].function)
-            level.patch.multiply<double>(stage.stiffness.entries(batch),
-                                         points.nodal(*starts[l].function), nodal[l].data());
+            stage.stiffness.multiply(batch, points.nodal(*starts[l].function), nodal[l].data());
           else
             std::fill(nodal[l].begin(), nodal[l].end(), Pack{});
 
@@ -188,11 +187,11 @@ namespace mlcontrol::patches
     if (couplings.empty())
       return std::make_unique<MatrixOnPatches>(engine, stage, nullptr, true);
 
-    auto source = [this, with_stiffness, kernel = pass.kernel,
+    auto source = [this, with_stiffness, stiffness = stage.stiffness.source(), kernel = pass.kernel,
                    points = BatchPoints(stage.level, pass.functions, 1),
                    local =
                      Array<Pack>(stage.level.patch.n_entries())](const unsigned int batch) mutable {
-      const Pack *result = with_stiffness ? stage.stiffness.entries(batch) : nullptr;
+      const Pack *result = with_stiffness ? stiffness(batch) : nullptr;
       points.move_to(batch);
       for (std::size_t b = standard.start[batch]; b < standard.start[batch + 1]; ++b)
         {

@@ -13,6 +13,8 @@ namespace mlcontrol::patches
   public:
     explicit PatchIntegrator(const PatchEngine &engine);
 
+    bool finds_positions_quickly() const override { return true; }
+
     std::vector<Vector>
     integrate(const Pass &pass, const std::vector<Start> &starts, Accuracy accuracy) const override;
     void integrate(const Pass &pass, std::vector<SparseLoad> &loads) const override;

@@ -17,12 +17,15 @@ namespace mlcontrol::patches
     std::vector<std::vector<CellKey>> keys(wanted.size());
     std::vector<std::vector<GlobalIndex>> nodes(wanted.size());
     for (std::size_t rank = 0; rank < wanted.size(); ++rank)
-      for (const std::size_t cell : wanted[rank])
-        {
-          keys[rank].push_back(own_keys[cell]);
-          for (unsigned int node = 0; node < level.patch.n_nodes(); ++node)
-            nodes[rank].push_back(level.layout().to_global(level.index(cell, node)));
-        }
+      {
+        nodes[rank].reserve(wanted[rank].size() * level.patch.n_nodes());
+        for (const std::size_t cell : wanted[rank])
+          {
+            keys[rank].push_back(own_keys[cell]);
+            for (unsigned int node = 0; node < level.patch.n_nodes(); ++node)
+              nodes[rank].push_back(level.layout().to_global(level.index(cell, node)));
+          }
+      }
     return {concatenate(level.ranks.exchange(keys)), concatenate(level.ranks.exchange(nodes))};
   }
 

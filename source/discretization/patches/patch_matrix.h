@@ -12,7 +12,8 @@ namespace mlcontrol::patches
    */
   using MatrixSource = std::function<const Pack *(unsigned int batch)>;
 
-  /// A stored symmetric matrix. It needs no column indices, since all patches share theirs.
+  /// A stored symmetric matrix. It needs no column indices, since all patches share theirs, and of
+  /// most batches only a stencil.
   template <typename Number>
   class PatchMatrix
   {
@@ -20,25 +21,33 @@ namespace mlcontrol::patches
     /// Stores factor × source.
     PatchMatrix(const Level &level, const MatrixSource &source, double factor = 1);
 
-    const PackOf<Number> *entries(const unsigned int batch) const
+    /// In double precision only. The matrix must outlive the result.
+    MatrixSource source() const;
+
+    /// y = A x on one batch.
+    void multiply(const unsigned int batch, const PackOf<Number> *x, PackOf<Number> *y) const
     {
-      return &values[std::size_t(batch) * level->patch.n_entries()];
+      const PackOf<Number> *entries = &values[starts[batch]];
+      is_stencil(batch) ? level->patch.multiply_stencil<Number>(entries, x, y) :
+                          level->patch.multiply<Number>(entries, x, y);
     }
 
     /// load = A function
     void vmult(Number *load, const Number *function) const;
 
-    std::size_t n_bytes() const { return values.size() * sizeof(PackOf<Number>); }
-
   private:
+    bool is_stencil(const unsigned int batch) const
+    {
+      return starts[batch + 1] - starts[batch] < level->patch.n_entries();
+    }
+
     const Level *level;
     Array<PackOf<Number>> values;
+    std::vector<std::size_t> starts = {0};
   };
 
-  inline MatrixSource source_of(const PatchMatrix<double> &matrix)
-  {
-    return [&matrix](const unsigned int batch) { return matrix.entries(batch); };
-  }
+  template <>
+  MatrixSource PatchMatrix<double>::source() const;
 
   /// The load A 1: of a mass matrix, its lumped diagonal.
   Vector row_sums(const Level &level, const MatrixSource &matrix);

@@ -12,8 +12,8 @@ namespace mlcontrol::patches
     class GeometricMultigrid : public LinearOperator
     {
     public:
-      GeometricMultigrid(const Hierarchy &hierarchy, CoarseSolver coarse, const Vector &shift)
-        : cycle(hierarchy, std::move(coarse), {shift})
+      GeometricMultigrid(const Hierarchy &hierarchy, CoarseSolver coarse, std::vector<Vector> shift)
+        : cycle(hierarchy, std::move(coarse), std::move(shift))
       {
       }
 
@@ -31,7 +31,7 @@ namespace mlcontrol::patches
   {
     const CoarseSpace &coarse = coarse_space(index);
     BorderedMatrix matrix =
-      project(source_of(hierarchy[index].stiffness), space(index), space(index), coarse);
+      project(hierarchy[index].stiffness.source(), space(index), space(index), coarse);
     if (!problem.traits.has_laws)
       return matrix;
     const Vector diagonal = coarse.collect(restrict_load(k.strength(), index));
@@ -53,7 +53,8 @@ namespace mlcontrol::patches
   std::unique_ptr<LinearOperator>
   PatchEngine::multigrid(const Matrix &k, Orientation /*orientation*/, CoarseSolver coarse) const
   {
-    return std::make_unique<GeometricMultigrid>(hierarchy, std::move(coarse), k.strength());
+    return std::make_unique<GeometricMultigrid>(hierarchy, std::move(coarse),
+                                                list_of(k.strength()));
   }
 
   Discretization::CoupledCycle PatchEngine::multigrid(const Matrix &k,
@@ -62,7 +63,7 @@ namespace mlcontrol::patches
                                                       CoarseSolver coarse) const
   {
     const auto cycle = std::make_shared<MultigridCycle<double, 2>>(
-      hierarchy, std::move(coarse), std::vector{k.row_sums(), c.row_sums(), w.row_sums()});
+      hierarchy, std::move(coarse), list_of(k.row_sums(), c.row_sums(), w.row_sums()));
     return [cycle](const Iterate &load) {
       Iterate result;
       cycle->vmult({&result.state, &result.adjoint}, {&load.state, &load.adjoint});

@@ -243,7 +243,7 @@ namespace mlcontrol::patches
     });
   }
 
-  void Rule::weights(const NodalCoordinates &x, Pack *dx) const
+  void Rule::weights(const NodalCoordinates &x, const bool is_affine, Pack *dx) const
   {
     dispatch(shape, [&](auto element) {
       using E = decltype(element);
@@ -252,7 +252,7 @@ namespace mlcontrol::patches
       for (std::size_t e = 0; e < n_elements; ++e)
         for (std::size_t q = 0; q < quadrature->weights.size(); ++q)
           {
-            if (q == 0 || !E::is_affine)
+            if (is_affine ? e + q == 0 : q == 0 || !E::is_affine)
               stretch =
                 on_faces ?
                   E::area(E::template tangents<3>(x, &nodes[e * E::n], quadrature->gradients[q])) :

@@ -33,8 +33,8 @@ namespace mlcontrol::patches
     /// matrix_ij += Σ_q values_q φ_i(x_q) φ_j(x_q)
     void add_mass(const Pack *values, Pack *matrix) const;
 
-    /// The quadrature weights in space: JxW.
-    void weights(const NodalCoordinates &x, Pack *dx) const;
+    /// The quadrature weights in space: JxW. In affine macro cells all elements have the same size.
+    void weights(const NodalCoordinates &x, bool is_affine, Pack *dx) const;
 
     /// On cells: matrix_ij += ∫ κ ∇φ_i·∇φ_j
     void add_stiffness(const NodalCoordinates &x, const Pack *diffusion, Pack *matrix) const;

@@ -10,6 +10,30 @@ namespace mlcontrol::patches
 {
   namespace
   {
+    /// For affine macro cells with a constant diffusion, from a small patch with the same stencil.
+    void assemble_by_stencil(const Patch &patch,
+                             const BatchGeometry &geometry,
+                             const Pack diffusion,
+                             Pack *matrix)
+    {
+      const Patch &small = Patch::of(patch.shape.shape, 2);
+      std::array<Array<Pack>, 3> x;
+      for (unsigned int d = 0; d < patch.shape.dim; ++d)
+        {
+          x[d].resize(small.n_nodes());
+          geometry.straight_offsets(small, d, x[d].data());
+        }
+      PointValues kappa;
+      kappa.fill(diffusion * std::ldexp(1., -static_cast<int>((patch.depth - small.depth) *
+                                                              (patch.shape.dim - 2))));
+      Array<Pack> entries(small.n_entries());
+      for (const Rule &rule : Rule::covering(small, std::nullopt, Accuracy::standard))
+        rule.add_stiffness({x[0].data(), x[1].data(), x[2].data()}, kappa.data(), entries.data());
+      Array<Pack> stencil(small.stencil_size);
+      small.to_stencil(entries.data(), stencil.data());
+      patch.from_stencil(stencil.data(), matrix);
+    }
+
     PatchMatrix<double> assemble_stiffness(const Level &level, const Problem &problem, Jumps &jumps)
     {
       const Terms &diffusion = problem.diffusion;
@@ -18,6 +42,10 @@ namespace mlcontrol::patches
       BatchPoints points(level, {}, 0);
       ValueChecks checks(level);
       Array<Pack> local(level.patch.n_entries());
+      const Expression &formula = diffusion[0].expression;
+      const bool is_constant_in_cells =
+        level.patch.depth > 2 && problem.measure.is(1) && !formula.depends_on(Variable::x) &&
+        !formula.depends_on(Variable::y) && !formula.depends_on(Variable::z);
       PatchMatrix<double> matrix(level, [&](const unsigned int batch) {
         points.move_to(batch);
         std::fill(local.begin(), local.end(), Pack{});
@@ -31,6 +59,11 @@ namespace mlcontrol::patches
             checks.require_elliptic(points, diffusion, evaluator);
             measure.apply(points, kappa);
             block.mask(kappa.data());
+            if (is_constant_in_cells && points.geometry.is_affine())
+              {
+                assemble_by_stencil(level.patch, points.geometry, kappa[0], local.data());
+                break;
+              }
             block.with_rule([&](const auto &rule) {
               rule.add_stiffness(points.geometry.coordinates(), kappa.data(), local.data());
             });
@@ -41,12 +74,26 @@ namespace mlcontrol::patches
       return matrix;
     }
 
+    Array<float>
+    scaled_diagonal(const Level &level, const PatchMatrix<double> &matrix, const double unit)
+    {
+      const Vector sums = absolute_row_sums(level, matrix.source());
+      Array<float> diagonal(sums.size());
+      std::transform(sums.begin(), sums.end(), diagonal.begin(),
+                     [unit](const double sum) { return static_cast<float>(sum / unit); });
+      return diagonal;
+    }
+
     double largest_entry(const Level &level, const PatchMatrix<double> &matrix)
     {
+      const MatrixSource source = matrix.source();
       double largest = 0;
       for (unsigned int batch = 0; batch < level.n_batches(); ++batch)
-        for (unsigned int i = 0; i < level.patch.n_entries() * n_lanes; ++i)
-          largest = std::max(largest, std::abs(as_doubles(matrix.entries(batch))[i]));
+        {
+          const double *entries = as_doubles(source(batch));
+          for (unsigned int i = 0; i < level.patch.n_entries() * n_lanes; ++i)
+            largest = std::max(largest, std::abs(entries[i]));
+        }
       return level.ranks.max(largest);
     }
   } // namespace
@@ -60,9 +107,10 @@ namespace mlcontrol::patches
                const Stage *below)
     : level(std::move(mesh), curves, depth, problem, ranks)
     , stiffness(assemble_stiffness(level, problem, jumps))
-    , diagonal(absolute_row_sums(level, source_of(stiffness)))
+
     , unit(below != nullptr ? below->unit : largest_entry(level, stiffness))
-    , scaled_stiffness(level, source_of(stiffness), 1 / unit)
+    , scaled_stiffness(level, stiffness.source(), 1 / unit)
+    , diagonal(scaled_diagonal(level, stiffness, unit))
     , from_below(below != nullptr ? std::make_unique<Transfer>(below->level, level) : nullptr)
   {
   }
@@ -70,8 +118,8 @@ namespace mlcontrol::patches
   void Stage::reassemble(const Problem &problem, Jumps &jumps)
   {
     stiffness = assemble_stiffness(level, problem, jumps);
-    diagonal = absolute_row_sums(level, source_of(stiffness));
-    scaled_stiffness = {level, source_of(stiffness), 1 / unit};
+    diagonal = scaled_diagonal(level, stiffness, unit);
+    scaled_stiffness = {level, stiffness.source(), 1 / unit};
   }
 
 } // namespace mlcontrol::patches

@@ -25,11 +25,11 @@ namespace mlcontrol::patches
     const Level level;
     PatchMatrix<double> stiffness;
 
-    /// For smoothing: the absolute row sums, and the matrix in units that single precision can
-    /// hold.
-    Vector diagonal;
+    /// For smoothing, in a unit that single precision can hold: the matrix and its absolute row
+    /// sums.
     const double unit;
     PatchMatrix<float> scaled_stiffness;
+    Array<float> diagonal;
 
     /// Null for the first.
     std::unique_ptr<const Transfer> from_below;

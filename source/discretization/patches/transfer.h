@@ -5,8 +5,9 @@
 namespace mlcontrol::patches
 {
   /**
-   * The embedding P of a level in the next, whose cells are split at most once: each fine node is
-   * the mean of 1, 2, 4 or 8 coarse ones. The two may be partitioned differently.
+   * The embedding P of a level in the next. On each fine macro cell, the coarse nodes make up a
+   * patch of one depth less, so that all lanes interpolate alike. The two levels may be partitioned
+   * differently.
    */
   class Transfer
   {
@@ -17,16 +18,18 @@ namespace mlcontrol::patches
     template <typename Number>
     void prolongate_and_add(Number *fine_function, const Number *coarse_function) const;
 
-    /// coarse += Pᵀ fine, for loads.
+    /// coarse = Pᵀ fine, for loads.
     template <typename Number>
-    void restrict_and_add(Number *coarse_load, const Number *fine_load) const;
+    void restrict_load(Number *coarse_load, const Number *fine_load) const;
 
     /// The coarse function that agrees with a fine one at the coarse nodes.
     Vector interpolate(const Vector &fine_function) const;
 
   private:
-    template <typename Visitor>
-    void for_each_row(const Visitor &visit) const;
+    /// Adds up the owned fine entries at the coarse nodes: all of them, or only those that lie
+    /// there.
+    template <typename Number>
+    void collect(Number *coarse_vector, const Number *fine_vector, bool with_midpoints) const;
 
     const Level &coarse;
     const Level &fine;
@@ -34,11 +37,10 @@ namespace mlcontrol::patches
     /// The coarse nodes that this rank owns or needs.
     std::unique_ptr<const NodeExchange> parents;
 
-    /// rows[k] lists an owned fine node, then its 2^k parents, and so on.
-    std::array<Array<unsigned int>, 4> rows;
+    /// Their local indices, by batch, by node of the shallower patch and by lane.
+    Array<unsigned int> parent_indices;
 
-    /// The lists are walked side by side in short pieces, so that the vectors pass through the
-    /// cache once.
-    std::vector<std::array<std::size_t, 4>> piece_ends = {{}};
+    /// Batch by batch: where each of its scattered owned nodes is among its nodal values.
+    Array<std::uint16_t> slots;
   };
 } // namespace mlcontrol::patches

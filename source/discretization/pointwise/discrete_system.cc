@@ -75,7 +75,7 @@ namespace mlcontrol
           });
         for (unsigned int c = 0; c < block.components.size(); ++c)
           add_to(load[c], points, [&, b = block.components[c]](const unsigned int q) {
-            return b.observed_dx[q] * (b.desired_state[q] - y[c][q]);
+            return -b.observed_dx[q] * y[c][q];
           });
       };
 
@@ -92,6 +92,8 @@ namespace mlcontrol
                          if (with_adjoint)
                            add_adjoint_terms(points, block, points.load(wanted.size() - 1));
                        });
+      if (with_adjoint)
+        add(loads.back(), 1., data.desired_load);
       if (law)
         add(loads.front(), -1., data.source);
       if (law && data.actuators)
@@ -370,13 +372,14 @@ namespace mlcontrol
       for (unsigned int c = 0; c < slots.n_components; ++c)
         {
           const SampledComponent &b = block.components[c];
+          const Samples desired = data->desired_state(points, block, c);
           add_to(points.load(0)[c], points, [&](const unsigned int q) {
             return law.gain * b.control_dx[q] *
                    absolute(
                      law.value(points.function(1)[c][q], b.lower_bound[q], b.upper_bound[q]));
           });
           add_to(points.load(1)[c], points, [&](const unsigned int q) {
-            return b.observed_dx[q] * (state_size + absolute(b.desired_state[q]));
+            return b.observed_dx[q] * (state_size + absolute(desired[q]));
           });
         }
     };

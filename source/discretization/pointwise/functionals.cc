@@ -82,8 +82,11 @@ namespace mlcontrol
       defect.control += at.dx * square(law.defect(u, true_p, at.lower, at.upper));
       change.control += at.dx * square(u - law.value(earlier_p, at.lower, at.upper));
     };
-    const auto add_component = [&](Points &points, const Samples &dx, const SampledComponent &b,
+    const auto add_component = [&](Points &points, const SampledBlock &block,
                                    const unsigned int c) {
+      const Samples &dx = block.dx;
+      const SampledComponent &b = block.components[c];
+      const Samples desired = data->desired_state(points, block, c);
       const PointValues &y = points.function(0)[c];
       const PointValues &p = points.function(1)[c];
       const PointValues &true_y = points.function(2)[c];
@@ -92,7 +95,7 @@ namespace mlcontrol
       const PointValues &earlier_p = points.function(5)[c];
       for (unsigned int q = 0; q < points.n_packs; ++q)
         {
-          objective += 0.5 * b.observed_dx[q] * square(true_y[q] - b.desired_state[q]);
+          objective += 0.5 * b.observed_dx[q] * square(true_y[q] - desired[q]);
           add_control({b.control_dx[q], b.lower_bound[q], b.upper_bound[q]}, p[q], true_p[q],
                       earlier_p[q]);
         }
@@ -106,7 +109,7 @@ namespace mlcontrol
     };
     const auto add_block = [&](Points &points, const SampledBlock &block) {
       for (unsigned int c = 0; c < block.components.size(); ++c)
-        add_component(points, block.dx, block.components[c], c);
+        add_component(points, block, c);
       block.laws->cost.evaluate(points, points.function(2),
                                 [&](const LawTable::Entry & /*entry*/, const Pack *cost) {
                                   for (unsigned int q = 0; q < points.n_packs; ++q)
@@ -248,13 +251,17 @@ namespace mlcontrol
   {
     std::array<Pack, 3> moments{};
     data->integrate({}, {}, Needs::values, [&](Points &points, const SampledBlock &block) {
-      for (const SampledComponent &b : block.components)
-        for (unsigned int q = 0; q < points.n_packs; ++q)
-          {
-            moments[0] += b.observed_dx[q];
-            moments[1] += b.observed_dx[q] * b.desired_state[q];
-            moments[2] += b.observed_dx[q] * square(b.desired_state[q]);
-          }
+      for (unsigned int c = 0; c < block.components.size(); ++c)
+        {
+          const Samples &dx = block.components[c].observed_dx;
+          const Samples desired = data->desired_state(points, block, c);
+          for (unsigned int q = 0; q < points.n_packs; ++q)
+            {
+              moments[0] += dx[q];
+              moments[1] += dx[q] * desired[q];
+              moments[2] += dx[q] * square(desired[q]);
+            }
+        }
     });
     const double weight = data->total(moments[0]);
     const double sum = data->total(moments[1]);

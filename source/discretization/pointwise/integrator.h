@@ -77,6 +77,9 @@ namespace mlcontrol
 
     virtual ~Integrator() = default;
 
+    /// Whether a pass gets the points' positions about as fast as it reads a stored value for each.
+    virtual bool finds_positions_quickly() const { return false; }
+
     /// One load for each start: the sum over points and slots of the integrand times φ_i.
     virtual std::vector<Vector>
     integrate(const Pass &pass, const std::vector<Start> &starts, Accuracy accuracy) const = 0;

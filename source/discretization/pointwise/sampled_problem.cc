@@ -123,6 +123,12 @@ namespace mlcontrol
                           &problem.lower_bound, &problem.upper_bound, &terms->source}));
         laws.emplace_back(*terms, slots.size());
       }
+    const Expression::Node &top = problem.cells.desired_state[0].expression.node();
+    if (integrator->finds_positions_quickly() && slots.n_components == 1 &&
+        !top.has_measured_part && top.operation != Operation::external)
+      for (const Integrands *terms : problem.all_integrands())
+        desired_formulas.emplace_back(
+          std::vector{select(terms->weight[0].expression, terms->desired_state[0].expression, 0.)});
     Evaluator diffusion(expressions_of({&problem.diffusion}));
     StreamlineRule stabilization(problem, CellShape::of(engine.mesh.shape).is_simplex,
                                  engine.degree);
@@ -160,8 +166,10 @@ namespace mlcontrol
     const bool with_gradients =
       !problem.convection.empty() ||
       !are_zero({problem.cells.source.begin() + slots.n_components, problem.cells.source.end()});
-    source = std::move(
-      integrator->integrate({{}, with_gradients, sample_block}, {{}}, Accuracy::standard)[0]);
+    std::vector<Vector> loads =
+      integrator->integrate({{}, with_gradients, sample_block}, {{}, {}}, Accuracy::standard);
+    source = std::move(loads[0]);
+    desired_load = std::move(loads[1]);
     volume = space.ranks.sum(volume);
     control_volume = space.ranks.sum(control_volume);
     sample_dirichlet_values(checks);
@@ -209,7 +217,16 @@ namespace mlcontrol
     result.observed_dx =
       keep_where(weight, [&](const unsigned int q) { return weight[q] * dx[q]; });
     result.control_dx = keep_where(region, [&](const unsigned int q) { return dx[q]; });
-    result.desired_state = keep_data(weight, desired_data, terms.desired_state[c]);
+    const Pack *desired = output(desired_data);
+    for (unsigned int q = 0; q < n; ++q)
+      {
+        values[q] = weight[q] != 0. ? desired[q] : Pack{};
+        points.load(1)[c][q] = result.observed_dx[q] * values[q];
+      }
+    if (!terms.desired_state[c].name.empty())
+      checks.require_finite(points, terms.desired_state[c], values.data());
+    if (desired_formulas.empty())
+      result.desired_state = store.keep(values.data(), n);
     result.lower_bound = keep_data(region, lower_data, problem.lower_bound[c]);
     result.upper_bound = keep_data(region, upper_data, problem.upper_bound[c]);
     checks.require(
@@ -221,6 +238,17 @@ namespace mlcontrol
       control_size += result.control_dx[q];
     control_volume += sum_lanes(control_size);
     return result;
+  }
+
+  Samples SampledProblem::desired_state(Points &points,
+                                        const SampledBlock &block,
+                                        const unsigned int component) const
+  {
+    if (desired_formulas.empty())
+      return block.components[component].desired_state;
+    Evaluator &formula = desired_formulas[points.part + 1];
+    points.evaluate(formula, nullptr);
+    return {formula.output(0), 1};
   }
 
   /// Where conditions with different values meet, the node takes their mean.

@@ -13,9 +13,11 @@ namespace mlcontrol
     /// The quadrature weights times w, and within the control region.
     Samples observed_dx;
     Samples control_dx;
-    Samples desired_state;
     Samples lower_bound;
     Samples upper_bound;
+
+    /// If it is kept: see SampledProblem::desired_state().
+    Samples desired_state;
   };
 
   struct SampledBlock
@@ -97,8 +99,16 @@ namespace mlcontrol
     /// In the order of Problem::all_integrands().
     std::deque<PointLaws> laws;
 
-    /// The load of the source f.
+    /// The loads of the source f and of w y_d.
     Vector source;
+    Vector desired_load;
+
+    /**
+     * Zero where the weight is, and valid until the next call. Only J needs it point by point, so a
+     * formula is evaluated anew where that is cheap: on tetrahedra its values would take half of
+     * all memory.
+     */
+    Samples desired_state(Points &points, const SampledBlock &block, unsigned int component) const;
     /// In the order of Space::dirichlet_nodes().
     std::vector<double> dirichlet_values;
 
@@ -124,6 +134,9 @@ namespace mlcontrol
 
     std::vector<SampledBlock> blocks;
     SampleStore store;
+
+    /// In the order of Problem::all_integrands(); none if its values are kept.
+    mutable std::vector<Evaluator> desired_formulas;
     bool is_stabilized = false;
   };
 } // namespace mlcontrol

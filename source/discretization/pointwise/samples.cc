@@ -4,13 +4,19 @@ namespace mlcontrol
 {
   Samples SampleStore::keep(const Pack *values, const unsigned int n, const double tolerance)
   {
-    Pack spread{};
+    // Infinite bounds are equal too.
+    const Pack first = values[0];
+    const Pack margin = is_finite(first) ? tolerance * absolute(first) : Pack{};
+    Pack least = first;
+    Pack most = first;
     for (unsigned int q = 1; q < n; ++q)
-      spread = values[q] == values[0] ?
-                 spread :
-                 maximum(absolute(values[q] - values[0]) - tolerance * absolute(values[0]), spread);
-    const unsigned int n_kept = sum_lanes(spread) == 0 ? 1 : n;
-
+      {
+        least = minimum(least, values[q]);
+        most = maximum(most, values[q]);
+      }
+    const unsigned int n_kept =
+      sum_lanes(least >= first - margin && most <= first + margin ? Pack{} : Pack{} + 1.) == 0 ? 1 :
+                                                                                                 n;
     if (storage.empty() || storage.back().size() + n_kept > storage.back().capacity())
       storage.emplace_back().reserve(std::size_t(Evaluator::most_packs)
                                      << std::min<std::size_t>(storage.size(), 11));
