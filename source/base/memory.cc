@@ -1,11 +1,13 @@
 #include "base/memory.h"
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
+#include <memory>
 
 namespace mlcontrol
 {
@@ -36,6 +38,15 @@ namespace mlcontrol
       return bytes;
     }
   } // namespace
+
+  void prefer_huge_pages([[maybe_unused]] void *block, [[maybe_unused]] std::size_t bytes)
+  {
+#ifdef MADV_HUGEPAGE
+    constexpr std::size_t huge_page = std::size_t(2) << 20;
+    if (std::align(huge_page, huge_page, block, bytes) != nullptr)
+      madvise(block, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+  }
 
   double peak_memory_bytes()
   {

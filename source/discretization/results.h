@@ -73,8 +73,8 @@ namespace mlcontrol
     double largest = 0;
     Coordinates place{};
 
-    /// ∫ excess²
-    double squared_norm = 0;
+    /// What the penalty adds to J.
+    double cost = 0;
   };
 
   /// By component.

@@ -1,5 +1,6 @@
 #include "discretization/streamed_vtu.h"
 
+#include "discretization/pointwise/nodal_bounds.h"
 #include "discretization/pointwise/nodal_fields.h"
 
 #include <cstring>

@@ -266,9 +266,6 @@ namespace mlcontrol
       {
         Level &level = levels.emplace_back(Level{matrix, absolute_row_sums(*matrix), nullptr});
         const auto n_rows = static_cast<double>(matrix->m());
-        if (getenv("DBG"))
-          fprintf(stderr, "alg level %g nnz/row %g\n", n_rows,
-                  matrix->n_nonzero_elements() / n_rows); // DBG
         if (n_rows <= most_coarsest_rows)
           return;
         const Coarsener coarsener(*matrix, components, positions);

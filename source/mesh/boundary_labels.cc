@@ -1,5 +1,6 @@
 #include "mesh/boundary_labels.h"
 
+#include "base/memory.h"
 #include "base/text.h"
 #include "mesh/cell_checks.h"
 
@@ -50,6 +51,7 @@ namespace mlcontrol
         };
         for_each_side([&](const Side &side) { ++starts[side.key[0] + 2]; });
         std::partial_sum(starts.begin(), starts.end(), starts.begin());
+        reserve_large(all, starts.back());
         all.resize(starts.back());
         for_each_side([&](const Side &side) { all[starts[side.key[0] + 1]++] = side; });
         for (std::size_t v = 0; v < n_points; ++v)

@@ -1,5 +1,6 @@
 #include "mesh/coarse_mesh.h"
 
+#include "base/memory.h"
 #include "base/text.h"
 #include "mesh/bending.h"
 #include "mesh/body_checks.h"
@@ -172,9 +173,9 @@ namespace mlcontrol
       Centers centers = distinct_cells(raw, mesh.dim());
       const double height = raw.points[raw.elements[centers[0].second].nodes[0]][2];
       sort_in_space(centers.begin(), centers.end());
-      mesh.cells.reserve(centers.size());
+      reserve_large(mesh.cells, centers.size());
       std::vector<std::vector<int>> groups;
-      groups.reserve(centers.size());
+      reserve_large(groups, centers.size());
       for (const auto &[center, e] : centers)
         {
           mesh.cells.push_back(
@@ -335,9 +336,12 @@ namespace mlcontrol
     const auto start = [&](const std::size_t rank) {
       return cells.data() + (rank * cells.size() + ranks.size() - 1) / ranks.size();
     };
-    return kept ? kept :
-                  std::make_shared<MacroMesh>(
-                    MacroMesh{shape, {start(ranks.rank()), start(ranks.rank() + 1)}});
+    if (kept)
+      return kept;
+    const auto own = std::make_shared<MacroMesh>(MacroMesh{shape, {}});
+    reserve_large(own->cells, start(ranks.rank() + 1) - start(ranks.rank()));
+    own->cells.assign(start(ranks.rank()), start(ranks.rank() + 1));
+    return own;
   }
 
   void CoarseMesh::keep_share(const Communicator &ranks)

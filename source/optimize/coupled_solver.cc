@@ -78,9 +78,6 @@ namespace mlcontrol
     GmresResult result = gmres([&](const Unknowns &x) { return preconditioned(vmult(x[0], x[1])); },
                                preconditioned(load), space.layout(), accuracy, most_iterations);
     work.n_slow_solves += result.n_iterations > GmresResult::restart_length ? 1 : 0;
-    if (getenv("DBG"))
-      fprintf(stderr, "gmres acc %g its %u red %g\n", accuracy, result.n_iterations,
-              result.reduction); // DBG
     work.n_iterations += result.n_iterations;
 
     // Newton's method can still use a solution that fell short.

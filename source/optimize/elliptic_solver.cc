@@ -93,9 +93,6 @@ namespace mlcontrol
     accuracy = calibrates ? std::min(accuracy, calibration_accuracy) : accuracy;
     KrylovResult result =
       is_symmetric ? solve_by_cg(load, accuracy) : solve_by_gmres(load, accuracy, orientation);
-    if (getenv("DBG"))
-      fprintf(stderr, "solve acc %g its %u eig %g\n", accuracy, result.n_iterations,
-              eigenvalue); // DBG
     calibrates = is_small;
     ++work_done.n_solves;
     work_done.n_iterations += result.n_iterations;

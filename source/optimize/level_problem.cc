@@ -170,9 +170,6 @@ namespace mlcontrol
     judge(result, values.defect, allowed);
     if (!result.converged())
       sharpen(result, values.defect, allowed);
-    if (getenv("DBG"))
-      fprintf(stderr, "assess n %zu excess %g %s\n", space.n_nodes(), result.excess,
-              result.worst_field); // DBG
     return result;
   }
 

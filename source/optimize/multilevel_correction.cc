@@ -155,7 +155,8 @@ namespace mlcontrol
     level.progress("state and adjoint");
     std::optional<Iterate> hat =
       level.reduced.respond(start.adjoint, level.problem.control_law(), start,
-                            solve_share / std::exp2(expected_order(level.problem, level.settings)),
+                            solve_share / std::exp2(expected_order(level.problem, level.settings) *
+                                                    level.settings.refinement.halvings_per_step),
                             treatment_of_reaction(level));
     if (!hat)
       return start;

@@ -28,10 +28,15 @@ namespace mlcontrol
     of_state =
       unit * (scales.cost + (scales.state > 0 ? problem.sparsity_cost * reach / scales.state : 0));
 
-// Where the control does not act, no layer limits the penalty, and the state may touch at mere points.
-const bool acts_everywhere = problem.actuators.empty() && problem.cells.has_control() && level.system.control_volume > 0.99 * level.system.volume;
-of_layer = of_control + (acts_everywhere ? 0 : 20 * of_state);
-}
+    // Where the control does not act, no layer limits the penalty, and the state may touch at mere
+    // points.
+    const bool acts_everywhere = level.system.control_volume > 0.99 * level.system.volume;
+    of_layer = of_control + (!problem.actuators.empty()   ? 200 :
+                             !problem.cells.has_control() ? 1 :
+                             acts_everywhere              ? 0 :
+                                                            20) *
+                              of_state;
+  }
 
   double Penalty::for_resolution(const double n) const
   {
@@ -42,7 +47,7 @@ of_layer = of_control + (acts_everywhere ? 0 : 20 * of_state);
   Penalty::is_too_weak(const Space &space, const Assessment &result, const double last_cost) const
   {
     // The penalty's own cost falls from level to level, unless the control cannot follow.
-    const double cost = weight / 2 * violation.squared_norm;
+    const double cost = violation.cost;
     const double size = std::max(space.range(result.iterate.state), largest_violation);
     return violation.largest > size / resolution ||
            (last_cost > 0 && cost > 2 * last_cost && cost > 0.01 * std::abs(result.objective));
@@ -50,7 +55,7 @@ of_layer = of_control + (acts_everywhere ? 0 : 20 * of_state);
 
   LevelOutcome Penalty::solve_level(const Space &space, const bool has_start, const Solve &solve)
   {
-    const double last_cost = has_start ? weight / 2 * violation.squared_norm : 0;
+    const double last_cost = has_start ? violation.cost : 0;
     const double n = std::pow(static_cast<double>(space.n_nodes()), 1. / space.dim());
     const double target =
       std::max(for_resolution(n), has_start ? weight * std::pow(n / resolution, 2) : 0);

@@ -77,6 +77,12 @@ namespace mlcontrol
         for (double &remembered : values)
           remembered -= value;
         length = step.coupling > 0 ? stiffness / (stiffness + step.coupling) : 1;
+
+        // Steps that suit the actuators hardly move the rest of q.
+        if (!level.problem.actuators.empty() && std::string_view(next->worst_field) == "adjoint")
+          if (auto whole = assess_control(level, next->response->adjoint, *next->response);
+              whole && whole->converged())
+            next = std::move(whole);
         current = std::move(next);
         ++n_steps;
       }

@@ -149,13 +149,11 @@ namespace mlcontrol
         x = std::move(next->x);
         residual = std::move(next->residual);
         monitor.record(*step, next->length);
-        if (getenv("DBG"))
-          fprintf(stderr, "  newton len %g y %g p %g\n", next->length, system.max_norm(step->state),
-                  system.max_norm(step->adjoint)); // DBG
         ++result.n_steps;
 
-        // After a short step the next is known to be long, unless that one was negligible itself.
-        accuracy = loosest_accuracy;
+        // After a short step the next is known to be long, unless that one was negligible itself. A
+        // tiny one may come from a rough solve.
+        accuracy = std::clamp(10 * next->length, 0.01, 1.) * loosest_accuracy;
         if (next->length < 0.9 && !monitor.is_negligible(*step))
           continue;
         const Iterate next_step = system.solve_roughly(residual);

@@ -5,6 +5,23 @@
 
 namespace mlcontrol
 {
+  namespace
+  {
+    /// The derivatives do not show that.
+    bool jumps_with_state(const Expression &f)
+    {
+      bool jumps = false;
+      f.rewritten([&](const Expression &part) {
+        using Op = Operation;
+        for (const Op operation :
+             {Op::less, Op::less_equal, Op::equal, Op::sign, Op::floor, Op::ceil, Op::round})
+          jumps = jumps || part.node().operation == operation;
+        return part;
+      });
+      return jumps;
+    }
+  } // namespace
+
   std::vector<Expression> expressions_of(const std::vector<const Terms *> &lists)
   {
     std::vector<Expression> expressions;
@@ -60,7 +77,7 @@ namespace mlcontrol
       for (unsigned int slot = 0; slot < slots.size(); ++slot)
         if (f.derivative(slot).depends_on_state())
           return false;
-      return true;
+      return !jumps_with_state(f);
     };
     for (const Integrands *terms : all_integrands())
       {

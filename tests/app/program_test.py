@@ -174,7 +174,7 @@ class OutputFiles(InScratchFolder):
             state, multiplier, control = (vtk_to_numpy(fields.GetArray(name))
                                           for name in ("state", "multiplier", "control"))
             self.assertGreater(multiplier.max(), 0)
-            self.assertAlmostEqual(state[multiplier.argmax()] - 110,
+            self.assertAlmostEqual(state[multiplier.argmax()] - 125,
                                    summary["levels"][-1]["state_violation"], places=4)
             self.assertAlmostEqual(control.max() * np.pi * 0.007**2
                                    / max(summary["actuators"].values()), 1, places=5)

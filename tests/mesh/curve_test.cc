@@ -16,7 +16,8 @@ namespace mlcontrol::testing
     using ::testing::IsEmpty;
 
     /// A quarter of a ring or a tube around the z axis, as a Gmsh file. Its inner side is part 1
-    /// and its outer side part 2. The inner half is material 1, and the outer one 2.
+    /// and its outer side part 2. The inner half is material 1, and at the second order the outer
+    /// one is 2.
     struct Ring
     {
       Settings type;
@@ -58,8 +59,9 @@ namespace mlcontrol::testing
                 if (nodes.back() == raw.points.size())
                   raw.points.push_back(middle);
               }
-            const int group =
-              dimension_of(element.kind) < box.dim ? element.groups[0] + 1 : (is_inner ? 1 : 2);
+            const int group = dimension_of(element.kind) < box.dim ?
+                                element.groups[0] + 1 :
+                                (is_inner || order == 1 ? 1 : 2);
             elements += std::to_string(e + 1) + " " +
                         std::to_string(order == 1 ? linear : quadratic) + " 1 " +
                         std::to_string(group);

@@ -60,11 +60,12 @@ namespace mlcontrol::testing
     for (unsigned int i = 0; i < 3; ++i)
       {
         const Settings &type = cell_types()[i];
-        const LevelSummary level = summarize(as_given(type) + bounded).levels.back();
+        const Settings dear = bounded + Settings{{"Objective/Control cost", "1e-2"}};
+        const LevelSummary level = summarize(as_given(type) + dear).levels.back();
         EXPECT_TRUE(level.converged);
         EXPECT_LT(level.coarse_dimension, level.nodes / 4) << describe(type);
         EXPECT_LT(iterations_a_solve(level), 12);
-        EXPECT_NEAR(level.objective, summarize(by_refinement(type) + bounded).objective,
+        EXPECT_NEAR(level.objective, summarize(by_refinement(type) + dear).objective,
                     1e-6 * level.objective);
       }
   }

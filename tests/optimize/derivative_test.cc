@@ -56,7 +56,7 @@ namespace mlcontrol::testing
       add(change, -1., system.residual(behind));
 
       ASSERT_TRUE(system.linearize(x));
-      Iterate error = system.solve(change).value();
+      Iterate error = system.solve(change, 1e-8).value();
       add(error, -2 * step, direction);
       EXPECT_LT(system.max_norm(error.state), tolerance * step);
       EXPECT_LT(system.max_norm(error.adjoint), tolerance * step);

@@ -100,9 +100,21 @@ namespace mlcontrol::testing
       }
   }
 
-  TEST(Failures, AStateOnAJumpOfTheLawIsNamedSoon)
+  TEST(RoughLaws, AJumpInTheStateIsNoLinearLawAndIsRounded)
   {
-    const Summary summary = failure({{"State equation/Reaction", "if(state > 0, 50, 0)"},
+    const Settings problem = {{"State equation/Reaction", "if(state > 0, 50, 0)"},
+                              {"Objective/Desired state", "sin(2*pi*x)"},
+                              {"Objective/Control cost", "1e-2"},
+                              {"Mesh/Refinement steps", "2"}};
+    EXPECT_FALSE(make_study(problem)->problem.traits.has_linear_equation);
+    const Summary summary = summarize(problem);
+    EXPECT_TRUE(summary.converged);
+    EXPECT_THAT(summary.levels.back().remarks, HasSubstr("kinks rounded"));
+  }
+
+  TEST(Failures, AGradientOnAJumpOfTheLawIsNamedSoon)
+  {
+    const Summary summary = failure({{"State equation/Reaction", "if(state_x > 0, 50, 0)"},
                                      {"Objective/Desired state", "sin(2*pi*x)"},
                                      {"Mesh/Refinement steps", "2"}});
     EXPECT_THAT(summary.message, AllOf(HasSubstr("kink"), HasSubstr("Reaction")));

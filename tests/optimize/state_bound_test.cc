@@ -116,13 +116,13 @@ namespace mlcontrol::testing
       {
         // A control without bounds that acts everywhere can meet any bound away from the boundary.
         Random random(seed);
-        Settings problem =
-          random_convex_problem(random) +
-          Settings{{"Control/Lower bound", "none"},
-                   {"Control/Upper bound", "none"},
-                   {"Control/Boundary", ""},
-                   {"Control/Region", "1"},
-                   {"State bounds/Region", "x > 0.3 && x < 0.8 && y > 0.2 && y < 0.9"}};
+        Settings problem = random_convex_problem(random) + Settings{{"Control/Lower bound", "none"},
+                                                                    {"Control/Upper bound", "none"},
+                                                                    {"Control/Boundary", ""},
+                                                                    {"Control/Region", "1"}};
+        problem.emplace_back("State bounds/Region",
+                             std::string("x > 0.3 && x < 0.8 && y > 0.2 && y < 0.9") +
+                               (problem[0].second == "3" ? "&& abs(z - 0.5) < 0.3" : ""));
         problem.emplace_back("State bounds/Upper bound", random.number(-0.1, 0.2));
         problem.emplace_back("State bounds/Lower bound", random.number(-0.4, -0.2));
         const LevelSummary last = summarize(problem).levels.back();

@@ -229,7 +229,7 @@ namespace mlcontrol
                 add_halves(box, directions, open);
               else
                 {
-                  integrate(box, shape.dim - 1, {}, 1);
+                  integrate(box, std::clamp(shape.dim, 1U, 3U) - 1, {}, 1);
                   ++n_boxes;
                 }
           }

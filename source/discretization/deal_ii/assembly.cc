@@ -145,6 +145,10 @@ namespace mlcontrol::deal_ii
             assembler.add(at, standard_rules.shape_values(at.part, at.piece),
                           gradients_for(pass, at, standard_rules), matrices[at.piece.cell]);
         });
+        Vector left = pass.diagonal ? *pass.diagonal : Vector();
+        for (std::size_t cell = 0; !left.empty() && cell < matrices.n_cells(); ++cell)
+          for (std::size_t i = 0, n = level.nodes.width; i < n; ++i)
+            matrices[cell][i * n + i] += std::exchange(left[level.nodes[cell][i]], 0);
         return matrices;
       }
 

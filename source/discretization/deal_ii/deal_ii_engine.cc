@@ -6,7 +6,7 @@
 #include "discretization/deal_ii/multigrid.h"
 #include "discretization/deal_ii/output.h"
 #include "discretization/deal_ii/point_values.h"
-#include "discretization/pointwise/nodal_fields.h"
+#include "discretization/pointwise/nodal_bounds.h"
 #include "discretization/streamed_vtu.h"
 #include "problem/actuators.h"
 

@@ -85,6 +85,19 @@ namespace mlcontrol::patches
       const PatchMatrix<double> *entries;
       MatrixSource source;
     };
+
+    /// Adds each of a batch's owned entries once.
+    void
+    add_diagonal(const Level &level, const unsigned int batch, const Vector &diagonal, Pack *matrix)
+    {
+      const Level::OwnedNodes own = level.owned_nodes(batch);
+      Vector left(diagonal.data() + own.first, diagonal.data() + own.end);
+      for (unsigned int node = 0; node < level.patch.n_nodes(); ++node)
+        for (unsigned int lane = 0; lane < level.n_filled_lanes(batch); ++lane)
+          if (const std::size_t i = level.index(batch * n_lanes + lane, node) - own.first;
+              i < left.size())
+            matrix[node][lane] += std::exchange(left[i], 0);
+    }
   } // namespace
 
   PatchIntegrator::PatchIntegrator(const PatchEngine &engine)
@@ -188,10 +201,18 @@ namespace mlcontrol::patches
       return std::make_unique<MatrixOnPatches>(engine, stage, nullptr, true);
 
     auto source = [this, with_stiffness, stiffness = stage.stiffness.source(), kernel = pass.kernel,
-                   points = BatchPoints(stage.level, pass.functions, 1),
+                   diagonal = pass.diagonal, points = BatchPoints(stage.level, pass.functions, 1),
                    local =
                      Array<Pack>(stage.level.patch.n_entries())](const unsigned int batch) mutable {
       const Pack *result = with_stiffness ? stiffness(batch) : nullptr;
+      const auto writable = [&] {
+        if (result == nullptr)
+          std::fill(local.begin(), local.end(), Pack{});
+        else if (result != local.data())
+          std::copy_n(result, local.size(), local.begin());
+        result = local.data();
+        return local.data();
+      };
       points.move_to(batch);
       for (std::size_t b = standard.start[batch]; b < standard.start[batch + 1]; ++b)
         {
@@ -201,16 +222,14 @@ namespace mlcontrol::patches
           Pack size{};
           for (unsigned int q = 0; q < points.n_packs; ++q)
             size += absolute(weights[q]);
-          if (sum_lanes(size) == 0)
-            continue;
-          if (result == nullptr)
-            std::fill(local.begin(), local.end(), Pack{});
-          else if (result != local.data())
-            std::copy_n(result, local.size(), local.begin());
-          standard.blocks[b].with_rule(
-            [&](const auto &rule) { rule.add_mass(weights.data(), local.data()); });
-          result = local.data();
+          if (sum_lanes(size) != 0)
+            standard.blocks[b].with_rule(
+              [&](const auto &rule) { rule.add_mass(weights.data(), writable()); });
         }
+      const Level::OwnedNodes own = stage.level.owned_nodes(batch);
+      if (diagonal && std::any_of(diagonal->data() + own.first, diagonal->data() + own.end,
+                                  [](const double entry) { return entry != 0; }))
+        add_diagonal(stage.level, batch, *diagonal, writable());
       return result;
     };
     return std::make_unique<MatrixOnPatches>(engine, stage, std::move(source), with_stiffness);

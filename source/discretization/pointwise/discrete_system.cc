@@ -94,6 +94,8 @@ namespace mlcontrol
                        });
       if (with_adjoint)
         add(loads.back(), 1., data.desired_load);
+      if (with_adjoint && data.nodal_penalty)
+        add(loads.back(), -1., data.nodal_penalty->slope(state));
       if (law)
         add(loads.front(), -1., data.source);
       if (law && data.actuators)
@@ -304,7 +306,11 @@ namespace mlcontrol
         });
     };
     return data->assemble({{x.state, Side::trial}, {x.adjoint, Side::test}},
-                          {couplings.all, Side::trial, Side::trial, false}, Needs::laws, bends);
+                          {couplings.all, Side::trial, Side::trial, false,
+                           data->nodal_penalty ?
+                             std::make_shared<Vector>(data->nodal_penalty->curvature(x.state)) :
+                             nullptr},
+                          Needs::laws, bends);
   }
 
   std::unique_ptr<Matrix> DiscreteSystem::control_slope(const Vector &adjoint,

@@ -129,8 +129,9 @@ namespace mlcontrol
                       [&](const ControlPoints &at, const Actuator &, const auto &p) {
                         add_control(at, p[0], p[1], p[2]);
                       });
-    return {data->total(objective), std::sqrt(data->total(squared_control)), defect.roots(*data),
-            change.roots(*data)};
+    return {data->total(objective) +
+              (data->nodal_penalty ? data->nodal_penalty->cost(response.state) : 0),
+            std::sqrt(data->total(squared_control)), defect.roots(*data), change.roots(*data)};
   }
 
   ControlStep DiscreteSystem::control_step(const std::array<const Vector *, 2> &q,

@@ -66,6 +66,9 @@ namespace mlcontrol
       Functions functions;
       bool with_gradients;
       Kernel kernel;
+
+      /// For a matrix: what it has besides on the diagonal, in the owned entries.
+      std::shared_ptr<const Vector> diagonal = nullptr;
     };
 
     /// A load starts from zero, or from A or Aᵀ times the function with this number.

@@ -20,44 +20,6 @@ namespace mlcontrol
       });
   }
 
-  Vector nodal_excess(const Engine &engine, const Vector &state, const Where where)
-  {
-    const StateBounds &bounds = engine.problem.state_bounds;
-    Evaluator data(expressions_of({&bounds.region, &bounds.lower, &bounds.upper}));
-    const std::size_t n = bounds.region.size();
-    Vector excess(state.size());
-    engine.visit_nodes(where, [&](const NodeGroup &group) {
-      const std::size_t n_points = group.positions.size();
-      for (std::size_t first = 0; first < n_points; first += Evaluator::most_points)
-        {
-          const std::size_t n_in_run =
-            std::min<std::size_t>(n_points - first, Evaluator::most_points);
-          data.run_at(&group.positions[first], n_in_run, group.material);
-          for (std::size_t c = 0; c < n; ++c)
-            for (std::size_t j = 0; j < n_in_run; ++j)
-              {
-                const auto given = [&](const std::size_t which) {
-                  return as_doubles(data.output(which * n + c))[j];
-                };
-                const unsigned int i = group.indices[c * n_points + first + j];
-                const double beyond = state[i] - minimum(maximum(state[i], given(1)), given(2));
-                if (given(0) != 0 && std::abs(beyond) > std::abs(excess[i]))
-                  excess[i] = beyond;
-              }
-        }
-    });
-    return excess;
-  }
-
-  Vector state_multiplier(const Engine &engine, const Optimum &solution)
-  {
-    if (engine.problem.state_bounds.empty())
-      return {};
-    Vector multiplier = nodal_excess(engine, solution.state, Where::in_cells);
-    scale(multiplier, solution.penalty);
-    return multiplier;
-  }
-
   PointwiseFields::PointwiseFields(const Problem &problem,
                                    const std::vector<double> &actuator_values)
     : problem(problem)

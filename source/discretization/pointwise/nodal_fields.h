@@ -26,12 +26,6 @@ namespace mlcontrol
     std::vector<Activity> active_set;
   };
 
-  /// StateBounds::excess() at the nodes of the finest level, or at those on its boundary.
-  Vector nodal_excess(const Engine &engine, const Vector &state, Where where);
-
-  /// The multiplier of the bounds on the state, as a density at the nodes. Empty if there are none.
-  Vector state_multiplier(const Engine &engine, const Optimum &solution);
-
   class PointwiseFields
   {
   public:

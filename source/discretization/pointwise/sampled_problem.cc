@@ -110,9 +110,10 @@ namespace mlcontrol
                                  std::unique_ptr<const Integrator> passes,
                                  const Kinks &kinks)
     : engine(engine)
-    , problem(with_penalty(with_smooth_laws(engine.problem, kinks.rounding), kinks.penalty))
+    , problem(with_penalty(with_smooth_laws(engine.problem, kinks.rounding), kinks.penalty / 2))
     , space(engine.finest())
     , integrator(std::move(passes))
+    , penalty(kinks.penalty)
   {
     const Slots &slots = problem.slots;
     std::vector<Evaluator> data;
@@ -176,7 +177,7 @@ namespace mlcontrol
     if (!problem.actuators.empty())
       sample_actuators(checks);
     if (!problem.state_bounds.empty())
-      check_state_bounds(*this, checks);
+      sample_state_bounds(checks);
     checks.conclude();
   }
 
@@ -292,6 +293,18 @@ namespace mlcontrol
       }
   }
 
+  void SampledProblem::sample_state_bounds(ValueChecks &checks)
+  {
+    const auto one = [](Points &points, const SampledBlock &block) {
+      for (unsigned int c = 0; points.part == Points::cells && c < block.components.size(); ++c)
+        for (unsigned int q = 0; q < points.n_packs; ++q)
+          points.load(0)[c][q] = block.dx[q];
+    };
+    nodal_penalty.emplace(engine, integrate({}, {{Side::trial}}, Needs::values, one)[0],
+                          penalty / 2);
+    check_state_bounds(*this, checks);
+  }
+
   void SampledProblem::sample_actuators(ValueChecks &checks)
   {
     ActuatorShapes shapes(problem.actuators);
@@ -391,8 +404,9 @@ namespace mlcontrol
       kernel(points, block);
       spread.spread(block.streamlines, points);
     };
-    return integrator->assemble(
-      make_pass(functions, needs, spread.all.size() > form.couplings.size(), stabilized),
-      spread.all, form.with_stiffness);
+    Integrator::Pass pass =
+      make_pass(functions, needs, spread.all.size() > form.couplings.size(), stabilized);
+    pass.diagonal = form.diagonal;
+    return integrator->assemble(pass, spread.all, form.with_stiffness);
   }
 } // namespace mlcontrol

@@ -2,6 +2,7 @@
 
 #include "discretization/engine.h"
 #include "discretization/pointwise/actuator_loads.h"
+#include "discretization/pointwise/nodal_bounds.h"
 #include "discretization/pointwise/point_laws.h"
 #include "discretization/pointwise/streamlines.h"
 
@@ -49,7 +50,7 @@ namespace mlcontrol
 
     const Engine &engine;
 
-    /// With its laws made smooth, and the penalty in its cost.
+    /// With its laws made smooth, and half of the penalty in its cost.
     const Problem problem;
     const Space &space;
     const std::unique_ptr<const Integrator> integrator;
@@ -87,6 +88,7 @@ namespace mlcontrol
       Side rows;
       Side columns;
       bool with_stiffness;
+      std::shared_ptr<const Vector> diagonal = nullptr;
     };
     std::unique_ptr<Matrix> assemble(const std::vector<Function> &functions,
                                      const Form &form,
@@ -115,6 +117,10 @@ namespace mlcontrol
     /// Nothing for a pointwise control.
     std::optional<ActuatorLoads> actuators;
 
+    /// The other half, if there are bounds on the state.
+    std::optional<NodalPenalty> nodal_penalty;
+    double penalty = 0;
+
     double volume = 0;
     double control_volume = 0;
 
@@ -126,6 +132,7 @@ namespace mlcontrol
                             ValueChecks &checks);
     void sample_dirichlet_values(ValueChecks &checks);
     void sample_actuators(ValueChecks &checks);
+    void sample_state_bounds(ValueChecks &checks);
 
     Integrator::Pass make_pass(const std::vector<Function> &functions,
                                Needs needs,

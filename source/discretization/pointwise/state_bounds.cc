@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "discretization/peak.h"
-#include "discretization/pointwise/nodal_fields.h"
 #include "discretization/pointwise/sampled_problem.h"
 #include "discretization/pointwise/value_checks.h"
 
@@ -58,7 +57,7 @@ namespace mlcontrol
       largest_value = std::max(largest_value, std::abs(state[nodes[i]] = data.dirichlet_values[i]));
     const double rounding = 1e-12 * (size + data.space.ranks.max(largest_value));
 
-    const Vector excess = nodal_excess(data.engine, state, Where::on_boundary);
+    const Vector excess = data.nodal_penalty->bounds.excess(state);
     const StateBounds &bounds = data.problem.state_bounds;
     data.engine.visit_nodes(Where::on_boundary, [&](const NodeGroup &face) {
       for (std::size_t j = 0; j < face.indices.size(); ++j)
@@ -72,7 +71,7 @@ namespace mlcontrol
 
   Violation DiscreteSystem::violation(const Vector &state) const
   {
-    const Vector at_nodes = nodal_excess(data->engine, state, Where::in_cells);
+    const Vector at_nodes = data->nodal_penalty->bounds.excess(state);
     Peak peak{space.max_norm(at_nodes), data->engine.place_of_maximum(at_nodes)};
 
     std::vector<Expression> formulas;
@@ -80,6 +79,7 @@ namespace mlcontrol
       formulas.push_back(problem.state_bounds.excess(c));
     Evaluator excess(formulas);
     Pack squares{};
+
     data->integrate(
       {{state, Side::trial}}, {}, Needs::values, [&](Points &points, const SampledBlock &block) {
         if (points.part != Points::cells)
@@ -90,12 +90,14 @@ namespace mlcontrol
             {
               const Pack size = block.dx[q] != 0. ? absolute(excess.output(c)[q]) : Pack{};
               squares += block.dx[q] * size * size;
+
               for (unsigned int lane = 0; lane < n_lanes; ++lane)
                 if (size[lane] > peak.value)
                   peak = {size[lane], points.position(q, lane)};
             }
       });
     peak = peak.of_all(space.ranks);
-    return {peak.value, peak.place, data->total(squares)};
+    return {peak.value, peak.place,
+            data->nodal_penalty->cost(state) + data->penalty / 4 * data->total(squares)};
   }
 } // namespace mlcontrol

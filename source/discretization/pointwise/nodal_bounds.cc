@@ -1,0 +1,122 @@
+#include "discretization/pointwise/nodal_bounds.h"
+
+#include <cmath>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    /// Turns sums over cells into means, or into the fallback where there is none.
+    void take_means(Vector &sums, const Vector &counts, const double fallback, const Space &space)
+    {
+      space.sum_over_ranks(sums);
+      for (std::size_t i = 0; i < sums.size(); ++i)
+        sums[i] = counts[i] > 0 && !std::isnan(sums[i]) ? sums[i] / counts[i] : fallback;
+    }
+  } // namespace
+
+  NodalBounds::NodalBounds(const Engine &engine)
+    : lower(engine.finest().zero_vector())
+    , upper(lower)
+  {
+    const StateBounds &bounds = engine.problem.state_bounds;
+    Evaluator values(expressions_of({&bounds.lower, &bounds.upper}));
+    std::array<Evaluator, 2> regions = {Evaluator(expressions_of({&bounds.region})),
+                                        Evaluator(expressions_of({&bounds.region}))};
+    const std::size_t n = bounds.region.size();
+    Vector counts(lower.size());
+    std::vector<Coordinates> nearby;
+    engine.visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
+      const std::size_t n_points = group.positions.size();
+      for (std::size_t first = 0; first < n_points; first += Evaluator::most_points)
+        {
+          // The region is looked at just before and just behind each node.
+          const Coordinates *points = &group.positions[first];
+          nearby.resize(std::min<std::size_t>(n_points - first, Evaluator::most_points));
+          values.run_at(points, nearby.size(), group.material);
+          for (unsigned int side = 0; side < regions.size(); ++side)
+            {
+              for (std::size_t j = 0; j < nearby.size(); ++j)
+                nearby[j] = points[j] + (side == 0 ? 1e-7 : -1e-7) * (group.center - points[j]);
+              regions[side].run_at(nearby.data(), nearby.size(), group.material);
+            }
+          for (std::size_t c = 0; c < n; ++c)
+            for (std::size_t j = 0; j < nearby.size(); ++j)
+              if (std::islessgreater(as_doubles(regions[0].output(c))[j], 0) ||
+                  std::islessgreater(as_doubles(regions[1].output(c))[j], 0))
+                {
+                  const unsigned int i = group.indices[c * n_points + first + j];
+                  lower[i] += as_doubles(values.output(c))[j];
+                  upper[i] += as_doubles(values.output(n + c))[j];
+                  ++counts[i];
+                }
+        }
+    });
+    engine.finest().sum_over_ranks(counts);
+    take_means(lower, counts, -std::numeric_limits<double>::infinity(), engine.finest());
+    take_means(upper, counts, std::numeric_limits<double>::infinity(), engine.finest());
+  }
+
+  Vector NodalBounds::excess(Vector state) const
+  {
+    for (std::size_t i = 0; i < state.size(); ++i)
+      state[i] = excess(i, state[i]);
+    return state;
+  }
+
+  NodalPenalty::NodalPenalty(const Engine &engine, const Vector &volumes, const double penalty)
+    : bounds(engine)
+    , space(engine.finest())
+    , weights(space.zero_vector())
+  {
+    // Above degree 1 a node's own volume may vanish, so the nodes of a cell share theirs.
+    Vector counts(weights.size());
+    engine.visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
+      double sum = 0;
+      for (const unsigned int i : group.indices)
+        sum += std::abs(volumes[i]);
+      for (const unsigned int i : group.indices)
+        {
+          weights[i] +=
+            penalty *
+            (engine.degree == 1 ? volumes[i] : sum / static_cast<double>(group.indices.size()));
+          ++counts[i];
+        }
+    });
+    space.sum_over_ranks(counts);
+    take_means(weights, counts, 0, space);
+    std::fill(weights.begin() + space.layout().n_owned, weights.end(), 0.);
+  }
+
+  double NodalPenalty::cost(const Vector &state) const
+  {
+    double sum = 0;
+    for (std::size_t i = 0; i < state.size(); ++i)
+      sum += weights[i] * bounds.excess(i, state[i]) * bounds.excess(i, state[i]);
+    return space.ranks.sum(sum) / 2;
+  }
+
+  Vector NodalPenalty::slope(const Vector &state) const
+  {
+    Vector load(state.size());
+    for (std::size_t i = 0; i < load.size(); ++i)
+      load[i] = weights[i] * bounds.excess(i, state[i]);
+    space.finish_load(load.data());
+    return load;
+  }
+
+  Vector NodalPenalty::curvature(const Vector &state) const
+  {
+    Vector diagonal(state.size());
+    for (std::size_t i = 0; i < diagonal.size(); ++i)
+      diagonal[i] = bounds.excess(i, state[i]) != 0 ? weights[i] : 0;
+    return diagonal;
+  }
+
+  Vector state_multiplier(const Engine &engine, const Optimum &solution)
+  {
+    if (engine.problem.state_bounds.empty())
+      return {};
+    return scaled(NodalBounds(engine).excess(solution.state), solution.penalty);
+  }
+} // namespace mlcontrol
