@@ -23,27 +23,51 @@ namespace mlcontrol
       });
     }
 
-    std::set<Entity::Key> edges_of_surfaces(const CoarseMesh &mesh)
+    /// An edge on the boundary or an interface may bend only within one flat part, whose unit
+    /// normal it then has.
+    struct SurfaceEdge
+    {
+      Coordinates normal;
+      std::pair<int, std::optional<int>> part;
+      bool may_slide = false;
+    };
+    using SurfaceEdges = std::map<Entity::Key, SurfaceEdge>;
+
+    SurfaceEdges edges_of_surfaces(const CoarseMesh &mesh)
     {
       const CellShape &shape = CellShape::of(mesh.shape);
-      std::set<Entity::Key> keys;
+      SurfaceEdges edges;
+      std::map<Entity::Key, unsigned int> n_faces;
       for (const SurfaceFace &surface : mesh.surfaces)
-        for (const VertexSet edge : shape.edges)
-          if ((edge & ~shape.faces[surface.face]) == 0)
-            keys.insert(Entity(mesh.cells[surface.cell], edge).key());
-      return keys;
+        {
+          const MacroCell &cell = mesh.cells[surface.cell];
+          const Coordinates normal = shape.face_normal(cell.corners, surface.face);
+          const SurfaceEdge seen{1 / length(normal) * normal,
+                                 {cell.parts[surface.face], surface.other_material}};
+          for (const VertexSet edge : shape.edges)
+            if ((edge & ~shape.faces[surface.face]) == 0)
+              {
+                const Entity::Key key = Entity(cell, edge).key();
+                SurfaceEdge &known = edges.try_emplace(key, seen).first->second;
+                known.may_slide = ++n_faces[key] == 2 && known.part == seen.part &&
+                                  length(cross(known.normal, seen.normal)) < 1e-8;
+              }
+        }
+      return edges;
     }
 
     /// A curve bulges through a thin cell unless the edges alongside it bend alike. False if none
     /// is free to.
-    bool pass_bend_on(CoarseMesh &mesh, const MacroCell &cell, const std::set<Entity::Key> &fixed)
+    bool pass_bend_on(CoarseMesh &mesh, const MacroCell &cell, const SurfaceEdges &on_surfaces)
     {
       const CellShape &shape = CellShape::of(mesh.shape);
       bool has_changed = false;
       for (const VertexSet free : shape.edges)
         {
           const Entity edge(cell, free);
-          if (mesh.curves.has(edge) || fixed.count(edge.key()) > 0)
+          const auto on_surface = on_surfaces.find(edge.key());
+          if (mesh.curves.has(edge) ||
+              (on_surface != on_surfaces.end() && !on_surface->second.may_slide))
             continue;
           const Coordinates along = edge.corners[1] - edge.corners[0];
           Coordinates sag{};
@@ -62,6 +86,8 @@ namespace mlcontrol
                   sag = share * own;
                 }
             }
+          if (on_surface != on_surfaces.end())
+            sag = sag - dot(sag, on_surface->second.normal) * on_surface->second.normal;
           if (length(sag) > 0)
             mesh.curves.fit(
               edge,
@@ -87,7 +113,7 @@ namespace mlcontrol
     {
       constexpr unsigned int most_layers = 100;
       const CellShape &shape = CellShape::of(mesh.shape);
-      std::set<Entity::Key> fixed;
+      SurfaceEdges on_surfaces;
       std::optional<Coordinates> hopeless;
       for (unsigned int layer = 0;; ++layer)
         {
@@ -98,11 +124,12 @@ namespace mlcontrol
               invalid.push_back(&cell);
           if (invalid.empty())
             break;
-          if (fixed.empty())
-            fixed = edges_of_surfaces(mesh);
+          if (on_surfaces.empty())
+            on_surfaces = edges_of_surfaces(mesh);
           bool has_changed = false;
           for (const MacroCell *cell : invalid)
-            has_changed |= layer < most_layers && !hopeless && pass_bend_on(mesh, *cell, fixed);
+            has_changed |=
+              layer < most_layers && !hopeless && pass_bend_on(mesh, *cell, on_surfaces);
           if (has_changed)
             continue;
           hopeless = hopeless.value_or(shape.center(invalid[0]->corners));

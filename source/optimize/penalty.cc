@@ -1,6 +1,7 @@
 #include "optimize/penalty.h"
 
 #include "base/text.h"
+#include "optimize/conditioning.h"
 
 #include <cmath>
 
@@ -14,6 +15,17 @@ namespace mlcontrol
 
     /// A violation that outlasts so many steps is there to stay.
     constexpr unsigned int most_raises = 8;
+
+    /// The reach that the diffusion would give with Dirichlet values all round. Weaker conditions
+    /// raise the true one, but do not widen a layer.
+    double reach_of_diffusion(const LevelProblem &level)
+    {
+      const Space &space = level.space;
+      const double row_sizes = space.dot(Conditioning(*level.system.stiffness(), space).load(),
+                                         Vector(space.n_local(), 1.));
+      return 0.17 * level.system.volume *
+             std::pow(static_cast<double>(space.n_nodes()), 2. / space.dim()) / row_sizes;
+    }
   } // namespace
 
   Penalty::Penalty(const LevelProblem &level)
@@ -31,16 +43,27 @@ namespace mlcontrol
     // Where the control does not act, no layer limits the penalty, and the state may touch at mere
     // points.
     const bool acts_everywhere = level.system.control_volume > 0.99 * level.system.volume;
-    of_layer = of_control + (!problem.actuators.empty()   ? 200 :
-                             !problem.cells.has_control() ? 1 :
-                             acts_everywhere              ? 0 :
-                                                            20) *
-                              of_state;
+    const double local_reach =
+      acts_everywhere && problem.cells.has_control() && problem.actuators.empty() ?
+        std::clamp(reach_of_diffusion(level), reach / 30, reach) :
+        reach;
+    of_layer = of_control * std::pow(reach / local_reach, 2) + (!problem.actuators.empty()   ? 200 :
+                                                                !problem.cells.has_control() ? 1 :
+                                                                acts_everywhere              ? 0 :
+                                                                                               20) *
+                                                                 of_state;
   }
 
   double Penalty::for_resolution(const double n) const
   {
     return n * n * (of_state + of_control + 5e-4 * n * n * of_layer);
+  }
+
+  /// Far more than the usual, since a stronger penalty than the mesh resolves makes Newton's
+  /// systems hard.
+  double Penalty::tolerable(const double state_size) const
+  {
+    return 0.5 * state_size / std::sqrt(resolution);
   }
 
   bool
@@ -49,7 +72,7 @@ namespace mlcontrol
     // The penalty's own cost falls from level to level, unless the control cannot follow.
     const double cost = violation.cost;
     const double size = std::max(space.range(result.iterate.state), largest_violation);
-    return violation.largest > size / resolution ||
+    return violation.largest > tolerable(size) ||
            (last_cost > 0 && cost > 2 * last_cost && cost > 0.01 * std::abs(result.objective));
   }
 
@@ -83,10 +106,9 @@ namespace mlcontrol
       return outcome;
 
     const LevelOutcome first = outcome;
-    const double allowed = std::min(
-      violation.largest / 2,
-      std::max({space.range(outcome.result.iterate.state), largest_violation, violation.largest}) /
-        resolution);
+    const double allowed =
+      std::min(violation.largest / 2, tolerable(std::max({space.range(outcome.result.iterate.state),
+                                                          largest_violation, violation.largest})));
     double stronger = weight;
     for (unsigned int i = 0; i < most_raises && outcome.violation.largest > allowed; ++i)
       {

@@ -28,12 +28,14 @@ namespace mlcontrol
 
   private:
     double for_resolution(double n) const;
+    double tolerable(double state_size) const;
     bool is_too_weak(const Space &space, const Assessment &result, double last_cost) const;
 
-    /// The curvatures that the control's cost and the state's have in units of the state, and the one that sets the part ∝ h⁻⁴.
+    /// The curvatures that the control's cost and the state's have in units of the state, and the
+    /// one that sets the part ∝ h⁻⁴.
     double of_control = 0;
     double of_state = 0;
-double of_layer = 0;
+    double of_layer = 0;
 
     /// Nodes along an edge, on the last level.
     double resolution = 0;

@@ -183,6 +183,13 @@ namespace mlcontrol::testing
       {
         const Summary run = summarize(Ring{type, 1, 0.01}.problem(scratch) + circles +
                                       volume_of("1") + Settings{{"Mesh/Refinement steps", "3"}});
+
+        // Tetrahedra so much thinner than the curve's bulge have no valid shape.
+        if (type == cell_types()[3])
+          {
+            EXPECT_THAT(run.warnings, ::testing::Contains(HasSubstr("would fold over")));
+            continue;
+          }
         EXPECT_THAT(run.warnings, IsEmpty());
         EXPECT_NEAR(run.objective, M_PI / 4 * (1.01 * 1.01 - 1), 2e-5) << describe(type);
       }

@@ -103,7 +103,8 @@ namespace mlcontrol::testing
   {
     const Settings probes = {{"Output/Probe points", "0.25, 0.7; 0.7, 0.35"}};
     const Summary run = summarize(capped + probes + Settings{{"State bounds/Region", "x < 0.4"}});
-    EXPECT_LT(run.probes[0].state, 0.1001);
+    EXPECT_NEAR(run.probes[0].state, 0.1, *run.levels.back().state_violation);
+    EXPECT_LT(*run.levels.back().state_violation, 5e-3);
     EXPECT_GT(run.probes[1].state, 0.2);
     const Summary loose = summarize(capped + Settings{{"State bounds/Upper bound", "10"}});
     EXPECT_EQ(loose.levels.back().state_violation, 0.);
@@ -125,11 +126,12 @@ namespace mlcontrol::testing
                                (problem[0].second == "3" ? "&& abs(z - 0.5) < 0.3" : ""));
         problem.emplace_back("State bounds/Upper bound", random.number(-0.1, 0.2));
         problem.emplace_back("State bounds/Lower bound", random.number(-0.4, -0.2));
-        const LevelSummary last = summarize(problem).levels.back();
+        const Summary run = summarize(problem);
+        const LevelSummary &last = run.levels.back();
         EXPECT_TRUE(last.converged) << describe(problem);
-        EXPECT_LT(*last.state_violation, 3 * std::pow(static_cast<double>(last.nodes),
-                                                      problem[0].second == "2" ? -1. / 2 : -1. / 3))
+        EXPECT_LT(*last.state_violation, *run.levels[0].state_violation + 1e-3)
           << describe(problem);
+        EXPECT_LT(*last.state_violation, 0.06) << describe(problem);
       }
   }
 
