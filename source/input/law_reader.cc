@@ -171,7 +171,8 @@ namespace mlcontrol
       names.push_back(std::to_string(id) +
                       (mesh.material_names.count(id) > 0 ? " " + mesh.material_names.at(id) : ""));
     for (const double named : vocabulary.named_materials())
-      if (std::find(present.begin(), present.end(), named) == present.end())
+      if (std::none_of(present.begin(), present.end(),
+                       [named](const int id) { return id == named; }))
         remarks.warn("a formula names the material " + format_number(named, 10) +
                      ", but no cell has it. The materials are " + quote_some(names) + ".");
   }

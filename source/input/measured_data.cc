@@ -74,15 +74,17 @@ namespace mlcontrol
     const TablePoints points = find_layout(
       Sheet(read_file(file, limits::data_file_bytes, ranks), file), name, mesh.dim(), remarks);
     const Bounds box = mesh.bounding_box();
+    const std::string with_coordinates =
+      "call it with coordinates, as in " + name + "(1000*x, 1000*y)";
     std::vector<ArrayFormula> components;
     for (std::size_t c = 0; c < points.values.size(); ++c)
       {
         const auto table = std::make_shared<const DataTable>(points, c, file);
-        const Expression formula = as_expression(
-          [table](const Coordinates &x) { return table->value(x); }, points.axes,
-          "That is outside the table " + file + ", or in a gap of it: it has " +
-            table->description + ". For other units, call it with coordinates, as in " + name +
-            "(1000*x, 1000*y).");
+        const Expression formula =
+          as_expression([table](const Coordinates &x) { return table->value(x); }, points.axes,
+                        join({"That is outside the table ", file, ", or in a gap of it: it has ",
+                              table->description, ". For other units, ", with_coordinates, "."},
+                             ""));
         components.emplace_back(formula);
         if (c == 0)
           remarks.notice(file + ": " + quote(name) + " takes " + points.origin + ": " +
@@ -102,10 +104,10 @@ namespace mlcontrol
           else
             is_far_larger = is_far_larger && extent >= 90 * (box[1] - box[0])[points.axes[d]];
         if (is_far_larger)
-          found.anywhere = file +
-                           ": the mesh covers only a tiny part of the table. If their units "
-                           "differ, call it with coordinates, as in " +
-                           name + "(1000*x, 1000*y), or set Mesh/Scale.";
+          found.anywhere =
+            join({file, ": the mesh covers only a tiny part of the table. If their units differ, ",
+                  with_coordinates, ", or set Mesh/Scale."},
+                 "");
         else if (points.axes_are_guessed)
           found.anywhere = file +
                            ": it has fewer coordinates than the mesh, and no header that names "

@@ -98,8 +98,9 @@ namespace mlcontrol::testing
                                              {"SC8R\n1, 1,2,3,4,5,6,7,8", 2},
                                              {"C3D4\n1, 1,2,4,5", 1. / 3}})
       {
-        Sizes sizes = measure_groups(
-          read(cube_nodes + "*Element, type=" + element + "\n*Surface, name=base\n1, S1\n", 3));
+        Sizes sizes = measure_groups(read(
+          replaced(cube_nodes + "*Element, type=?\n*Surface, name=base\n1, S1\n", "?", element),
+          3));
         EXPECT_NEAR(sizes["0"], size, 1e-8) << element;
         EXPECT_EQ(sizes["on base"], element.find("3,4,5") != std::string::npos ? 1 : 0.5)
           << element;
@@ -111,9 +112,9 @@ namespace mlcontrol::testing
   {
     for (const std::string line :
          {"T2D3, elset=inlet\n9,1,7,4", "B22, elset=inlet\n9,1,4,7", "B21, elset=inlet\n9,1,4,3"})
-      EXPECT_EQ(
-        measure_groups(read(strip + "*Node\n7,0,0.5\n*Element, type=" + line + "\n"))["on inlet"],
-        1);
+      EXPECT_EQ(measure_groups(read(
+                  replaced(strip + "*Node\n7,0,0.5\n*Element, type=?\n", "?", line)))["on inlet"],
+                1);
   }
 
   TEST(AbaqusFiles, NumbersAndCoordinateSystemsHaveAllTheirForms)

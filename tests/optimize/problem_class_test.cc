@@ -163,7 +163,7 @@ namespace mlcontrol::testing
       {"State equation/Source", "1/0", "not finite"},
       {"Control/Lower bound", "2*x*y", "bounds cross"},
       {"Control/Region", "x > 2", "nowhere"},
-      {"Control/Boundary", "left", "Dirichlet"},
+      {"Control/Boundary", "left, others", "Dirichlet"},
       {"Boundary conditions/Dirichlet", "lefft: 0", "Did you mean 'left'"},
       {"Boundary conditions/Dirichlet", "left: 0", "right (1)"},
       {"Boundary conditions/Dirichlet", "all: 1/x", "not finite at the point (0, "},

@@ -68,10 +68,10 @@ namespace mlcontrol::deal_ii
       regions.push_back({part, {}});
     const bool has_faces = std::any_of(problem.boundary.begin(), problem.boundary.end(), is_wanted);
     for (unsigned int c = 0; has_faces && c < mesh.cells.size(); ++c)
-      for (std::uint16_t face = 0; face < mesh.shape.faces.size(); ++face)
+      for (unsigned int face = 0; face < mesh.shape.faces.size(); ++face)
         if (const int part = mesh.part(mesh.cells[c], face);
             part != MacroCell::interior && is_wanted(problem.boundary[part]))
-          regions[part + 1].pieces.push_back({c, face});
+          regions[part + 1].pieces.push_back({c, static_cast<std::uint16_t>(face)});
     return regions;
   }
 

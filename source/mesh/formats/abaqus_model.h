@@ -18,7 +18,7 @@ namespace mlcontrol::abaqus
     std::int64_t step = 1;
 
     /// In a surface, the face of these elements, such as "s2".
-    std::string side = "";
+    std::string side = {};
 
     /// In a set of nodes, these are elements that stand for their nodes.
     bool are_elements = false;
