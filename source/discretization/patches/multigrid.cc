@@ -56,7 +56,7 @@ namespace mlcontrol::patches
     {
       with_product([&](const std::size_t first, const std::size_t size, const Product &product) {
         for (unsigned int k = 0; k < n_components; ++k)
-#pragma GCC ivdep
+#pragma omp simd
           for (std::size_t i = 0; i < size; ++i)
             residual[k * n + first + i] = defect(k, first + i, product[k][i]);
       });
@@ -107,7 +107,7 @@ namespace mlcontrol::patches
       const auto update = [&](const std::size_t i, const Number step) {
         solution[i] = (from_zero ? 0 : solution[i]) + omega * step;
       };
-#pragma GCC ivdep
+#pragma omp simd
       for (std::size_t i = first; i < first + size; ++i)
         {
           // Where a node is constrained all terms vanish, and any diagonal will do.
