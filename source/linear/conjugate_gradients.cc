@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 namespace mlcontrol
 {
@@ -48,58 +49,100 @@ namespace mlcontrol
       double last_alpha = 1;
     };
 
+    /// r·z and z·z, in one pass and one reduction.
+    std::array<double, 2> products_of(const Vector &r, const Vector &z, const NodeExchange &layout)
+    {
+      double rz = 0;
+      double zz = 0;
+#pragma omp simd reduction(+ : rz, zz)
+      for (std::size_t i = 0; i < layout.n_owned; ++i)
+        {
+          rz += r[i] * z[i];
+          zz += z[i] * z[i];
+        }
+      std::array<double, 2> products = {rz, zz};
+      layout.ranks.sum(products.data(), products.size());
+      return products;
+    }
+
+    /// x = a x + b v
+    void combine(Vector &x, const double a, const double b, const Vector &v)
+    {
+      for (std::size_t i = 0; i < x.size(); ++i)
+        x[i] = a * x[i] + b * v[i];
+    }
   } // namespace
 
   KrylovResult conjugate_gradients(const LinearOperator &matrix,
                                    const LinearOperator &preconditioner,
                                    const NodeExchange &layout,
-                                   Vector load,
+                                   const Vector &load,
                                    const double accuracy,
                                    double &least_eigenvalue,
                                    const unsigned int most_iterations)
   {
-    const std::size_t n = load.size();
-    const std::size_t n_owned = layout.n_owned;
-    Vector &residual = load;
-    Vector x(n);
-    Vector direction(n);
-    Vector z(n);
+    const auto inner_product = [&](const Vector &a, const Vector &b) {
+      return layout.ranks.sum(dot(a.data(), b.data(), layout.n_owned));
+    };
+    Vector direction(load.size());
+    preconditioner.vmult(direction, load);
+    std::array<double, 2> products = products_of(load, direction, layout);
+    if (products[0] == 0)
+      return {Vector(load.size()), 0};
+
+    // Most solves take two steps, and need x no sooner than at the end.
+    Vector x;
+    Vector residual;
+    Vector z(load.size());
     LanczosMatrix lanczos;
-    std::array<double, 2> last{};
+    double beta = 0;
+    double contraction = 1;
+    const auto share = [&] {
+      return std::clamp(contraction, (1 - least_eigenvalue) / (1 + least_eigenvalue), 1.);
+    };
+    const auto step_suffices = [&](const double squared_size) {
+      return share() * std::sqrt(products[1]) <=
+             accuracy * least_eigenvalue * std::sqrt(squared_size);
+    };
     for (unsigned int step = 1; step <= most_iterations; ++step)
       {
-        // r·z and z·z, for z = B r.
-        preconditioner.vmult(z, residual);
-        std::array<double, 2> products = {dot(residual.data(), z.data(), n_owned),
-                                          dot(z.data(), z.data(), n_owned)};
-        layout.ranks.sum(products.data(), products.size());
-        if (products[0] == 0)
-          return {std::move(x), step - 1};
-        const double beta = step > 1 ? products[0] / last[0] : 0;
-        if (step > 1)
-          add(z, beta, direction);
-        direction.swap(z);
-
         matrix.vmult(z, direction);
-        const double alpha =
-          products[0] / layout.ranks.sum(dot(direction.data(), z.data(), n_owned));
+        const double alpha = products[0] / inner_product(direction, z);
         if (!std::isfinite(alpha) || alpha == 0)
           return {std::nullopt, step};
-        add(x, alpha, direction);
         lanczos.append(alpha, beta);
         least_eigenvalue = lanczos.lowered(least_eigenvalue);
-        if (step > 1)
+        if (step == 1)
           {
-            const double share = std::min(std::max((1 - least_eigenvalue) / (1 + least_eigenvalue),
-                                                   std::sqrt(products[1] / last[1])),
-                                          1.);
-            if (share * std::sqrt(products[1]) <=
-                accuracy * least_eigenvalue *
-                  std::sqrt(layout.ranks.sum(dot(x.data(), x.data(), n_owned))))
-              return {std::move(x), step};
+            residual = std::exchange(z, Vector(load.size()));
+            combine(residual, -alpha, 1, load);
           }
-        add(residual, -alpha, z);
-        last = products;
+        else
+          {
+            add(x, alpha, direction);
+            if (step_suffices(inner_product(x, x)))
+              return {std::move(x), step};
+            add(residual, -alpha, z);
+          }
+
+        preconditioner.vmult(z, residual);
+        const std::array<double, 2> last =
+          std::exchange(products, products_of(residual, z, layout));
+        contraction = std::sqrt(products[1] / last[1]);
+
+        // With a nearly exact preconditioner, the second step is as good without a product.
+        if (step == 1 && std::abs(alpha - 1) < 0.2 && share() < 0.2 &&
+            step_suffices(alpha * alpha * last[1]))
+          {
+            combine(direction, alpha, alpha, z);
+            return {std::move(direction), 2};
+          }
+        if (step == 1)
+          x = scaled(direction, alpha);
+        if (products[0] == 0)
+          return {std::move(x), step};
+        beta = products[0] / last[0];
+        combine(direction, beta, 1, z);
       }
     return {std::nullopt, most_iterations};
   }

@@ -24,7 +24,7 @@ namespace mlcontrol
   KrylovResult conjugate_gradients(const LinearOperator &matrix,
                                    const LinearOperator &preconditioner,
                                    const NodeExchange &layout,
-                                   Vector load,
+                                   const Vector &load,
                                    double accuracy,
                                    double &least_eigenvalue,
                                    unsigned int most_iterations);

@@ -51,7 +51,7 @@ namespace mlcontrol
     if (!preconditioner || matrix->is_symmetric() != is_symmetric)
       return false;
     const double floor = 0.01 * space.max_norm(strength);
-    bool differs = false;
+    bool differs = strength.empty() && max_norm(new_strength) > 0;
     for (std::size_t i = 0; i < strength.size(); ++i)
       differs |= std::abs(new_strength[i] - strength[i]) > 0.2 * strength[i] + floor;
     return !space.ranks.any(differs);
@@ -71,7 +71,7 @@ namespace mlcontrol
         if (would_be_singular && is_nonlinear &&
             Conditioning(new_matrix, space).of_constants() > as_good_as_singular)
           return false;
-        strength = std::move(new_strength);
+        strength = size > 0 ? std::move(new_strength) : Vector();
         is_symmetric = new_matrix.is_symmetric();
         preconditioner.reset();
         transposed_preconditioner.reset();
@@ -89,7 +89,10 @@ namespace mlcontrol
     if (size < std::numeric_limits<double>::min())
       return space.zero_vector();
 
-    scale(load, 1 / size);
+    // Single precision has room for ordinary sizes, which saves two passes.
+    const bool is_extreme = size < 1e-18 || size > 1e10;
+    if (is_extreme)
+      scale(load, 1 / size);
     accuracy = calibrates ? std::min(accuracy, calibration_accuracy) : accuracy;
     KrylovResult result =
       is_symmetric ? solve_by_cg(load, accuracy) : solve_by_gmres(load, accuracy, orientation);
@@ -97,7 +100,7 @@ namespace mlcontrol
     ++work_done.n_solves;
     work_done.n_iterations += result.n_iterations;
     work_done.n_stalls += !result.solution && result.n_iterations >= many_iterations ? 1 : 0;
-    if (result.solution)
+    if (result.solution && is_extreme)
       scale(*result.solution, size);
     return std::move(result.solution);
   }

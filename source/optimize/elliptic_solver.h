@@ -78,7 +78,8 @@ namespace mlcontrol
     double eigenvalue;
 
     const Matrix *matrix = nullptr;
-    /// Of the matrix that the preconditioners were made for. That of Kᵀ is made on demand.
+    /// Of the matrix that the preconditioners were made for; empty if zero. That of Kᵀ is made on
+    /// demand.
     Vector strength;
     bool is_symmetric = true;
     std::unique_ptr<LinearOperator> preconditioner;

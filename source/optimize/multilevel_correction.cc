@@ -106,6 +106,9 @@ namespace mlcontrol
     solve_share = outcome.n_corrections > 1 ? least_solve_share :
                   has_room                  ? std::min(3 * solve_share, 0.4) :
                                               solve_share;
+    if (!level.settings.corrections && last_level_took == Effort::one_correction &&
+        outcome.n_newton_steps == 1 && outcome.result.excess < 0.5)
+      last_level_took = Effort::one_newton_step;
     return outcome;
   }
 
@@ -161,12 +164,15 @@ namespace mlcontrol
     if (!hat)
       return start;
 
-    // Step 3: the control problem in V_H + span{ŷ, p̂}. Newton starts from the functions in that
-    // space that agree with the last iterate at the nodes of V_H.
+    // Step 3: the control problem in V_H + span{ŷ, p̂}. Unless it is easy, Newton starts from the
+    // functions in that space that agree with the last iterate at the nodes of V_H.
     const PhaseTimer::Scope scope(level.timer, Phase::small_problem);
     const CorrectionSpace space(level.levels, coarse_index, {&hat->state, &hat->adjoint});
-    add(hat->state, 1., space.coarse_part(difference(start.state, hat->state)));
-    add(hat->adjoint, 1., space.coarse_part(difference(start.adjoint, hat->adjoint)));
+    if (last_level_took != Effort::one_newton_step)
+      {
+        add(hat->state, 1., space.coarse_part(difference(start.state, hat->state)));
+        add(hat->adjoint, 1., space.coarse_part(difference(start.adjoint, hat->adjoint)));
+      }
     return solve_small_problem(level, space, std::move(*hat), outcome);
   }
 
@@ -193,6 +199,13 @@ namespace mlcontrol
                    " in a space of dimension " + std::to_string(space.dimension()));
     outcome.space_dimension = space.dimension();
     SmallSystem system(level.system, space, std::move(origin));
+    // What one step did on the level before it will do here, or the bound will tell.
+    if (last_level_took == Effort::one_newton_step)
+      {
+        ++outcome.n_newton_steps;
+        return std::move(system).after_one_step();
+      }
+
     Iterate x = system.zero();
     const NewtonResult newton =
       SemismoothNewton(level.reduced.scales, newton_reduction, most_newton_steps).solve(system, x);

@@ -65,6 +65,7 @@ namespace mlcontrol
     /// What V_H could not do on one level, it will not do on the next.
     enum class Effort
     {
+      one_newton_step,
       one_correction,
       repeats,
       direct_solve

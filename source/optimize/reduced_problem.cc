@@ -59,6 +59,10 @@ namespace mlcontrol
                                    const ControlLaw &law,
                                    const double accuracy)
   {
+    if (system.problem.traits.has_linear_equation)
+      return linearize(state) && correct(state, system.state_residual(state, argument, law),
+                                         accuracy, Orientation::plain);
+
     constexpr unsigned int most_steps = 100;
     double largest_step = 0;
     for (unsigned int i = 0; i < most_steps; ++i)
@@ -70,9 +74,9 @@ namespace mlcontrol
           return false;
         scale(*step, -1.);
         const double length = system.trusted_length(state, *step);
+        if (length == 0)
+          return false;
         add(state, length, *step);
-        if (length == 0 || system.problem.traits.has_linear_equation)
-          return length > 0;
 
         // What is left after a step is of the order of its square.
         const double size = space.max_norm(*step);

@@ -27,6 +27,17 @@ namespace mlcontrol
     return fine;
   }
 
+  Iterate SmallSystem::after_one_step() &&
+  {
+    if (const std::optional<Iterate> step =
+          linearize(zero()) ? solve(residual(zero()), 0) : std::nullopt)
+      {
+        add(origin.state, -1., space.expand(step->state));
+        add(origin.adjoint, -1., space.expand(step->adjoint));
+      }
+    return std::move(origin);
+  }
+
   Iterate SmallSystem::residual(const Iterate &x)
   {
     const Iterate loads = system.residual(expand(x), law);

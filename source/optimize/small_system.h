@@ -21,6 +21,9 @@ namespace mlcontrol
     /// The fine functions, valid until the next call of any member.
     const Iterate &expand(const Iterate &x);
 
+    /// (y₀, p₀) after a full Newton step, whose result nothing checks.
+    Iterate after_one_step() &&;
+
     Iterate residual(const Iterate &x) override;
     bool linearize(const Iterate &x) override;
     std::optional<Iterate> solve(const Iterate &residual, double accuracy) override;
@@ -34,7 +37,7 @@ namespace mlcontrol
     const DiscreteSystem &system;
     const CorrectionSpace &space;
     const ControlLaw law;
-    const Iterate origin;
+    Iterate origin;
 
     /// The fine functions of the latest coefficients.
     Iterate fine;

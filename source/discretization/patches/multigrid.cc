@@ -14,6 +14,64 @@ namespace mlcontrol::patches
       const double least = shape.shape == Shape::tetrahedron ? 1. / 9 : 1. / 4;
       return {2 / (1 + least + (1 - least) * M_SQRT1_2), 2 / (1 + least - (1 - least) * M_SQRT1_2)};
     }
+
+    /// The work on a level's nodes, once A x is known. With plain pointers and without branches,
+    /// the loops are vectorised.
+    template <typename Number, unsigned int n_components, bool has_masses>
+    struct Nodes
+    {
+      std::size_t n;
+      const Number *load;
+      Number *solution;
+      const float *diagonal;
+      Number diagonal_unit;
+      std::array<const Number *, 3> masses;
+
+      Number reaction(const std::size_t i) const { return has_masses ? masses[0][i] : 0; }
+
+      Number defect(const unsigned int k, const std::size_t i, const Number product) const
+      {
+        const Number own = load[k * n + i] - product - reaction(i) * solution[k * n + i];
+        if constexpr (n_components == 1)
+          return own;
+        else
+          return own + (k == 0 ? -masses[1][i] * solution[n + i] : masses[2][i] * solution[i]);
+      }
+
+      /// x += ω D⁻¹ (b - A x - masses x). A lambda in the loop would keep GCC from vectorising it.
+      template <bool from_zero>
+      void relax(const std::size_t first,
+                 const std::size_t size,
+                 const std::array<const Number *, n_components> product,
+                 const double damping) const
+      {
+        const Nodes at = *this;
+        const auto omega = static_cast<Number>(damping);
+        Number *x = at.solution;
+#pragma omp simd
+        for (std::size_t i = first; i < first + size; ++i)
+          {
+            // Where a node is constrained all terms vanish, and any diagonal will do.
+            const Number stiffness = at.diagonal_unit * at.diagonal[i];
+            const Number inverse = 1 / (at.reaction(i) + (stiffness > 0 ? stiffness : Number(1)));
+            const Number step =
+              inverse * (from_zero ? at.load[i] : at.defect(0, i, product[0][i - first]));
+            if constexpr (n_components == 1)
+              x[i] = (from_zero ? 0 : x[i]) + omega * step;
+            else
+              {
+                const std::size_t j = at.n + i;
+                const Number of_adjoint =
+                  inverse * (from_zero ? at.load[j] : at.defect(1, i, product[1][i - first]));
+                const Number c = inverse * at.masses[1][i];
+                const Number w = inverse * at.masses[2][i];
+                const Number factor = omega / (1 + c * w);
+                x[i] = (from_zero ? 0 : x[i]) + factor * (step - c * of_adjoint);
+                x[j] = (from_zero ? 0 : x[j]) + factor * (of_adjoint + w * step);
+              }
+          }
+      }
+    };
   } // namespace
 
   /// The operator on one level, with its vectors. Those hold the components one after the other.
@@ -29,6 +87,7 @@ namespace mlcontrol::patches
       , residual(load.size())
       , stage(stage)
       , diagonal_unit(static_cast<Number>(stage.unit / unit))
+
     {
       for (std::size_t k = 0; k < lumped.size(); ++k)
         {
@@ -41,24 +100,27 @@ namespace mlcontrol::patches
 
     void smooth_from_zero()
     {
-      relax<true>(0, n, {}, dampings[0]);
+      with_nodes([&](const auto nodes) { nodes.template relax<true>(0, n, {}, dampings[0]); });
       smooth(dampings[1]);
     }
 
     void smooth(const double damping)
     {
       with_product([&](const std::size_t first, const std::size_t size, const Product &product) {
-        relax<false>(first, size, product, damping);
+        with_nodes(
+          [&](const auto nodes) { nodes.template relax<false>(first, size, product, damping); });
       });
     }
 
     void find_residual()
     {
       with_product([&](const std::size_t first, const std::size_t size, const Product &product) {
-        for (unsigned int k = 0; k < n_components; ++k)
+        with_nodes([&, result = residual.data() + first](const auto nodes) {
+          for (unsigned int k = 0; k < n_components; ++k)
 #pragma omp simd
-          for (std::size_t i = 0; i < size; ++i)
-            residual[k * n + first + i] = defect(k, first + i, product[k][i]);
+            for (std::size_t i = 0; i < size; ++i)
+              result[k * nodes.n + i] = nodes.defect(k, first + i, product[k][i]);
+        });
       });
     }
 
@@ -87,48 +149,19 @@ namespace mlcontrol::patches
       stage.level.template sum_batches<n_components>(residual.data(), multiply, finish);
     }
 
-    Number defect(const unsigned int k, const std::size_t i, const Number product) const
+    template <typename Work>
+    void with_nodes(const Work &work)
     {
-      const Number own = load[k * n + i] - product - masses[0][i] * solution[k * n + i];
-      if constexpr (n_components == 1)
-        return own;
-      else
-        return own + (k == 0 ? -masses[1][i] * solution[n + i] : masses[2][i] * solution[i]);
-    }
-
-    /// x += ω D⁻¹ (b - A x - masses x)
-    template <bool from_zero>
-    void relax(const std::size_t first,
-               const std::size_t size,
-               const Product &product,
-               const double damping)
-    {
-      const auto omega = static_cast<Number>(damping);
-      const auto update = [&](const std::size_t i, const Number step) {
-        solution[i] = (from_zero ? 0 : solution[i]) + omega * step;
+      const auto run = [&](auto has_masses) {
+        work(Nodes<Number, n_components, has_masses>{
+          n,
+          load.data(),
+          solution.data(),
+          stage.diagonal.data(),
+          diagonal_unit,
+          {masses[0].data(), masses[1].data(), masses[2].data()}});
       };
-#pragma omp simd
-      for (std::size_t i = first; i < first + size; ++i)
-        {
-          // Where a node is constrained all terms vanish, and any diagonal will do.
-          const Number stiffness = diagonal_unit * stage.diagonal[i];
-          const Number inverse = 1 / (stiffness + masses[0][i] + (stiffness > 0 ? 0 : 1));
-          const auto scaled_defect = [&](const unsigned int k) {
-            return inverse * (from_zero ? load[k * n + i] : defect(k, i, product[k][i - first]));
-          };
-          if constexpr (n_components == 1)
-            update(i, scaled_defect(0));
-          else
-            {
-              const Number of_state = scaled_defect(0);
-              const Number of_adjoint = scaled_defect(1);
-              const Number c = inverse * masses[1][i];
-              const Number w = inverse * masses[2][i];
-              const Number factor = 1 / (1 + c * w);
-              update(i, factor * (of_state - c * of_adjoint));
-              update(n + i, factor * (of_adjoint + w * of_state));
-            }
-        }
+      masses[0].empty() ? run(std::false_type()) : run(std::true_type());
     }
 
     const Stage &stage;

@@ -19,8 +19,8 @@ namespace mlcontrol::patches
   class MultigridCycle
   {
   public:
-    /// `lumped` is S, or S, C and W: loads on the finest level, of which only the positive part
-    /// counts.
+    /// `lumped` is nothing, S, or S, C and W: loads on the finest level, of which only the positive
+    /// part counts.
     MultigridCycle(const Hierarchy &hierarchy, CoarseSolver coarse, std::vector<Vector> lumped);
     MultigridCycle(const MultigridCycle &) = delete;
     MultigridCycle &operator=(const MultigridCycle &) = delete;

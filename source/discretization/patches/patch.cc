@@ -5,6 +5,7 @@
 #include <map>
 #include <memory>
 #include <set>
+#include <tuple>
 
 namespace mlcontrol::patches
 {
@@ -131,23 +132,28 @@ namespace mlcontrol::patches
     stencil_size = distinct.size();
     for (const Kind &kind : kinds)
       stencil_positions.push_back(std::distance(distinct.begin(), distinct.find(kind)));
+    stencil_sources.resize(stencil_size);
+    for (unsigned int e = 0; e < n_entries(); ++e)
+      stencil_sources[stencil_positions[e]] = e;
   }
 
   bool Patch::to_stencil(const Pack *matrix, Pack *stencil) const
   {
     // The row sums may be far smaller than the edges' entries, and have a rounding of their own.
     constexpr double rounding = 1e-12;
-    for (unsigned int e = 0; e < n_entries(); ++e)
-      stencil[stencil_positions[e]] = matrix[e];
-    for (const auto &[first, last] : {std::pair(0U, n_nodes()), {n_nodes(), n_entries()}})
+    std::array<Pack, 2> sizes{};
+    for (unsigned int s = 0; s < stencil_size; ++s)
       {
-        Pack size{};
+        stencil[s] = matrix[stencil_sources[s]];
+        Pack &size = sizes[stencil_sources[s] < n_nodes() ? 0 : 1];
+        size = maximum(size, absolute(stencil[s]));
+      }
+    for (const auto &[first, last, size] :
+         {std::tuple(0U, n_nodes(), sizes[0]), {n_nodes(), n_entries(), sizes[1]}})
+      {
         Pack spread{};
         for (unsigned int e = first; e < last; ++e)
-          {
-            size = maximum(size, absolute(matrix[e]));
-            spread += absolute(matrix[e] - stencil[stencil_positions[e]]);
-          }
+          spread += absolute(matrix[e] - stencil[stencil_positions[e]]);
         if (sum_lanes(spread <= rounding * (last - first) * size ? Pack{} : Pack{} + 1.) > 0)
           return false;
       }
@@ -299,20 +305,21 @@ namespace mlcontrol::patches
     const Patch &coarser = of(shape.shape, depth - 1);
     Array<Pack> stencil(stencil_size);
     const bool is_stencil = depth > 1 && to_stencil(matrix, stencil.data());
-    std::vector<const Pack *> known(coarser.stencil_size);
-    for (std::size_t entry = 0; entry < coarsening.size(); ++entry)
+    const auto coarse_entry = [&](const std::size_t entry) {
+      Pack sum{};
+      for (const auto &[source, weight] : coarsening[entry])
+        sum += weight * matrix[source];
+      return sum;
+    };
+    if (!is_stencil)
       {
-        const Pack *&alike = known[coarser.stencil_positions[entry]];
-        if (is_stencil && alike != nullptr)
-          {
-            coarse_matrix[entry] = *alike;
-            continue;
-          }
-        Pack sum{};
-        for (const auto &[source, weight] : coarsening[entry])
-          sum += weight * matrix[source];
-        alike = &(coarse_matrix[entry] = sum);
+        for (std::size_t entry = 0; entry < coarsening.size(); ++entry)
+          coarse_matrix[entry] = coarse_entry(entry);
+        return;
       }
+    std::transform(coarser.stencil_sources.begin(), coarser.stencil_sources.end(), stencil.begin(),
+                   coarse_entry);
+    coarser.from_stencil(stencil.data(), coarse_matrix);
   }
 
   Patch::Ancestor Patch::ancestor(const CellKey &key, const CellKey &descendant) const

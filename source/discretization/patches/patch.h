@@ -55,6 +55,8 @@ namespace mlcontrol::patches
     /// Where a stencil has each entry. From depth 2 on, all patches have the same stencils.
     std::vector<Node> stencil_positions;
     unsigned int stencil_size = 0;
+    /// One of the entries that each position stands for.
+    std::vector<unsigned int> stencil_sources;
 
     /// False if the matrix is none, up to rounding.
     bool to_stencil(const Pack *matrix, Pack *stencil) const;

@@ -45,6 +45,8 @@ namespace mlcontrol::patches
       /// A has no row sums, so those of K are the lumped reaction.
       Vector strength() const override
       {
+        if (entries == &engine.stages().back().stiffness)
+          return level.zero_vector();
         Vector sums = row_sums();
         for (double &entry : sums)
           entry = std::abs(entry);
@@ -65,7 +67,8 @@ namespace mlcontrol::patches
           for (std::size_t j = 0; local != nullptr && j < functions.size(); ++j)
             {
               level.gather(batch, functions[j].data(), x.data());
-              level.patch.multiply<double>(local, x.data(), y.data());
+              entries != nullptr ? entries->multiply(batch, x.data(), y.data()) :
+                                   level.patch.multiply<double>(local, x.data(), y.data());
               level.scatter_add(batch, y.data(), loads[j].data());
             }
           return local;

@@ -54,7 +54,8 @@ namespace mlcontrol::patches
   PatchEngine::multigrid(const Matrix &k, Orientation /*orientation*/, CoarseSolver coarse) const
   {
     return std::make_unique<GeometricMultigrid>(hierarchy, std::move(coarse),
-                                                list_of(k.strength()));
+                                                problem.traits.has_laws ? list_of(k.strength()) :
+                                                                          std::vector<Vector>());
   }
 
   Discretization::CoupledCycle PatchEngine::multigrid(const Matrix &k,

@@ -27,6 +27,35 @@ namespace mlcontrol::patches
         return values;
       }
 
+      /// From the vertices to the standard rule's points, which lie between them and the centre.
+      /// The matrix is symmetric, so this also tests with the shape functions.
+      static Values draw_in(Values values)
+      {
+        constexpr double kept = !is_affine || dim == 1 ? 0.57735026918962576 :
+                                dim == 2               ? 0.5 :
+                                           0.44721359549995794; // 1/√3, or 1/√(dim + 2)
+        if constexpr (is_affine)
+          {
+            Pack sum = values[0];
+            for (unsigned int v = 1; v < n; ++v)
+              sum += values[v];
+            for (Pack &value : values)
+              value = kept * value + (1 - kept) / n * sum;
+          }
+        else
+#pragma GCC unroll 3
+          for (unsigned int bit = 1; bit < n; bit *= 2)
+#pragma GCC unroll 8
+            for (unsigned int v = 0; v < n; ++v)
+              if ((v & bit) == 0)
+                {
+                  const Pack step = values[v | bit] - values[v];
+                  values[v] += (1 - kept) / 2 * step;
+                  values[v | bit] -= (1 - kept) / 2 * step;
+                }
+        return values;
+      }
+
       /// The derivatives of the position along the reference axes.
       template <unsigned int space_dim>
       static Frame tangents(const NodalCoordinates &x,
@@ -60,7 +89,10 @@ namespace mlcontrol::patches
           return {{{t[1][1], -t[1][0]}, {-t[0][1], t[0][0]}}};
       }
 
-      static Pack volume(const Frame &t) { return absolute(dot(t[0], cofactors(t)[0])); }
+      static Pack volume(const Frame &t)
+      {
+        return absolute(dot(t[0], cofactors(t)[0]));
+      }
 
       static Pack area(const Frame &t)
       {
@@ -152,6 +184,7 @@ namespace mlcontrol::patches
   Rule::Rule(const Patch &patch, const Shape shape, const Accuracy accuracy)
     : shape(shape)
     , on_faces(shape != patch.shape.shape)
+    , is_standard(accuracy == Accuracy::standard)
     , quadrature(&Quadrature::of(shape, accuracy))
   {
   }
@@ -189,13 +222,17 @@ namespace mlcontrol::patches
       for (std::size_t e = 0; e < n_elements; ++e)
         {
           const typename E::Values at_vertices = E::read(nodal, &nodes[e * E::n]);
-          for (const PerVertex<double> &phi : quadrature->values)
-            {
-              Pack sum = phi[0] * at_vertices[0];
-              for (unsigned int v = 1; v < E::n; ++v)
-                sum += phi[v] * at_vertices[v];
-              *next++ = sum;
-            }
+          if (is_standard)
+            for (const Pack &value : E::draw_in(at_vertices))
+              *next++ = value;
+          else
+            for (const PerVertex<double> &phi : quadrature->values)
+              {
+                Pack sum = phi[0] * at_vertices[0];
+                for (unsigned int v = 1; v < E::n; ++v)
+                  sum += phi[v] * at_vertices[v];
+                *next++ = sum;
+              }
         }
     });
   }
@@ -208,12 +245,19 @@ namespace mlcontrol::patches
       for (std::size_t e = 0; e < n_elements; ++e)
         {
           typename E::Values sums{};
-          for (const PerVertex<double> &phi : quadrature->values)
+          if (is_standard)
             {
-              for (unsigned int v = 0; v < E::n; ++v)
-                sums[v] += phi[v] * *next;
-              ++next;
+              for (Pack &sum : sums)
+                sum = *next++;
+              sums = E::draw_in(sums);
             }
+          else
+            for (const PerVertex<double> &phi : quadrature->values)
+              {
+                for (unsigned int v = 0; v < E::n; ++v)
+                  sums[v] += phi[v] * *next;
+                ++next;
+              }
           for (unsigned int v = 0; v < E::n; ++v)
             nodal[nodes[e * E::n + v]] += sums[v];
         }

@@ -46,6 +46,7 @@ namespace mlcontrol::patches
 
     Shape shape;
     bool on_faces;
+    bool is_standard;
     const Quadrature *quadrature;
     unsigned int n_elements = 0;
     /// By element: its cell, its nodes, and the matrix entries of its pairs v > w of them.
