@@ -115,15 +115,17 @@ namespace mlcontrol
   std::optional<Iterate> LevelProblem::cold_start(const unsigned int attempt)
   {
     const bool is_chosen = !problem.initial_state.empty();
-    Iterate informed = is_chosen ? guess(initial_state(problem, levels)) :
-                                   constant_guess(system.typical_desired_state());
 
     // A reaction may be undefined at the state 0, or leave the equation singular there.
     std::optional<Iterate> start;
     if (attempt == 0 && !is_chosen)
       start = settle(constant_guess(0));
     if (!start)
-      start = attempt == 0 ? settle(std::move(informed)) : std::move(informed);
+      {
+        Iterate informed = is_chosen ? guess(initial_state(problem, levels)) :
+                                       constant_guess(system.typical_desired_state());
+        start = attempt == 0 ? settle(std::move(informed)) : std::move(informed);
+      }
     if (start)
       reduced.measure_scales(*start);
     return start;
@@ -141,8 +143,7 @@ namespace mlcontrol
     const PhaseTimer::Scope scope(timer, Phase::error_bound);
     const Functionals values = system.functionals(iterate, response ? *response : iterate,
                                                   inheritance ? inheritance->solution : iterate);
-    if (!has_level_before() && response &&
-        (!std::exchange(has_been_assessed, true) || space.n_nodes() <= most_nodes_to_measure))
+    if (!has_level_before() && response)
       reduced.measure_scales(iterate);
 
     Assessment result;

@@ -118,6 +118,5 @@ namespace mlcontrol
 
     const std::optional<Inheritance> inheritance;
     std::optional<Iterate> own_start;
-    bool has_been_assessed = false;
   };
 } // namespace mlcontrol

@@ -1,4 +1,5 @@
 #include "optimize/reduced_problem.h"
+#include <utility>
 
 namespace mlcontrol
 {
@@ -107,8 +108,14 @@ namespace mlcontrol
   void ReducedProblem::measure_scales(const Iterate &x)
   {
     const PhaseTimer::Scope scope(timer, Phase::error_bound);
-    if (!linearize(x.state))
+    const std::array<double, 2> sizes = {space.max_norm(x.state), space.max_norm(x.adjoint)};
+    const auto is_like = [&](const unsigned int i) {
+      return std::abs(sizes[i] - (*measured_at)[i]) <= 0.3 * (*measured_at)[i];
+    };
+    if ((measured_at && is_like(0) && is_like(1)) || !linearize(x.state))
       return;
+    const bool was_measured = std::exchange(measured_at, sizes).has_value();
+
     const auto response_to = [&](Vector load, const Orientation orientation) {
       return solver.solve(std::move(load), 0.1, orientation).value_or(space.zero_vector());
     };
@@ -118,12 +125,15 @@ namespace mlcontrol
     const auto argument_of = [&](Vector load) {
       return system.argument_size(response_to(std::move(load), Orientation::transposed));
     };
-    scales.state = space.max_norm(x.state) + state_of(system.term_sizes(x, 0).state);
+    scales.state = sizes[0] + state_of(system.term_sizes(x, 0).state);
     const Vector adjoint =
       response_to(system.term_sizes(x, scales.state).adjoint, Orientation::transposed);
-    scales.adjoint = space.max_norm(x.adjoint) + space.max_norm(adjoint);
+    scales.adjoint = sizes[1] + space.max_norm(adjoint);
     scales.argument = system.argument_size(x.adjoint) + system.argument_size(adjoint);
 
+    // The response to a control depends on the iterate only through the equation and the cost.
+    if (was_measured && system.problem.traits.is_linear_quadratic)
+      return;
     const Vector reach = response_to(system.unit_control_load(), Orientation::plain);
     const std::unique_ptr<Matrix> curvature = system.curvature(x);
     scales.reach = space.max_norm(reach);

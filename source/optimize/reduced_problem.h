@@ -3,6 +3,7 @@
 #include "base/timer.h"
 #include "discretization/discretization.h"
 #include "optimize/elliptic_solver.h"
+#include <array>
 
 namespace mlcontrol
 {
@@ -48,7 +49,8 @@ namespace mlcontrol
     /// Corrects an adjoint, given its residual, with the operator of the last response.
     bool correct_adjoint(Vector &adjoint, Vector residual, double accuracy);
 
-    /// Measures the scales near an iterate, unless the state equation is singular there.
+    /// Measures the scales near an iterate, unless that was done for one of about its size, or the
+    /// state equation is singular there.
     void measure_scales(const Iterate &x);
 
     Scales scales;
@@ -67,5 +69,8 @@ namespace mlcontrol
     std::unique_ptr<Matrix> state_operator;
     Vector linearized_at;
     bool is_linearized = false;
+
+    /// The sizes of the state and the adjoint that the scales belong to.
+    std::optional<std::array<double, 2>> measured_at;
   };
 } // namespace mlcontrol

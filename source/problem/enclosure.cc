@@ -90,8 +90,21 @@ namespace mlcontrol
           case Op::sqrt:
           case Op::log:
             return at_ends(operation, {std::max(a.first, 0.), a.second});
+          case Op::add:
+          case Op::subtract:
+            {
+              const Interval term = operation == Op::add ? b : Interval(-b.second, -b.first);
+              const std::array<double, 2> ends = {a.first + term.first, a.second + term.second};
+              return hull(ends.data(), ends.data() + ends.size());
+            }
           case Op::multiply:
-            return a == Interval() || b == Interval() ? Interval() : at_ends(operation, a, b);
+            {
+              const std::array<double, 4> ends = {a.first * b.first, a.second * b.first,
+                                                  a.first * b.second, a.second * b.second};
+              return a == Interval() || b == Interval() ?
+                       Interval() :
+                       hull(ends.data(), ends.data() + ends.size());
+            }
           case Op::divide:
             return holds_zero(b) ? anything : at_ends(operation, a, b);
           case Op::power:
@@ -134,9 +147,11 @@ namespace mlcontrol
         }
     }
 
-    Enclosure apply(const Op operation,
-                    const std::array<const Enclosure *, 3> &arguments,
-                    const unsigned int n_values)
+    /// In place, since reading a result back to copy it takes longer than computing it.
+    void apply(const Op operation,
+               const std::array<const Enclosure *, 3> &arguments,
+               const unsigned int n_values,
+               Enclosure &result)
     {
       const auto interval = [](const Enclosure &e) { return Interval(e.lower, e.upper); };
       const Enclosure &a = *arguments[0];
@@ -144,7 +159,10 @@ namespace mlcontrol
       const Enclosure &c = *arguments[2];
       if (const Interval choice = truth(interval(a));
           operation == Op::select && choice.first == choice.second)
-        return choice.first != 0 ? b : c;
+        {
+          result = choice.first != 0 ? b : c;
+          return;
+        }
 
       if (a.is_constant() && b.is_constant() && c.is_constant())
         {
@@ -152,10 +170,12 @@ namespace mlcontrol
           double value = 0;
           apply_operation(operation, numbers.data(), 1, &value);
           if (std::isfinite(value))
-            return constant(value);
+            {
+              result = constant(value);
+              return;
+            }
         }
 
-      Enclosure result;
       const std::array<const double *, 3> operands = {a.values.data(), b.values.data(),
                                                       c.values.data()};
       apply_operation(operation, operands.data(), n_values, result.values.data());
@@ -169,21 +189,22 @@ namespace mlcontrol
       const auto [least, most] = hull(&result.values[1], result.values.data() + n_values);
       result.lower = std::fmax(result.lower, least - result.remainder);
       result.upper = std::fmin(result.upper, most + result.remainder);
-      return result;
     }
 
-    Enclosure
-    coordinate(const unsigned int d, const Coordinates *vertices, const unsigned int n_vertices)
+    void set_to_coordinate(const unsigned int d,
+                           const Coordinates *vertices,
+                           const unsigned int n_vertices,
+                           Enclosure &result)
     {
-      Enclosure result;
+      result.remainder = result.values[0] = 0;
       for (unsigned int v = 0; v < n_vertices; ++v)
         {
           result.values[1 + v] = vertices[v][d];
-          result.values[0] += vertices[v][d] / n_vertices;
+          result.values[0] += vertices[v][d];
         }
+      result.values[0] /= n_vertices;
       std::tie(result.lower, result.upper) =
         hull(&result.values[1], &result.values[1] + n_vertices);
-      return result;
     }
   } // namespace
 
@@ -237,17 +258,18 @@ namespace mlcontrol
         const Step &step = steps[s];
         const Expression::Node &node = step.expression.node();
         if (node.operation == Op::variable && node.variable < Variable::material)
-          results[s] = coordinate(static_cast<unsigned int>(node.variable), vertices, n_vertices);
+          set_to_coordinate(static_cast<unsigned int>(node.variable), vertices, n_vertices,
+                            results[s]);
         else if (node.operation == Op::variable && node.variable == Variable::material)
           results[s] = std::isnan(material) ? unknown() : constant(material);
         else if (node.operation == Op::external || node.operation == Op::output)
           results[s] =
             step.expression.depends_on_state() ? unknown() : of_external(step, n_vertices + 1);
         else if (const std::size_t n = step.arguments.size(); n > 0)
-          results[s] = apply(node.operation,
-                             {&results[step.arguments[0]], &results[step.arguments[n / 2]],
-                              &results[step.arguments[n - 1]]},
-                             n_vertices + 1);
+          apply(node.operation,
+                {&results[step.arguments[0]], &results[step.arguments[n / 2]],
+                 &results[step.arguments[n - 1]]},
+                n_vertices + 1, results[s]);
       }
   }
 

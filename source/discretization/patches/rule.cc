@@ -241,26 +241,30 @@ namespace mlcontrol::patches
   {
     dispatch(shape, [&](auto element) {
       using E = decltype(element);
-      const Pack *next = values;
-      for (std::size_t e = 0; e < n_elements; ++e)
-        {
-          typename E::Values sums{};
-          if (is_standard)
-            {
-              for (Pack &sum : sums)
-                sum = *next++;
-              sums = E::draw_in(sums);
-            }
-          else
-            for (const PerVertex<double> &phi : quadrature->values)
+
+      // Neighbours share nodes, so that each would have to wait for the sums of the one before.
+      constexpr std::size_t stride = 8;
+      for (std::size_t first = 0; first < stride; ++first)
+        for (std::size_t e = first; e < n_elements; e += stride)
+          {
+            const Pack *next = values + e * quadrature->weights.size();
+            typename E::Values sums{};
+            if (is_standard)
               {
-                for (unsigned int v = 0; v < E::n; ++v)
-                  sums[v] += phi[v] * *next;
-                ++next;
+                for (Pack &sum : sums)
+                  sum = *next++;
+                sums = E::draw_in(sums);
               }
-          for (unsigned int v = 0; v < E::n; ++v)
-            nodal[nodes[e * E::n + v]] += sums[v];
-        }
+            else
+              for (const PerVertex<double> &phi : quadrature->values)
+                {
+                  for (unsigned int v = 0; v < E::n; ++v)
+                    sums[v] += phi[v] * *next;
+                  ++next;
+                }
+            for (unsigned int v = 0; v < E::n; ++v)
+              nodal[nodes[e * E::n + v]] += sums[v];
+          }
     });
   }
 

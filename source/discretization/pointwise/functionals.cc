@@ -73,6 +73,8 @@ namespace mlcontrol
     Pack squared_control{};
     SquaredNorms defect;
     SquaredNorms change;
+    const std::optional<double> of_desired_state = data->cost_of_desired_state(response.state);
+    const Pack zero{};
     const auto add_control = [&](const ControlPoints &at, const Pack p, const Pack true_p,
                                  const Pack earlier_p) {
       const Pack u = law.value(p, at.lower, at.upper);
@@ -86,7 +88,8 @@ namespace mlcontrol
                                    const unsigned int c) {
       const Samples &dx = block.dx;
       const SampledComponent &b = block.components[c];
-      const Samples desired = data->desired_state(points, block, c);
+      const Samples desired =
+        of_desired_state ? Samples{&zero, 0} : data->desired_state(points, block, c);
       const PointValues &y = points.function(0)[c];
       const PointValues &p = points.function(1)[c];
       const PointValues &true_y = points.function(2)[c];
@@ -129,7 +132,7 @@ namespace mlcontrol
                       [&](const ControlPoints &at, const Actuator &, const auto &p) {
                         add_control(at, p[0], p[1], p[2]);
                       });
-    return {data->total(objective) +
+    return {data->total(objective) + of_desired_state.value_or(0) +
               (data->nodal_penalty ? data->nodal_penalty->cost(response.state) : 0),
             std::sqrt(data->total(squared_control)), defect.roots(*data), change.roots(*data)};
   }

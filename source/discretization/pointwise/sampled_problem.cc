@@ -173,6 +173,7 @@ namespace mlcontrol
     desired_load = std::move(loads[1]);
     volume = space.ranks.sum(volume);
     control_volume = space.ranks.sum(control_volume);
+    squared_desired_state = space.ranks.sum(squared_desired_state);
     sample_dirichlet_values(checks);
     if (!problem.actuators.empty())
       sample_actuators(checks);
@@ -219,11 +220,14 @@ namespace mlcontrol
       keep_where(weight, [&](const unsigned int q) { return weight[q] * dx[q]; });
     result.control_dx = keep_where(region, [&](const unsigned int q) { return dx[q]; });
     const Pack *desired = output(desired_data);
+    Pack squares{};
     for (unsigned int q = 0; q < n; ++q)
       {
         values[q] = weight[q] != 0. ? desired[q] : Pack{};
         points.load(1)[c][q] = result.observed_dx[q] * values[q];
+        squares += points.load(1)[c][q] * values[q];
       }
+    squared_desired_state += sum_lanes(squares);
     if (!terms.desired_state[c].name.empty())
       checks.require_finite(points, terms.desired_state[c], values.data());
     if (desired_formulas.empty())
@@ -250,6 +254,16 @@ namespace mlcontrol
     Evaluator &formula = desired_formulas[points.part + 1];
     points.evaluate(formula, nullptr);
     return {formula.output(0), 1};
+  }
+
+  std::optional<double> SampledProblem::cost_of_desired_state(const Vector &state) const
+  {
+    if (desired_formulas.empty() || !are_zero(problem.dirichlet_values))
+      return std::nullopt;
+    const double product = space.dot(desired_load, state);
+    return std::abs(squared_desired_state - product) > 0.1 * squared_desired_state ?
+             std::optional(squared_desired_state / 2 - product) :
+             std::nullopt;
   }
 
   /// Where conditions with different values meet, the node takes their mean.

@@ -111,6 +111,12 @@ namespace mlcontrol
      * all memory.
      */
     Samples desired_state(Points &points, const SampledBlock &block, unsigned int component) const;
+    /**
+     * ½ ∫ w y_d² - ∫ w y_d y from the load, which spares evaluating y_d. Nothing if the load lacks
+     * what the state has at the Dirichlet nodes, or if more than two digits of J would cancel.
+     */
+    std::optional<double> cost_of_desired_state(const Vector &state) const;
+
     /// In the order of Space::dirichlet_nodes().
     std::vector<double> dirichlet_values;
 
@@ -144,6 +150,7 @@ namespace mlcontrol
 
     /// In the order of Problem::all_integrands(); none if its values are kept.
     mutable std::vector<Evaluator> desired_formulas;
+    double squared_desired_state = 0;
     bool is_stabilized = false;
   };
 } // namespace mlcontrol
