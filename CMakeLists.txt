@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
 project(mlcontrol
-  VERSION 1.0.0
+  VERSION 1.1.0
   DESCRIPTION "Optimal control of elliptic equations by multilevel correction"
   LANGUAGES C CXX)
 

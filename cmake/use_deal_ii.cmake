@@ -25,22 +25,31 @@ if(NOT TARGET mlcontrol::deal_ii)
   endif()
 
   add_library(mlcontrol::deal_ii INTERFACE IMPORTED)
+
+  # deal.II's headers insist on the language standard and the vector width of its own build. Its
+  # choice of a linker is several times faster than the default.
+  set(_needed "^-(std=.*|march=.*|mavx.*|mfma|pthread|fopenmp)$")
   if(DEAL_II_VERSION VERSION_LESS 9.5)
     set(_includes ${DEAL_II_INCLUDE_DIRS})
     set(_definitions ${DEAL_II_USER_DEFINITIONS}
       ${DEAL_II_USER_DEFINITIONS_${MLCONTROL_DEAL_II_BUILD}})
+    set(_features "")
+    separate_arguments(_flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS}")
+    list(FILTER _flags INCLUDE REGEX "${_needed}")
+    string(REGEX MATCH "-fuse-ld=[^ ]+" _linker "${DEAL_II_LINKER_FLAGS}")
   else()
     set(_includes "$<TARGET_PROPERTY:${_library},INTERFACE_INCLUDE_DIRECTORIES>")
     set(_definitions "$<TARGET_PROPERTY:${_library},INTERFACE_COMPILE_DEFINITIONS>")
+    set(_features "$<TARGET_PROPERTY:${_library},INTERFACE_COMPILE_FEATURES>")
+    set(_flags "$<FILTER:$<TARGET_PROPERTY:${_library},INTERFACE_COMPILE_OPTIONS>,INCLUDE,${_needed}>")
+    set(_linker "")
   endif()
-
-  # deal.II's headers insist on the language standard and the vector width of its own build.
-  separate_arguments(_flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS}")
-  list(FILTER _flags INCLUDE REGEX "^-(std=|march=|mavx|mfma|pthread)")
 
   set_target_properties(mlcontrol::deal_ii PROPERTIES
     INTERFACE_INCLUDE_DIRECTORIES "${_includes}"
     INTERFACE_COMPILE_DEFINITIONS "${_definitions}"
+    INTERFACE_COMPILE_FEATURES "${_features}"
     INTERFACE_COMPILE_OPTIONS "${_flags}"
+    INTERFACE_LINK_OPTIONS "${_linker}"
     INTERFACE_LINK_LIBRARIES "$<LINK_ONLY:${_library}>")
 endif()

@@ -2,6 +2,7 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 file(GLOB_RECURSE _sources CONFIGURE_DEPENDS *.cc)
+list(FILTER _sources EXCLUDE REGEX "/tests/(programs|release_1.0)/[^/]*$")
 add_executable(mlcontrol_tests ${_sources})
 mlcontrol_configure(mlcontrol_tests)
 target_include_directories(mlcontrol_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
@@ -28,9 +29,18 @@ foreach(_ranks 2 3)
   endforeach()
 endforeach()
 
+# Programs that use the installed interface alone.
+add_executable(localized programs/localized.cc)
+add_executable(starter_1.0 release_1.0/starter.cc)
+add_executable(trade_off_1.0 release_1.0/trade_off.cc)
+foreach(_program localized starter_1.0 trade_off_1.0)
+  target_link_libraries(${_program} PRIVATE mlcontrol::mlcontrol)
+  set_target_properties(${_program} PROPERTIES CXX_EXTENSIONS OFF)
+endforeach()
+
 # The programs as a user runs them. The distribution's Python is the one that sees its packages.
 find_program(MLCONTROL_PYTHON python3 HINTS /usr/bin REQUIRED)
-foreach(_suite CommandLine OutputFiles Pictures Applications Manual OtherFormats)
+foreach(_suite CommandLine Cluster Release10 OutputFiles Pictures Applications Manual OtherFormats)
   add_test(NAME Program.${_suite}
     COMMAND ${MLCONTROL_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/app/program_test.py ${_suite})
   set_tests_properties(Program.${_suite} PROPERTIES TIMEOUT 900 ENVIRONMENT

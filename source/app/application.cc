@@ -1,4 +1,5 @@
 #include "app/program.h"
+#include "base/scoped_locale.h"
 #include "base/text.h"
 #include "mesh/triangulation.h"
 
@@ -180,6 +181,7 @@ namespace mlcontrol
   template <int dim>
   void Application<dim>::set(const std::string &key, const double value)
   {
+    const ScopedLocale classic;
     const bool is_whole = value == std::floor(value) && std::abs(value) < 1e15;
     set(key, is_whole ? format_number(value, 15) : format_exactly(value));
   }
@@ -193,6 +195,7 @@ namespace mlcontrol
   template <int dim>
   void Application<dim>::read_parameters(const std::string &file_name)
   {
+    const ScopedLocale classic;
     for (const std::string &warning :
          declared_parameters().assign(read_parameter_file(file_name, settings->ranks)))
       if (settings->ranks.is_root())
@@ -202,6 +205,7 @@ namespace mlcontrol
   template <int dim>
   Solution<dim> Application<dim>::solve()
   {
+    const ScopedLocale classic;
     const Client client = internal::Access::client(*this);
     Observer silent;
     return internal::Access::solution<dim>(std::make_shared<internal::SolvedStudy>(

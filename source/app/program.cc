@@ -2,6 +2,7 @@
 
 #include "app/command_line.h"
 #include "base/mpi_environment.h"
+#include "base/scoped_locale.h"
 #include "base/text.h"
 #include "input/engine_choice.h"
 #include "output/console.h"
@@ -25,6 +26,11 @@ namespace mlcontrol
       bad_input = 2,
       not_converged = 3
     };
+
+    bool with_fields(const internal::Parameters &parameters)
+    {
+      return parameters.text("Output/Fields") == "vtu";
+    }
 
     class Program
     {
@@ -104,11 +110,11 @@ namespace mlcontrol
             << ranks.size() << (ranks.size() == 1 ? " rank\n" : " ranks\n") << std::endl;
         if (command.action == Action::check)
           {
-            directory.check();
+            directory.check(with_fields(parameters));
             return check(*study);
           }
 
-        directory.create();
+        directory.create(with_fields(parameters));
         const int code = solve(client, std::move(study), directory);
         out << "Results are in " << directory_name << std::endl;
         return code;
@@ -145,10 +151,13 @@ namespace mlcontrol
 
         const Stopwatch writing;
         table.progress(summary.levels.back().nodes, "writing");
-        directory.write_fields(solved->result, client.parameters.text("Output/Fields") == "vtu");
+        directory.write_fields(solved->result, with_fields(client.parameters));
         directory.write_parameters(client.parameters.as_file(false));
         table.erase_progress();
-        client.postprocess(solved);
+        {
+          const ScopedLocale own(classic.users_locale());
+          client.postprocess(solved);
+        }
 
         summary.phase_seconds.emplace_back("output", writing.seconds());
         summary.seconds = total.seconds();
@@ -163,6 +172,7 @@ namespace mlcontrol
         return summary.converged ? success : not_converged;
       }
 
+      const ScopedLocale classic;
       const Communicator ranks;
       const std::string name;
       CommandLine command;

@@ -1,5 +1,7 @@
 #include "base/memory.h"
 
+#include "base/text.h"
+
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -7,35 +9,39 @@
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
+#include <limits>
 #include <memory>
 
 namespace mlcontrol
 {
   namespace
   {
-    /// Lowers the limit to the number in a file, if there is one.
-    void apply_limit(double &bytes, const std::filesystem::path &file)
+    namespace fs = std::filesystem;
+
+    /// A size in /proc/self/status, or zero.
+    double status_bytes(const std::string &key)
     {
-      if (double limit = 0; std::ifstream(file) >> limit)
-        bytes = std::min(bytes, limit);
+      std::ifstream status("/proc/self/status");
+      for (std::string line; std::getline(status, line);)
+        if (const std::vector<std::string> parts = words(line);
+            parts.size() == 3 && parts[0] == key + ":")
+          return 1024 * to_number(parts[1]).value_or(0);
+      return 0;
     }
 
-    double host_memory()
+    /// Version 2 writes "max" for no limit.
+    std::optional<double> number_in(const fs::path &file)
     {
-      double bytes =
-        static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-      apply_limit(bytes, "/sys/fs/cgroup/memory/memory.limit_in_bytes");
+      std::string word;
+      std::ifstream(file) >> word;
+      return to_number(word);
+    }
 
-      std::ifstream groups("/proc/self/cgroup");
-      for (std::string line; std::getline(groups, line);)
-        if (line.rfind("0::/", 0) == 0)
-          {
-            std::filesystem::path group = "/sys/fs/cgroup";
-            apply_limit(bytes, group / "memory.max");
-            for (const auto &name : std::filesystem::path(line.substr(4)))
-              apply_limit(bytes, (group /= name) / "memory.max");
-          }
-      return bytes;
+    std::string host_name()
+    {
+      std::array<char, 256> name{};
+      gethostname(name.data(), name.size() - 1);
+      return name.data();
     }
   } // namespace
 
@@ -50,16 +56,68 @@ namespace mlcontrol
 
   double peak_memory_bytes()
   {
+    // getrusage() remembers the parent's peak across fork and exec.
+    if (const double bytes = status_bytes("VmHWM"); bytes > 0)
+      return bytes;
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
     return 1024. * static_cast<double>(usage.ru_maxrss);
   }
 
+  double free_address_space()
+  {
+    double bytes = std::numeric_limits<double>::infinity();
+    for (const auto &[resource, key] : {std::pair(RLIMIT_AS, "VmSize"), {RLIMIT_DATA, "VmData"}})
+      if (rlimit limit{}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+        bytes = std::min(bytes, static_cast<double>(limit.rlim_cur) - status_bytes(key));
+    return bytes;
+  }
+
+  std::vector<GroupLimit> control_group_limits(const std::string &root)
+  {
+    std::vector<GroupLimit> limits;
+    std::ifstream groups(fs::path(root) / "proc/self/cgroup");
+    for (std::string line; std::getline(groups, line);)
+      {
+        // A line is number:controllers:path, and version 2 names no controllers.
+        const std::vector<std::string> fields = split(line, ':');
+        if (fields.size() < 3 ||
+            (!fields[1].empty() && !contains("," + fields[1] + ",", ",memory,")))
+          continue;
+        const fs::path mount = fs::path(root) / "sys/fs/cgroup" / fields[1];
+        const char *file = fields[1].empty() ? "memory.max" : "memory.limit_in_bytes";
+        for (fs::path group = line.substr(fields[0].size() + fields[1].size() + 2);;
+             group = group.parent_path())
+          {
+            if (const std::optional<double> bytes = number_in(mount / group.relative_path() / file))
+              limits.push_back({mount / group.relative_path(), *bytes});
+            if (!group.has_relative_path())
+              break;
+          }
+      }
+    return limits;
+  }
+
   double memory_per_rank(const Communicator &ranks)
   {
-    double bytes = host_memory() / ranks.n_ranks_on_host();
-    if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-      bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+    const double n_on_host = ranks.n_ranks_on_host();
+    double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                   static_cast<double>(sysconf(_SC_PAGESIZE)) / n_on_host;
+
+    // A batch system may limit the job, each of its tasks, or both.
+    const std::vector<GroupLimit> limits = control_group_limits();
+    std::vector<std::size_t> mine;
+    mine.reserve(limits.size());
+    for (const GroupLimit &limit : limits)
+      mine.push_back(std::hash<std::string>()(host_name() + limit.folder));
+    const std::vector<std::size_t> all = ranks.all_gather(mine);
+    for (std::size_t i = 0; i < limits.size(); ++i)
+      bytes =
+        std::min(bytes, limits[i].bytes /
+                          std::min<double>(std::count(all.begin(), all.end(), mine[i]), n_on_host));
+
+    // A run maps a little more than it touches.
+    bytes = std::min(bytes, status_bytes("VmRSS") + 0.8 * free_address_space());
     return -ranks.max(-bytes);
   }
 } // namespace mlcontrol

@@ -22,7 +22,7 @@ namespace mlcontrol
           entries.emplace_back(global_column(*embedding, row.columns[e]), row.values[e]);
         basis.add_row(entries.data(), entries.data() + entries.size());
       }
-    gram = Factorization::of(project(Vector(embedding->local_size(), 1.), false));
+    gram = Factorization::of(project(Vector(embedding->local_size(), 1.), false), ranks);
   }
 
   Vector Aggregates::expand(const Vector &coefficients, const std::size_t n_local) const

@@ -135,9 +135,10 @@ namespace mlcontrol
                                             mesh.dim() == 2 ? 20000. : 5000.) :
                                    most_elliptic_coarse_nodes);
         const BorderedMatrix matrix = definite_matrix(k, index);
-        coarse = exact_solver(
-          index, coarse_space(index),
-          Factorization::of(orientation == Orientation::plain ? matrix : matrix.transposed()));
+        coarse =
+          exact_solver(index, coarse_space(index),
+                       Factorization::of(
+                         orientation == Orientation::plain ? matrix : matrix.transposed(), ranks));
       }
     if (!coarse.is_regular())
       return nullptr;
@@ -172,7 +173,7 @@ namespace mlcontrol
           problem.convection.empty() ? k.project(index, {}, none) : definite_matrix(k, index),
           c.project(index, {}, none), w.project(index, {}, none)};
         coarse = exact_solver(index, coarse_space(index),
-                              Factorization::of(blocks[0], blocks[1], blocks[2]));
+                              Factorization::of(blocks[0], blocks[1], blocks[2], ranks));
       }
     if (!coarse.is_regular())
       return nullptr;

@@ -19,13 +19,13 @@ namespace mlcontrol
       switch (shape)
         {
           case Shape::triangle:
-            return {2, 300, 40};
+            return {2, 220, 40};
           case Shape::quadrilateral:
-            return {1, 300, 48};
+            return {1, 220, 48};
           case Shape::tetrahedron:
-            return {6, 520, 120};
+            return {6, 250, 120};
           default:
-            return {1, 480, 150};
+            return {1, 230, 150};
         }
     }
 
@@ -53,6 +53,7 @@ namespace mlcontrol
                            const SolverSettings &settings,
                            const Problem &problem,
                            const unsigned int n_sampled_fields,
+                           const bool has_varying_stencil,
                            const double n_actuators_at_a_node,
                            const unsigned int n_ranks)
     : dim(CellShape::of(shape).dim)
@@ -69,6 +70,7 @@ namespace mlcontrol
     per_node = sizes.uniform;
     per_node += n_sampled_fields * on_patches(shape).cells_per_node *
                 CellShape::of(shape).n_vertices * sizeof(double);
+    per_node += has_patches && has_varying_stencil ? 2 * sizes.matrix : 0;
     per_node += 32 * n_actuators_at_a_node;
     per_node += has_reaction ? sizes.matrix + 16 : 0;
 

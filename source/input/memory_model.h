@@ -16,6 +16,7 @@ namespace mlcontrol
                 const SolverSettings &settings,
                 const Problem &problem,
                 unsigned int n_sampled_fields,
+                bool has_varying_stencil,
                 double n_actuators_at_a_node,
                 unsigned int n_ranks);
 

@@ -53,7 +53,8 @@ namespace mlcontrol
     {
       const Shape shape = box.dim == 2 ? (box.simplices ? Shape::triangle : Shape::quadrilateral) :
                                          (box.simplices ? Shape::tetrahedron : Shape::hexahedron);
-      const MemoryModel model(shape, {}, Problem({1, box.dim}), 0, 0, parameters.ranks.size());
+      const MemoryModel model(shape, {}, Problem({1, box.dim}), 0, false, 0,
+                              parameters.ranks.size());
       const double available = memory_per_rank(parameters.ranks) * parameters.ranks.size();
       double n_nodes = 1;
       for (unsigned int d = 0; d < box.dim; ++d)

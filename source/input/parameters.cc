@@ -1,5 +1,6 @@
 #include "input/parameters.h"
 
+#include "base/scoped_locale.h"
 #include "base/text.h"
 
 #include <mlcontrol/input_error.h>
@@ -81,12 +82,11 @@ namespace mlcontrol::internal
       return result;
     }
 
-    /// Runs some work on the key's last name, within its subsections.
+    /// Runs some work on a key's last name, within its subsections.
     void at_key(dealii::ParameterHandler &handler,
-                const std::string &key,
+                const std::vector<std::string> &names,
                 const std::function<void(const std::string &)> &work)
     {
-      const std::vector<std::string> names = split(key, '/');
       for (std::size_t i = 0; i + 1 < names.size(); ++i)
         handler.enter_subsection(names[i]);
       work(names.back());
@@ -127,6 +127,7 @@ namespace mlcontrol::internal
 
   void Parameters::declare(const std::function<void(dealii::ParameterHandler &)> &declarations)
   {
+    const ScopedLocale classic;
     declarations(*handler);
 
     // ParameterHandler lists its entries in no other way than by printing them.
@@ -138,16 +139,35 @@ namespace mlcontrol::internal
     boost::property_tree::read_xml(xml, tree);
 
     entries.clear();
-    const std::function<void(const ptree &, const std::string &)> collect =
-      [&](const ptree &section, const std::string &prefix) {
-        for (const auto &[name, node] : section)
+    aliases.clear();
+    std::vector<std::string> names;
+    const std::function<void(const ptree &)> collect = [&](const ptree &section) {
+      for (const auto &[name, node] : section)
+        {
+          // In a subsection, a child named "alias" is an entry, and has children of its own.
+          names.push_back(demangled(name));
+          const std::string key = join(names, "/");
           if (const auto pattern = node.get_optional<std::string>("pattern_description"))
-            entries.push_back({prefix + demangled(name), node.get<std::string>("default_value"),
-                               *pattern, node.get<std::string>("documentation"), ""});
-          else if (node.count("alias") == 0)
-            collect(node, prefix + demangled(name) + "/");
-      };
-    collect(tree.get_child("ParameterHandler"), "");
+            entries.push_back({names, key, node.get<std::string>("default_value"), *pattern,
+                               node.get<std::string>("documentation"), ""});
+          else if (const auto target = node.get_child_optional("alias"); target && target->empty())
+            aliases.push_back({key,
+                               key.substr(0, key.size() - names.back().size()) + target->data(),
+                               node.get<bool>("deprecation_status", false)});
+          else
+            collect(node);
+          names.pop_back();
+        }
+    };
+    collect(tree.get_child("ParameterHandler"));
+  }
+
+  const Parameters::Alias *Parameters::find_alias(const std::string &key) const
+  {
+    const auto found = std::find_if(aliases.begin(), aliases.end(), [&](const Alias &alias) {
+      return canonical_key(alias.key) == canonical_key(key);
+    });
+    return found != aliases.end() ? &*found : nullptr;
   }
 
   std::size_t Parameters::find(const std::string &key, const std::string &origin) const
@@ -155,7 +175,8 @@ namespace mlcontrol::internal
     const auto last_name = [](const std::string &full) {
       return canonical(split(full, '/').back());
     };
-    const std::string wanted = canonical_key(key);
+    const Alias *alias = find_alias(key);
+    const std::string wanted = canonical_key(alias != nullptr ? alias->entry_key : key);
     std::vector<std::string> all;
     std::vector<std::string> elsewhere;
     for (std::size_t i = 0; i < entries.size(); ++i)
@@ -173,6 +194,7 @@ namespace mlcontrol::internal
 
   void Parameters::assign(const Assignment &assignment)
   {
+    const ScopedLocale classic;
     Entry &entry = entries[find(assignment.key, assignment.origin)];
     std::string value = trim(replaced(assignment.value, '\n', " "));
     const std::vector<std::string> choices = choices_of(entry.pattern);
@@ -194,7 +216,7 @@ namespace mlcontrol::internal
       }
 
     bool fits = true;
-    at_key(*handler, entry.key, [&](const std::string &name) {
+    at_key(*handler, entry.names, [&](const std::string &name) {
       try
         {
           handler->set(name, value);
@@ -220,11 +242,15 @@ namespace mlcontrol::internal
     if (!file.first_error.empty())
       throw InputError(file.first_error);
     std::vector<std::string> warnings;
-    std::map<std::pair<std::string, std::string>, std::string> origins;
+    std::map<std::pair<std::string, std::size_t>, std::string> origins;
     for (const Assignment &assignment : file.assignments)
       {
         assign(assignment);
-        std::string &earlier = origins[{assignment.file, canonical_key(assignment.key)}];
+        if (const Alias *alias = find_alias(assignment.key);
+            alias != nullptr && alias->is_deprecated)
+          warnings.push_back(assignment.origin + ": " + quote(alias->key) +
+                             " is a deprecated name of " + quote(alias->entry_key) + ".");
+        std::string &earlier = origins[{assignment.file, find(assignment.key, "")}];
         if (!earlier.empty())
           warnings.push_back(place(assignment.key) + " is set twice; this value replaces that of " +
                              earlier + ".");
@@ -235,15 +261,16 @@ namespace mlcontrol::internal
 
   bool Parameters::has(const std::string &key) const
   {
-    return std::any_of(entries.begin(), entries.end(), [&](const Entry &entry) {
-      return canonical_key(entry.key) == canonical_key(key);
-    });
+    return find_alias(key) != nullptr ||
+           std::any_of(entries.begin(), entries.end(), [&](const Entry &entry) {
+             return canonical_key(entry.key) == canonical_key(key);
+           });
   }
 
   std::string Parameters::text(const std::string &key) const
   {
     std::string value;
-    at_key(*handler, entries[find(key, "")].key,
+    at_key(*handler, entries[find(key, "")].names,
            [&](const std::string &name) { value = handler->get(name); });
     return value;
   }
@@ -307,13 +334,13 @@ namespace mlcontrol::internal
 
     for (const Entry &entry : entries)
       {
-        const std::vector<std::string> names = split(entry.key, '/');
+        const std::vector<std::string> &names = entry.names;
         move_to({names.begin(), names.end() - 1});
         if (with_descriptions && !entry.description.empty())
           for (const std::string &piece :
                dealii::Utilities::break_text_into_lines(entry.description, 88))
             line() << "# " << piece << '\n';
-        line() << trim("set " + names.back() + " = " + replaced(text(entry.key), '#', "\\#"))
+        line() << trim("set " + replaced(names.back() + " = " + text(entry.key), '#', "\\#"))
                << '\n';
       }
     move_to({});
@@ -328,7 +355,7 @@ namespace mlcontrol::internal
     std::optional<std::string> section;
     for (const Entry &entry : entries)
       {
-        const std::size_t name_start = entry.key.rfind('/') + 1;
+        const std::size_t name_start = entry.key.size() - entry.names.back().size();
         if (const std::string own = entry.key.substr(0, std::max<std::size_t>(name_start, 1) - 1);
             own != section)
           {

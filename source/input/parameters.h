@@ -29,7 +29,8 @@ namespace mlcontrol::internal
     /// Throws InputError for an unknown key or an unfit value.
     void assign(const Assignment &assignment);
 
-    /// Throws the file's first error. Returns a warning for each key that one file sets twice.
+    /// Throws the file's first error. Returns a warning for each key that one file sets twice, and
+    /// for each deprecated alias.
     std::vector<std::string> assign(const ParameterFile &file);
 
     bool has(const std::string &key) const;
@@ -57,6 +58,8 @@ namespace mlcontrol::internal
   private:
     struct Entry
     {
+      /// The subsections and the name, which may have slashes of their own, and all of them joined.
+      std::vector<std::string> names;
       std::string key;
       std::string default_value;
       std::string pattern;
@@ -64,11 +67,20 @@ namespace mlcontrol::internal
       std::string origin;
     };
 
+    struct Alias
+    {
+      std::string key;
+      std::string entry_key;
+      bool is_deprecated;
+    };
+
+    const Alias *find_alias(const std::string &key) const;
     std::size_t find(const std::string &key, const std::string &origin) const;
 
     std::unique_ptr<dealii::ParameterHandler> handler;
     /// In the order of their declaration.
     std::vector<Entry> entries;
+    std::vector<Alias> aliases;
   };
 
   void declare_built_in_parameters(dealii::ParameterHandler &handler, unsigned int dim);

@@ -6,6 +6,7 @@
 #include "input/engine_choice.h"
 #include "input/memory_model.h"
 #include "input/mesh_setup.h"
+#include "linear/sparse_lu.h"
 #include "problem/evaluator.h"
 
 #include <mlcontrol/input_error.h>
@@ -160,18 +161,35 @@ namespace mlcontrol
                    1) > 1e-13;
         });
       const Problem &problem = study.problem;
+      const Expression::Node &desired = problem.cells.desired_state[0].expression.node();
+      const bool keeps_desired_state = settings.discretization.engine != EngineName::patches ||
+                                       desired.has_measured_part ||
+                                       desired.operation == Operation::external;
       const std::array<bool, 6> is_sampled = {is_distorted,
                                               is_distorted || varies(problem.cells.weight),
                                               is_distorted,
-                                              varies(problem.cells.desired_state),
+                                              varies(problem.cells.desired_state) &&
+                                                keeps_desired_state,
                                               varies(problem.lower_bound),
                                               varies(problem.upper_bound)};
       return {shape.shape,
               settings,
               problem,
               static_cast<unsigned int>(std::count(is_sampled.begin(), is_sampled.end(), true)),
+              is_distorted || varies(problem.diffusion),
               mean_overlap(problem, study.mesh),
               study.ranks.size()};
+    }
+
+    const Communicator &with_room_to_run(const Communicator &ranks)
+    {
+      ranks.refuse_if_any(
+        claim_blas_buffer() ?
+          "" :
+          "the limit of ulimit -v or ulimit -d leaves " +
+            format_bytes(std::max(free_address_space(), 0.)) +
+            " beside the libraries, which is too little for any run. Raise it by 200 MB or more.");
+      return ranks;
     }
 
     /// Refuses what does not fit, with the largest refinement that would.
@@ -233,7 +251,7 @@ namespace mlcontrol
   } // namespace
 
   Study::Study(const Parameters &parameters, CodedInput coded)
-    : ranks(parameters.ranks)
+    : ranks(with_room_to_run(parameters.ranks))
     , settings(read_settings(parameters))
     , mesh(choose_mesh(parameters, std::exchange(coded.mesh, std::nullopt)))
 

@@ -40,10 +40,11 @@ namespace mlcontrol
     const BorderedMatrix k =
       with_diagonal(replicated(*hierarchy->levels[coarsest].matrix, ranks), lumped[0], ranks);
     const BorderedMatrix zero = {k.pattern, Vector(k.values.size()), {}, {}};
-    factorization = lumped.size() > 1 ?
-                      Factorization::of(k, with_diagonal(zero, lumped[1], ranks),
-                                        with_diagonal(zero, lumped[2], ranks)) :
-                      Factorization::of(orientation == Orientation::plain ? k : k.transposed());
+    factorization =
+      lumped.size() > 1 ?
+        Factorization::of(k, with_diagonal(zero, lumped[1], ranks),
+                          with_diagonal(zero, lumped[2], ranks), ranks) :
+        Factorization::of(orientation == Orientation::plain ? k : k.transposed(), ranks);
   }
 
   AlgebraicCycle::Unknowns

@@ -1,18 +1,18 @@
 #include "linear/factorization.h"
 
+#include "linear/sparse_lu.h"
+
 #include <deal.II/lac/lapack_full_matrix.h>
-#include <deal.II/lac/sparse_direct.h>
-#include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/vector.h>
+
+#include <optional>
 
 namespace mlcontrol
 {
   /// The components are interleaved, so that each node's unknowns are eliminated together.
   struct Factorization::Factors
   {
-    using Column = dealii::Vector<double>;
-
-    void factorize_sparse_block(const std::vector<Block> &blocks)
+    bool factorize_sparse_block(const std::vector<Block> &blocks)
     {
       const SparsePattern &pattern = *blocks[0].matrix->pattern;
       std::vector<SparseVector> rows(n_sparse);
@@ -44,26 +44,10 @@ namespace mlcontrol
             rows[unknown].emplace_back(unknown, -size);
           }
 
-      std::vector<unsigned int> row_lengths(rows.size());
-      std::transform(rows.begin(), rows.end(), row_lengths.begin(),
-                     [](const SparseVector &row) { return row.size(); });
-      dealii::SparsityPattern sparsity(rows.size(), rows.size(), row_lengths);
-      std::vector<dealii::types::global_dof_index> columns;
-      for (unsigned int row = 0; row < rows.size(); ++row)
-        {
-          columns.clear();
-          for (const auto &entry : rows[row])
-            columns.push_back(entry.first);
-          sparsity.add_entries(row, columns.begin(), columns.end(), true);
-        }
-      sparsity.compress();
-      dealii::SparseMatrix<double> matrix(sparsity);
-      matrix.copy_from(rows.begin(), rows.end());
-      rows = {};
-      sparse.initialize(matrix);
+      return sparse.emplace(rows).is_regular();
     }
 
-    void factorize_border(const std::vector<Block> &blocks)
+    bool factorize_border(const std::vector<Block> &blocks)
     {
       const auto entry = [&](const unsigned int row, const unsigned int column) {
         const Block &block = blocks[row % m * m + column % m];
@@ -74,8 +58,8 @@ namespace mlcontrol
       };
       for (unsigned int b = n_sparse; b < n_sparse + n_dense; ++b)
         {
-          Column &row = border_rows.emplace_back(n_sparse);
-          Column &column = solved_columns.emplace_back(n_sparse);
+          Vector &row = border_rows.emplace_back(n_sparse);
+          Vector &column = solved_columns.emplace_back(n_sparse);
           for (unsigned int i = 0; i < n_sparse; ++i)
             {
               row[i] = entry(b, i);
@@ -87,27 +71,31 @@ namespace mlcontrol
       for (unsigned int i = 0; i < n_dense; ++i)
         for (unsigned int j = 0; j < n_dense; ++j)
           schur(i, j) = entry(n_sparse + i, n_sparse + j) -
-                        dot(border_rows[i].begin(), solved_columns[j].begin(), n_sparse);
-      schur.compute_lu_factorization();
+                        dot(border_rows[i].data(), solved_columns[j].data(), n_sparse);
+      try
+        {
+          schur.compute_lu_factorization();
+        }
+      catch (const dealii::ExceptionBase &)
+        {
+          return false;
+        }
+      return true;
     }
 
-    void solve_sparse(Column &x) const
+    void solve_sparse(Vector &x) const
     {
-      if (n_sparse == 0)
-        return;
-      Column all(sparse.m());
-      std::copy(x.begin(), x.end(), all.begin());
-      sparse.solve(all);
-      std::copy_n(all.begin(), n_sparse, x.begin());
+      if (sparse)
+        sparse->solve(x);
     }
 
-    void solve(Column &head, Column &tail) const
+    void solve(Vector &head, dealii::Vector<double> &tail) const
     {
       solve_sparse(head);
       if (n_dense == 0)
         return;
       for (unsigned int i = 0; i < n_dense; ++i)
-        tail[i] -= dot(border_rows[i].begin(), head.begin(), n_sparse);
+        tail[i] -= dot(border_rows[i].data(), head.data(), n_sparse);
       schur.solve(tail);
       for (unsigned int i = 0; i < n_dense; ++i)
         for (unsigned int j = 0; j < n_sparse; ++j)
@@ -117,9 +105,9 @@ namespace mlcontrol
     unsigned int m = 1;
     unsigned int n_sparse = 0;
     unsigned int n_dense = 0;
-    dealii::SparseDirectUMFPACK sparse;
-    std::vector<Column> border_rows;
-    std::vector<Column> solved_columns;
+    std::optional<SparseLU> sparse;
+    std::vector<Vector> border_rows;
+    std::vector<Vector> solved_columns;
     dealii::LAPACKFullMatrix<double> schur;
   };
 
@@ -145,13 +133,16 @@ namespace mlcontrol
 
   Factorization::~Factorization() = default;
 
-  std::unique_ptr<Factorization> Factorization::of(const BorderedMatrix &matrix)
+  std::unique_ptr<Factorization> Factorization::of(const BorderedMatrix &matrix,
+                                                   const Communicator &ranks)
   {
-    return of({{&matrix, 1.}}, {1.});
+    return of({{&matrix, 1.}}, {1.}, ranks);
   }
 
-  std::unique_ptr<Factorization>
-  Factorization::of(const BorderedMatrix &k, const BorderedMatrix &c, const BorderedMatrix &w)
+  std::unique_ptr<Factorization> Factorization::of(const BorderedMatrix &k,
+                                                   const BorderedMatrix &c,
+                                                   const BorderedMatrix &w,
+                                                   const Communicator &ranks)
   {
     // Pivoting compares entries, so the adjoint's unit must make the two couplings alike.
     const double k_size = largest_entry(k);
@@ -162,40 +153,52 @@ namespace mlcontrol
                         w_size > 0               ? 1e3 * w_size / k_size :
                                                    1;
     const BorderedMatrix transposed = k.transposed();
-    return of({{&k, 1.}, {&c, unit}, {&w, -1 / unit}, {&transposed, 1.}}, {1., unit});
+    return of({{&k, 1.}, {&c, unit}, {&w, -1 / unit}, {&transposed, 1.}}, {1., unit}, ranks);
   }
 
   std::unique_ptr<Factorization> Factorization::of(const std::vector<Block> &blocks,
-                                                   const std::vector<double> &units)
+                                                   const std::vector<double> &units,
+                                                   const Communicator &ranks)
   {
-    for (const Block &block : blocks)
-      if (!std::isfinite(block.factor * largest_entry(*block.matrix)))
-        return nullptr;
+    const bool is_finite = std::all_of(blocks.begin(), blocks.end(), [](const Block &block) {
+      return std::isfinite(block.factor * largest_entry(*block.matrix));
+    });
 
     std::unique_ptr<Factorization> result(new Factorization(units));
     Factors &f = *result->factors;
     f.m = units.size();
     f.n_sparse = f.m * blocks[0].matrix->pattern->n_rows();
     f.n_dense = f.m * blocks[0].matrix->border.size();
+
+    // Ranks may differ in their memory and their rounding, and must not part ways.
+    enum Verdict
+    {
+      regular,
+      singular,
+      out_of_memory
+    };
+    Verdict verdict = singular;
     try
       {
-        if (f.n_sparse > 0)
-          f.factorize_sparse_block(blocks);
-        if (f.n_dense > 0)
-          f.factorize_border(blocks);
+        if (is_finite && (f.n_sparse == 0 || f.factorize_sparse_block(blocks)) &&
+            (f.n_dense == 0 || f.factorize_border(blocks)))
+          verdict = regular;
       }
-    catch (const dealii::ExceptionBase &)
+    catch (const std::bad_alloc &)
       {
-        return nullptr;
+        verdict = out_of_memory;
       }
-    return result;
+    verdict = static_cast<Verdict>(ranks.max(verdict));
+    if (verdict == out_of_memory)
+      throw std::bad_alloc();
+    return verdict == regular ? std::move(result) : nullptr;
   }
 
   void Factorization::solve(const std::vector<Vector *> &components) const
   {
     const unsigned int m = factors->m;
-    Factors::Column head(factors->n_sparse);
-    Factors::Column tail(factors->n_dense);
+    Vector head(factors->n_sparse);
+    dealii::Vector<double> tail(factors->n_dense);
     const auto unknown = [&](const unsigned int i) -> double & {
       return i < head.size() ? head[i] : tail[i - head.size()];
     };

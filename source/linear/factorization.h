@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/communicator.h"
 #include "linear/bordered_matrix.h"
 
 namespace mlcontrol
@@ -12,12 +13,16 @@ namespace mlcontrol
   class Factorization
   {
   public:
-    /// Null if the matrix is singular or not finite.
-    static std::unique_ptr<Factorization> of(const BorderedMatrix &matrix);
+    /// Null if the matrix is singular or not finite on any rank. If one runs out of memory, all
+    /// throw std::bad_alloc.
+    static std::unique_ptr<Factorization> of(const BorderedMatrix &matrix,
+                                             const Communicator &ranks);
 
     /// The same for [K C; -W Kᵀ].
-    static std::unique_ptr<Factorization>
-    of(const BorderedMatrix &k, const BorderedMatrix &c, const BorderedMatrix &w);
+    static std::unique_ptr<Factorization> of(const BorderedMatrix &k,
+                                             const BorderedMatrix &c,
+                                             const BorderedMatrix &w,
+                                             const Communicator &ranks);
 
     Factorization(const Factorization &) = delete;
     Factorization &operator=(const Factorization &) = delete;
@@ -36,7 +41,8 @@ namespace mlcontrol
 
     /// The blocks by rows. The unknowns of component i are counted in units[i].
     static std::unique_ptr<Factorization> of(const std::vector<Block> &blocks,
-                                             const std::vector<double> &units);
+                                             const std::vector<double> &units,
+                                             const Communicator &ranks);
     explicit Factorization(std::vector<double> units);
 
     std::vector<double> units;

@@ -29,7 +29,7 @@ namespace mlcontrol
                          std::vector<const Vector *>());
     const std::array<BorderedMatrix, 3> blocks = {
       coarse_space->project(k), coarse_space->project(c), coarse_space->project(w)};
-    coarse_factors = Factorization::of(blocks[0], blocks[1], blocks[2]);
+    coarse_factors = Factorization::of(blocks[0], blocks[1], blocks[2], space.ranks);
   }
 
   Iterate CoupledSolver::precondition(const Iterate &load) const

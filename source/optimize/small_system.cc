@@ -52,8 +52,9 @@ namespace mlcontrol
     if (!curvature || !system.problem.traits.is_linear_quadratic)
       curvature = space.project(*system.curvature(at));
     factorization.reset();
-    factorization = Factorization::of(
-      *state_operator, space.project(*system.control_slope(at.adjoint, law)), *curvature);
+    factorization =
+      Factorization::of(*state_operator, space.project(*system.control_slope(at.adjoint, law)),
+                        *curvature, system.space.ranks);
     return factorization != nullptr;
   }
 

@@ -3,6 +3,7 @@
 #include "base/files.h"
 #include "base/text.h"
 
+#include "base/timer.h"
 #include "output/summary_files.h"
 
 #include <mlcontrol/input_error.h>
@@ -10,6 +11,8 @@
 #include <unistd.h>
 
 #include <ostream>
+#include <random>
+#include <thread>
 
 namespace mlcontrol
 {
@@ -70,25 +73,56 @@ namespace mlcontrol
     });
   }
 
-  void OutputDirectory::check() const
+  void OutputDirectory::check(const bool with_fields) const
   {
     if (path.empty())
       throw InputError("Output/Directory is empty. Use '.' for the working directory.");
     std::error_code ignored;
-    fs::path existing = fs::absolute(path, ignored);
-    while (existing.has_relative_path() && !fs::exists(existing, ignored))
-      existing = existing.parent_path();
-    const std::string cause = !fs::is_directory(existing, ignored)       ? " is not a directory." :
+    fs::path nearest = path;
+    while (nearest.has_relative_path() && !fs::exists(nearest, ignored))
+      nearest = nearest.parent_path();
+    std::string existing = nearest.empty() ? "." : nearest;
+    ranks.broadcast(existing);
+
+    const std::string cause = !ranks.is_root()                           ? "" :
+                              !fs::is_directory(existing, ignored)       ? " is not a directory." :
                               access(existing.c_str(), W_OK | X_OK) != 0 ? " is not writable." :
                                                                            "";
     ranks.refuse_if_any(cause.empty() ? "" :
                                         "Output/Directory: cannot write to " + path.string() +
-                                          ": " + existing.string() + cause);
+                                          ": " + fs::absolute(existing, ignored).string() + cause);
+    if (with_fields && ranks.size() > 1)
+      check_is_shared(existing);
   }
 
-  void OutputDirectory::create() const
+  void OutputDirectory::check_is_shared(const fs::path &folder) const
   {
-    check();
+    std::string name = ".mlcontrol." + std::to_string(std::random_device()());
+    ranks.broadcast(name);
+    const fs::path mark = folder / name;
+    on_first_rank([&] { write_file(mark, [](std::ostream & /*out*/) {}); });
+
+    // A network file system may take a moment to show a new file.
+    constexpr double patience = 5;
+    std::error_code ignored;
+    for (const Stopwatch waiting; !fs::exists(mark, ignored) && waiting.seconds() < patience;)
+      std::this_thread::sleep_for(std::chrono::milliseconds(100));
+    const bool is_shared = fs::exists(mark, ignored) && access(folder.c_str(), W_OK | X_OK) == 0;
+    const std::string failure = ranks.first_message(
+      is_shared ? "" :
+                  "Output/Directory: rank " + std::to_string(ranks.rank()) +
+                    " cannot write to the " + quote(path.string()) +
+                    " of rank 0, as it must for the fields. Choose a folder on a file system that "
+                    "all hosts share, or set Output/Fields = none.");
+    if (ranks.is_root())
+      fs::remove(mark, ignored);
+    if (!failure.empty())
+      throw InputError(failure);
+  }
+
+  void OutputDirectory::create(const bool with_fields) const
+  {
+    check(with_fields);
     std::error_code error;
     if (ranks.is_root())
       fs::create_directories(path, error);

@@ -18,9 +18,10 @@ namespace mlcontrol
     /// Renames an earlier run's summary, which would pass for this run's if that failed.
     void set_summary_aside() const;
 
-    /// Throws InputError unless files could be written. Changes nothing.
-    void check() const;
-    void create() const;
+    /// Throws InputError unless files could be written: by the first rank, and the fields by all.
+    /// Leaves nothing behind.
+    void check(bool with_fields) const;
+    void create(bool with_fields) const;
 
     /// Replaces the fields of an earlier run, whatever its number of ranks.
     void write_fields(const Result &result, bool is_wanted) const;
@@ -29,6 +30,7 @@ namespace mlcontrol
     void write_summary(const Summary &summary, unsigned int dim) const;
 
   private:
+    void check_is_shared(const std::filesystem::path &folder) const;
     void on_all_ranks(const std::function<void()> &work) const;
     void on_first_rank(const std::function<void()> &work) const;
 

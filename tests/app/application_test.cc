@@ -3,6 +3,8 @@
 // First, because deal.II's macro Assert would break it.
 #include <gmock/gmock.h>
 
+#include "support.h"
+
 #include <mlcontrol/application.h>
 
 #include <deal.II/base/function_lib.h>
@@ -263,4 +265,55 @@ TEST(Application, ANumberCarriesTwoDerivatives)
   EXPECT_NEAR(jet.derivative(), (f(0.7 + 1e-6) - f(0.7 - 1e-6)) / 2e-6, 1e-8);
   EXPECT_NEAR(jet.second_derivative(), (f(0.7 + 1e-4) - 2 * f(0.7) + f(0.7 - 1e-4)) / 1e-8, 1e-5);
   EXPECT_EQ(pow(Number::variable(0), 2).second_derivative(), 2);
+}
+
+TEST(Application, ItsOwnParametersMayBeWhateverParameterHandlerTakes)
+{
+  struct Own : Hooked
+  {
+    double conductivity = 1;
+    std::string alias;
+    int depth = 0;
+
+    void declare_parameters(dealii::ParameterHandler &parameters) override
+    {
+      parameters.enter_subsection("Inlet/outlet");
+      parameters.add_parameter("Conductivity (W/mK)", conductivity);
+      parameters.declare_alias("Conductivity (W/mK)", "k", true);
+      parameters.add_parameter("alias", alias);
+      parameters.add_parameter("value", depth);
+      parameters.leave_subsection();
+    }
+  } own;
+  own.set("Inlet/outlet/Conductivity (W/mK)", 2.5);
+  EXPECT_EQ(own.conductivity, 2.5);
+  own.set("Inlet/outlet/k", 4);
+  EXPECT_EQ(own.get("inlet/outlet/conductivity (W/mK)"), "4");
+
+  const mlcontrol::testing::Scratch folder;
+  own.read_parameters(folder.write(
+    "own.prm", "subsection Inlet/outlet\nset k = 7\nset alias = Smith\nset value = 3\nend\n"));
+  EXPECT_EQ(std::tie(own.conductivity, own.alias, own.depth), std::tuple(7., "Smith", 3));
+}
+
+TEST(Application, TheGlobalLocaleChangesNothingAndStays)
+{
+  struct Continental : std::numpunct<char>
+  {
+    char do_decimal_point() const override { return ','; }
+    char do_thousands_sep() const override { return '.'; }
+    std::string do_grouping() const override { return "\3"; }
+  };
+  const auto objective = [] {
+    Hooked application;
+    application.set("Strength", 1234.5);
+    application.set("Objective/Desired state", "0.5");
+    EXPECT_EQ(application.strength, 1234.5);
+    return application.solve().summary().objective;
+  };
+  const std::locale continental(std::locale::classic(), new Continental);
+  const std::locale before = std::locale::global(continental);
+  const double found = objective();
+  EXPECT_EQ(std::locale::global(before), continental);
+  EXPECT_EQ(found, objective());
 }

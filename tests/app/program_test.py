@@ -34,12 +34,13 @@ class InScratchFolder(unittest.TestCase):
         self.addCleanup(shutil.rmtree, self.folder)
         self.output = self.folder / "output"
 
-    def start(self, *arguments, program="mlcontrol", ranks=1, code=0):
-        launcher = [os.environ["MPIEXEC"], "-n", str(ranks)] if ranks > 1 else []
+    def start(self, *arguments, program="mlcontrol", ranks=1, code=0, launcher=()):
+        if ranks > 1:
+            launcher = [os.environ["MPIEXEC"], "-n", str(ranks)]
         done = subprocess.run([*launcher, BUILD / program, *arguments], cwd=self.folder,
                               capture_output=True, text=True, timeout=300,
                               stdin=subprocess.DEVNULL)
-        self.assertEqual(done.returncode, code, done.stdout + done.stderr)
+        self.assertIn(done.returncode, np.atleast_1d(code), done.stdout + done.stderr)
         return done
 
     def summary(self, folder="output"):
@@ -96,6 +97,98 @@ class CommandLine(InScratchFolder):
         self.start(*SMALL, *sets("Mesh/File=a.msh"))
         self.start(*SMALL, *sets("Mesh/File=b.msh"), code=2)
         self.assertFalse((self.folder / "was_run").exists())
+
+
+class Cluster(InScratchFolder):
+    def limited(self, megabytes, *arguments, code):
+        return self.start(*arguments, code=code, launcher=[
+            "bash", "-c", f'ulimit -v {megabytes * 1024} && exec "$@"', "bash"])
+
+    def test_what_the_check_passes_under_an_address_limit_runs(self):
+        # Below some limit the libraries do not load, and MPI does not start.
+        least = next(megabytes for megabytes in range(300, 4000, 100) if self.limited(
+            megabytes, "--version", code=range(-64, 256)).returncode == 0) + 20
+        if "too little" in self.limited(least, *SMALL, code=(0, 2)).stderr:
+            least += 200
+        self.limited(least, *SMALL, code=0)
+
+        large = [*SMALL, *sets("Mesh/Refinement steps=9", "Output/Fields=none")]
+        refusal = self.limited(least + 100, *large, "--check", code=2).stderr
+        most = re.search(r"Refinement steps = (\d+)", refusal)[1]
+        self.limited(least + 100, *large, *sets(f"Mesh/Refinement steps={most}"), code=0)
+
+    def test_the_peak_memory_is_not_the_parents(self):
+        ballast = np.ones(100_000_000)
+        self.start(*SMALL)
+        self.assertLess(self.summary()["peak_memory_bytes"], ballast.nbytes)
+
+    def test_a_folder_that_the_ranks_do_not_share_is_refused_before_solving(self):
+        def apart(*arguments, code):
+            return self.start(*arguments, code=code, launcher=[
+                os.environ["MPIEXEC"], "-n", "1", "-wdir", self.folder, BUILD / "mlcontrol",
+                *arguments, ":", "-n", "1", "-wdir", self.folder / "other host"])
+
+        (self.folder / "other host").mkdir()
+        done = apart(*SMALL, code=2)
+        self.assertIn("all hosts share", done.stderr)
+        self.assertNotIn("nodes", done.stdout)
+        self.assertEqual([path.name for path in self.folder.rglob("*")], ["other host"])
+        apart(*SMALL, *sets("Output/Fields=none"), code=0)
+        self.assertEqual(self.summary()["status"], "converged")
+
+    def test_serial_runs_side_by_side_share_no_temporary_folder(self):
+        temporary = self.folder / "tmp"
+        temporary.mkdir()
+        runs = [subprocess.Popen([BUILD / "mlcontrol", *SMALL, "--output", self.output / str(i)],
+                                 env={**os.environ, "TMPDIR": temporary}, stdout=subprocess.DEVNULL)
+                for i in range(6)]
+        seen = set()
+        while any(run.poll() is None for run in runs):
+            seen.update(os.listdir(temporary))
+        self.assertEqual([run.returncode for run in runs], [0] * len(runs))
+        self.assertNotEqual(len(seen), 1, seen)
+        self.assertEqual(os.listdir(temporary), [])
+
+    def test_a_programs_global_locale_reaches_its_own_hook_and_no_file_of_ours(self):
+        for degree in (1, 2):
+            done = self.start(*SMALL, *sets(f"Discretization/Degree={degree}"),
+                              program="tests/localized")
+            self.assertIn("In the hook: 1.234,5", done.stdout)
+            self.assertGreaterEqual(len(meshio.read(self.output / "solution.vtu").points),
+                                    self.summary()["levels"][-1]["nodes"])
+
+
+class Release10(InScratchFolder):
+    """The files of tests/release_1.0 are as that release had them or wrote them, and stay so."""
+
+    FILES = ROOT / "tests/release_1.0"
+
+    def test_a_stored_run_is_drawn_and_repeated_with_all_its_keys(self):
+        shutil.copytree(self.FILES / "output", self.folder / "stored")
+        self.start("stored", program=ROOT / "scripts/mlcontrol-plot")
+        self.assertGreater(matplotlib.image.imread(self.folder / "stored/fields.png").std(), 0.1)
+
+        self.start("stored/parameters.prm", "--output", "output")
+        old, new = self.summary("stored"), self.summary()
+        self.assertAlmostEqual(new["objective"] / old["objective"], 1, 3)
+        self.assertLessEqual(old.keys(), new.keys())
+        self.assertLessEqual(old["levels"][0].keys(), new["levels"][0].keys())
+        tables = [(self.folder / run / "convergence.csv").read_text().splitlines()[0]
+                  for run in ("stored", "output")]
+        self.assertTrue(tables[1].startswith(tables[0]), tables)
+        fields = [meshio.read(self.folder / run / "solution.vtu") for run in ("stored", "output")]
+        self.assertEqual(len(fields[0].points), len(fields[1].points))
+        self.assertLessEqual(fields[0].point_data.keys(), fields[1].point_data.keys())
+
+    def test_a_parameter_file_gives_its_objective(self):
+        self.start(self.FILES / "heated_cube.prm", *sets("Mesh/Refinement steps=2"))
+        self.assertAlmostEqual(self.summary()["objective"] / 0.001159100987, 1, 3)
+
+    def test_the_applications_run(self):
+        self.start(*sets("Mesh/Refinement steps=1"), program="tests/starter_1.0")
+        self.assertEqual(self.summary()["status"], "converged")
+        self.start(*SMALL, program="tests/trade_off_1.0")
+        self.assertEqual((self.output / "trade_off.csv").read_text().count(",true\n"), 5)
 
 
 class OutputFiles(InScratchFolder):

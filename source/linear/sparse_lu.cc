@@ -1,0 +1,89 @@
+#include "linear/sparse_lu.h"
+
+#include "base/memory.h"
+
+#include <deal.II/lac/lapack_full_matrix.h>
+
+#include <umfpack.h>
+
+#include <array>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    std::array<double, UMFPACK_CONTROL> umfpack_settings()
+    {
+      // Newton's method and the Krylov solvers refine the solutions themselves.
+      std::array<double, UMFPACK_CONTROL> settings{};
+      umfpack_dl_defaults(settings.data());
+      settings[UMFPACK_IRSTEP] = 0;
+      return settings;
+    }
+
+    void throw_errors(const SuiteSparse_long status)
+    {
+      if (status == UMFPACK_ERROR_out_of_memory || status == UMFPACK_ERROR_ordering_failed)
+        throw std::bad_alloc();
+      if (status < UMFPACK_OK)
+        throw std::logic_error("UMFPACK failed with the status " + std::to_string(status));
+    }
+  } // namespace
+
+  SparseLU::SparseLU(const std::vector<SparseVector> &rows)
+    : n_rows(rows.size())
+  {
+    // UMFPACK takes the rows for columns, and so factorises the transpose.
+    std::vector<SuiteSparse_long> starts = {0};
+    std::vector<SuiteSparse_long> indices;
+    std::vector<double> values;
+    for (const SparseVector &row : rows)
+      {
+        for (const auto &[column, value] : row)
+          {
+            indices.push_back(column);
+            values.push_back(value);
+          }
+        starts.push_back(static_cast<SuiteSparse_long>(indices.size()));
+      }
+
+    const auto n = static_cast<SuiteSparse_long>(n_rows);
+    void *ordering = nullptr;
+    throw_errors(umfpack_dl_symbolic(n, n, starts.data(), indices.data(), values.data(), &ordering,
+                                     umfpack_settings().data(), nullptr));
+    void *numeric = nullptr;
+    const SuiteSparse_long status =
+      umfpack_dl_numeric(starts.data(), indices.data(), values.data(), ordering, &numeric,
+                         umfpack_settings().data(), nullptr);
+    umfpack_dl_free_symbolic(&ordering);
+    factors.reset(numeric, [](void *address) { umfpack_dl_free_numeric(&address); });
+    throw_errors(status);
+    if (status != UMFPACK_OK)
+      factors.reset();
+  }
+
+  void SparseLU::solve(Vector &x) const
+  {
+    const std::size_t size = x.size();
+    Vector load = x;
+    load.resize(n_rows);
+    x.resize(n_rows);
+    throw_errors(umfpack_dl_solve(UMFPACK_At, nullptr, nullptr, nullptr, x.data(), load.data(),
+                                  factors.get(), umfpack_settings().data(), nullptr));
+    x.resize(size);
+  }
+
+  bool claim_blas_buffer()
+  {
+    constexpr double buffer_bytes = 140e6;
+    static bool is_claimed = false;
+    if (!is_claimed && free_address_space() > buffer_bytes)
+      {
+        dealii::LAPACKFullMatrix<double> one(1);
+        one(0, 0) = 1;
+        one.compute_lu_factorization();
+        is_claimed = true;
+      }
+    return is_claimed;
+  }
+} // namespace mlcontrol
