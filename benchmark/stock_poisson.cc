@@ -1,4 +1,5 @@
 #include "stock_poisson.h"
+#include "base/deal_ii_versions.h"
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/distributed/tria.h>
@@ -26,9 +27,7 @@ namespace mlcontrol
                   TrilinosWrappers::SparseMatrix &matrix,
                   TrilinosWrappers::MPI::Vector &load)
     {
-      const ReferenceCell shape = dofs.get_fe().reference_cell();
-      FEValues<dim> values(shape.get_default_linear_mapping<dim>(), dofs.get_fe(),
-                           shape.get_gauss_type_quadrature<dim>(2),
+      FEValues<dim> values(dofs.get_fe(), QGauss<dim>(2),
                            update_values | update_gradients | update_quadrature_points |
                              update_JxW_values);
       FullMatrix<double> cell_matrix(values.dofs_per_cell);
@@ -71,9 +70,9 @@ namespace mlcontrol
 
     DoFHandler<dim> dofs(triangulation);
     dofs.distribute_dofs(FE_Q<dim>(1));
-    IndexSet relevant;
-    DoFTools::extract_locally_relevant_dofs(dofs, relevant);
-    AffineConstraints<double> constraints(relevant);
+    const IndexSet relevant = DoFTools::extract_locally_relevant_dofs(dofs);
+    AffineConstraints<double> constraints;
+    deal_ii_versions::reinit(constraints, dofs.locally_owned_dofs(), relevant);
     DoFTools::make_zero_boundary_constraints(dofs, constraints);
     constraints.close();
 

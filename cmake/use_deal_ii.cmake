@@ -11,6 +11,10 @@ endforeach()
 if(NOT DEAL_II_TRILINOS_WITH_SACADO)
   list(APPEND _missing DEAL_II_TRILINOS_WITH_SACADO)
 endif()
+# From 9.8 on, the wrappers may stand on Tpetra instead.
+if(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.8 AND NOT DEAL_II_TRILINOS_WITH_EPETRA)
+  list(APPEND _missing DEAL_II_TRILINOS_WITH_EPETRA)
+endif()
 if(_missing)
   list(JOIN _missing "\n  " _missing)
   message(FATAL_ERROR

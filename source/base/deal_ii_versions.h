@@ -2,7 +2,13 @@
 
 #include <deal.II/base/config.h>
 
-/// What differs between the versions of deal.II.
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+#include <deal.II/base/enable_observer_pointer.h>
+#else
+#include <deal.II/base/subscriptor.h>
+#endif
+
+/// All that differs between the versions of deal.II. The names follow the newest.
 namespace mlcontrol::deal_ii_versions
 {
 #if DEAL_II_VERSION_GTE(9, 6, 0)
@@ -12,6 +18,24 @@ namespace mlcontrol::deal_ii_versions
   constexpr unsigned int most_simplex_degree = 2;
   constexpr bool degrades_tetrahedra = true;
 #endif
+
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+  using dealii::EnableObserverPointer;
+#else
+  using EnableObserverPointer = dealii::Subscriptor;
+#endif
+
+  template <typename AffineConstraints, typename IndexSet>
+  void reinit(AffineConstraints &constraints,
+              [[maybe_unused]] const IndexSet &owned,
+              const IndexSet &relevant)
+  {
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+    constraints.reinit(owned, relevant);
+#else
+    constraints.reinit(relevant);
+#endif
+  }
 
   template <typename VtkFlags>
   void compress_quickly(VtkFlags &flags)

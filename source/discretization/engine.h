@@ -18,6 +18,12 @@ namespace mlcontrol
   /// A solution at a point, as one cell sees it.
   struct Sighting
   {
+    /// How far outside a cell that was halved so often a point may be: the coarse mesh's tolerance.
+    static double tolerance(const unsigned int n_halvings)
+    {
+      return std::ldexp(2 * CellShape::rounding, static_cast<int>(n_halvings));
+    }
+
     /// By component.
     std::vector<double> state;
     std::vector<double> adjoint;

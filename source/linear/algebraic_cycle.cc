@@ -1,4 +1,5 @@
 #include "linear/algebraic_cycle.h"
+#include "linear/nodal_solve.h"
 
 namespace mlcontrol
 {
@@ -83,11 +84,10 @@ namespace mlcontrol
             x[0][i] += damping * inverse * residual[0][i];
             continue;
           }
-        const double c = inverse * mass[1][i];
-        const double w = inverse * mass[2][i];
-        const double factor = damping * inverse / (1 + c * w);
-        x[0][i] += factor * (residual[0][i] - c * residual[1][i]);
-        x[1][i] += factor * (residual[1][i] + w * residual[0][i]);
+        const auto [state, adjoint] =
+          solve_at_node(inverse * mass[1][i], inverse * mass[2][i], residual[0][i], residual[1][i]);
+        x[0][i] += damping * inverse * state;
+        x[1][i] += damping * inverse * adjoint;
       }
   }
 

@@ -20,6 +20,8 @@ namespace mlcontrol
    * The error is at most about ‖B r‖/λ, with λ the least eigenvalue of the preconditioned operator
    * B K. The step that follows leaves a share of that: (1 - λ)/(1 + λ), or what the step before
    * left if that is more. The solve starts from an estimate of λ, and lowers it as it learns more.
+   * With a nearly exact preconditioner, the second step reuses the first one's length and needs no
+   * product.
    */
   KrylovResult conjugate_gradients(const LinearOperator &matrix,
                                    const LinearOperator &preconditioner,

@@ -34,6 +34,12 @@ namespace mlcontrol
   {
     RowView(const TrilinosMatrix &matrix, unsigned int row);
 
+    /// The columns are sorted, and the owned ones have their rows' numbers.
+    double at(const unsigned int column) const
+    {
+      return values[std::lower_bound(columns, columns + size, static_cast<int>(column)) - columns];
+    }
+
     int size = 0;
     double *values = nullptr;
     int *columns = nullptr;

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "mesh/cell_checks.h"
+#include "mesh/entity_directory.h"
 
 #include <algorithm>
 #include <numeric>
@@ -16,17 +17,6 @@ namespace mlcontrol
     /// A face's sorted vertices. A file of at most 1 GB cannot have too many for that.
     using FaceKey = std::array<std::uint32_t, 4>;
     constexpr std::uint32_t no_vertex = ~0U;
-
-    template <typename Vertices>
-    FaceKey key_of(const Vertices &vertices, VertexSet set)
-    {
-      FaceKey key;
-      key.fill(no_vertex);
-      for (unsigned int n = 0; set != 0; set &= set - 1)
-        key[n++] = vertices[__builtin_ctz(set)];
-      std::sort(key.begin(), key.end());
-      return key;
-    }
 
     struct Side
     {
@@ -47,7 +37,7 @@ namespace mlcontrol
         const auto for_each_side = [&](const auto &visit) {
           for (std::uint32_t c = 0; c < mesh.cells.size(); ++c)
             for (std::uint32_t face = 0; face < shape.faces.size(); ++face)
-              visit(Side{key_of(mesh.cells[c].vertices, shape.faces[face]), c, face});
+              visit(Side{entity_key<FaceKey>(mesh.cells[c].vertices, shape.faces[face]), c, face});
         };
         for_each_side([&](const Side &side) { ++starts[side.key[0] + 2]; });
         std::partial_sum(starts.begin(), starts.end(), starts.begin());
@@ -118,7 +108,8 @@ namespace mlcontrol
         if (dimension_of(element.kind) + 1 == mesh.dim() && !element.groups.empty() &&
             !repeats_a_node(element))
           {
-            const FaceKey key = key_of(element.nodes, (1U << element.nodes.size()) - 1);
+            const FaceKey key =
+              entity_key<FaceKey>(element.nodes, (1U << element.nodes.size()) - 1);
             with_faces.insert(element.groups.begin(), element.groups.end());
             if (sides.has(key))
               tagged[key].insert(element.groups.begin(), element.groups.end());
@@ -129,8 +120,7 @@ namespace mlcontrol
         mesh.remarks.warn("element " + std::to_string(stray->label) + " near " +
                           format_point(raw.points[stray->nodes[0]], mesh.dim()) +
                           " is in a group, but is no cell and no face of one, so it is left out. "
-                          "If a body is missing, "
-                          "put it in a physical group.");
+                          "If a body is missing, put it in a physical group.");
       return tagged;
     }
 

@@ -1,5 +1,6 @@
 #include "mesh/coarse_mesh.h"
 
+#include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "mesh/bending.h"
@@ -23,9 +24,7 @@ namespace mlcontrol
 
     EntityKey key_of(const RawElement &element)
     {
-      PerVertex<GlobalIndex> nodes{};
-      std::copy(element.nodes.begin(), element.nodes.end(), nodes.begin());
-      return entity_key(nodes, (1U << element.nodes.size()) - 1);
+      return entity_key(element.nodes, (1U << element.nodes.size()) - 1);
     }
 
     void check_dimension(const RawMesh &raw, const unsigned int dim)
@@ -311,23 +310,14 @@ namespace mlcontrol
 
   std::vector<std::size_t> CoarseMesh::components() const
   {
-    std::vector<std::size_t> parent(n_vertices);
-    std::iota(parent.begin(), parent.end(), 0);
-    const auto root = [&](std::size_t v) {
-      while (parent[v] != v)
-        v = parent[v] = parent[parent[v]];
-      return v;
-    };
+    DisjointSets pieces(n_vertices);
     for (const MacroCell &cell : cells)
       for (unsigned int v = 1; v < CellShape::of(shape).n_vertices; ++v)
-        {
-          const std::size_t joined = root(cell.vertices[v]);
-          parent[joined] = root(cell.vertices[0]);
-        }
+        pieces.join(cell.vertices[v], cell.vertices[0]);
 
     std::vector<std::size_t> result;
     for (const MacroCell &cell : cells)
-      result.push_back(root(cell.vertices[0]));
+      result.push_back(pieces.of(cell.vertices[0]));
     return result;
   }
 

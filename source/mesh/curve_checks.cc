@@ -1,5 +1,6 @@
 #include "mesh/curve_checks.h"
 
+#include "base/disjoint_sets.h"
 #include "base/text.h"
 
 #include <numeric>
@@ -15,32 +16,6 @@ namespace mlcontrol
     /// A curve has at least so many facets in a row, and neighbours of like size.
     constexpr unsigned int least_facets = 4;
     constexpr double most_size_ratio = 3;
-
-    class Classes
-    {
-    public:
-      explicit Classes(const std::size_t n)
-        : parents(n)
-      {
-        std::iota(parents.begin(), parents.end(), 0);
-      }
-
-      std::size_t of(std::size_t i)
-      {
-        while (parents[i] != i)
-          i = parents[i] = parents[parents[i]];
-        return i;
-      }
-
-      void join(const std::size_t a, const std::size_t b)
-      {
-        const std::size_t first = of(a);
-        parents[first] = of(b);
-      }
-
-    private:
-      std::vector<std::size_t> parents;
-    };
 
     struct Crease
     {
@@ -97,7 +72,7 @@ namespace mlcontrol
   {
     const std::size_t n = mesh.surfaces.size();
     std::vector<Crease> creases = find_creases(mesh);
-    Classes facets(n);
+    DisjointSets facets(n);
     for (const Crease &crease : creases)
       if (crease.angle < flat_angle)
         facets.join(crease.surfaces[0], crease.surfaces[1]);
@@ -107,7 +82,7 @@ namespace mlcontrol
         length(CellShape::of(mesh.shape)
                  .face_normal(mesh.cells[mesh.surfaces[s].cell].corners, mesh.surfaces[s].face));
 
-    Classes curves(n);
+    DisjointSets curves(n);
     creases.erase(std::remove_if(creases.begin(), creases.end(),
                                  [&](const Crease &crease) {
                                    const auto [small, large] =

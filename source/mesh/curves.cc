@@ -1,4 +1,5 @@
 #include "mesh/curves.h"
+#include "mesh/entity_directory.h"
 
 #include <deal.II/lac/full_matrix.h>
 
@@ -8,16 +9,6 @@ namespace mlcontrol
 {
   namespace
   {
-    Entity::Key key_of(const GlobalIndex *vertices, VertexSet set)
-    {
-      Entity::Key key;
-      key.fill(~GlobalIndex(0));
-      for (unsigned int n = 0; set != 0; set &= set - 1)
-        key[n++] = vertices[__builtin_ctz(set)];
-      std::sort(key.begin(), key.end());
-      return key;
-    }
-
     /// The points inside an entity at which a polynomial of a degree is fitted.
     std::vector<Coordinates> lattice(const CellShape &shape, const unsigned int degree)
     {
@@ -47,7 +38,7 @@ namespace mlcontrol
 
   Entity::Key Entity::key() const
   {
-    return key_of(vertices.data(), (1U << n_vertices) - 1);
+    return entity_key<Key>(vertices, (1U << n_vertices) - 1);
   }
 
   template <typename Visitor>
@@ -97,7 +88,7 @@ namespace mlcontrol
   Curves::add_terms(const CellShape &of, const GlobalIndex *vertices, std::vector<Term> &list) const
   {
     const auto add = [&](const VertexSet set) {
-      const auto found = bends.find(key_of(vertices, set));
+      const auto found = bends.find(entity_key<Entity::Key>(vertices, set));
       if (found == bends.end())
         return;
       Term &term = list.emplace_back(Term{found->second, {}});

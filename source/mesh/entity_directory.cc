@@ -10,22 +10,6 @@ namespace mlcontrol
     constexpr GlobalIndex none = std::numeric_limits<GlobalIndex>::max();
   } // namespace
 
-  EntityKey entity_key(const PerVertex<GlobalIndex> &vertices, const VertexSet set)
-  {
-    EntityKey key;
-    key.fill(none);
-    unsigned int n = 0;
-    for (VertexSet rest = set; rest != 0; rest &= rest - 1)
-      {
-        unsigned int i = n++;
-        const GlobalIndex vertex = vertices[__builtin_ctz(rest)];
-        for (; i > 0 && key[i - 1] > vertex; --i)
-          key[i] = key[i - 1];
-        key[i] = vertex;
-      }
-    return key;
-  }
-
   std::size_t EntityHash::operator()(const EntityKey &key) const
   {
     std::uint64_t hash = 0;

@@ -10,7 +10,23 @@ namespace mlcontrol
   /// Names a vertex, an edge, a face or a cell in the same way from all sides: its sorted vertices.
   using EntityKey = PerVertex<GlobalIndex>;
 
-  EntityKey entity_key(const PerVertex<GlobalIndex> &vertices, VertexSet set);
+  /// A shorter array serves for edges and faces. The entries that are left over have all bits set.
+  template <typename Key = EntityKey, typename Vertices>
+  Key entity_key(const Vertices &vertices, VertexSet set)
+  {
+    using Index = typename Key::value_type;
+    Key key;
+    key.fill(~Index(0));
+    for (unsigned int n = 0; set != 0; set &= set - 1)
+      {
+        unsigned int i = n++;
+        const Index vertex = vertices[__builtin_ctz(set)];
+        for (; i > 0 && key[i - 1] > vertex; --i)
+          key[i] = key[i - 1];
+        key[i] = vertex;
+      }
+    return key;
+  }
 
   struct EntityHash
   {

@@ -15,23 +15,19 @@ namespace mlcontrol
     template <typename Accessor>
     RawElement to_element(const Accessor &object, const std::int64_t label, const unsigned int id)
     {
-      namespace Cells = dealii::ReferenceCells;
-      const std::array<std::pair<dealii::ReferenceCell, ElementKind>, 7> kinds = {
-        {{Cells::Line, ElementKind::line},
-         {Cells::Triangle, ElementKind::triangle},
-         {Cells::Quadrilateral, ElementKind::quadrilateral},
-         {Cells::Tetrahedron, ElementKind::tetrahedron},
-         {Cells::Pyramid, ElementKind::pyramid},
-         {Cells::Wedge, ElementKind::prism},
-         {Cells::Hexahedron, ElementKind::hexahedron}}};
-
-      RawElement element{ElementKind::line, label, {}, {static_cast<int>(id)}};
-      for (const auto &[reference_cell, kind] : kinds)
-        if (object.reference_cell() == reference_cell)
-          element.kind = kind;
+      const unsigned int n = object.n_vertices();
+      const ElementKind kind = Accessor::structure_dimension == 1 ?
+                                 ElementKind::line :
+                               Accessor::structure_dimension == 2 ?
+                                 (n == 3 ? ElementKind::triangle : ElementKind::quadrilateral) :
+                               n == 4 ? ElementKind::tetrahedron :
+                               n == 5 ? ElementKind::pyramid :
+                               n == 6 ? ElementKind::prism :
+                                        ElementKind::hexahedron;
+      RawElement element{kind, label, {}, {static_cast<int>(id)}};
       const bool is_lexicographic =
         object.reference_cell().is_hyper_cube() || element.kind == ElementKind::pyramid;
-      for (unsigned int v = 0; v < object.n_vertices(); ++v)
+      for (unsigned int v = 0; v < n; ++v)
         element.nodes.push_back(object.vertex_index(is_lexicographic ? cyclic_order[v] : v));
       return element;
     }

@@ -43,9 +43,8 @@ namespace mlcontrol
 
       if (condition > nearly_singular && (std::isfinite(condition) || is_regular_kind))
         return "The state equation is singular or nearly so, since too little holds the state: "
-               "give "
-               "it a Dirichlet part, or a stronger Reaction or Flux. If those vanish only for some "
-               "states, give a Solver/Initial state away from them.";
+               "give it a Dirichlet part, or a stronger Reaction or Flux. If those vanish only for "
+               "some states, give a Solver/Initial state away from them.";
       if (has_stalled && !is_regular_kind && level.problem.traits.has_linear_equation &&
           level.problem.slots.n_components == 1)
         return "The linear solver stalled, since the equation is indefinite: check the signs of "
@@ -68,8 +67,7 @@ namespace mlcontrol
                "problem give a Solver/Initial state near the solution.";
       return "Newton's method did not converge. The state equation may have no solution for the "
              "controls allowed: check the signs of Diffusion, Reaction and Flux, tighten the "
-             "bounds, "
-             "or raise Objective/Control cost." +
+             "bounds, or raise Objective/Control cost." +
              std::string(level.problem.initial_state.empty() ?
                            "" :
                            " Or the Solver/Initial state leads nowhere: try without it.");

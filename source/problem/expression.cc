@@ -15,16 +15,6 @@ namespace mlcontrol
   {
     using Op = Operation;
 
-    Expression call(const Op operation, const Expression &a)
-    {
-      return Expression::apply(operation, {a});
-    }
-
-    Expression call(const Op operation, const Expression &a, const Expression &b)
-    {
-      return Expression::apply(operation, {a, b});
-    }
-
     Expression integer_power(const Expression &base, const unsigned int exponent)
     {
       if (exponent <= 1)

@@ -149,6 +149,16 @@ namespace mlcontrol
     std::shared_ptr<const Node> root;
   };
 
+  inline Expression call(const Operation operation, const Expression &a)
+  {
+    return Expression::apply(operation, {a});
+  }
+
+  inline Expression call(const Operation operation, const Expression &a, const Expression &b)
+  {
+    return Expression::apply(operation, {a, b});
+  }
+
   Expression operator-(const Expression &a);
   Expression operator+(const Expression &a, const Expression &b);
   Expression operator-(const Expression &a, const Expression &b);

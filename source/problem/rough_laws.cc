@@ -6,14 +6,9 @@ namespace mlcontrol
   {
     using Op = Operation;
 
-    Expression call(const Op operation, const Expression &a)
-    {
-      return Expression::apply(operation, {a});
-    }
-
     Expression less(const Expression &a, const Expression &b)
     {
-      return Expression::apply(Op::less, {a, b});
+      return call(Op::less, a, b);
     }
 
     /// Among those that depend on the state.

@@ -105,12 +105,14 @@ class Cluster(InScratchFolder):
             "bash", "-c", f'ulimit -v {megabytes * 1024} && exec "$@"', "bash"])
 
     def test_what_the_check_passes_under_an_address_limit_runs(self):
-        # Below some limit the libraries do not load, and MPI does not start.
-        least = next(megabytes for megabytes in range(300, 4000, 100) if self.limited(
-            megabytes, "--version", code=range(-64, 256)).returncode == 0) + 20
-        if "too little" in self.limited(least, *SMALL, code=(0, 2)).stderr:
-            least += 200
-        self.limited(least, *SMALL, code=0)
+        # Below some limit the libraries do not load, or MPI does not start. No run may hang.
+        errors = []
+        for least in range(300, 4000, 50):
+            done = self.limited(least, *SMALL, code=range(-64, 256))
+            if done.returncode == 0:
+                break
+            errors.append((done.returncode, "too little for any run" in done.stderr))
+        self.assertEqual(errors[-1], (2, True))
 
         large = [*SMALL, *sets("Mesh/Refinement steps=9", "Output/Fields=none")]
         refusal = self.limited(least + 100, *large, "--check", code=2).stderr

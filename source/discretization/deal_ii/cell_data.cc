@@ -63,6 +63,16 @@ namespace mlcontrol::deal_ii
     });
   }
 
+  void transpose(const double *matrix,
+                 const unsigned int n_rows,
+                 const unsigned int n_columns,
+                 double *result)
+  {
+    for (unsigned int i = 0; i < n_rows; ++i)
+      for (unsigned int j = 0; j < n_columns; ++j)
+        result[j * n_rows + i] = matrix[i * n_columns + j];
+  }
+
   void add_transposed_product(const double *left,
                               const unsigned int n_rows,
                               const double *right,

@@ -40,6 +40,8 @@ namespace mlcontrol::deal_ii
                      const double *integrand,
                      Vector &load);
 
+  void transpose(const double *matrix, unsigned int n_rows, unsigned int n_columns, double *result);
+
   /// result += leftᵀ right, for tables of `n_terms` rows. FullMatrix is slow for small ones.
   void add_transposed_product(const double *left,
                               unsigned int n_left_columns,

@@ -6,16 +6,6 @@ namespace mlcontrol::deal_ii
 {
   namespace
   {
-    void transpose(const double *matrix,
-                   const unsigned int n_rows,
-                   const unsigned int n_columns,
-                   double *result)
-    {
-      for (unsigned int i = 0; i < n_rows; ++i)
-        for (unsigned int j = 0; j < n_columns; ++j)
-          result[j * n_rows + i] = matrix[i * n_columns + j];
-    }
-
     bool is_zero(const double *values, const unsigned int n)
     {
       return std::all_of(values, values + n, [](const double value) { return value == 0; });

@@ -1,5 +1,6 @@
 #include "discretization/deal_ii/curved_mapping.h"
 
+#include "base/deal_ii_versions.h"
 #include "mesh/triangulation.h"
 
 #include <deal.II/dofs/dof_tools.h>
@@ -29,7 +30,7 @@ namespace mlcontrol::deal_ii
 
         // A hanging node leaves the curve, so that the cells fit together.
         dealii::AffineConstraints<double> hanging;
-        hanging.reinit(relevant);
+        deal_ii_versions::reinit(hanging, dof_handler.locally_owned_dofs(), relevant);
         if (mesh.triangulation().has_hanging_nodes())
           dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
         hanging.close();

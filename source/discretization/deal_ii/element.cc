@@ -2,7 +2,6 @@
 
 #include "mesh/triangulation.h"
 
-#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
 #include <deal.II/fe/fe_system.h>
@@ -53,25 +52,6 @@ namespace mlcontrol::deal_ii
       }
   }
 
-  template <int dim>
-  dealii::Quadrature<dim>
-  quadrature_for(const CellShape &shape, const unsigned int degree, const Accuracy accuracy)
-  {
-    const unsigned int n_points_1d = degree + (accuracy == Accuracy::standard ? 1 : 2);
-    if (!shape.is_simplex)
-      return dealii::QGauss<dim>(n_points_1d);
-    if (n_points_1d > 2)
-      return dealii::QWitherdenVincentSimplex<dim>(n_points_1d);
-
-    std::vector<dealii::Point<dim>> points;
-    for (unsigned int v = 0; v < shape.n_vertices; ++v)
-      points.push_back(to_point<dim>(shape.gauss_point(v)));
-    return {points, std::vector<double>(points.size(), shape.volume() / shape.n_vertices)};
-  }
-
   template struct Element<2>;
   template struct Element<3>;
-  template dealii::Quadrature<1> quadrature_for(const CellShape &, unsigned int, Accuracy);
-  template dealii::Quadrature<2> quadrature_for(const CellShape &, unsigned int, Accuracy);
-  template dealii::Quadrature<3> quadrature_for(const CellShape &, unsigned int, Accuracy);
 } // namespace mlcontrol::deal_ii

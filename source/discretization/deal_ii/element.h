@@ -2,7 +2,6 @@
 
 #include "discretization/pointwise/integrator.h"
 
-#include <deal.II/base/quadrature.h>
 #include <deal.II/fe/fe.h>
 #include <deal.II/fe/mapping.h>
 
@@ -26,8 +25,4 @@ namespace mlcontrol::deal_ii
     unsigned int n_components() const { return system->n_components(); }
   };
 
-  /// For elements of a degree, on a cell or a face. At degree 1 it is that of the patch engine.
-  template <int dim>
-  dealii::Quadrature<dim>
-  quadrature_for(const CellShape &shape, unsigned int degree, Accuracy accuracy);
 } // namespace mlcontrol::deal_ii

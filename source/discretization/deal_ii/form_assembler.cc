@@ -32,9 +32,7 @@ namespace mlcontrol::deal_ii
     table_size = std::size_t(n_points) * n_nodes;
     tables.resize((1 + dim) * table_size);
     weighted.resize(tables.size());
-    for (unsigned int q = 0; q < n_points; ++q)
-      for (unsigned int i = 0; i < n_nodes; ++i)
-        table(0)[q * n_nodes + i] = shape_values[i * n_points + q];
+    transpose(shape_values, n_nodes, n_points, table(0));
 
     for (unsigned int d = 0; unit_gradients != nullptr && d < dim; ++d)
       {

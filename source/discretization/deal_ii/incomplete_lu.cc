@@ -1,4 +1,5 @@
 #include "discretization/deal_ii/incomplete_lu.h"
+#include "linear/sparse_tools.h"
 
 #include <deal.II/lac/sparse_matrix.h>
 
@@ -6,25 +7,6 @@ namespace mlcontrol::deal_ii
 {
   namespace
   {
-    /// With Epetra's sorted local column indices, of which the owned ones equal their rows'.
-    struct Row
-    {
-      Row(const SparseMatrix &matrix, const unsigned int row)
-      {
-        matrix.trilinos_matrix().ExtractMyRowView(static_cast<int>(row), size, values, columns);
-      }
-
-      double at(const unsigned int column) const
-      {
-        return values[std::lower_bound(columns, columns + size, static_cast<int>(column)) -
-                      columns];
-      }
-
-      int size = 0;
-      double *values = nullptr;
-      int *columns = nullptr;
-    };
-
     /// The unconstrained rows, front by front. In the order of the cells the factors are unstable.
     std::vector<unsigned int> in_fronts(const SparseMatrix &matrix, const Level &level)
     {
@@ -41,7 +23,7 @@ namespace mlcontrol::deal_ii
       for (unsigned int start = 0, next = 0; start < layout.n_owned; ++start)
         for (visit(start); next < rows.size(); ++next)
           {
-            const Row row(matrix, rows[next]);
+            const RowView row(matrix, rows[next]);
             std::for_each(row.columns, row.columns + row.size, visit);
           }
       std::reverse(rows.begin(), rows.end());
@@ -98,12 +80,12 @@ namespace mlcontrol::deal_ii
 
     std::vector<unsigned int> row_lengths;
     for (const unsigned int row : rows)
-      row_lengths.insert(row_lengths.end(), m, m * Row(blocks[0].matrix, row).size);
+      row_lengths.insert(row_lengths.end(), m, m * RowView(blocks[0].matrix, row).size);
     pattern.reinit(row_lengths.size(), row_lengths.size(), row_lengths);
     std::vector<dealii::types::global_dof_index> columns;
     for (unsigned int i = 0; i < rows.size(); ++i)
       {
-        const Row row(blocks[0].matrix, rows[i]);
+        const RowView row(blocks[0].matrix, rows[i]);
         columns.clear();
         for (int e = 0; e < row.size; ++e)
           if (const auto column = static_cast<unsigned int>(row.columns[e]);
@@ -124,8 +106,8 @@ namespace mlcontrol::deal_ii
           const unsigned int row = rows[i / m];
           const unsigned int column = rows[entry->column() / m];
           entry->value() = block.factor * (block.orientation == Orientation::plain ?
-                                             Row(block.matrix, row).at(column) :
-                                             Row(block.matrix, column).at(row));
+                                             RowView(block.matrix, row).at(column) :
+                                             RowView(block.matrix, column).at(row));
         }
     load.reinit(matrix.m());
     solution.reinit(matrix.m());

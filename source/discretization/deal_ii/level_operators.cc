@@ -1,5 +1,6 @@
 #include "discretization/deal_ii/level_operators.h"
 
+#include "linear/nodal_solve.h"
 #include "linear/sparse_tools.h"
 
 namespace mlcontrol::deal_ii
@@ -112,12 +113,10 @@ namespace mlcontrol::deal_ii
     for (unsigned int i = 0; i < k.locally_owned_size(); ++i)
       {
         const double inverse = k.local_element(i) > 0 ? 1 / k.local_element(i) : 0;
-        const double first = inverse * load.block(0).local_element(i);
-        const double second = inverse * load.block(1).local_element(i);
-        const double upper = inverse * c.local_element(i);
-        const double lower = inverse * w.local_element(i);
-        function.block(0).local_element(i) = (first - upper * second) / (1 + upper * lower);
-        function.block(1).local_element(i) = (second + lower * first) / (1 + upper * lower);
+        std::tie(function.block(0).local_element(i), function.block(1).local_element(i)) =
+          solve_at_node(inverse * c.local_element(i), inverse * w.local_element(i),
+                        inverse * load.block(0).local_element(i),
+                        inverse * load.block(1).local_element(i));
       }
   }
 } // namespace mlcontrol::deal_ii

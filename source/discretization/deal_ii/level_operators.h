@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/deal_ii_versions.h"
 #include "discretization/deal_ii/cell_matrix.h"
 
 #include <deal.II/base/mg_level_object.h>
@@ -27,7 +28,7 @@ namespace mlcontrol::deal_ii
   LevelVector bounding_diagonal(const SparseMatrix &matrix, const Level &level);
 
   /// K or Kᵀ on one level.
-  class StateOperator : public dealii::Subscriptor
+  class StateOperator : public deal_ii_versions::EnableObserverPointer
   {
   public:
     using value_type = double;
@@ -49,7 +50,7 @@ namespace mlcontrol::deal_ii
   };
 
   /// [K C; -W Kᵀ] on one level.
-  class CoupledOperator : public dealii::Subscriptor
+  class CoupledOperator : public deal_ii_versions::EnableObserverPointer
   {
   public:
     using value_type = double;

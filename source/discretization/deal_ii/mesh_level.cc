@@ -1,5 +1,6 @@
 #include "discretization/deal_ii/mesh_level.h"
 
+#include "base/deal_ii_versions.h"
 #include "discretization/deal_ii/curved_mapping.h"
 #include "discretization/deal_ii/transfer.h"
 
@@ -25,13 +26,13 @@ namespace mlcontrol::deal_ii
       dof_handler.locally_owned_dofs(), mesh->ranks.get());
     relevant_dofs = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
 
-    hanging_constraints.reinit(relevant_dofs);
+    deal_ii_versions::reinit(hanging_constraints, dof_handler.locally_owned_dofs(), relevant_dofs);
     if (mesh->triangulation().has_hanging_nodes())
       dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging_constraints);
     hanging_constraints.close();
     number_locally(problem);
 
-    constraints.reinit(relevant_dofs);
+    deal_ii_versions::reinit(constraints, dof_handler.locally_owned_dofs(), relevant_dofs);
     constraints.merge(hanging_constraints);
     for (const unsigned int i : space().dirichlet_nodes())
       if (const GlobalIndex dof = space().layout().to_global(i); !constraints.is_constrained(dof))

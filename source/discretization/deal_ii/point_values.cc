@@ -114,8 +114,7 @@ namespace mlcontrol::deal_ii
     std::vector<Sighting> sightings;
     for (std::size_t c = 0; c < mesh.cells.size(); ++c)
       {
-        // The coarse mesh's tolerance, in this cell's coordinates.
-        const double tolerance = std::ldexp(2 * CellShape::rounding, mesh.cells[c]->level());
+        const double tolerance = Sighting::tolerance(mesh.keys[c].depth);
         const auto weights = shape.locate(corners_of<dim>(mesh.cells[c]), point, tolerance);
         if (!weights)
           continue;

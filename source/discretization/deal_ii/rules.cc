@@ -1,11 +1,22 @@
 #include "discretization/deal_ii/rules.h"
 
+#include "discretization/reference_rule.h"
 #include "mesh/triangulation.h"
 
 namespace mlcontrol::deal_ii
 {
   namespace
   {
+    template <int dim>
+    dealii::Quadrature<dim>
+    quadrature_for(const CellShape &shape, const unsigned int degree, const Accuracy accuracy)
+    {
+      const ReferenceRule rule = ReferenceRule::of(shape, degree, accuracy);
+      std::vector<dealii::Point<dim>> points(rule.points.size());
+      std::transform(rule.points.begin(), rule.points.end(), points.begin(), to_point<dim>);
+      return {points, rule.weights};
+    }
+
     /// A quadrature on the reference cell, moved to its descendant with this Piece::number.
     template <int dim>
     dealii::Quadrature<dim>

@@ -1,4 +1,5 @@
 #include "discretization/patches/multigrid.h"
+#include "linear/nodal_solve.h"
 
 #include <algorithm>
 #include <cmath>
@@ -63,11 +64,10 @@ namespace mlcontrol::patches
                 const std::size_t j = at.n + i;
                 const Number of_adjoint =
                   inverse * (from_zero ? at.load[j] : at.defect(1, i, product[1][i - first]));
-                const Number c = inverse * at.masses[1][i];
-                const Number w = inverse * at.masses[2][i];
-                const Number factor = omega / (1 + c * w);
-                x[i] = (from_zero ? 0 : x[i]) + factor * (step - c * of_adjoint);
-                x[j] = (from_zero ? 0 : x[j]) + factor * (of_adjoint + w * step);
+                const auto [state, adjoint] = solve_at_node(
+                  inverse * at.masses[1][i], inverse * at.masses[2][i], step, of_adjoint);
+                x[i] = (from_zero ? 0 : x[i]) + omega * state;
+                x[j] = (from_zero ? 0 : x[j]) + omega * adjoint;
               }
           }
       }

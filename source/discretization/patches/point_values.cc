@@ -46,10 +46,8 @@ namespace mlcontrol::patches
     std::vector<Sighting> sightings;
     for (std::size_t c = 0; c < level.mesh.cells.size(); ++c)
       {
-        // The coarse mesh's tolerance, in this cell's coordinates.
         const MacroCell &cell = level.mesh.cells[c];
-        const double tolerance =
-          std::ldexp(2 * CellShape::rounding, static_cast<int>(cell.key.depth));
+        const double tolerance = Sighting::tolerance(cell.key.depth);
         const auto weights = shape.locate(cell.corners, point, tolerance);
         if (!weights)
           continue;

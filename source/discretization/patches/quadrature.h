@@ -4,13 +4,10 @@
 
 namespace mlcontrol::patches
 {
-  /**
-   * A quadrature on a reference cell, with the linear shape functions at its points. The standard
-   * rule has degree 2, as many points as vertices and equal weights; the accurate one has degree 5.
-   */
+  /// A ReferenceRule for linear elements, with their shape functions at its points.
   struct Quadrature
   {
-    static const Quadrature &of(Shape shape, Accuracy accuracy);
+    static const Quadrature &of(Shape name, Accuracy accuracy);
 
     std::vector<double> weights;
     std::vector<PerVertex<double>> values;

@@ -6,6 +6,7 @@
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/mapping.h>
 
 namespace mlcontrol::patches
 {
@@ -45,7 +46,7 @@ namespace mlcontrol::patches
 
       const dealii::Mapping<dim> &mapping() const override
       {
-        return dofs.get_fe().reference_cell().template get_default_linear_mapping<dim, dim>();
+        return dealii::get_default_linear_mapping(*triangulation);
       }
 
     private:

@@ -26,6 +26,5 @@ namespace mlcontrol
   /// For one piece of a mesh that was split.
   inline constexpr const char *partition_warning =
     "this is only one partition of a split mesh, so its cuts count as boundary. Save the whole "
-    "mesh as one "
-    "file (Gmsh: without -part_split); mlcontrol distributes it by itself.";
+    "mesh as one file (Gmsh: without -part_split); mlcontrol distributes it by itself.";
 } // namespace mlcontrol
