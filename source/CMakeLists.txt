@@ -14,6 +14,10 @@ target_link_libraries(mlcontrol PUBLIC mlcontrol::deal_ii)
 set_source_files_properties(app/program.cc PROPERTIES
   COMPILE_DEFINITIONS MLCONTROL_VERSION="${PROJECT_VERSION}")
 
+# Newer versions of Trilinos call ML and Epetra deprecated.
+set_source_files_properties(linear/aggregation.cc linear/sparse_tools.cc PROPERTIES
+  COMPILE_OPTIONS -Wno-cpp)
+
 # A project that fetches mlcontrol and names no build type still gets a fast solver.
 if(NOT CMAKE_BUILD_TYPE)
   target_compile_options(mlcontrol PRIVATE -O3)

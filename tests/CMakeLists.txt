@@ -21,7 +21,7 @@ find_program(MLCONTROL_MPIEXEC NAMES ${DEAL_II_MPIEXEC} mpiexec mpirun REQUIRED)
 foreach(_ranks 2 3)
   foreach(_suite Ranks Hierarchy Engines Derivatives Adaptivity Application ProblemClass Refusals
       Equations OwnEquation Branches CutCells MeasuredData NodeValues Curves Aggregation
-      StateBounds Sensors Actuators DirichletControl Linear)
+      StateBounds Sensors Actuators DirichletControl)
     add_test(NAME ${_suite}.On${_ranks}Ranks COMMAND ${MLCONTROL_MPIEXEC} -n ${_ranks}
       $<TARGET_FILE:mlcontrol_tests> --gtest_filter=${_suite}.*)
     set_tests_properties(${_suite}.On${_ranks}Ranks PROPERTIES

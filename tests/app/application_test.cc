@@ -8,6 +8,7 @@
 #include <mlcontrol/application.h>
 
 #include <deal.II/base/function_lib.h>
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/numerics/vector_tools_integrate_difference.h>
@@ -69,8 +70,9 @@ namespace
       dealii::Vector<double> by_cell(triangulation.n_active_cells());
       dealii::VectorTools::integrate_difference(
         solution.mapping(), solution.dof_handler(), field, exact, by_cell,
-        solution.dof_handler().get_fe().reference_cell().template get_gauss_type_quadrature<dim>(
-          degree + 2),
+        solution.dof_handler().get_fe().reference_cell().is_simplex() ?
+          dealii::Quadrature<dim>(dealii::QGaussSimplex<dim>(degree + 2)) :
+          dealii::Quadrature<dim>(dealii::QGauss<dim>(degree + 2)),
         dealii::VectorTools::L2_norm);
       return dealii::VectorTools::compute_global_error(triangulation, by_cell,
                                                        dealii::VectorTools::L2_norm);

@@ -512,11 +512,16 @@ class Manual(InScratchFolder):
                            ("tutorial.md", "parameter_files/heated_plate.prm")):
             self.assertIn((ROOT / file).read_text(), (ROOT / "docs" / page).read_text())
 
-    def test_all_links_lead_to_files(self):
+    def test_all_links_lead_to_files_and_headings(self):
         for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
             prose = re.sub("```.*?```", "", page.read_text(), flags=re.S)
-            for target in re.findall(r"\]\((?!http)([^)#]+)", prose):
-                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+            for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", prose):
+                file = page.parent / target if target else page
+                self.assertTrue(file.exists(), f"{page.name}: {target}")
+                if anchor:
+                    headings = re.findall("^#+ (.*)", file.read_text().lower(), flags=re.M)
+                    self.assertIn(anchor, [re.sub(r"[^\w -]", "", heading).replace(" ", "-")
+                                           for heading in headings], page.name)
 
     def test_every_example_converges(self):
         for example in sorted(EXAMPLES.glob("*.prm")):

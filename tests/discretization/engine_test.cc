@@ -1,10 +1,11 @@
 // The deal.II engine: against the patch engine at degree 1, and against exact solutions above it.
 
+// First, because deal.II's macro Assert would break it.
+#include <gmock/gmock.h>
+
 #include "base/deal_ii_versions.h"
 #include "base/text.h"
 #include "support.h"
-
-#include <gmock/gmock.h>
 
 namespace mlcontrol::testing
 {

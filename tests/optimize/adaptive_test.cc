@@ -8,6 +8,7 @@
 
 #include <deal.II/fe/fe_values.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <numeric>
 
 namespace mlcontrol::testing
@@ -40,7 +41,9 @@ namespace mlcontrol::testing
       const auto view = DealIIView<2>::of(*result.levels, result.solution);
       const dealii::FiniteElement<2> &element = view->dof_handler().get_fe();
       dealii::FEValues<2> values(
-        view->mapping(), element, element.reference_cell().get_gauss_type_quadrature<2>(3),
+        view->mapping(), element,
+        element.reference_cell().is_simplex() ? dealii::Quadrature<2>(dealii::QGaussSimplex<2>(3)) :
+                                                dealii::Quadrature<2>(dealii::QGauss<2>(3)),
         dealii::update_gradients | dealii::update_quadrature_points | dealii::update_JxW_values);
       std::vector<dealii::Tensor<1, 2>> g(values.n_quadrature_points);
       double sum = 0;
