@@ -17,6 +17,14 @@ if(MLCONTROL_NATIVE)
   endforeach()
 endif()
 
+# GCC 14.2 turns (bits >> i & 1) != 0 ? i : j into a bit test with its branches swapped.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^1[345][.]")
+  check_cxx_compiler_flag(-mtune-ctrl=^use_bt MLCONTROL_CAN_AVOID_BIT_TESTS)
+  if(MLCONTROL_CAN_AVOID_BIT_TESTS)
+    list(APPEND MLCONTROL_FLAGS -mtune-ctrl=^use_bt)
+  endif()
+endif()
+
 # glibc has had all the vector functions that we use since version 2.35.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   check_library_exists(mvec _ZGVbN2vv_atan2 "" MLCONTROL_HAS_LIBMVEC)

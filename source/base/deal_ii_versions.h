@@ -11,13 +11,9 @@
 /// All that differs between the versions of deal.II. The names follow the newest.
 namespace mlcontrol::deal_ii_versions
 {
-#if DEAL_II_VERSION_GTE(9, 6, 0)
-  constexpr unsigned int most_simplex_degree = 3;
-  constexpr bool degrades_tetrahedra = false;
-#else
-  constexpr unsigned int most_simplex_degree = 2;
-  constexpr bool degrades_tetrahedra = true;
-#endif
+  /// 9.6 has cubic simplices, but its FESystem gets them wrong, which systems and curves need.
+  constexpr unsigned int most_simplex_degree = DEAL_II_VERSION_GTE(9, 7, 0) ? 3 : 2;
+  constexpr bool degrades_tetrahedra = !DEAL_II_VERSION_GTE(9, 6, 0);
 
 #if DEAL_II_VERSION_GTE(9, 7, 0)
   using dealii::EnableObserverPointer;

@@ -62,7 +62,7 @@ namespace mlcontrol::internal
     {
       prm.enter_subsection("Discretization");
       prm.declare_entry("Degree", "1", Integer(1, 4),
-                        "Of the elements. On simplices at most 2, or 3 from deal.II 9.6 on.");
+                        "Of the elements. On simplices at most 2, or 3 from deal.II 9.7 on.");
       prm.declare_entry("Engine", "automatic", Selection("automatic|deal.II|patches"),
                         "`deal.II` is the general one. `patches` is much faster, but only for "
                         "degree 1, uniform refinement, a scalar diffusion and laws without "
