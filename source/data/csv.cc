@@ -192,13 +192,19 @@ namespace mlcontrol
     if (first == lines.size())
       throw InputError(file_name + ": there is no row of numbers, the coordinates and a value.");
 
-    const std::size_t width =
-      Census(lines[std::min(first + 1, lines.size() - 1)].text, separator).n_cells;
+    const Census typical(lines[std::min(first + 1, lines.size() - 1)].text, separator);
+    const std::size_t width = typical.n_cells;
 
     // A first row with a gap or a mistake in it must not pass for a title, or for the top of a
     // matrix.
     Cells cells;
     const auto is_spoilt_row = [&](const Line &line) {
+      const std::size_t last_quote = line.text.rfind('"');
+      if (std::count(line.text.begin(), line.text.end(), '"') == 1 &&
+          Census(line.text.substr(last_quote + 1), separator).n_numbers == typical.n_numbers)
+        throw InputError(file_name + ", line " + std::to_string(line.number) +
+                         ": a cell in quotes runs over several lines. Write each row on one.");
+
       split_cells(line.text, separator, cells);
       std::vector<double> rest(cells.size() - 1);
       std::transform(cells.begin() + 1, cells.end(), rest.begin(), number_in);
@@ -208,7 +214,7 @@ namespace mlcontrol
       const bool is_axis = is_ordered(std::less<>()) || is_ordered(std::greater<>());
       return cells.size() == width &&
              (!std::isnan(number_in(cells[0])) ||
-              (Census(line.text, separator).n_numbers + 1 == width && !is_axis));
+              (Census(line.text, separator).n_numbers + typical.n_texts + 1 == width && !is_axis));
     };
     std::size_t start = first;
     while (start > 0 && is_spoilt_row(lines[start - 1]))

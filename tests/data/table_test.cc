@@ -195,6 +195,8 @@ namespace mlcontrol::testing
       {rows + "2,0,5\n", "line 7: a duplicate"},
       {rows + "1,1,hot\n", "line 7: 'hot'"},
       {"0,0,hot\n" + rows, "line 1: 'hot'"},
+      {"id,x,y,T\na,about 0,0,1\nb,1,0,2\nc,0,1,3\n", "line 2: 'about 0'"},
+      {"id,x,y,T\n\"a\nb\",0,0,1\nc,1,0,2\nd,0,1,3\n", "line 3: a cell in quotes"},
       {rows + "1,,2\n", "line 7: column 2 has no number"},
       {rows + "1,2\n", "line 7: expected 3 columns"},
       {replaced(rows, ".", ","), "semicolons"},
