@@ -191,7 +191,9 @@ namespace mlcontrol
     verdict = static_cast<Verdict>(ranks.max(verdict));
     if (verdict == out_of_memory)
       throw std::bad_alloc();
-    return verdict == regular ? std::move(result) : nullptr;
+    if (verdict == singular)
+      return nullptr;
+    return result;
   }
 
   void Factorization::solve(const std::vector<Vector *> &components) const
