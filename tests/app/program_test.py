@@ -330,6 +330,14 @@ class Pictures(InScratchFolder):
             found = np.abs(self.pixels("output/fields.png") - colour).max(axis=2) < 0.05
             self.assertGreater(found.sum(), 100, example)
 
+    def test_a_vector_may_be_drawn_as_a_row_for_each_component(self):
+        self.start(ROOT / "apps/two_species/channel.prm", *sets("Mesh/Refinement steps=1"),
+                   program="apps/two_species/two_species")
+        self.plot("output", "--output", "vector")
+        self.plot("output", "--output", "rows", "--components")
+        self.assertGreater(len(self.pixels("rows/fields.png")),
+                           1.7 * len(self.pixels("vector/fields.png")))
+
     def test_a_folder_without_a_run_is_named(self):
         self.assertIn("nowhere", self.plot("nowhere", code=2).stderr)
 
