@@ -8,6 +8,7 @@
 #include "problem/rough_laws.h"
 
 #include <iosfwd>
+#include <optional>
 
 /**
  * The seam: all that the methods and the output know of an engine. It speaks in passes over a whole
@@ -32,8 +33,9 @@ namespace mlcontrol
     /// The load of the function 1: of a mass matrix, its lumped diagonal.
     virtual Vector row_sums() const = 0;
 
-    /// At each node, how much the matrix has beyond A. A preconditioner serves while this stays.
-    virtual Vector strength() const = 0;
+    /// At each node, how much the matrix has beyond A; nothing for A itself. A preconditioner
+    /// serves while this stays.
+    virtual std::optional<Vector> strength() const = 0;
 
     /// The Galerkin matrix on a level's CoarseSpace. In the same pass, the loads of some functions.
     virtual BorderedMatrix project(unsigned int index,

@@ -125,8 +125,8 @@ namespace mlcontrol
     const bool is_schwarz = kind == LinearSolver::domain_decomposition;
     CoarseSolver coarse{0, nullptr};
     if (is_algebraic || has_large_mesh())
-      coarse = algebraic_solver(k, list_of(k.strength()), orientation, is_algebraic,
-                                most_elliptic_coarse_nodes);
+      coarse = algebraic_solver(k, list_of(k.strength().value_or(finest().zero_vector())),
+                                orientation, is_algebraic, most_elliptic_coarse_nodes);
     else
       {
         // Without a coarse level of some size, the iterations of Schwarz's method grow as 1/h.

@@ -1,5 +1,7 @@
 #include "discretization/reference_rule.h"
 
+#include "mesh/triangulation.h"
+
 #include <deal.II/base/quadrature_lib.h>
 
 namespace mlcontrol
@@ -10,12 +12,11 @@ namespace mlcontrol
     ReferenceRule gauss_rule(const CellShape &shape, const unsigned int n_points_1d)
     {
       dealii::Quadrature<dim> given = dealii::QGauss<dim>(n_points_1d);
-      if (dim > 1 && shape.is_simplex)
+      if (shape.is_simplex)
         given = dealii::QWitherdenVincentSimplex<dim>(n_points_1d);
-      ReferenceRule rule{std::vector<Coordinates>(given.size()), given.get_weights()};
-      for (unsigned int q = 0; q < given.size(); ++q)
-        for (unsigned int d = 0; d < dim; ++d)
-          rule.points[q][d] = given.point(q)[d];
+      ReferenceRule rule{{}, given.get_weights()};
+      for (const dealii::Point<dim> &point : given.get_points())
+        rule.points.push_back(to_coordinates(point));
       return rule;
     }
   } // namespace

@@ -161,10 +161,8 @@ namespace mlcontrol
                    1) > 1e-13;
         });
       const Problem &problem = study.problem;
-      const Expression::Node &desired = problem.cells.desired_state[0].expression.node();
       const bool keeps_desired_state = settings.discretization.engine != EngineName::patches ||
-                                       desired.has_measured_part ||
-                                       desired.operation == Operation::external;
+                                       problem.cells.desired_state[0].expression.is_opaque();
       const std::array<bool, 6> is_sampled = {is_distorted,
                                               is_distorted || varies(problem.cells.weight),
                                               is_distorted,

@@ -16,15 +16,6 @@ namespace mlcontrol
       // Kuhn's tetrahedra: the six paths along the edges from the first corner to the last.
       return {{0, 1, 3, 7}, {0, 1, 5, 7}, {0, 2, 3, 7}, {0, 2, 6, 7}, {0, 4, 5, 7}, {0, 4, 6, 7}};
     }
-
-    ElementKind kind_of(const unsigned int dim, const bool simplex)
-    {
-      if (dim == 3)
-        return simplex ? ElementKind::tetrahedron : ElementKind::hexahedron;
-      if (dim == 2)
-        return simplex ? ElementKind::triangle : ElementKind::quadrilateral;
-      return ElementKind::line;
-    }
   } // namespace
 
   RawMesh generate(const Box &box)
@@ -54,17 +45,17 @@ namespace mlcontrol
 
         for (const std::vector<unsigned int> &corners : pieces(box))
           {
-            RawElement cell{kind_of(box.dim, box.simplices),
+            RawElement cell{kind_with(box.dim, corners.size()),
                             static_cast<std::int64_t>(mesh.elements.size()),
                             {},
                             {}};
             for (const unsigned int c : corners)
               cell.nodes.push_back(node + (c & 1U) + (c >> 1 & 1U) * stride[1] +
                                    (c >> 2) * stride[2]);
+            const ElementKind face_kind = face_of(cell, 0).kind;
             for (unsigned int side = 0; side < 2 * box.dim; ++side)
               {
-                RawElement face{
-                  kind_of(box.dim - 1, box.simplices), 0, {}, {static_cast<int>(side)}};
+                RawElement face{face_kind, 0, {}, {static_cast<int>(side)}};
                 std::copy_if(cell.nodes.begin(), cell.nodes.end(), std::back_inserter(face.nodes),
                              [&](const std::size_t n) {
                                return step(n, side / 2) == side % 2 * box.subdivisions[side / 2];

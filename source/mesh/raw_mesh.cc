@@ -27,7 +27,7 @@ namespace mlcontrol
          {3,
           8,
           {{0, 1, 2, 3}, {4, 7, 6, 5}, {0, 4, 5, 1}, {1, 5, 6, 2}, {2, 6, 7, 3}, {3, 7, 4, 0}}}}};
-      return table[static_cast<std::size_t>(kind)];
+      return table.at(static_cast<std::size_t>(kind));
     }
   } // namespace
 
@@ -39,6 +39,14 @@ namespace mlcontrol
   unsigned int n_corners_of(const ElementKind kind)
   {
     return topology(kind).n_corners;
+  }
+
+  ElementKind kind_with(const unsigned int dim, const std::size_t n_corners)
+  {
+    for (unsigned int i = 0;; ++i)
+      if (const auto kind = ElementKind(i);
+          dimension_of(kind) == dim && n_corners_of(kind) == n_corners)
+        return kind;
   }
 
   const std::vector<std::vector<unsigned int>> &faces_of(const ElementKind kind)

@@ -22,6 +22,8 @@ namespace mlcontrol
 
   unsigned int dimension_of(ElementKind kind);
   unsigned int n_corners_of(ElementKind kind);
+  /// Throws std::out_of_range if there is none.
+  ElementKind kind_with(unsigned int dim, std::size_t n_corners);
 
   /// Positions in an element's nodes, each face in cyclic order.
   const std::vector<std::vector<unsigned int>> &faces_of(ElementKind kind);

@@ -16,15 +16,8 @@ namespace mlcontrol
     RawElement to_element(const Accessor &object, const std::int64_t label, const unsigned int id)
     {
       const unsigned int n = object.n_vertices();
-      const ElementKind kind = Accessor::structure_dimension == 1 ?
-                                 ElementKind::line :
-                               Accessor::structure_dimension == 2 ?
-                                 (n == 3 ? ElementKind::triangle : ElementKind::quadrilateral) :
-                               n == 4 ? ElementKind::tetrahedron :
-                               n == 5 ? ElementKind::pyramid :
-                               n == 6 ? ElementKind::prism :
-                                        ElementKind::hexahedron;
-      RawElement element{kind, label, {}, {static_cast<int>(id)}};
+      RawElement element{
+        kind_with(Accessor::structure_dimension, n), label, {}, {static_cast<int>(id)}};
       const bool is_lexicographic =
         object.reference_cell().is_hyper_cube() || element.kind == ElementKind::pyramid;
       for (unsigned int v = 0; v < n; ++v)

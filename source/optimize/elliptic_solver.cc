@@ -46,22 +46,25 @@ namespace mlcontrol
     return aggregation == Aggregation::serves ? LinearSolver::aggregation : asked_kind;
   }
 
-  bool EllipticSolver::fits_preconditioner(const Vector &new_strength) const
+  bool EllipticSolver::fits_preconditioner(const std::optional<Vector> &new_strength) const
   {
     if (!preconditioner || matrix->is_symmetric() != is_symmetric)
       return false;
-    const double floor = 0.01 * space.max_norm(strength);
-    bool differs = strength.empty() && max_norm(new_strength) > 0;
-    for (std::size_t i = 0; i < strength.size(); ++i)
-      differs |= std::abs(new_strength[i] - strength[i]) > 0.2 * strength[i] + floor;
+    if (!strength || !new_strength)
+      return !strength && !new_strength;
+    const Vector &old = *strength;
+    const double floor = 0.01 * space.max_norm(old);
+    bool differs = false;
+    for (std::size_t i = 0; i < old.size(); ++i)
+      differs |= std::abs((*new_strength)[i] - old[i]) > 0.2 * old[i] + floor;
     return !space.ranks.any(differs);
   }
 
   bool EllipticSolver::set_operator(const Matrix &new_matrix)
   {
     matrix = &new_matrix;
-    Vector new_strength = new_matrix.strength();
-    const double size = space.max_norm(new_strength);
+    std::optional<Vector> new_strength = new_matrix.strength();
+    const double size = new_strength ? space.max_norm(*new_strength) : 0;
     if (!std::isfinite(size) || (size == 0 && would_be_singular))
       return false;
 
@@ -71,7 +74,7 @@ namespace mlcontrol
         if (would_be_singular && is_nonlinear &&
             Conditioning(new_matrix, space).of_constants() > as_good_as_singular)
           return false;
-        strength = size > 0 ? std::move(new_strength) : Vector();
+        strength = std::move(new_strength);
         is_symmetric = new_matrix.is_symmetric();
         preconditioner.reset();
         transposed_preconditioner.reset();

@@ -60,7 +60,7 @@ namespace mlcontrol
     const SolverWork &work() const { return work_done; }
 
   private:
-    bool fits_preconditioner(const Vector &new_strength) const;
+    bool fits_preconditioner(const std::optional<Vector> &new_strength) const;
     KrylovResult solve_by_cg(const Vector &load, double accuracy);
     KrylovResult solve_by_gmres(const Vector &load, double accuracy, Orientation orientation);
 
@@ -78,9 +78,8 @@ namespace mlcontrol
     double eigenvalue;
 
     const Matrix *matrix = nullptr;
-    /// Of the matrix that the preconditioners were made for; empty if zero. That of Kᵀ is made on
-    /// demand.
-    Vector strength;
+    /// Of the matrix that the preconditioners were made for. That of Kᵀ is made on demand.
+    std::optional<Vector> strength;
     bool is_symmetric = true;
     std::unique_ptr<LinearOperator> preconditioner;
     std::unique_ptr<LinearOperator> transposed_preconditioner;

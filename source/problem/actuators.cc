@@ -69,14 +69,12 @@ namespace mlcontrol
         std::optional<Bounds> support;
         for (const Term &term : actuator.shape)
           {
-            // Tables and functions in C++ can only be sampled.
-            const Expression::Node &node = term.expression.node();
-            const bool is_opaque = node.has_measured_part || node.operation == Operation::external;
             Enclosures formula({term.expression});
             for (const auto &[material, box] :
                  term.expression.depends_on(Variable::material) ? of_material : of_all)
-              if (const auto part =
-                    is_opaque ? box : support_in(*box, formula, material, mesh.dim()))
+              if (const auto part = term.expression.is_opaque() ?
+                                      box :
+                                      support_in(*box, formula, material, mesh.dim()))
                 include(support, *part);
           }
         if (!support)

@@ -115,6 +115,12 @@ namespace mlcontrol
       return root->variables >> static_cast<unsigned int>(Variable::state) != 0;
     }
 
+    /// Measured data and functions in C++ can only be sampled, and slowly.
+    bool is_opaque() const
+    {
+      return root->has_measured_part || root->operation == Operation::external;
+    }
+
     /// The calls of measured data in it.
     std::vector<Expression> measured_parts() const;
 

@@ -57,12 +57,14 @@ namespace mlcontrol::deal_ii
     return sums;
   }
 
-  Vector CellMatrix::strength() const
+  std::optional<Vector> CellMatrix::strength() const
   {
+    if (!laws)
+      return std::nullopt;
     const Level &level = *levels.back();
     const unsigned int n = level.nodes.width;
     Vector sums = level.space().zero_vector();
-    for (std::size_t cell = 0; laws && cell < laws->n_cells(); ++cell)
+    for (std::size_t cell = 0; cell < laws->n_cells(); ++cell)
       for (unsigned int i = 0; i < n; ++i)
         for (unsigned int j = 0; j < n; ++j)
           sums[level.nodes[cell][i]] += std::abs((*laws)[cell][i * n + j]);

@@ -41,7 +41,7 @@ namespace mlcontrol::deal_ii
     bool is_symmetric() const override { return symmetric; }
     void transposed_vmult(Vector &load, const Vector &function) const override;
     Vector row_sums() const override;
-    Vector strength() const override;
+    std::optional<Vector> strength() const override;
     BorderedMatrix project(unsigned int index,
                            const std::vector<Vector> &functions,
                            std::vector<Vector> &loads) const override;

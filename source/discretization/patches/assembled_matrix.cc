@@ -32,7 +32,8 @@ namespace mlcontrol::patches
     }
   } // namespace
 
-  AssembledMatrix assemble(const Stage &stage, const Vector &shift, const double unit)
+  AssembledMatrix
+  assemble(const Stage &stage, const std::optional<Vector> &shift, const double unit)
   {
     const Communicator &ranks = stage.level.ranks;
     const NodeExchange &layout = stage.level.layout();
@@ -68,7 +69,8 @@ namespace mlcontrol::patches
         put(layout.to_local(entry.row), entry.column, entry.value);
       for (unsigned int i = 0; i < layout.n_owned; ++i)
         {
-          put(i, layout.to_global(i), stage.diagonal[i] > 0 ? shift[i] : stage.unit);
+          const double s = shift ? (*shift)[i] : 0;
+          put(i, layout.to_global(i), stage.diagonal[i] > 0 ? s : stage.unit);
           rows.add_row(&entries[starts[i]], entries.data() + starts[i + 1]);
         }
     }

@@ -43,10 +43,10 @@ namespace mlcontrol::patches
       Vector row_sums() const override { return patches::row_sums(level, source); }
 
       /// A has no row sums, so those of K are the lumped reaction.
-      Vector strength() const override
+      std::optional<Vector> strength() const override
       {
         if (entries == &engine.stages().back().stiffness)
-          return level.zero_vector();
+          return std::nullopt;
         Vector sums = row_sums();
         for (double &entry : sums)
           entry = std::abs(entry);

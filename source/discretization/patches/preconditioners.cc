@@ -32,9 +32,10 @@ namespace mlcontrol::patches
     const CoarseSpace &coarse = coarse_space(index);
     BorderedMatrix matrix =
       project(hierarchy[index].stiffness.source(), space(index), space(index), coarse);
-    if (!problem.traits.has_laws)
+    const std::optional<Vector> strength = k.strength();
+    if (!strength)
       return matrix;
-    const Vector diagonal = coarse.collect(restrict_load(k.strength(), index));
+    const Vector diagonal = coarse.collect(restrict_load(*strength, index));
     for (unsigned int i = 0; i < coarse.dimension(); ++i)
       matrix.values[matrix.pattern->position(i, i)] += diagonal[i];
     return matrix;
@@ -47,15 +48,16 @@ namespace mlcontrol::patches
 
   AssembledMatrix PatchEngine::assembled_stiffness(const unsigned int index) const
   {
-    return assemble(hierarchy[index], space(index).zero_vector(), 1);
+    return assemble(hierarchy[index], std::nullopt, 1);
   }
 
   std::unique_ptr<LinearOperator>
   PatchEngine::multigrid(const Matrix &k, Orientation /*orientation*/, CoarseSolver coarse) const
   {
+    std::optional<Vector> strength = k.strength();
     return std::make_unique<GeometricMultigrid>(hierarchy, std::move(coarse),
-                                                problem.traits.has_laws ? list_of(k.strength()) :
-                                                                          std::vector<Vector>());
+                                                strength ? list_of(std::move(*strength)) :
+                                                           std::vector<Vector>());
   }
 
   Discretization::CoupledCycle PatchEngine::multigrid(const Matrix &k,

@@ -32,7 +32,7 @@ namespace mlcontrol
       void store() override { zero->store(); }
       bool has_stiffness() const override { return false; }
       Vector row_sums() const override { return zero->row_sums(); }
-      Vector strength() const override { return zero->strength(); }
+      std::optional<Vector> strength() const override { return zero->strength(); }
       const Matrix &local_part() const override { return *zero; }
 
       BorderedMatrix project(const unsigned int index,

@@ -124,9 +124,8 @@ namespace mlcontrol
                           &problem.lower_bound, &problem.upper_bound, &terms->source}));
         laws.emplace_back(*terms, slots.size());
       }
-    const Expression::Node &top = problem.cells.desired_state[0].expression.node();
     if (integrator->finds_positions_quickly() && slots.n_components == 1 &&
-        !top.has_measured_part && top.operation != Operation::external)
+        !problem.cells.desired_state[0].expression.is_opaque())
       for (const Integrands *terms : problem.all_integrands())
         desired_formulas.emplace_back(
           std::vector{select(terms->weight[0].expression, terms->desired_state[0].expression, 0.)});
