@@ -40,9 +40,11 @@ endforeach()
 
 # The programs as a user runs them. The distribution's Python is the one that sees its packages.
 find_program(MLCONTROL_PYTHON python3 HINTS /usr/bin REQUIRED)
-foreach(_suite CommandLine Cluster Release10 OutputFiles Pictures Applications Manual OtherFormats)
-  add_test(NAME Program.${_suite}
-    COMMAND ${MLCONTROL_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/app/program_test.py ${_suite})
+file(GLOB _scripts CONFIGURE_DEPENDS programs/*_test.py)
+foreach(_script ${_scripts})
+  get_filename_component(_suite ${_script} NAME_WE)
+  add_test(NAME Program.${_suite} COMMAND ${MLCONTROL_PYTHON} -B -m unittest ${_suite}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/programs)
   set_tests_properties(Program.${_suite} PROPERTIES TIMEOUT 900 ENVIRONMENT
     "${_mpi_environment};BUILD_DIR=${PROJECT_BINARY_DIR};MPIEXEC=${MLCONTROL_MPIEXEC}")
 endforeach()

@@ -1,0 +1,65 @@
+"""What mlcontrol-plot draws."""
+
+import os
+import subprocess
+import sys
+
+import matplotlib.image
+import numpy as np
+
+from scratch_folder import EXAMPLES, ROOT, InScratchFolder, sets
+
+
+class Pictures(InScratchFolder):
+    def plot(self, *arguments, code=0):
+        done = subprocess.run([sys.executable, ROOT / "scripts/mlcontrol-plot", *arguments],
+                              cwd=self.folder, capture_output=True, text=True)
+        self.assertEqual(done.returncode, code, done.stderr)
+        return done
+
+    def pixels(self, name):
+        return matplotlib.image.imread(self.folder / name)[..., :3]
+
+    def test_several_ranks_give_the_picture_of_one(self):
+        for example in ("sparse_actuators.prm", "heated_cube.prm"):
+            for ranks in (1, 2):
+                self.start(EXAMPLES / example, *sets("Mesh/Refinement steps=1"),
+                           "--output", f"{ranks}/run", ranks=ranks)
+            self.plot("1/run", "2/run", "--slice", "y=0.4")
+            one, two = self.pixels("1/run/fields.png"), self.pixels("2/run/fields.png")
+            self.assertLess(np.abs(one - two).mean(), 0.01)
+            edge = np.abs(one - [1, 0.55, 0]).max(axis=2) < 0.05
+            self.assertGreater(edge.sum(), 200)
+            self.assertLess(self.pixels("1/run/convergence.png").mean(), 0.99)
+        self.assertIn("misses", self.plot("1/run", "--slice", "z=7", code=2).stderr)
+
+    def test_a_higher_degree_shows_on_a_coarse_mesh(self):
+        for dim, cells in ((2, "hypercube"), (2, "simplex"), (3, "simplex")):
+            for name, degree, subdivisions in (("low", 1, 4), ("high", 2, 4), ("fine", 1, 8)):
+                self.start(os.devnull, *sets(
+                    f"Dimension={dim}", f"Mesh/Cell type={cells}", "Mesh/Refinement steps=0",
+                    f"Mesh/Subdivisions={subdivisions}", f"Discretization/Degree={degree}",
+                    "Objective/Control cost=1", "Objective/Desired state=1"),
+                    "--output", f"{name}/run")
+            self.plot("low/run", "high/run", "fine/run")
+            low, high, fine = (self.pixels(f"{name}/run/fields.png")
+                               for name in ("low", "high", "fine"))
+            self.assertLess(np.abs(high - fine).mean(), np.abs(low - fine).mean())
+
+    def test_contact_sets_and_actuators_are_drawn(self):
+        for example, colour in (("state_bound", [1, 0, 1]), ("heaters", [0.12, 0.47, 0.71])):
+            self.start(EXAMPLES / f"{example}.prm", *sets("Mesh/Refinement steps=2"))
+            self.plot("output")
+            found = np.abs(self.pixels("output/fields.png") - colour).max(axis=2) < 0.05
+            self.assertGreater(found.sum(), 100, example)
+
+    def test_a_vector_may_be_drawn_as_a_row_for_each_component(self):
+        self.start(ROOT / "apps/two_species/channel.prm", *sets("Mesh/Refinement steps=1"),
+                   program="apps/two_species/two_species")
+        self.plot("output", "--output", "vector")
+        self.plot("output", "--output", "rows", "--components")
+        self.assertGreater(len(self.pixels("rows/fields.png")),
+                           1.7 * len(self.pixels("vector/fields.png")))
+
+    def test_a_folder_without_a_run_is_named(self):
+        self.assertIn("nowhere", self.plot("nowhere", code=2).stderr)
