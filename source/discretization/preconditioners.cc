@@ -125,8 +125,12 @@ namespace mlcontrol
     const bool is_schwarz = kind == LinearSolver::domain_decomposition;
     CoarseSolver coarse{0, nullptr};
     if (is_algebraic || has_large_mesh())
-      coarse = algebraic_solver(k, list_of(k.strength().value_or(finest().zero_vector())),
-                                orientation, is_algebraic, most_elliptic_coarse_nodes);
+      {
+        std::optional<Vector> strength = k.strength();
+        coarse =
+          algebraic_solver(k, list_of(strength ? std::move(*strength) : finest().zero_vector()),
+                           orientation, is_algebraic, most_elliptic_coarse_nodes);
+      }
     else
       {
         // Without a coarse level of some size, the iterations of Schwarz's method grow as 1/h.

@@ -20,6 +20,9 @@ namespace mlcontrol
 
   RawMesh generate(const Box &box)
   {
+    const std::vector<std::vector<unsigned int>> cells_of_a_cube = pieces(box);
+    const ElementKind cell_kind = kind_with(box.dim, cells_of_a_cube[0].size());
+    const ElementKind face_kind = kind_with(box.dim - 1, faces_of(cell_kind)[0].size());
     std::array<std::size_t, 4> stride = {1};
     for (unsigned int d = 0; d < box.dim; ++d)
       stride[d + 1] = stride[d] * (box.subdivisions[d] + 1);
@@ -43,16 +46,12 @@ namespace mlcontrol
         if (!starts_a_cube)
           continue;
 
-        for (const std::vector<unsigned int> &corners : pieces(box))
+        for (const std::vector<unsigned int> &corners : cells_of_a_cube)
           {
-            RawElement cell{kind_with(box.dim, corners.size()),
-                            static_cast<std::int64_t>(mesh.elements.size()),
-                            {},
-                            {}};
+            RawElement cell{cell_kind, static_cast<std::int64_t>(mesh.elements.size()), {}, {}};
             for (const unsigned int c : corners)
               cell.nodes.push_back(node + (c & 1U) + (c >> 1 & 1U) * stride[1] +
                                    (c >> 2) * stride[2]);
-            const ElementKind face_kind = face_of(cell, 0).kind;
             for (unsigned int side = 0; side < 2 * box.dim; ++side)
               {
                 RawElement face{face_kind, 0, {}, {static_cast<int>(side)}};
