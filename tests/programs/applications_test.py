@@ -1,8 +1,5 @@
 """The programs in apps/, and the benchmark."""
 
-import subprocess
-import sys
-
 import matplotlib.image
 import meshio
 import numpy as np
@@ -53,8 +50,7 @@ class Applications(InScratchFolder):
             observed = x > (2 if name == "two_species" else -1)
             self.assertLess(np.linalg.norm((state - wanted)[observed]),
                             0.3 * np.linalg.norm(wanted[observed]), file)
-            subprocess.run([sys.executable, ROOT / "scripts/mlcontrol-plot", self.output],
-                           check=True, capture_output=True)
+            self.plot(self.output)
             self.assertLess(matplotlib.image.imread(self.output / "fields.png").mean(), 0.95)
 
     def test_a_failure_on_one_rank_alone_ends_all(self):

@@ -1,8 +1,6 @@
 """What mlcontrol-plot draws."""
 
 import os
-import subprocess
-import sys
 
 import matplotlib.image
 import numpy as np
@@ -11,12 +9,6 @@ from scratch_folder import EXAMPLES, ROOT, InScratchFolder, sets
 
 
 class Pictures(InScratchFolder):
-    def plot(self, *arguments, code=0):
-        done = subprocess.run([sys.executable, ROOT / "scripts/mlcontrol-plot", *arguments],
-                              cwd=self.folder, capture_output=True, text=True)
-        self.assertEqual(done.returncode, code, done.stderr)
-        return done
-
     def pixels(self, name):
         return matplotlib.image.imread(self.folder / name)[..., :3]
 

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -34,6 +35,10 @@ class InScratchFolder(unittest.TestCase):
                               stdin=subprocess.DEVNULL)
         self.assertIn(done.returncode, np.atleast_1d(code), done.stdout + done.stderr)
         return done
+
+    def plot(self, *arguments, code=0):
+        return self.start(*arguments, program=ROOT / "scripts/mlcontrol-plot", code=code,
+                          launcher=[sys.executable])
 
     def summary(self, folder="output"):
         text = (self.folder / folder / "summary.json").read_text()
