@@ -8,6 +8,7 @@ option(MLCONTROL_NATIVE "Use all vector instructions of the build machine" ON)
 option(MLCONTROL_BUILD_TESTS "Build the tests, the example applications and the benchmark" OFF)
 option(MLCONTROL_BUILD_BENCHMARK "Build the benchmark" OFF)
 option(MLCONTROL_WARNINGS_AS_ERRORS "Stop at compiler warnings" OFF)
+option(MLCONTROL_UNITY_BUILD "Compile each folder as one file, which reads deal.II's headers once" ON)
 option(MLCONTROL_DEAL_II_DEBUG "Link deal.II's debug library, whatever the build type" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)

@@ -31,7 +31,7 @@ namespace mlcontrol
                            update_values | update_gradients | update_quadrature_points |
                              update_JxW_values);
       FullMatrix<double> cell_matrix(values.dofs_per_cell);
-      Vector<double> cell_load(values.dofs_per_cell);
+      dealii::Vector<double> cell_load(values.dofs_per_cell);
       std::vector<types::global_dof_index> indices(values.dofs_per_cell);
       for (const auto &cell : dofs.active_cell_iterators())
         {

@@ -36,3 +36,21 @@ function(mlcontrol_configure target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/source)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
 endfunction()
+
+# mlcontrol_compile_together(TARGET): with MLCONTROL_UNITY_BUILD, the sources of each folder become
+# one translation unit, unless they have a UNITY_GROUP already or are to be skipped. Most of the time
+# for a file that includes deal.II or GoogleTest goes to those headers.
+function(mlcontrol_compile_together target)
+  set_target_properties(${target} PROPERTIES
+    UNITY_BUILD ${MLCONTROL_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
+  get_target_property(_files ${target} SOURCES)
+  foreach(_file ${_files})
+    get_source_file_property(_group ${_file} UNITY_GROUP)
+    if(NOT _group)
+      get_filename_component(_path ${_file} ABSOLUTE)
+      get_filename_component(_folder ${_path} DIRECTORY)
+      get_filename_component(_group ${_folder} NAME)
+      set_source_files_properties(${_file} PROPERTIES UNITY_GROUP ${_group})
+    endif()
+  endforeach()
+endfunction()

@@ -4,6 +4,7 @@ list(REMOVE_ITEM _sources ${CMAKE_CURRENT_SOURCE_DIR}/app/main.cc)
 add_library(mlcontrol STATIC ${_sources})
 add_library(mlcontrol::mlcontrol ALIAS mlcontrol)
 mlcontrol_configure(mlcontrol)
+mlcontrol_compile_together(mlcontrol)
 set_target_properties(mlcontrol PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_features(mlcontrol PUBLIC cxx_std_17)
 target_compile_options(mlcontrol PRIVATE -fno-semantic-interposition)
@@ -11,12 +12,10 @@ target_include_directories(mlcontrol PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(mlcontrol PUBLIC mlcontrol::deal_ii)
-set_source_files_properties(app/program.cc PROPERTIES
-  COMPILE_DEFINITIONS MLCONTROL_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(mlcontrol PRIVATE MLCONTROL_VERSION="${PROJECT_VERSION}")
 
 # Newer versions of Trilinos call ML and Epetra deprecated.
-set_source_files_properties(linear/aggregation.cc linear/sparse_tools.cc PROPERTIES
-  COMPILE_OPTIONS -Wno-cpp)
+target_compile_options(mlcontrol PRIVATE -Wno-cpp)
 
 # A project that fetches mlcontrol and names no build type still gets a fast solver.
 if(NOT CMAKE_BUILD_TYPE)

@@ -27,15 +27,14 @@ namespace mlcontrol::testing
                const Settings &changes,
                MPI_Comm communicator)
     : study(make_study(all_terms + cell_type + changes, communicator))
-
   {
     for (MacroCell &cell : study->mesh.cells)
       for (Coordinates &x : cell.corners)
         x = x + 0.06 * Coordinates{std::sin(5 * x[1] + 3 * x[2]), std::sin(7 * x[0] * x[1]),
                                    study->mesh.dim() == 3 ? std::sin(4 * x[0] + x[2]) : 0};
     const SolverSettings &settings = study->settings;
-    levels = Discretization::create(study->problem, study->mesh, settings.discretization,
-                                    settings.refinement.adaptive, study->ranks);
+    levels = make_discretization(study->problem, study->mesh, settings.discretization,
+                                 settings.refinement.adaptive, study->ranks);
     levels->refine_everywhere();
     note_positions();
     for (unsigned int i = 0; i < n_halvings; ++i)
@@ -47,7 +46,9 @@ namespace mlcontrol::testing
                                                    length(cell.center - Coordinates{0.1, 0.4, 0}),
                                                  4));
         });
-        if (!add_next_level(*levels, settings.refinement, 2, estimate))
+        if (!settings.refinement.adaptive)
+          levels->refine_everywhere();
+        else if (!refine_adaptively(*levels, settings.refinement, 2, estimate))
           throw std::logic_error("the mesh has outgrown Maximum nodes");
         note_positions();
       }
@@ -56,7 +57,7 @@ namespace mlcontrol::testing
 
   void Bench::note_positions()
   {
-    std::vector<Coordinates> &nodes = positions[levels->top()];
+    std::vector<Coordinates> &nodes = positions[engine().top()];
     nodes.resize(level().n_local());
     engine().visit_nodes(Where::in_cells, [&](const NodeGroup &cell) {
       for (std::size_t n = 0; n < cell.indices.size(); ++n)
@@ -67,13 +68,19 @@ namespace mlcontrol::testing
   Vector Bench::interpolate(const std::function<double(const Coordinates &)> &function,
                             const unsigned int index) const
   {
-    const Space &space = levels->space(index);
+    const Space &space = engine().space(index);
     Vector values = space.zero_vector();
     std::transform(positions.at(index).begin(), positions.at(index).end(), values.begin(),
                    function);
     space.layout().update_ghosts(values.data());
     space.interpolate_hanging_nodes(values.data());
     return values;
+  }
+
+  Vector Bench::control_load(const Vector &adjoint) const
+  {
+    const Vector zero = level().zero_vector();
+    return difference(system->state_residual(zero, zero), system->state_residual(zero, adjoint));
   }
 
   Vector Bench::rough(const double size, const unsigned int seed) const
@@ -85,7 +92,7 @@ namespace mlcontrol::testing
       [&](const Coordinates &x) {
         return size * (0.5 * std::sin(dot(waves, x) * x[0]) + 0.5 * std::cos(3 * x[1] + seed));
       },
-      levels->top());
+      engine().top());
     level().clear_dirichlet_nodes(values);
     return values;
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/engine.h"
+#include "discretization/engine/engine.h"
 #include "support.h"
 
 namespace mlcontrol::testing
@@ -18,7 +18,7 @@ namespace mlcontrol::testing
     const Engine &engine() const { return dynamic_cast<const Engine &>(*levels); }
 
     /// The level of the coarse mesh.
-    unsigned int first() const { return levels->coarse_mesh_index(); }
+    unsigned int first() const { return engine().coarse_mesh_index(); }
 
     /// The nodal interpolant on a level.
     Vector interpolate(const std::function<double(const Coordinates &)> &function,
@@ -26,6 +26,9 @@ namespace mlcontrol::testing
 
     /// A rough function of the given size on the finest level, zero on the Dirichlet boundary.
     Vector rough(double size, unsigned int seed) const;
+
+    /// The load of U(p) - U(0).
+    Vector control_load(const Vector &adjoint) const;
 
     std::unique_ptr<Study> study;
     std::unique_ptr<Discretization> levels;

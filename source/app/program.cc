@@ -106,7 +106,7 @@ namespace mlcontrol
         out << parameters.text("Solver/Method") << " from " << study->mesh.n_cells << ' '
             << CellShape::of(study->mesh.shape).plural_name << " of degree "
             << discretization.degree << " on " << name_of(discretization.engine)
-            << ", control cost " << format_number(study->problem.control_cost) << ", "
+            << ", control cost " << format_number(study->problem.control.cost) << ", "
             << ranks.size() << (ranks.size() == 1 ? " rank\n" : " ranks\n") << std::endl;
         if (command.action == Action::check)
           {

@@ -1,4 +1,4 @@
-#include "discretization/deal_ii_view.h"
+#include "discretization/choice/make_view.h"
 #include "input/study.h"
 
 #include <mlcontrol/solution.h>
@@ -17,7 +17,7 @@ namespace mlcontrol
     const DealIIView<dim> &view()
     {
       if (!known_view)
-        known_view = DealIIView<dim>::of(*solved->result.levels, solved->result.solution);
+        known_view = make_view<dim>(*solved->result.levels, solved->result.solution);
       return *known_view;
     }
 

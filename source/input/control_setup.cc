@@ -58,15 +58,15 @@ namespace mlcontrol
                                   const CoarseMesh &mesh,
                                   const std::set<unsigned int> &parts)
     {
-      problem.has_dirichlet_control = true;
-      problem.control_gain = dirichlet_gain(problem, mesh, parts);
+      problem.control.place = Control::Place::dirichlet_values;
+      problem.control.gain = dirichlet_gain(problem, mesh, parts);
       for (const unsigned int p : parts)
         for (unsigned int c = 0; c < problem.slots.n_components; ++c)
           {
             BoundaryPart &part = problem.boundary[p];
             const Term &value =
               problem.dirichlet_values[*std::exchange(part.dirichlet[c], std::nullopt)];
-            part.integrands.laws[c] = {problem.control_gain *
+            part.integrands.laws[c] = {problem.control.gain *
                                          (Expression(state_variable(c)) - value.expression),
                                        value.name};
           }
@@ -80,6 +80,7 @@ namespace mlcontrol
       problem.cells.control_region = region;
       if (!reader.parameters.is_changed(key))
         return;
+      problem.control.place = Control::Place::fluxes;
       for (Term &term : problem.cells.control_region)
         term.expression = 0.;
 
@@ -136,7 +137,7 @@ namespace mlcontrol
                                                     "the name " + quote(name) + " is given twice.");
           shape.name += ", " + quote(name);
           actuators.push_back(
-            {name, reader.by_component(shape, Single::only_zero), {}, -infinity, infinity});
+            {{-infinity, infinity}, name, reader.by_component(shape, Single::only_zero)});
         }
       return actuators;
     }
@@ -166,20 +167,20 @@ namespace mlcontrol
   void set_control(Problem &problem, const LawReader &reader)
   {
     place_control(problem, reader);
-    std::vector<Actuator> &actuators = problem.actuators = read_shapes(reader);
+    std::vector<Actuator> &actuators = problem.control.actuators = read_shapes(reader);
     const std::string exact_key = "Exact solution/Control";
     if (actuators.empty())
       {
-        read_bound(problem.lower_bound, "Control/Lower bound", reader);
-        read_bound(problem.upper_bound, "Control/Upper bound", reader);
+        read_bound(problem.control.lower_bound, "Control/Lower bound", reader);
+        read_bound(problem.control.upper_bound, "Control/Upper bound", reader);
         if (reader.is_given(exact_key))
-          problem.exact_control =
+          problem.control.exact =
             reader.by_component(reader.read(exact_key, Knows::position), Single::only_zero);
         return;
       }
 
-    problem.lower_bound = problem.upper_bound = Terms(problem.slots.n_components);
-    problem.exact_control.resize(reader.is_given(exact_key) ? problem.slots.n_components : 0);
+    problem.control.lower_bound = problem.control.upper_bound = Terms(problem.slots.n_components);
+    problem.control.exact.resize(reader.is_given(exact_key) ? problem.slots.n_components : 0);
     read_for_each(actuators, &Actuator::lower_bound, "Control/Lower bound", reader);
     read_for_each(actuators, &Actuator::upper_bound, "Control/Upper bound", reader);
     read_for_each(actuators, &Actuator::exact_value, exact_key, reader);

@@ -1,6 +1,7 @@
 #include "input/engine_choice.h"
 
 #include "base/deal_ii_versions.h"
+#include "discretization/choice/engine_profile.h"
 
 namespace mlcontrol
 {
@@ -49,8 +50,9 @@ namespace mlcontrol
         "Discretization/Engine",
         "patches solve one symmetric scalar equation at degree 1 on uniform levels, but " +
           obstacle + ". Choose deal.II or automatic.");
-    return {asked == "deal.II" || !obstacle.empty() ? EngineName::deal_ii : EngineName::patches,
-            degree};
+    const EngineName engine =
+      asked == "deal.II" || !obstacle.empty() ? EngineName::deal_ii : EngineName::patches;
+    return {engine, degree, {mesh.dim(), EngineProfile(engine, mesh.shape, degree).passes}};
   }
 
   std::string name_of(const EngineName engine)

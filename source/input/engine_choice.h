@@ -2,7 +2,7 @@
 
 #include "input/parameters.h"
 #include "mesh/coarse_mesh.h"
-#include "optimize/settings.h"
+#include "optimize/policy/settings.h"
 #include "problem/problem.h"
 
 namespace mlcontrol

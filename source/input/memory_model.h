@@ -1,7 +1,7 @@
 #pragma once
 
 #include "mesh/cell_shape.h"
-#include "optimize/settings.h"
+#include "optimize/policy/settings.h"
 #include "problem/problem.h"
 
 namespace mlcontrol
@@ -32,7 +32,7 @@ namespace mlcontrol
     double cells_per_node;
     double nodes_per_vertex;
     unsigned int n_components;
-    bool aggregates;
+    double most_factorized;
     double per_node;
   };
 } // namespace mlcontrol

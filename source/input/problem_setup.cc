@@ -44,8 +44,8 @@ namespace mlcontrol
 
     Problem problem(reader.slots);
     set_geometry(mesh, problem, reader);
-    problem.control_cost = control_cost;
-    problem.sparsity_cost = parameters.number("Objective/Sparsity cost");
+    problem.control.cost = control_cost;
+    problem.control.sparsity_cost = parameters.number("Objective/Sparsity cost");
     const std::vector<bool> has_reaction = set_equation(problem, reader);
     problem.cells.desired_state = data("Objective/Desired state", Single::only_zero);
     problem.cells.weight = data("Objective/Weight", Single::for_each);

@@ -2,7 +2,8 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-
+#include "base/timer.h"
+#include "discretization/choice/engine_profile.h"
 #include "input/engine_choice.h"
 #include "input/memory_model.h"
 #include "input/mesh_setup.h"
@@ -133,7 +134,7 @@ namespace mlcontrol
     {
       const Coordinates size = mesh.bounding_box()[1] - mesh.bounding_box()[0];
       double sum = 0;
-      for (const Actuator &actuator : problem.actuators)
+      for (const Actuator &actuator : problem.control.actuators)
         {
           double share = problem.cells.has_control() ? 1 : 0;
           for (unsigned int d = 0; d < mesh.dim(); ++d)
@@ -141,6 +142,12 @@ namespace mlcontrol
           sum += share;
         }
       return sum;
+    }
+
+    EngineProfile profile_of(const Study &study)
+    {
+      const DiscretizationSettings &chosen = study.settings.discretization;
+      return {chosen.engine, study.mesh.shape, chosen.degree};
     }
 
     MemoryModel memory_model(const Study &study, const SolverSettings &settings)
@@ -161,15 +168,15 @@ namespace mlcontrol
                    1) > 1e-13;
         });
       const Problem &problem = study.problem;
-      const bool keeps_desired_state = settings.discretization.engine != EngineName::patches ||
+      const bool keeps_desired_state = profile_of(study).keeps_desired_state ||
                                        problem.cells.desired_state[0].expression.is_opaque();
       const std::array<bool, 6> is_sampled = {is_distorted,
                                               is_distorted || varies(problem.cells.weight),
                                               is_distorted,
                                               varies(problem.cells.desired_state) &&
                                                 keeps_desired_state,
-                                              varies(problem.lower_bound),
-                                              varies(problem.upper_bound)};
+                                              varies(problem.control.lower_bound),
+                                              varies(problem.control.upper_bound)};
       return {shape.shape,
               settings,
               problem,
@@ -252,7 +259,6 @@ namespace mlcontrol
     : ranks(with_room_to_run(parameters.ranks))
     , settings(read_settings(parameters))
     , mesh(choose_mesh(parameters, std::exchange(coded.mesh, std::nullopt)))
-
     , problem(make_problem(parameters, mesh, coded, remarks))
     , sizes(mesh, parameters.count("Discretization/Degree"))
     , probe_points(read_probe_points(parameters, mesh))
@@ -271,10 +277,9 @@ namespace mlcontrol
       remarks.notice("with a single level, the discretisation error is unknown. Mesh/Refinement "
                      "steps = 1 estimates it.");
 
-    // deal.II's triangulations need all coarse cells on every rank, and so do the values on the
-    // nodes.
+    // The values on a file's nodes need all coarse cells on every rank.
     constexpr std::size_t many_cells = 20000;
-    if (mesh.n_cells > many_cells && settings.discretization.engine == EngineName::patches &&
+    if (mesh.n_cells > many_cells && !profile_of(*this).needs_whole_mesh &&
         mesh.node_fields.empty())
       mesh.keep_share(ranks);
   }
@@ -311,8 +316,8 @@ namespace mlcontrol
            values.adjoint,
            values.control});
       }
-    for (std::size_t k = 0; k < study->problem.actuators.size(); ++k)
-      result.summary.actuators.emplace_back(study->problem.actuators[k].name,
+    for (std::size_t k = 0; k < study->problem.control.actuators.size(); ++k)
+      result.summary.actuators.emplace_back(study->problem.control.actuators[k].name,
                                             result.solution.actuator_values[k]);
     result.summary.observations = list_observations(study->problem, result.observed);
     result.summary.seconds = stopwatch.seconds();

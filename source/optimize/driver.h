@@ -1,8 +1,7 @@
 #pragma once
 
-#include "optimize/method.h"
-
-#include <mlcontrol/summary.h>
+#include "discretization/seam/discretization.h"
+#include "optimize/policy/settings.h"
 
 namespace mlcontrol
 {

@@ -4,76 +4,43 @@
 
 namespace mlcontrol
 {
-  namespace
+  RefinementStep
+  refine_uniformly(Discretization &levels, const unsigned int n_halvings, const double order)
   {
-    std::optional<RefinementStep> refine_adaptively(Discretization &levels,
-                                                    const RefinementSettings &settings,
-                                                    const double order,
-                                                    const std::optional<ErrorEstimate> &estimate)
-    {
-      // The least share makes the levels grow geometrically, so the last one dominates the work.
-      LocalRefinement &cells = *levels.local_refinement();
-      const Space &last = levels.finest();
-      const double least_share = 0.15 / (last.dim() == 2 ? 3 : 7);
-      const unsigned int most_depth = last.dim() == 2 ? 24 : 17;
-      const std::vector<unsigned int> depths = cells.cell_depths();
-      std::vector<double> indicators =
-        estimate ? estimate->indicators : std::vector<double>(depths.size(), 1.);
-      for (std::size_t c = 0; c < indicators.size(); ++c)
-        if (depths[c] >= most_depth)
-          indicators[c] = 0;
-      if (!cells.refine(mark_cells(indicators, settings.marked_share, least_share, last.ranks),
-                        settings.most_nodes))
-        return std::nullopt;
-
-      // The error falls by `ratio` as a whole. Where cells were split, the solution changes by
-      // `change` times the new error, and the squared error falls by (change + 1)² - 1 times.
-      const double n_cells = last.ranks.sum(static_cast<double>(depths.size()));
-      const double growth =
-        last.ranks.sum(static_cast<double>(cells.cell_depths().size())) / n_cells;
-      const double ratio = std::pow(growth, order / last.dim());
-      const double change = change_per_error(order, 1);
-      return RefinementStep{std::log2(growth) / last.dim(),
-                            change * std::sqrt((ratio * ratio - 1) / (change * (change + 2)))};
-    }
-  } // namespace
-
-  double expected_order(const Problem &problem, const SolverSettings &settings)
-  {
-    const bool is_pointwise = problem.actuators.empty();
-    double order = settings.discretization.degree + 1;
-    for (const auto &[holds, limit] :
-         {std::pair(problem.traits.has_kinks, 4.),
-          {!problem.state_bounds.empty(), 1.5},
-          {is_pointwise && problem.has_dirichlet_control, 1.},
-          {is_pointwise && problem.cells.has_control() && !problem.sensors.empty(),
-           2 - problem.slots.dim / 2.}})
-      order = holds ? std::min(order, limit) : order;
-    return order;
-  }
-
-  double expected_objective_order(const Problem &problem, const SolverSettings &settings)
-  {
-    const double order = expected_order(problem, settings);
-    return order >= 2 ? 2 * order - 2 : std::min(2 * order, 2. * settings.discretization.degree);
-  }
-
-  double change_per_error(const double order, const unsigned int n_halvings)
-  {
-    return std::exp2(order * n_halvings) - 1;
-  }
-
-  std::optional<RefinementStep> add_next_level(Discretization &levels,
-                                               const RefinementSettings &settings,
-                                               const double order,
-                                               const std::optional<ErrorEstimate> &estimate)
-  {
-    if (settings.adaptive)
-      return refine_adaptively(levels, settings, order, estimate);
-    for (unsigned int i = 0; i < settings.halvings_per_step; ++i)
+    for (unsigned int i = 0; i < n_halvings; ++i)
       levels.refine_everywhere();
-    return RefinementStep{static_cast<double>(settings.halvings_per_step),
-                          change_per_error(order, settings.halvings_per_step)};
+    return {static_cast<double>(n_halvings), std::exp2(order * n_halvings) - 1};
+  }
+
+  std::optional<RefinementStep> refine_adaptively(Discretization &levels,
+                                                  const RefinementSettings &settings,
+                                                  const double order,
+                                                  const std::optional<ErrorEstimate> &estimate)
+  {
+    // The least share adds 15% to the cells, so that the last level dominates the work. Deeper
+    // cells are beyond p4est in 3D, and in 2D their sizes would lose half of their digits.
+    LocalRefinement &cells = *levels.local_refinement();
+    const Space &last = levels.finest();
+    const double least_share = 0.15 / (last.dim() == 2 ? 3 : 7);
+    const unsigned int most_depth = last.dim() == 2 ? 24 : 17;
+    const std::vector<unsigned int> depths = cells.cell_depths();
+    std::vector<double> indicators =
+      estimate ? estimate->indicators : std::vector<double>(depths.size(), 1.);
+    for (std::size_t c = 0; c < indicators.size(); ++c)
+      if (depths[c] >= most_depth)
+        indicators[c] = 0;
+    if (!cells.refine(mark_cells(indicators, settings.marked_share, least_share, last.ranks),
+                      settings.most_nodes))
+      return std::nullopt;
+
+    // The error falls by `ratio` as a whole. Where cells were split, the solution changes by
+    // `change` times the new error, and the squared error falls by (change + 1)² - 1 times.
+    const double n_cells = last.ranks.sum(static_cast<double>(depths.size()));
+    const double growth = last.ranks.sum(static_cast<double>(cells.cell_depths().size())) / n_cells;
+    const double ratio = std::pow(growth, order / last.dim());
+    const double change = std::exp2(order) - 1;
+    return RefinementStep{std::log2(growth) / last.dim(),
+                          change * std::sqrt((ratio * ratio - 1) / (change * (change + 2)))};
   }
 
   std::vector<char> mark_cells(const std::vector<double> &indicators,

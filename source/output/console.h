@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/timer.h"
 #include "optimize/driver.h"
 
 #include <iosfwd>

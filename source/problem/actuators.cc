@@ -1,6 +1,7 @@
 #include "problem/actuators.h"
 
 #include "mesh/coarse_mesh.h"
+#include "mesh/point_finder.h"
 #include "problem/enclosure.h"
 
 #include <mlcontrol/input_error.h>
@@ -121,13 +122,12 @@ namespace mlcontrol
       }
   }
 
-  Problem with_actuators_at(Problem problem, const std::vector<double> &values)
+  Expression weighted_shapes(const std::vector<Actuator> &actuators,
+                             const std::vector<double> &values)
   {
-    if (problem.actuators.empty())
-      return problem;
     const auto sum = std::make_shared<ExternalFunction>();
-    sum->n_outputs = problem.slots.n_components;
-    sum->evaluate = [shapes = std::make_shared<ActuatorShapes>(problem.actuators), values,
+    sum->n_outputs = actuators[0].shape.size();
+    sum->evaluate = [shapes = std::make_shared<ActuatorShapes>(actuators), values,
                      n = std::size_t(sum->n_outputs)](const double *const *arguments,
                                                       const std::size_t n_points, double *results) {
       for (std::size_t c = 0; c < n; ++c)
@@ -139,10 +139,8 @@ namespace mlcontrol
               values[k] * as_doubles(shape.output(c))[i];
       });
     };
-    const Expression control(sum, {Expression(Variable::x), Expression(Variable::y),
-                                   Expression(Variable::z), Expression(Variable::material)});
-    for (unsigned int c = 0; c < sum->n_outputs; ++c)
-      problem.lower_bound[c].expression = problem.upper_bound[c].expression = control.output(c);
-    return problem;
+    return {sum,
+            {Expression(Variable::x), Expression(Variable::y), Expression(Variable::z),
+             Expression(Variable::material)}};
   }
 } // namespace mlcontrol

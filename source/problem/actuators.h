@@ -1,13 +1,14 @@
 #pragma once
 
-#include "problem/evaluator.h"
-#include "problem/problem.h"
+#include "problem/control.h"
 
 #include <deque>
 
 /// Most shapes of actuators vanish in most places, so each is evaluated only near its support.
 namespace mlcontrol
 {
+  struct CoarseMesh;
+
   /// Sets Actuator::support by interval arithmetic. Throws InputError for a shape that is zero
   /// everywhere.
   void find_supports(std::vector<Actuator> &actuators, const CoarseMesh &mesh);
@@ -30,7 +31,7 @@ namespace mlcontrol
     const SearchTree supports;
   };
 
-  /// With both bounds of the pointwise control at Σ valuesₖ shapeₖ, so that its law gives that sum.
-  /// A problem without actuators stays as it is.
-  Problem with_actuators_at(Problem problem, const std::vector<double> &values);
+  /// Σ valuesₖ shapeₖ, with an output for each component.
+  Expression weighted_shapes(const std::vector<Actuator> &actuators,
+                             const std::vector<double> &values);
 } // namespace mlcontrol

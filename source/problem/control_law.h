@@ -2,10 +2,27 @@
 
 #include "base/pack.h"
 
+#include <type_traits>
+
 namespace mlcontrol
 {
+  /// What the control law needs to know of a point or of an actuator, as doubles, packs or
+  /// arrays of packs.
+  template <typename T>
+  struct ControlData
+  {
+    T lower_bound;
+    T upper_bound;
+
+    /// If they are arrays, their entries at one point or pack of points.
+    auto operator[](const unsigned int q) const
+    {
+      return ControlData<std::decay_t<decltype(lower_bound[q])>>{lower_bound[q], upper_bound[q]};
+    }
+  };
+
   /**
-   * The control as a pointwise function of the adjoint, for doubles and packs:
+   * The control as a pointwise function of the adjoint:
    *
    *     U(p) = clamp(shrink(-p/α, γ/α), a, b),   the minimiser of α/2 u² + γ|u| + p u over [a, b].
    *
@@ -14,48 +31,53 @@ namespace mlcontrol
   class ControlLaw
   {
   public:
-    ControlLaw(const double control_cost, const double sparsity_cost, const double gain = 1)
+    ControlLaw(const double cost, const double sparsity_cost, const double gain = 1)
       : gain(gain)
-      , inverse_cost(gain / control_cost)
-      , threshold(sparsity_cost / control_cost)
+      , inverse_cost(gain / cost)
+      , threshold(sparsity_cost / cost)
     {
     }
 
     const double gain;
 
     template <typename T>
-    T value(const T adjoint, const T lower, const T upper) const
+    T value(const T adjoint, const ControlData<T> &at) const
     {
-      return minimum(maximum(unbounded(adjoint), lower), upper);
+      return minimum(maximum(unbounded(adjoint), at.lower_bound), at.upper_bound);
     }
 
     /// -s U′(p): s²/α where the control is free, and 0 where it rests at a bound or at zero.
     template <typename T>
-    T slope(const T adjoint, const T lower, const T upper) const
+    T slope(const T adjoint, const ControlData<T> &at) const
     {
       const T u = unbounded(adjoint);
-      const auto is_free =
-        u >= lower && u <= upper && lower < upper && absolute(adjoint * inverse_cost) >= threshold;
+      const auto is_free = u >= at.lower_bound && u <= at.upper_bound &&
+                           at.lower_bound < at.upper_bound &&
+                           absolute(adjoint * inverse_cost) >= threshold;
       return is_free ? T{} + gain * inverse_cost : T{};
     }
 
     /// A number for each range of p in which U is smooth. It has a kink where the number changes.
     template <typename T>
-    T branch(const T adjoint, const T lower, const T upper) const
+    T branch(const T adjoint, const ControlData<T> &at) const
     {
       const T u = unbounded(adjoint);
       const T side = u > 0. ? T{} + 1. : u < 0. ? T{} - 1. : T{};
-      return u < lower ? T{} - 2. : u > upper ? T{} + 2. : threshold > 0 ? side : T{};
+      return u < at.lower_bound ? T{} - 2. :
+             u > at.upper_bound ? T{} + 2. :
+             threshold > 0      ? side :
+                                  T{};
     }
 
     /// ζ: how far -p/α is from the nearest value for which the law gives this control.
     template <typename T>
-    T defect(const T control, const T adjoint, const T lower, const T upper) const
+    T defect(const T control, const T adjoint, const ControlData<T> &at) const
     {
       const T excess = -adjoint * inverse_cost - control;
       const T too_low = control > 0. ? threshold - excess : -threshold - excess;
       const T too_high = control < 0. ? excess + threshold : excess - threshold;
-      return maximum(maximum(control > lower ? too_low : T{}, control < upper ? too_high : T{}),
+      return maximum(maximum(control > at.lower_bound ? too_low : T{},
+                             control < at.upper_bound ? too_high : T{}),
                      T{});
     }
 

@@ -1,7 +1,6 @@
 #include "problem/problem.h"
 
 #include <algorithm>
-#include <limits>
 
 namespace mlcontrol
 {
@@ -21,21 +20,6 @@ namespace mlcontrol
       return jumps;
     }
   } // namespace
-
-  std::vector<Expression> expressions_of(const std::vector<const Terms *> &lists)
-  {
-    std::vector<Expression> expressions;
-    for (const Terms *terms : lists)
-      for (const Term &term : *terms)
-        expressions.push_back(term.expression);
-    return expressions;
-  }
-
-  bool are_zero(const Terms &terms)
-  {
-    return std::all_of(terms.begin(), terms.end(),
-                       [](const Term &term) { return term.expression.is(0); });
-  }
 
   Integrands::Integrands(const Slots &slots)
     : source(slots.size())
@@ -65,8 +49,7 @@ namespace mlcontrol
     : slots(slots)
     , cells(slots)
     , at_sensors(slots)
-    , lower_bound(slots.n_components, {-std::numeric_limits<double>::infinity(), ""})
-    , upper_bound(slots.n_components, {std::numeric_limits<double>::infinity(), ""})
+    , control(slots.n_components)
   {
   }
 
@@ -98,9 +81,6 @@ namespace mlcontrol
       traits.has_nonlinear_diffusion |= entry.expression.depends_on_state();
     traits.is_convex = traits.is_linear_quadratic;
     traits.is_linear_quadratic &= state_bounds.empty();
-    traits.has_kinks = sparsity_cost > 0 && actuators.empty();
-    for (unsigned int c = 0; c < slots.n_components; ++c)
-      traits.has_kinks |= !lower_bound[c].name.empty() || !upper_bound[c].name.empty();
   }
 
   std::vector<const Integrands *> Problem::all_integrands() const

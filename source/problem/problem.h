@@ -1,26 +1,13 @@
 #pragma once
 
 #include "mesh/point_finder.h"
-#include "problem/control_law.h"
+#include "problem/control.h"
 #include "problem/slots.h"
 
 #include <string>
 
 namespace mlcontrol
 {
-  /// An expression, and the name under which the user knows it.
-  struct Term
-  {
-    Expression expression;
-    std::string name;
-  };
-
-  /// One for each component or each slot.
-  using Terms = std::vector<Term>;
-
-  std::vector<Expression> expressions_of(const std::vector<const Terms *> &lists);
-  bool are_zero(const Terms &terms);
-
   /**
    * The pointwise laws on the cells, or on one part of the boundary. A flux q is the reaction -q
    * there, and a boundary term is a state cost.
@@ -65,19 +52,6 @@ namespace mlcontrol
   {
     Coupling coupling;
     Term coefficient;
-  };
-
-  /// A shape of the control with one value to choose.
-  struct Actuator
-  {
-    std::string name;
-    Terms shape;
-
-    /// The shape vanishes outside it.
-    Bounds support;
-    double lower_bound;
-    double upper_bound;
-    double exact_value = 0;
   };
 
   /// They hold where the region is not zero. An absent bound is infinite, and all are empty if
@@ -128,25 +102,10 @@ namespace mlcontrol
     /// As the user gave it: one number, or a matrix by rows. Empty for an equation in C++.
     Terms diffusion;
 
-    double control_cost = 1;
-    double sparsity_cost = 0;
-
-    /// The control enters the equation with this factor. Dirichlet control is the limit of the flux
-    /// gain × (g + u - y).
-    double control_gain = 1;
-    bool has_dirichlet_control = false;
-
-    /// If there are any, the control is Σ uₖ shapeₖ, and the bounds below hold the pointwise one at
-    /// 0.
-    std::vector<Actuator> actuators;
-
+    Control control;
     StateBounds state_bounds;
-    /// An absent bound is infinite, and has no name.
-    Terms lower_bound;
-    Terms upper_bound;
 
     /// Each is empty if it is not known.
-    Terms exact_control;
     Terms exact_state;
     Terms exact_adjoint;
 
@@ -170,12 +129,15 @@ namespace mlcontrol
       /// The same, but for bounds on the state.
       bool is_convex = true;
       bool has_nonlinear_diffusion = false;
-      /// The control law has kinks: at a bound, or at zero.
-      bool has_kinks = false;
     } traits;
     void classify();
 
-    ControlLaw control_law() const { return {control_cost, sparsity_cost, control_gain}; }
+    /// Whether K, C and W have only mass matrices besides A, so that its aggregates serve all
+    /// three.
+    bool has_lumped_laws() const
+    {
+      return !diffusion.empty() && convection.empty() && !traits.laws_know_gradient;
+    }
 
     /// Of a part of the boundary, of the sensors, or for -1 of the cells.
     const Integrands &integrands(const int part) const

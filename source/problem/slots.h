@@ -4,6 +4,18 @@
 
 namespace mlcontrol
 {
+  /// A term of a bilinear form: a slot of the test function times one of the trial function.
+  struct Coupling
+  {
+    unsigned int row;
+    unsigned int column;
+
+    bool operator==(const Coupling &other) const
+    {
+      return row == other.row && column == other.column;
+    }
+  };
+
   /// Numbers what a law can know of a function at a point: its components, and then their
   /// gradients.
   struct Slots
@@ -28,21 +40,18 @@ namespace mlcontrol
       return is_value(slot) ? 0 : 1 + (slot - n_components) % dim;
     }
 
+    /// Each component's value with itself.
+    std::vector<Coupling> mass_couplings() const
+    {
+      std::vector<Coupling> couplings(n_components);
+      for (unsigned int c = 0; c < n_components; ++c)
+        couplings[c] = {c, c};
+      return couplings;
+    }
+
     bool knows_gradient(const Expression &law) const
     {
       return law.node().variables >> static_cast<unsigned int>(state_variable(n_components)) != 0;
-    }
-  };
-
-  /// A term of a bilinear form: a slot of the test function times one of the trial function.
-  struct Coupling
-  {
-    unsigned int row;
-    unsigned int column;
-
-    bool operator==(const Coupling &other) const
-    {
-      return row == other.row && column == other.column;
     }
   };
 } // namespace mlcontrol

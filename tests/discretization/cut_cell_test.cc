@@ -1,5 +1,5 @@
 #include "base/text.h"
-#include "discretization/cut_cells/jumps.h"
+#include "discretization/quadrature/jumps.h"
 #include "problem/formula.h"
 #include "support.h"
 

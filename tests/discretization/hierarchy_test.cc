@@ -1,5 +1,4 @@
 #include "bench.h"
-#include "optimize/correction_space.h"
 
 #include <gtest/gtest.h>
 
@@ -40,9 +39,9 @@ namespace mlcontrol::testing
         const Bench bench(type, 4, {{"Mesh/Subdivisions", "2"}});
         for (unsigned int i = 0; i <= 4; ++i)
           {
-            EXPECT_EQ(bench.levels->space(i).n_nodes(),
+            EXPECT_EQ(bench.engine().space(i).n_nodes(),
                       std::pow((2 << i) + 1, bench.level().dim()));
-            EXPECT_EQ(bench.levels->space(i).n_nodes(),
+            EXPECT_EQ(bench.engine().space(i).n_nodes(),
                       UniformSizes(bench.study->mesh, 1).n_nodes(i));
           }
       }
@@ -68,12 +67,12 @@ namespace mlcontrol::testing
                         bench.study->settings.discretization.degree);
       };
       const Vector coarse = bench.interpolate(polynomial, bench.first());
-      const Vector fine = bench.interpolate(polynomial, bench.levels->top());
+      const Vector fine = bench.interpolate(polynomial, bench.engine().top());
       EXPECT_LT(
-        bench.level().max_norm(difference(bench.levels->prolongate(coarse, bench.first()), fine)),
+        bench.level().max_norm(difference(bench.engine().prolongate(coarse, bench.first()), fine)),
         2e-14);
       EXPECT_LT(
-        bench.level().max_norm(difference(bench.levels->interpolate(fine, bench.first()), coarse)),
+        bench.level().max_norm(difference(bench.engine().interpolate(fine, bench.first()), coarse)),
         2e-14);
     });
   }
@@ -81,11 +80,11 @@ namespace mlcontrol::testing
   TEST(Hierarchy, InterpolationUndoesProlongation)
   {
     for_each_hierarchy([](const Bench &bench) {
-      for (unsigned int index = 0; index < bench.levels->top(); ++index)
+      for (unsigned int index = 0; index < bench.engine().top(); ++index)
         {
-          const Vector coarse = bench.levels->interpolate(bench.rough(1, 1), index);
+          const Vector coarse = bench.engine().interpolate(bench.rough(1, 1), index);
           const Vector again =
-            bench.levels->interpolate(bench.levels->prolongate(coarse, index), index);
+            bench.engine().interpolate(bench.engine().prolongate(coarse, index), index);
           EXPECT_LT(bench.level().max_norm(difference(again, coarse)), 1e-13) << index;
         }
     });
@@ -94,11 +93,11 @@ namespace mlcontrol::testing
   TEST(Hierarchy, RestrictionIsTheTransposeOfProlongation)
   {
     for_each_hierarchy([](const Bench &bench) {
-      const Vector coarse = bench.levels->interpolate(bench.rough(1, 1), 1);
-      const Vector load =
-        bench.system->control_load(bench.rough(1, 2), bench.study->problem.control_law());
-      EXPECT_NEAR(bench.level().dot(load, bench.levels->prolongate(coarse, 1)),
-                  bench.levels->space(1).dot(bench.levels->restrict_load(load, 1), coarse), 1e-14);
+      const Vector coarse = bench.engine().interpolate(bench.rough(1, 1), 1);
+      const Vector load = bench.control_load(bench.rough(1, 2));
+      EXPECT_NEAR(bench.level().dot(load, bench.engine().prolongate(coarse, 1)),
+                  bench.engine().space(1).dot(bench.engine().restrict_load(load, 1), coarse),
+                  1e-14);
     });
   }
 
@@ -107,13 +106,14 @@ namespace mlcontrol::testing
     for_each_hierarchy([](const Bench &bench) {
       const Vector first = bench.rough(1, 1);
       const Vector second = bench.rough(1, 2);
-      const std::unique_ptr<Matrix> fine = bench.system->state_operator(first);
-      fine->store();
-      for (unsigned int index = 0; index < bench.levels->top(); ++index)
+      Jacobian jacobian(*bench.system, bench.study->problem.control.law());
+      jacobian.assemble({first, second});
+      FormMatrix &fine = *jacobian.k;
+      for (unsigned int index = 0; index < bench.engine().top(); ++index)
         {
-          const CorrectionSpace space(*bench.levels, index, {&first, &second});
-          const BorderedMatrix matrix = space.project(*fine);
-          Vector x(space.dimension());
+          const std::unique_ptr<Subspace> space = bench.levels->subspace(index, {&first, &second});
+          const BorderedMatrix matrix = space->project(fine);
+          Vector x(space->dimension());
           std::generate(x.begin(), x.end(),
                         [random = Random(index)]() mutable { return random.between(-1, 1); });
 
@@ -130,8 +130,8 @@ namespace mlcontrol::testing
             }
 
           Vector load = bench.level().zero_vector();
-          fine->vmult(load, space.expand(x));
-          EXPECT_LT(max_norm(difference(product, space.collect(load))), 1e-11 * max_norm(product))
+          fine.vmult(load, space->expand(x));
+          EXPECT_LT(max_norm(difference(product, space->collect(load))), 1e-11 * max_norm(product))
             << "V_H on level " << index;
         }
     });
@@ -141,11 +141,11 @@ namespace mlcontrol::testing
   {
     const Bench bench(cell_types()[1], 3);
     const Vector rough = bench.rough(1e-30, 1);
-    const Vector coarse = bench.levels->prolongate(bench.levels->interpolate(rough, 0), 0);
+    const Vector coarse = bench.engine().prolongate(bench.engine().interpolate(rough, 0), 0);
     const Vector zero = bench.level().zero_vector();
     Vector parallel = coarse;
     add(parallel, 3., rough);
-    EXPECT_EQ(CorrectionSpace(*bench.levels, 0, {&zero, &coarse, &rough, &parallel}).dimension(),
-              bench.levels->space(0).n_unknowns() + 1);
+    EXPECT_EQ(bench.levels->subspace(0, {&zero, &coarse, &rough, &parallel})->dimension(),
+              bench.engine().space(0).n_unknowns() + 1);
   }
 } // namespace mlcontrol::testing

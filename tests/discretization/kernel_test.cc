@@ -138,21 +138,21 @@ namespace mlcontrol::testing
       // Cut cells have rules of their own, and tests of their own.
       const Bench bench(cell_type, n_halvings, {{"Control/Region", "1"}}, MPI_COMM_SELF);
       const DiscreteSystem &system = *bench.system;
-      const ControlLaw law = system.problem.control_law();
+      const ControlLaw law = system.problem.control.law();
       Iterate x{bench.rough(1, 1), bench.rough(1, 2)};
       system.impose_dirichlet_values(x.state);
       const Vector v = bench.rough(1, 3);
-      const auto product = [&](const std::unique_ptr<Matrix> &matrix) {
+      const auto product = [&](const Matrix &matrix) {
         Vector result = bench.level().zero_vector();
-        matrix->store();
-        matrix->vmult(result, v);
+        matrix.vmult(result, v);
         return result;
       };
 
       const Iterate residual = system.residual(x, law);
-      const std::array<Vector, 5> ours = {
-        residual.state, residual.adjoint, product(system.state_operator(x.state)),
-        product(system.curvature(x)), product(system.control_slope(x.adjoint, law))};
+      Jacobian jacobian(system, law);
+      jacobian.assemble(x);
+      const std::array<Vector, 5> ours = {residual.state, residual.adjoint, product(*jacobian.k),
+                                          product(*jacobian.w), product(*jacobian.c)};
       const PlainAssembly<dim> plain(bench, x, v);
       for (unsigned int k = 0; k < ours.size(); ++k)
         EXPECT_LT(max_norm(difference(ours[k], plain.loads[k])), 1e-11 * max_norm(plain.loads[k]))

@@ -1,7 +1,7 @@
 // First, because deal.II's macro Assert would break it.
 #include <gmock/gmock.h>
 
-#include "discretization/deal_ii_view.h"
+#include "discretization/choice/make_view.h"
 #include "mesh/triangulation.h"
 #include "optimize/refinement.h"
 #include "support.h"
@@ -38,7 +38,7 @@ namespace mlcontrol::testing
     double energy_error(const Result &result,
                         const std::function<Coordinates(const Coordinates &)> &gradient)
     {
-      const auto view = DealIIView<2>::of(*result.levels, result.solution);
+      const auto view = make_view<2>(*result.levels, result.solution);
       const dealii::FiniteElement<2> &element = view->dof_handler().get_fe();
       dealii::FEValues<2> values(
         view->mapping(), element,

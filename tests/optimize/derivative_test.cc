@@ -1,6 +1,7 @@
 #include "bench.h"
-#include "optimize/full_system.h"
-#include "optimize/small_system.h"
+#include "optimize/stationary/reduced_problem.h"
+#include "optimize/stationary/small_system.h"
+#include "optimize/stationary/whole_system.h"
 
 #include <gtest/gtest.h>
 
@@ -73,14 +74,16 @@ namespace mlcontrol::testing
           const Iterate x{bench.rough(1, 1), bench.rough(1, 2)};
           const Iterate direction{bench.rough(1, 3), bench.rough(1, 4)};
           CoupledWork work;
-          FullSystem full(*bench.levels, *bench.system, bench.study->problem.control_law(), work);
-          expect_inverse_of_differences(full, x, direction, 1e-5);
+          PhaseTimer timer;
+          WholeSystem whole(*bench.levels, *bench.system, bench.study->problem.control.law(),
+                            nullptr, bench.study->settings.discretization.costs, work, timer);
+          expect_inverse_of_differences(whole, x, direction, 1e-5);
 
-          const CorrectionSpace space(*bench.levels, 0, {&direction.state, &direction.adjoint});
-          SmallSystem small(*bench.system, space, x);
+          SmallSystem small(*bench.levels, *bench.system, 0, {&direction.state, &direction.adjoint},
+                            timer);
+          const Iterate zero = small.start_at(x);
           expect_inverse_of_differences(
-            small, small.zero(), {Vector(space.dimension(), 0.5), Vector(space.dimension(), -0.3)},
-            1e-5);
+            small, zero, {Vector(zero.state.size(), 0.5), Vector(zero.state.size(), -0.3)}, 1e-5);
         }
   }
 
@@ -96,11 +99,9 @@ namespace mlcontrol::testing
                                             {"Control/Lower bound", "none"},
                                             {"Control/Upper bound", "none"},
                                             {"Objective/Sparsity cost", "0"}});
-          const ControlLaw law = bench.study->problem.control_law();
-          PhaseTimer timer;
           EllipticSolver solver(bench.study->problem, *bench.levels,
                                 LinearSolver::geometric_multigrid);
-          ReducedProblem reduced(*bench.system, solver, timer);
+          ReducedProblem reduced(*bench.system, solver);
           const Vector q = bench.rough(1, 1);
           const Vector direction = bench.rough(1, 2);
 
@@ -109,14 +110,14 @@ namespace mlcontrol::testing
           const auto objective = [&](const double step) {
             Iterate x{response.state, q};
             add(x.adjoint, step, direction);
-            response = reduced.respond(x.adjoint, law, response, 1e-10).value();
+            response = reduced.respond(x.adjoint, response, 1e-10, Reaction::linearized, 0).value();
             return bench.system->functionals(x, response, x).objective;
           };
           const double slope = (objective(1e-3) - objective(-1e-3)) / 2e-3;
           objective(0);
-          EXPECT_NEAR(bench.level().dot(difference(response.adjoint, q),
-                                        bench.system->control_load(direction, law)),
-                      slope, 1e-6 * std::abs(slope));
+          EXPECT_NEAR(
+            bench.level().dot(difference(response.adjoint, q), bench.control_load(direction)),
+            slope, 1e-6 * std::abs(slope));
         }
   }
 
@@ -131,17 +132,18 @@ namespace mlcontrol::testing
         const double upper = lower + random.between(0, 3);
         const double p = random.between(-3, 3);
         const ControlLaw law(alpha, gamma);
-        const double u = law.value(p, lower, upper);
+        const ControlData<double> at{lower, upper};
+        const double u = law.value(p, at);
         const auto cost = [&](const double v) {
           return alpha / 2 * v * v + gamma * std::abs(v) + p * v;
         };
         EXPECT_LE(cost(u), cost(random.between(lower, upper)) + 1e-14);
-        EXPECT_NEAR(law.defect(u, p, lower, upper), 0, 1e-14);
+        EXPECT_NEAR(law.defect(u, p, at), 0, 1e-14);
 
         const double other = random.between(-3, 3);
-        const double shift = std::copysign(alpha * law.defect(u, other, lower, upper), p - other);
-        EXPECT_NEAR(law.value(other + shift, lower, upper), u, 1e-13);
-        EXPECT_TRUE(std::abs(shift) < 1e-6 || law.value(other + 0.99 * shift, lower, upper) != u);
+        const double shift = std::copysign(alpha * law.defect(u, other, at), p - other);
+        EXPECT_NEAR(law.value(other + shift, at), u, 1e-13);
+        EXPECT_TRUE(std::abs(shift) < 1e-6 || law.value(other + 0.99 * shift, at) != u);
       }
   }
 } // namespace mlcontrol::testing

@@ -1,5 +1,5 @@
 #include "base/text.h"
-#include "optimize/convergence_history.h"
+#include "optimize/figures/convergence_history.h"
 #include "support.h"
 
 #include <gmock/gmock.h>

@@ -1,4 +1,5 @@
 #include "bench.h"
+#include "optimize/stationary/elliptic_solver.h"
 
 #include <gtest/gtest.h>
 
@@ -11,8 +12,7 @@ namespace mlcontrol::testing
     iterations(const Bench &bench, const LinearSolver kind, const double accuracy = 1e-8)
     {
       const Vector exact = bench.rough(1, 1);
-      const std::unique_ptr<Matrix> matrix = bench.system->state_operator(exact);
-      matrix->store();
+      const std::unique_ptr<Matrix> matrix = bench.system->state_operator(&exact);
       Vector load = bench.level().zero_vector();
       matrix->vmult(load, exact);
 

@@ -14,7 +14,7 @@ namespace mlcontrol::testing
 
     /// For the value 1 at a point of the unit box, by the sine series of ‖G‖² for Green's function
     /// G.
-    double exact_objective(const std::vector<double> &point, const double control_cost)
+    double objective_of_series(const std::vector<double> &point, const double control_cost)
     {
       const bool is_flat = point.size() == 2;
       const int n = is_flat ? 1000 : 150;
@@ -37,8 +37,8 @@ namespace mlcontrol::testing
 
   TEST(Sensors, OneGivesTheValueOfItsSineSeriesWithinTheReportedError)
   {
-    const std::array<double, 2> exact = {exact_objective({0.3, 0.61}, 0.01),
-                                         exact_objective({0.3, 0.61, 0.47}, 0.01)};
+    const std::array<double, 2> exact = {objective_of_series({0.3, 0.61}, 0.01),
+                                         objective_of_series({0.3, 0.61, 0.47}, 0.01)};
     for (const Settings &type : cell_types())
       for (const Settings &discretization : discretizations(type, type[0].second == "2" ? 2 : 1))
         {

@@ -68,9 +68,9 @@ namespace mlcontrol::deal_ii
         });
       }
 
-      std::unique_ptr<Matrix> assemble(const Pass &pass,
-                                       const std::vector<Coupling> &couplings,
-                                       const bool with_stiffness) const override
+      std::unique_ptr<FormMatrix> assemble(const Pass &pass,
+                                           const std::vector<Coupling> &couplings,
+                                           const bool with_stiffness) const override
       {
         return std::make_unique<CellMatrix>(
           engine, engine.levels(), with_stiffness ? &engine.cell_stiffness() : nullptr,

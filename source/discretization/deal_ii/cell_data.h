@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/space.h"
+#include "discretization/spaces/space.h"
 
 namespace mlcontrol::deal_ii
 {

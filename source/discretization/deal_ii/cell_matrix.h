@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/deal_ii/level.h"
-#include "discretization/engine.h"
+#include "discretization/engine/engine.h"
 
 namespace mlcontrol::deal_ii
 {
@@ -22,7 +22,7 @@ namespace mlcontrol::deal_ii
    * A matrix on the finest level, as the sum of its cells' matrices: A, that of pointwise laws, or
    * both. In this form it can be projected on any coarser level.
    */
-  class CellMatrix : public Matrix
+  class CellMatrix : public FormMatrix
   {
   public:
     /// The stiffness may be null, and must outlive the matrix.
@@ -52,6 +52,12 @@ namespace mlcontrol::deal_ii
     const Engine &engine;
     bool symmetric;
   };
+
+  /// Of a matrix that this engine has made, without any term of the actuators.
+  inline const CellMatrix &own(const Matrix &matrix)
+  {
+    return dynamic_cast<const CellMatrix &>(dynamic_cast<const FormMatrix &>(matrix).local_part());
+  }
 
   /// PᵀAP on the cells of the level `index`, for matrices on the finest.
   CellMatrices coarsened(const CellMatrices &matrices, const Levels &levels, unsigned int index);

@@ -6,27 +6,18 @@
 #include "discretization/deal_ii/multigrid.h"
 #include "discretization/deal_ii/output.h"
 #include "discretization/deal_ii/point_values.h"
+#include "discretization/engine/streamed_vtu.h"
 #include "discretization/pointwise/nodal_bounds.h"
-#include "discretization/streamed_vtu.h"
-#include "problem/actuators.h"
 
 namespace mlcontrol::deal_ii
 {
-  namespace
-  {
-    const CellMatrix &own(const Matrix &matrix)
-    {
-      return dynamic_cast<const CellMatrix &>(matrix);
-    }
-  } // namespace
-
   template <int dim>
   DealIIEngine<dim>::DealIIEngine(const Problem &problem,
                                   const CoarseMesh &mesh,
-                                  const unsigned int degree,
+                                  const DiscretizationSettings &settings,
                                   const bool adaptive,
                                   const Communicator &ranks)
-    : Engine(problem, mesh, degree, ranks)
+    : Engine(problem, mesh, settings, ranks)
     , adaptive(adaptive)
   {
     for (unsigned int lower = degree; lower > 0; lower /= 2)
@@ -193,21 +184,18 @@ namespace mlcontrol::deal_ii
   }
 
   template <int dim>
-  Discretization::CoupledCycle DealIIEngine<dim>::multigrid(const Matrix &k,
-                                                            const Matrix &c,
-                                                            const Matrix &w,
-                                                            CoarseSolver coarse) const
+  Jacobian::Cycle DealIIEngine<dim>::multigrid(const Jacobian &jacobian, CoarseSolver coarse) const
   {
-    return make_multigrid(own(k), own(c), own(w), std::move(coarse), degree);
+    return make_multigrid(jacobian, std::move(coarse), degree);
   }
 
   template <int dim>
   ErrorEstimate DealIIEngine<dim>::estimate(const DiscreteSystem &system,
                                             const Optimum &solution) const
   {
-    return estimate_error(finest_level(),
-                          with_actuators_at(system.problem, solution.actuator_values), *jumps,
-                          solution, system.volume);
+    Problem fixed = system.problem;
+    fixed.control = fixed.control.with_actuators_at(solution.actuator_values);
+    return estimate_error(finest_level(), fixed, *jumps, solution, system.volume);
   }
 
   template <int dim>

@@ -15,7 +15,7 @@ namespace mlcontrol::deal_ii
   public:
     DealIIEngine(const Problem &problem,
                  const CoarseMesh &mesh,
-                 unsigned int degree,
+                 const DiscretizationSettings &settings,
                  bool adaptive,
                  const Communicator &ranks);
 
@@ -59,10 +59,7 @@ namespace mlcontrol::deal_ii
     AssembledMatrix assembled_stiffness(unsigned int index) const override;
     std::unique_ptr<LinearOperator>
     multigrid(const Matrix &k, Orientation orientation, CoarseSolver coarse) const override;
-    CoupledCycle multigrid(const Matrix &k,
-                           const Matrix &c,
-                           const Matrix &w,
-                           CoarseSolver coarse) const override;
+    Jacobian::Cycle multigrid(const Jacobian &jacobian, CoarseSolver coarse) const override;
     std::vector<Sighting> locate(const Iterate &solution, const Coordinates &point) const override;
 
     /// On the coarse mesh, from 1 up to that of all finer meshes.

@@ -101,7 +101,7 @@ namespace mlcontrol::deal_ii
       {
         dealii::FETools::compute_projection_from_quadrature_points_matrix(
           fe, rules.in_cells, rules.in_cells, projection);
-        StrongResiduals residuals(problem);
+        StrongResiduals residuals(problem, level.space());
         const auto has_flux = [this](const BoundaryPart &part) {
           return part.n_dirichlet_components() < n_components;
         };
@@ -205,11 +205,12 @@ namespace mlcontrol::deal_ii
       /// A flux that stands for a Dirichlet value counts as κ/h times the miss of that value.
       double share_of(const IntegratedPiece &at, const unsigned int equation) const
       {
-        if (!problem.has_dirichlet_control || !problem.integrands(at.part).has_control())
+        if (problem.control.place != Control::Place::dirichlet_values ||
+            !problem.integrands(at.part).has_control())
           return 1;
         const Cell &cell = level.mesh->cells[at.piece.cell];
         return fluxes[cell->active_cell_index()][equation % n_components] * fe.degree /
-               (cell->diameter() * problem.control_gain);
+               (cell->diameter() * problem.control.gain);
       }
 
       void find_jumps_of_diffusion(const std::vector<Piece> &cells, Jumps &jumps)

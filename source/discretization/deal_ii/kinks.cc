@@ -55,7 +55,6 @@ namespace mlcontrol::deal_ii
     const double diameter = length(box[1] - box[0]);
     Rules<dim> rules(level, lookouts<dim>(mesh.shape),
                      lookouts<dim - 1>(CellShape::of(mesh.shape.face_shape)));
-    const ControlLaw law = problem.control_law();
     const unsigned int n = problem.slots.n_components;
 
     for (Region &region : regions)
@@ -63,16 +62,15 @@ namespace mlcontrol::deal_ii
         const Integrands &terms = problem.integrands(region.part);
         if (!terms.has_control())
           continue;
-        Evaluator data(
-          expressions_of({&terms.control_region, &problem.lower_bound, &problem.upper_bound}));
+        ControlFormulas control(problem.control, terms.control_region);
         const auto find_branches = [&](Points &points) {
-          points.evaluate(data, nullptr);
+          points.evaluate(control.evaluator, nullptr);
           for (unsigned int c = 0; c < n; ++c)
             for (unsigned int q = 0; q < points.n_packs; ++q)
-              points.integrands[c][q] = data.output(c)[q] != 0. ?
-                                          law.branch(points.values[c][q], data.output(n + c)[q],
-                                                     data.output(2 * n + c)[q]) :
-                                          Pack{} + std::nan("");
+              points.integrands[c][q] =
+                control.region(c)[q] != 0. ?
+                  control.law.branch(points.values[c][q], control.data(c)[q]) :
+                  Pack{} + std::nan("");
         };
 
         const unsigned int n_children = 1U << (region.part == Points::cells ? dim : dim - 1);

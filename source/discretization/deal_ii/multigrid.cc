@@ -294,17 +294,16 @@ namespace mlcontrol::deal_ii
     return std::make_unique<GeometricMultigrid>(k, std::move(matrices), std::move(coarse), degree);
   }
 
-  Discretization::CoupledCycle make_multigrid(const CellMatrix &k,
-                                              const CellMatrix &c,
-                                              const CellMatrix &w,
-                                              CoarseSolver coarse,
-                                              const unsigned int degree)
+  Jacobian::Cycle
+  make_multigrid(const Jacobian &jacobian, CoarseSolver coarse, const unsigned int degree)
   {
+    const CellMatrix &k = own(*jacobian.k);
     using CoupledCycle = Cycle<CoupledVector, CoupledOperator>;
     const auto on_levels = [first = coarse.index](const CellMatrix &matrix) {
       return assemble_levels(matrix, first, Negative::dropped);
     };
-    const std::array<LevelMatrices, 3> blocks = {on_levels(k), on_levels(c), on_levels(w)};
+    const std::array<LevelMatrices, 3> blocks = {on_levels(k), on_levels(own(*jacobian.c)),
+                                                 on_levels(own(*jacobian.w))};
     Matrices<CoupledOperator> matrices(coarse.index, k.levels.size() - 1);
     for (unsigned int l = matrices.min_level(); l <= matrices.max_level(); ++l)
       matrices[l] = std::make_shared<CoupledOperator>(blocks[0][l], blocks[1][l], blocks[2][l]);

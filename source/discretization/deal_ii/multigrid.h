@@ -25,9 +25,6 @@ namespace mlcontrol::deal_ii
    * One V-cycle for [K C; -W Kᵀ]. Its smoother solves for the state and the adjoint at a node
    * together, which is what makes it robust for a small control cost.
    */
-  Discretization::CoupledCycle make_multigrid(const CellMatrix &k,
-                                              const CellMatrix &c,
-                                              const CellMatrix &w,
-                                              CoarseSolver coarse,
-                                              unsigned int degree);
+  Jacobian::Cycle
+  make_multigrid(const Jacobian &jacobian, CoarseSolver coarse, unsigned int degree);
 } // namespace mlcontrol::deal_ii

@@ -2,7 +2,7 @@
 
 #include "discretization/deal_ii/mesh_level.h"
 #include "discretization/deal_ii/rules.h"
-#include "discretization/engine.h"
+#include "discretization/engine/engine.h"
 
 /// A level at points other than the quadrature's.
 namespace mlcontrol::deal_ii

@@ -1,6 +1,6 @@
 #include "discretization/deal_ii/rules.h"
 
-#include "discretization/reference_rule.h"
+#include "discretization/quadrature/reference_rule.h"
 #include "mesh/triangulation.h"
 
 namespace mlcontrol::deal_ii

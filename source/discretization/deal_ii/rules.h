@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/cut_cells/cut_rule.h"
 #include "discretization/deal_ii/mesh_level.h"
+#include "discretization/quadrature/cut_rule.h"
 
 #include <deal.II/fe/fe_values.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/cut_cells/jumps.h"
 #include "discretization/patches/batch.h"
+#include "discretization/quadrature/jumps.h"
 
 namespace mlcontrol::patches
 {

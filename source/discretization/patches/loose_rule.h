@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/cut_cells/cut_rule.h"
 #include "discretization/patches/rule.h"
+#include "discretization/quadrature/cut_rule.h"
 
 namespace mlcontrol::patches
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/coarse_solver.h"
 #include "discretization/patches/stage.h"
+#include "discretization/spaces/coarse_solver.h"
 
 namespace mlcontrol::patches
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/pack.h"
-#include "discretization/space.h"
+#include "discretization/spaces/space.h"
 #include "mesh/macro_mesh.h"
 
 #include <cstdint>

@@ -1,8 +1,8 @@
 #include "discretization/patches/patch_engine.h"
 
+#include "discretization/engine/streamed_vtu.h"
 #include "discretization/patches/cut_blocks.h"
 #include "discretization/patches/patch_integrator.h"
-#include "discretization/streamed_vtu.h"
 
 #include <numeric>
 
@@ -10,10 +10,9 @@ namespace mlcontrol::patches
 {
   PatchEngine::PatchEngine(const Problem &problem,
                            const CoarseMesh &mesh,
-
+                           const DiscretizationSettings &settings,
                            const Communicator &ranks)
-    : Engine(problem, mesh, 1, ranks)
-
+    : Engine(problem, mesh, settings, ranks)
   {
   }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/engine.h"
+#include "discretization/engine/engine.h"
 #include "discretization/patches/stage.h"
 
 namespace mlcontrol::patches
@@ -14,7 +14,7 @@ namespace mlcontrol::patches
   public:
     PatchEngine(const Problem &problem,
                 const CoarseMesh &mesh,
-
+                const DiscretizationSettings &settings,
                 const Communicator &ranks);
 
     const Hierarchy &stages() const { return hierarchy; }
@@ -44,10 +44,7 @@ namespace mlcontrol::patches
     AssembledMatrix assembled_stiffness(unsigned int index) const override;
     std::unique_ptr<LinearOperator>
     multigrid(const Matrix &k, Orientation orientation, CoarseSolver coarse) const override;
-    CoupledCycle multigrid(const Matrix &k,
-                           const Matrix &c,
-                           const Matrix &w,
-                           CoarseSolver coarse) const override;
+    Jacobian::Cycle multigrid(const Jacobian &jacobian, CoarseSolver coarse) const override;
     std::vector<Sighting> locate(const Iterate &solution, const Coordinates &point) const override;
 
     Hierarchy hierarchy;

@@ -11,7 +11,7 @@ namespace mlcontrol::patches
 {
   namespace
   {
-    class MatrixOnPatches : public Matrix
+    class MatrixOnPatches : public FormMatrix
     {
     public:
       /// Without a source it is A.
@@ -196,9 +196,9 @@ namespace mlcontrol::patches
       }
   }
 
-  std::unique_ptr<Matrix> PatchIntegrator::assemble(const Pass &pass,
-                                                    const std::vector<Coupling> &couplings,
-                                                    const bool with_stiffness) const
+  std::unique_ptr<FormMatrix> PatchIntegrator::assemble(const Pass &pass,
+                                                        const std::vector<Coupling> &couplings,
+                                                        const bool with_stiffness) const
   {
     if (couplings.empty())
       return std::make_unique<MatrixOnPatches>(engine, stage, nullptr, true);

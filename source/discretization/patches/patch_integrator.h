@@ -20,9 +20,9 @@ namespace mlcontrol::patches
     void integrate(const Pass &pass, std::vector<SparseLoad> &loads) const override;
 
     /// The result computes its entries anew for each pass, until it is told to store them.
-    std::unique_ptr<Matrix> assemble(const Pass &pass,
-                                     const std::vector<Coupling> &couplings,
-                                     bool with_stiffness) const override;
+    std::unique_ptr<FormMatrix> assemble(const Pass &pass,
+                                         const std::vector<Coupling> &couplings,
+                                         bool with_stiffness) const override;
 
   private:
     /// The blocks of batch b are those from start[b] to start[b + 1].

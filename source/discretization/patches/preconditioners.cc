@@ -60,13 +60,11 @@ namespace mlcontrol::patches
                                                            std::vector<Vector>());
   }
 
-  Discretization::CoupledCycle PatchEngine::multigrid(const Matrix &k,
-                                                      const Matrix &c,
-                                                      const Matrix &w,
-                                                      CoarseSolver coarse) const
+  Jacobian::Cycle PatchEngine::multigrid(const Jacobian &jacobian, CoarseSolver coarse) const
   {
     const auto cycle = std::make_shared<MultigridCycle<double, 2>>(
-      hierarchy, std::move(coarse), list_of(k.row_sums(), c.row_sums(), w.row_sums()));
+      hierarchy, std::move(coarse),
+      list_of(jacobian.k->row_sums(), jacobian.c->row_sums(), jacobian.w->row_sums()));
     return [cycle](const Iterate &load) {
       Iterate result;
       cycle->vmult({&result.state, &result.adjoint}, {&load.state, &load.adjoint});

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "discretization/coarse_space.h"
 #include "discretization/patches/patch_list.h"
 #include "discretization/patches/patch_matrix.h"
+#include "discretization/spaces/coarse_space.h"
 
 namespace mlcontrol::patches
 {

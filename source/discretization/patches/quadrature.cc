@@ -1,6 +1,6 @@
 #include "discretization/patches/quadrature.h"
 
-#include "discretization/reference_rule.h"
+#include "discretization/quadrature/reference_rule.h"
 
 #include <map>
 

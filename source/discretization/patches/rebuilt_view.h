@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/deal_ii_view.h"
+#include "discretization/engine/deal_ii_view.h"
 #include "discretization/patches/patch_engine.h"
 
 namespace mlcontrol::patches

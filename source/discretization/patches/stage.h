@@ -1,8 +1,8 @@
 #pragma once
 
-#include "discretization/cut_cells/jumps.h"
 #include "discretization/patches/patch_matrix.h"
 #include "discretization/patches/transfer.h"
+#include "discretization/quadrature/jumps.h"
 
 #include <deque>
 

@@ -1,48 +1,41 @@
 #pragma once
 
-#include "discretization/engine.h"
+#include "discretization/pointwise/integrator.h"
 
 #include <map>
 
 namespace mlcontrol
 {
-  /// The loads bₖ of the actuators' shapes on the finest level. The control's values are uₖ =
-  /// U(bₖ·p), and its load is Σ uₖ bₖ.
+  /// The loads bₖ of the actuators' shapes on the finest level.
   class ActuatorLoads
   {
   public:
-    ActuatorLoads(const Engine &engine, std::vector<SparseLoad> sums);
+    ActuatorLoads(const Space &space, std::vector<SparseLoad> sums);
 
-    /// bₖ·p for all k.
-    std::vector<double> moments(const Vector &function) const;
-    std::vector<double> values(const Vector &adjoint, const ControlLaw &law) const;
-    Vector load(const std::vector<double> &values) const;
+    /// With the magnitudes of all terms, nothing cancels.
+    enum class Signs
+    {
+      kept,
+      dropped
+    };
 
-    /// These take the magnitudes of the shapes, so that nothing cancels.
-    double largest_moment(const Vector &function) const;
-    Vector absolute_load(const std::vector<double> &values) const;
+    /// bₖ·p for all k, and Σ valuesₖ bₖ.
+    std::vector<double> moments(const Vector &function, Signs signs = Signs::kept) const;
+    Vector load(const std::vector<double> &values, Signs signs = Signs::kept) const;
 
-    /// One whose shape vanishes at all quadrature points.
-    std::optional<std::size_t> find_idle() const;
+    /// A matrix of the engine's, plus Σ slopesₖ bₖ bₖᵀ.
+    std::unique_ptr<FormMatrix> add_to(std::unique_ptr<FormMatrix> matrix,
+                                       std::vector<double> slopes) const;
 
-    /// C = -Σ U′(bₖ·p) bₖ bₖᵀ, besides a matrix of the engine's that is zero.
-    std::unique_ptr<Matrix>
-    slope(const Vector &adjoint, const ControlLaw &law, std::unique_ptr<Matrix> zero) const;
-
-    /// The loads, tested with the basis of a subspace.
-    const std::vector<SparseVector> &on_subspace(int index) const;
+    /// The loads, as `collect` tests them with a space of the ladder.
+    const std::vector<SparseVector> &on_subspace(unsigned int index,
+                                                 const FormMatrix::Collect &collect) const;
 
   private:
-    template <typename Map>
-    std::vector<double> moments(const Vector &function, const Map &map) const;
-    template <typename Map>
-    Vector load(const std::vector<double> &values, const Map &map) const;
-
-    const Engine &engine;
     const Space &space;
 
     /// This rank's share of each.
     std::vector<SparseVector> loads;
-    mutable std::map<int, std::vector<SparseVector>> known_on_subspaces;
+    mutable std::map<unsigned int, std::vector<SparseVector>> known_on_subspaces;
   };
 } // namespace mlcontrol

@@ -1,7 +1,9 @@
 #pragma once
 
-#include "discretization/discretization.h"
+#include "discretization/pointwise/form_matrix.h"
 #include "discretization/pointwise/sparse_load.h"
+#include "discretization/quadrature/reference_rule.h"
+#include "mesh/macro_mesh.h"
 #include "problem/evaluator.h"
 
 /// How the pointwise laws meet an engine: it brings blocks of points, and a kernel works on each.
@@ -92,34 +94,8 @@ namespace mlcontrol
     virtual void integrate(const Pass &pass, std::vector<SparseLoad> &loads) const = 0;
 
     /// The sum over points and couplings of the integrand times φ_i and φ_j, and A if asked for.
-    virtual std::unique_ptr<Matrix> assemble(const Pass &pass,
-                                             const std::vector<Coupling> &couplings,
-                                             bool with_stiffness) const = 0;
-  };
-
-  /// Some nodes in one cell, or on one of its faces in a part of the boundary.
-  struct NodeGroup
-  {
-    int part = Points::cells;
-    int material = 0;
-    /// One for each position, component by component.
-    std::vector<unsigned int> indices;
-    std::vector<Coordinates> positions;
-    /// Moving so far towards the centre keeps a node near, and takes it off a singularity.
-    Coordinates center{};
-    double short_way = 0;
-
-    Coordinates just_inside(const std::size_t n) const
-    {
-      return (1 - short_way) * positions[n] + short_way * center;
-    }
-  };
-
-  using NodeVisitor = std::function<void(const NodeGroup &)>;
-
-  enum class Where
-  {
-    in_cells,
-    on_boundary
+    virtual std::unique_ptr<FormMatrix> assemble(const Pass &pass,
+                                                 const std::vector<Coupling> &couplings,
+                                                 bool with_stiffness) const = 0;
   };
 } // namespace mlcontrol

@@ -15,18 +15,18 @@ namespace mlcontrol
     }
   } // namespace
 
-  NodalBounds::NodalBounds(const Engine &engine)
-    : lower(engine.finest().zero_vector())
+  NodalBounds::NodalBounds(const NodeAccess &nodes)
+    : lower(nodes.finest().zero_vector())
     , upper(lower)
   {
-    const StateBounds &bounds = engine.problem.state_bounds;
+    const StateBounds &bounds = nodes.problem.state_bounds;
     Evaluator values(expressions_of({&bounds.lower, &bounds.upper}));
     std::array<Evaluator, 2> regions = {Evaluator(expressions_of({&bounds.region})),
                                         Evaluator(expressions_of({&bounds.region}))};
     const std::size_t n = bounds.region.size();
     Vector counts(lower.size());
     std::vector<Coordinates> nearby;
-    engine.visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
+    nodes.visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
       const std::size_t n_points = group.positions.size();
       for (std::size_t first = 0; first < n_points; first += Evaluator::most_points)
         {
@@ -52,9 +52,9 @@ namespace mlcontrol
                 }
         }
     });
-    engine.finest().sum_over_ranks(counts);
-    take_means(lower, counts, -std::numeric_limits<double>::infinity(), engine.finest());
-    take_means(upper, counts, std::numeric_limits<double>::infinity(), engine.finest());
+    nodes.finest().sum_over_ranks(counts);
+    take_means(lower, counts, -std::numeric_limits<double>::infinity(), nodes.finest());
+    take_means(upper, counts, std::numeric_limits<double>::infinity(), nodes.finest());
   }
 
   Vector NodalBounds::excess(Vector state) const
@@ -64,14 +64,14 @@ namespace mlcontrol
     return state;
   }
 
-  NodalPenalty::NodalPenalty(const Engine &engine, const Vector &volumes, const double penalty)
-    : bounds(engine)
-    , space(engine.finest())
+  NodalPenalty::NodalPenalty(const NodeAccess &nodes, const Vector &volumes, const double penalty)
+    : bounds(nodes)
+    , space(nodes.finest())
     , weights(space.zero_vector())
   {
     // Above degree 1 a node's own volume may vanish, so the nodes of a cell share theirs.
     Vector counts(weights.size());
-    engine.visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
+    nodes.visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
       double sum = 0;
       for (const unsigned int i : group.indices)
         sum += std::abs(volumes[i]);
@@ -79,7 +79,7 @@ namespace mlcontrol
         {
           weights[i] +=
             penalty *
-            (engine.degree == 1 ? volumes[i] : sum / static_cast<double>(group.indices.size()));
+            (nodes.degree == 1 ? volumes[i] : sum / static_cast<double>(group.indices.size()));
           ++counts[i];
         }
     });
@@ -113,10 +113,10 @@ namespace mlcontrol
     return diagonal;
   }
 
-  Vector state_multiplier(const Engine &engine, const Optimum &solution)
+  Vector state_multiplier(const NodeAccess &nodes, const Optimum &solution)
   {
-    if (engine.problem.state_bounds.empty())
+    if (nodes.problem.state_bounds.empty())
       return {};
-    return scaled(NodalBounds(engine).excess(solution.state), solution.penalty);
+    return scaled(NodalBounds(nodes).excess(solution.state), solution.penalty);
   }
 } // namespace mlcontrol

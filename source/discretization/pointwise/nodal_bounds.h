@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/engine.h"
+#include "discretization/pointwise/node_access.h"
 
 namespace mlcontrol
 {
@@ -10,7 +10,7 @@ namespace mlcontrol
   {
   public:
     /// Collective.
-    explicit NodalBounds(const Engine &engine);
+    explicit NodalBounds(const NodeAccess &nodes);
 
     double excess(const std::size_t i, const double state) const
     {
@@ -32,7 +32,7 @@ namespace mlcontrol
   {
   public:
     /// `volumes` is the load of the function 1.
-    NodalPenalty(const Engine &engine, const Vector &volumes, double penalty);
+    NodalPenalty(const NodeAccess &nodes, const Vector &volumes, double penalty);
 
     const NodalBounds bounds;
 
@@ -50,5 +50,5 @@ namespace mlcontrol
   };
 
   /// The multiplier of the bounds, as a density at the nodes. Empty if there are none.
-  Vector state_multiplier(const Engine &engine, const Optimum &solution);
+  Vector state_multiplier(const NodeAccess &nodes, const Optimum &solution);
 } // namespace mlcontrol

@@ -1,5 +1,4 @@
 #include "discretization/pointwise/nodal_fields.h"
-#include "problem/actuators.h"
 
 namespace mlcontrol
 {
@@ -10,12 +9,12 @@ namespace mlcontrol
   {
   }
 
-  NodalFields::NodalFields(const Engine &engine, const Optimum &solution)
+  NodalFields::NodalFields(const NodeAccess &nodes, const Optimum &solution)
     : NodalFields(solution.adjoint.size())
   {
-    PointwiseFields pointwise(engine.problem, solution.actuator_values);
+    PointwiseFields pointwise(nodes.problem, solution.actuator_values);
     for (const Where where : {Where::in_cells, Where::on_boundary})
-      engine.visit_nodes(where, [&](const NodeGroup &group) {
+      nodes.visit_nodes(where, [&](const NodeGroup &group) {
         pointwise.fill(group, solution.adjoint.data(), *this);
       });
   }
@@ -23,19 +22,30 @@ namespace mlcontrol
   PointwiseFields::PointwiseFields(const Problem &problem,
                                    const std::vector<double> &actuator_values)
     : problem(problem)
-    , law(problem.control_law())
   {
-    const Problem actuated = with_actuators_at(problem, actuator_values);
-    for (const Integrands *terms : actuated.all_integrands())
-      data.emplace_back(expressions_of({&terms->control_region, &actuated.lower_bound,
-                                        &actuated.upper_bound, &terms->desired_state}));
+    const Control control = problem.control.with_actuators_at(actuator_values);
+    for (const Integrands *terms : problem.all_integrands())
+      {
+        controls.emplace_back(control, terms->control_region);
+        desired_states.emplace_back(expressions_of({&terms->desired_state}));
+      }
   }
 
-  PointwiseFields::Data PointwiseFields::data_of(const std::vector<double> &outputs,
-                                                 const unsigned int c) const
+  void PointwiseFields::run_at(const int part,
+                               const Coordinates *points,
+                               const unsigned int n_points,
+                               const int material)
   {
-    const unsigned int n = problem.slots.n_components;
-    return {outputs[c], outputs[n + c], outputs[2 * n + c], outputs[3 * n + c]};
+    controls[part + 1].evaluator.run_at(points, n_points, material);
+    desired_states[part + 1].run_at(points, n_points, material);
+  }
+
+  PointwiseFields::Data
+  PointwiseFields::data_of(const int part, const unsigned int c, const unsigned int point) const
+  {
+    const ControlFormulas &control = controls[part + 1];
+    return {as_doubles(control.region(c))[point], control.data(c)[point / n_lanes][point % n_lanes],
+            as_doubles(desired_states[part + 1].output(c))[point]};
   }
 
   bool PointwiseFields::set_control(const int part,
@@ -44,12 +54,12 @@ namespace mlcontrol
                                     const std::vector<double> &adjoint,
                                     std::vector<double> &control)
   {
-    const std::vector<double> outputs = data[part + 1].at(point, material);
+    run_at(part, &point, 1, material);
     bool acts = false;
     for (unsigned int c = 0; c < control.size(); ++c)
-      if (const Data at = data_of(outputs, c); at.region != 0)
+      if (const Data at = data_of(part, c, 0); at.region != 0)
         {
-          control[c] = law.value(adjoint[c], at.lower, at.upper);
+          control[c] = controls[part + 1].law.value(adjoint[c], at.control);
           acts = true;
         }
     return acts;
@@ -61,41 +71,45 @@ namespace mlcontrol
     if (!in_cells && !problem.integrands(group.part).has_control())
       return;
 
-    Evaluator &evaluator = data[group.part + 1];
+    const ControlLaw &law = controls[group.part + 1].law;
     const std::size_t n_points = group.positions.size();
-    std::vector<double> outputs(std::size_t(4) * problem.slots.n_components);
+    std::vector<Data> data(problem.slots.n_components);
     for (std::size_t n = 0; n < n_points; ++n)
       {
         const unsigned int slot = n % Evaluator::most_points;
         if (slot == 0)
-          evaluator.run_at(&group.positions[n],
-                           std::min<std::size_t>(n_points - n, Evaluator::most_points),
-                           group.material);
-        for (unsigned int output = 0; output < outputs.size(); ++output)
-          outputs[output] = as_doubles(evaluator.output(output))[slot];
+          run_at(group.part, &group.positions[n],
+                 std::min<std::size_t>(n_points - n, Evaluator::most_points), group.material);
+        for (unsigned int c = 0; c < data.size(); ++c)
+          data[c] = data_of(group.part, c, slot);
 
-        for (unsigned int c = 0; c < problem.slots.n_components; ++c)
+        for (unsigned int c = 0; c < data.size(); ++c)
           {
             // Data may be singular at a node, such as a re-entrant corner: a point close by stands
-            // in.
-            Data at = data_of(outputs, c);
-            if (!std::isfinite(at.desired + at.region) ||
-                (at.region != 0 && !(at.lower <= at.upper)))
-              at = data_of(evaluator.at(group.just_inside(n), group.material), c);
+            // in. That overwrites the results of the first point alone.
+            Data &at = data[c];
+            const auto has_bounds = [&at] {
+              return at.control.lower_bound <= at.control.upper_bound;
+            };
+            if (!std::isfinite(at.desired + at.region) || !has_bounds())
+              {
+                const Coordinates nearby = group.just_inside(n);
+                run_at(group.part, &nearby, 1, group.material);
+                at = data_of(group.part, c, 0);
+              }
 
             const unsigned int i = group.indices[c * n_points + n];
             if (in_cells && std::isfinite(at.desired))
               fields.desired_state[i] = at.desired;
-            if (at.region == 0 || !(at.lower <= at.upper))
+            if (at.region == 0 || !has_bounds())
               continue;
-            const double u = fields.control[i] = law.value(adjoint[i], at.lower, at.upper);
-            if (!problem.actuators.empty())
-              continue;
-            const bool is_free = law.slope(adjoint[i], at.lower, at.upper) > 0;
-            fields.active_set[i] = u == at.lower ? NodalFields::at_lower_bound :
-                                   u == at.upper ? NodalFields::at_upper_bound :
-                                   is_free       ? NodalFields::inactive :
-                                                   NodalFields::held_at_zero;
+            const double u = fields.control[i] = law.value(adjoint[i], at.control);
+            if (problem.control.is_pointwise())
+              fields.active_set[i] = u == at.control.lower_bound ? NodalFields::at_lower_bound :
+                                     u == at.control.upper_bound ? NodalFields::at_upper_bound :
+                                     law.slope(adjoint[i], at.control) > 0 ?
+                                                                   NodalFields::inactive :
+                                                                   NodalFields::held_at_zero;
           }
       }
   }

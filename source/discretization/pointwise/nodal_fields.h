@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/engine.h"
+#include "discretization/pointwise/node_access.h"
 
 /// The control and its data at points other than the quadrature's.
 namespace mlcontrol
@@ -11,7 +11,7 @@ namespace mlcontrol
     explicit NodalFields(std::size_t n_points);
 
     /// At the local nodes of the finest level. One on the edge of the control region is inside.
-    NodalFields(const Engine &engine, const Optimum &solution);
+    NodalFields(const NodeAccess &nodes, const Optimum &solution);
 
     enum Activity : signed char
     {
@@ -42,19 +42,19 @@ namespace mlcontrol
     void fill(const NodeGroup &group, const double *adjoint, NodalFields &fields);
 
   private:
-    /// The data of one component, out of those of all.
+    /// Of one component, at one of the points of run_at().
     struct Data
     {
       double region;
-      double lower;
-      double upper;
+      ControlData<double> control;
       double desired;
     };
-    Data data_of(const std::vector<double> &outputs, unsigned int component) const;
+    void run_at(int part, const Coordinates *points, unsigned int n_points, int material);
+    Data data_of(int part, unsigned int component, unsigned int point) const;
 
     const Problem &problem;
-    const ControlLaw law;
     /// In the order of Problem::all_integrands().
-    std::vector<Evaluator> data;
+    std::vector<ControlFormulas> controls;
+    std::vector<Evaluator> desired_states;
   };
 } // namespace mlcontrol

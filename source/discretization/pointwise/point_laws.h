@@ -31,6 +31,13 @@ namespace mlcontrol
       if (entries.empty())
         return;
       points.evaluate(*evaluator, state);
+      revisit(visit);
+    }
+
+    /// The same, with the values of the last evaluation.
+    template <typename Visitor>
+    void revisit(const Visitor &visit) const
+    {
       for (unsigned int e = 0; e < entries.size(); ++e)
         visit(entries[e], evaluator->output(e));
     }

@@ -1,34 +1,11 @@
 #pragma once
 
-#include "discretization/engine.h"
-#include "discretization/pointwise/actuator_loads.h"
+#include "discretization/pointwise/discrete_control.h"
 #include "discretization/pointwise/nodal_bounds.h"
-#include "discretization/pointwise/point_laws.h"
-#include "discretization/pointwise/streamlines.h"
+#include "discretization/seam/discretization.h"
 
 namespace mlcontrol
 {
-  /// The data of one component at the points of a block.
-  struct SampledComponent
-  {
-    /// The quadrature weights times w, and within the control region.
-    Samples observed_dx;
-    Samples control_dx;
-    Samples lower_bound;
-    Samples upper_bound;
-
-    /// If it is kept: see SampledProblem::desired_state().
-    Samples desired_state;
-  };
-
-  struct SampledBlock
-  {
-    Samples dx;
-    std::vector<SampledComponent> components;
-    Streamlines streamlines;
-    const PointLaws *laws = nullptr;
-  };
-
   /// States and the adjoint's equation belong to the trial side; adjoints and the state's to the
   /// other.
   enum class Side
@@ -37,18 +14,23 @@ namespace mlcontrol
     test
   };
 
-  class ValueChecks;
+  /// What a kernel needs. Its integrands are zero when it starts.
+  enum class Needs
+  {
+    values,
+    laws
+  };
 
   /// A problem on one level: its data is evaluated once, checked, and kept for all passes.
   class SampledProblem
   {
   public:
     /// On the finest level. Throws InputError for data that is not finite or not admissible.
-    SampledProblem(const Engine &engine,
+    SampledProblem(const NodeAccess &nodes,
                    std::unique_ptr<const Integrator> integrator,
-                   const Kinks &kinks);
+                   const Approximation &approximation);
 
-    const Engine &engine;
+    const NodeAccess &nodes;
 
     /// With its laws made smooth, and half of the penalty in its cost.
     const Problem problem;
@@ -68,12 +50,6 @@ namespace mlcontrol
       std::optional<unsigned int> start = std::nullopt;
     };
 
-    /// What a kernel needs. Its integrands are zero when it starts.
-    enum class Needs
-    {
-      values,
-      laws
-    };
     using Kernel = std::function<void(Points &, const SampledBlock &)>;
 
     /// Integrator's passes, with the data at hand and the stabilisation applied to the test side.
@@ -90,10 +66,10 @@ namespace mlcontrol
       bool with_stiffness;
       std::shared_ptr<const Vector> diagonal = nullptr;
     };
-    std::unique_ptr<Matrix> assemble(const std::vector<Function> &functions,
-                                     const Form &form,
-                                     Needs needs,
-                                     Kernel kernel) const;
+    std::unique_ptr<FormMatrix> assemble(const std::vector<Function> &functions,
+                                         const Form &form,
+                                         Needs needs,
+                                         Kernel kernel) const;
 
     /// The sum over all lanes and ranks.
     double total(const Pack &sums) const { return space.ranks.sum(sum_lanes(sums)); }
@@ -120,24 +96,17 @@ namespace mlcontrol
     /// In the order of Space::dirichlet_nodes().
     std::vector<double> dirichlet_values;
 
-    /// Nothing for a pointwise control.
-    std::optional<ActuatorLoads> actuators;
+    DiscreteControl control;
 
     /// The other half, if there are bounds on the state.
     std::optional<NodalPenalty> nodal_penalty;
     double penalty = 0;
 
     double volume = 0;
-    double control_volume = 0;
 
   private:
-    SampledComponent sample(Points &points,
-                            unsigned int component,
-                            const Samples &dx,
-                            const Evaluator &data,
-                            ValueChecks &checks);
     void sample_dirichlet_values(ValueChecks &checks);
-    void sample_actuators(ValueChecks &checks);
+    std::vector<SparseLoad> sample_actuators(ValueChecks &checks) const;
     void sample_state_bounds(ValueChecks &checks);
 
     Integrator::Pass make_pass(const std::vector<Function> &functions,

@@ -1,16 +1,12 @@
 #include "discretization/pointwise/state_bounds.h"
 
 #include "base/text.h"
-#include "discretization/peak.h"
 #include "discretization/pointwise/sampled_problem.h"
-#include "discretization/pointwise/value_checks.h"
 
 namespace mlcontrol
 {
   namespace
   {
-    using Needs = SampledProblem::Needs;
-
     /// Returns the largest magnitude of a bound.
     double check_values(const SampledProblem &data, ValueChecks &checks)
     {
@@ -59,7 +55,7 @@ namespace mlcontrol
 
     const Vector excess = data.nodal_penalty->bounds.excess(state);
     const StateBounds &bounds = data.problem.state_bounds;
-    data.engine.visit_nodes(Where::on_boundary, [&](const NodeGroup &face) {
+    data.nodes.visit_nodes(Where::on_boundary, [&](const NodeGroup &face) {
       for (std::size_t j = 0; j < face.indices.size(); ++j)
         if (const unsigned int i = face.indices[j]; std::abs(excess[i]) > rounding)
           checks.complain((excess[i] > 0 ? bounds.upper : bounds.lower)[j / face.positions.size()],
@@ -71,33 +67,19 @@ namespace mlcontrol
 
   Violation DiscreteSystem::violation(const Vector &state) const
   {
-    const Vector at_nodes = data->nodal_penalty->bounds.excess(state);
-    Peak peak{space.max_norm(at_nodes), data->engine.place_of_maximum(at_nodes)};
-
-    std::vector<Expression> formulas;
-    for (unsigned int c = 0; c < problem.slots.n_components; ++c)
-      formulas.push_back(problem.state_bounds.excess(c));
-    Evaluator excess(formulas);
-    Pack squares{};
-
-    data->integrate(
-      {{state, Side::trial}}, {}, Needs::values, [&](Points &points, const SampledBlock &block) {
-        if (points.part != Points::cells)
-          return;
-        points.evaluate(excess, points.function(0));
-        for (unsigned int c = 0; c < formulas.size(); ++c)
-          for (unsigned int q = 0; q < points.n_packs; ++q)
-            {
-              const Pack size = block.dx[q] != 0. ? absolute(excess.output(c)[q]) : Pack{};
-              squares += block.dx[q] * size * size;
-
-              for (unsigned int lane = 0; lane < n_lanes; ++lane)
-                if (size[lane] > peak.value)
-                  peak = {size[lane], points.position(q, lane)};
-            }
-      });
-    peak = peak.of_all(space.ranks);
-    return {peak.value, peak.place,
-            data->nodal_penalty->cost(state) + data->penalty / 4 * data->total(squares)};
+    const auto squared_excess = [this](const Integrands &part) {
+      std::vector<Expression> squares;
+      for (unsigned int c = 0; &part == &problem.cells && c < problem.slots.n_components; ++c)
+        squares.push_back(problem.state_bounds.excess(c) * problem.state_bounds.excess(c));
+      return squares;
+    };
+    Violation result{peak_of(data->nodes, data->nodal_penalty->bounds.excess(state)),
+                     data->nodal_penalty->cost(state)};
+    for (const Survey &square : survey(state, squared_excess))
+      {
+        result.largest.offer(std::sqrt(square.largest.value), square.largest.place);
+        result.cost += data->penalty / 4 * square.integral;
+      }
+    return result;
   }
 } // namespace mlcontrol

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/pointwise/measure.h"
-#include "discretization/pointwise/point_laws.h"
+#include "discretization/pointwise/sampled_block.h"
 
 #include <deque>
 
@@ -13,12 +13,13 @@ namespace mlcontrol
    *
    *     r = R - f - U(p),   σ = F,
    *
-   * and for the adjoint r and σ are the derivatives of p·R + ∇p·F - L by y and by ∇y.
+   * and for the adjoint r and σ are the derivatives of p·R + ∇p·F - L by y and by ∇y. These are the
+   * integrands of equations.h, with A among the laws and without the quadrature weights.
    */
   class StrongResiduals
   {
   public:
-    explicit StrongResiduals(const Problem &problem);
+    StrongResiduals(const Problem &problem, const Space &space);
 
     /// Two loads' worth of slots, and then for each component its diffusion and its speed of
     /// transport.
@@ -33,10 +34,13 @@ namespace mlcontrol
 
   private:
     const Problem &problem;
-    const ControlLaw law;
     Measure measure;
     /// In the order of Problem::all_integrands().
     std::deque<PointLaws> whole_laws;
-    std::vector<Evaluator> control_data;
+
+    /// The level has checked the data already, so these checks go unheard.
+    ValueChecks checks;
+    SampleStore store;
+    BlockSampler sample;
   };
 } // namespace mlcontrol

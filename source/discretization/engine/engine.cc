@@ -1,0 +1,139 @@
+#include "discretization/engine/engine.h"
+
+#include "discretization/pointwise/nodal_fields.h"
+#include "discretization/pointwise/sampled_problem.h"
+
+namespace mlcontrol
+{
+  unsigned int Engine::last_within(const double n_dofs) const
+  {
+    unsigned int index = top();
+    while (index > 0 && static_cast<double>(space(index).n_dofs()) > n_dofs)
+      --index;
+    return index;
+  }
+
+  Engine::Engine(const Problem &problem,
+                 const CoarseMesh &mesh,
+                 const DiscretizationSettings &settings,
+                 const Communicator &ranks)
+    : NodeAccess(problem, mesh, settings.degree)
+    , ranks(ranks)
+    , costs(settings.costs)
+    , jumps(std::make_unique<Jumps>(problem, mesh, degree))
+  {
+  }
+
+  const CoarseSpace &Engine::coarse_space(const unsigned int index) const
+  {
+    const auto known = coarse_spaces.find(index);
+    return known != coarse_spaces.end() ?
+             known->second :
+             coarse_spaces.emplace(index, make_coarse_space(index)).first->second;
+  }
+
+  Vector Engine::prolongate(Vector function, const unsigned int index) const
+  {
+    for (unsigned int i = index + 1; i <= top(); ++i)
+      function = prolongate_to(i, function);
+    return function;
+  }
+
+  Vector Engine::carry_up(Vector function, const unsigned int n_refinements) const
+  {
+    return prolongate(std::move(function), top() - n_refinements);
+  }
+
+  Vector Engine::restrict_load(const Vector &load, const unsigned int index) const
+  {
+    Vector result;
+    for (unsigned int i = top(); i > index; --i)
+      result = restrict_from(i, i == top() ? load : result);
+    return index == top() ? load : result;
+  }
+
+  Vector Engine::interpolate(const Vector &function, const unsigned int index) const
+  {
+    Vector result;
+    for (unsigned int i = top(); i > index; --i)
+      result = interpolate_from(i, i == top() ? function : result);
+    return index == top() ? function : result;
+  }
+
+  DiscreteSystem Engine::system(const Approximation &approximation) const
+  {
+    return DiscreteSystem(
+      std::make_shared<SampledProblem>(*this, integrator(approximation.adjoint), approximation));
+  }
+
+  std::optional<Coordinates> Engine::sharpest_jump() const
+  {
+    Peak sharpest;
+    visit_cut_cells(jumps->flux_part(), [&](const LoosePoints &points, const int material) {
+      if (const DiffusionMeans means = jumps->diffusion_means(points, material); means.differ())
+        sharpest.offer(means.contrast(), points[points.size() / 2].position);
+    });
+    sharpest = sharpest.of_all(ranks);
+    return sharpest.value > 0 ? std::optional(sharpest.place) : std::nullopt;
+  }
+
+  void Engine::average_diffusion(const Mean mean)
+  {
+    jumps->mean = mean;
+    if (jumps->flux_part() != Jumps::linear_part)
+      return;
+    reassemble();
+    known_algebraic_levels.erase(top());
+    if (top() == 0)
+      known_aggregates.clear();
+  }
+
+  Coordinates Engine::place_of_maximum(const Vector &function) const
+  {
+    return peak_of(*this, function).place;
+  }
+
+  NodalValues Engine::nodal_values(const Terms &formulas) const
+  {
+    return values_at(*this, formulas);
+  }
+
+  ProbeValues Engine::probe(const Optimum &solution, const MeshPoint &point) const
+  {
+    // A cell in which the control acts comes first, and then the one that holds the point best.
+    const unsigned int n = problem.slots.n_components;
+    PointwiseFields fields(problem, solution.actuator_values);
+    std::vector<std::array<double, 2>> ranking;
+    std::vector<double> values;
+    for (Sighting &seen : locate(solution, point.straightened))
+      {
+        std::vector<double> control(n);
+        bool acts = false;
+        seen.parts.push_back(Points::cells);
+        for (const int part : seen.parts)
+          acts |= fields.set_control(part, point.position, seen.material, seen.adjoint, control);
+        ranking.push_back({acts ? 1. : 0., seen.depth});
+        for (const std::vector<double> *field : {&seen.state, &seen.adjoint, &control})
+          values.insert(values.end(), field->begin(), field->end());
+      }
+
+    ranking = ranks.all_gather(ranking);
+    values = ranks.all_gather(values);
+    const double *best =
+      &values.at(3 * n * (std::max_element(ranking.begin(), ranking.end()) - ranking.begin()));
+    return {{best, best + n}, {best + n, best + 2 * n}, {best + 2 * n, best + 3 * n}};
+  }
+
+  std::vector<int> parts_at(const CellShape &shape,
+                            const std::array<int, most_faces> &parts,
+                            const PerVertex<double> &weights,
+                            const double tolerance)
+  {
+    const VertexSet support = shape.support(weights, tolerance);
+    std::vector<int> result;
+    for (unsigned int face = 0; face < shape.faces.size(); ++face)
+      if ((support & ~shape.faces[face]) == 0 && parts[face] != MacroCell::interior)
+        result.push_back(parts[face]);
+    return result;
+  }
+} // namespace mlcontrol

@@ -1,0 +1,222 @@
+// The choice of a preconditioner and of its coarse level, for both engines.
+
+#include "discretization/engine/engine.h"
+#include "linear/algebraic_cycle.h"
+
+namespace mlcontrol
+{
+  namespace
+  {
+    /// One of Trilinos's preconditioners, and optionally a coarse correction beside it.
+    class AlgebraicPreconditioner : public LinearOperator
+    {
+    public:
+      AlgebraicPreconditioner(const Engine &levels,
+                              std::unique_ptr<LinearOperator> method,
+                              std::optional<CoarseSolver> coarse)
+        : levels(levels)
+        , method(std::move(method))
+        , coarse(std::move(coarse))
+      {
+      }
+
+      void vmult(Vector &function, const Vector &load) const override
+      {
+        method->vmult(function, load);
+        levels.finest().layout().update_ghosts(function.data());
+        levels.finest().clear_dirichlet_nodes(function);
+        if (!coarse)
+          return;
+        std::vector<Vector> correction = {levels.restrict_load(load, coarse->index)};
+        coarse->solve(correction);
+        add(function, 1., levels.prolongate(std::move(correction[0]), coarse->index));
+      }
+
+    private:
+      const Engine &levels;
+      std::unique_ptr<LinearOperator> method;
+      std::optional<CoarseSolver> coarse;
+    };
+
+    /// An algebraic cycle on the finest level.
+    class WholeCycle : public LinearOperator
+    {
+    public:
+      explicit WholeCycle(CoarseSolver solver)
+        : solver(std::move(solver))
+      {
+      }
+
+      void vmult(Vector &function, const Vector &load) const override
+      {
+        std::vector<Vector> unknowns(1, load);
+        solver.solve(unknowns);
+        function = std::move(unknowns[0]);
+      }
+
+    private:
+      const CoarseSolver solver;
+    };
+
+    CoarseSolver exact_solver(const unsigned int index,
+                              const CoarseSpace &space,
+                              const std::shared_ptr<const Factorization> &factorization)
+    {
+      if (!factorization)
+        return {index, nullptr};
+      return {index, [&space, factorization](std::vector<Vector> &unknowns) {
+                std::vector<Vector *> pointers;
+                pointers.reserve(unknowns.size());
+                for (Vector &unknown : unknowns)
+                  pointers.push_back(&(unknown = space.collect(unknown)));
+                factorization->solve(pointers);
+                for (Vector &unknown : unknowns)
+                  unknown = space.expand(unknown);
+              }};
+    }
+  } // namespace
+
+  CoarseSolver Engine::algebraic_solver(const Matrix &k,
+                                        std::vector<Vector> lumped,
+                                        const Orientation orientation,
+                                        const bool is_whole_cycle,
+                                        const double coarse_size) const
+  {
+    const unsigned int index = is_whole_cycle ? top() : 0;
+    for (Vector &mass : lumped)
+      mass = restrict_load(mass, index);
+    if (!problem.has_lumped_laws())
+      lumped[0] = space(index).zero_vector();
+    const auto cycle = std::make_shared<AlgebraicCycle>(
+      problem.has_lumped_laws() ?
+        algebraic_levels(index) :
+        std::make_shared<AlgebraicLevels>(assembled_matrix(k, Orientation::plain), positions(top()),
+                                          ranks),
+      std::move(lumped), coarse_size, orientation);
+    if (!cycle->is_regular())
+      return {index, nullptr};
+
+    // Below a geometric cycle it is cheap, and should not be what holds that back.
+    return {index, [cycle, &level = space(index),
+                    n_cycles = is_whole_cycle ? 1 : 2](std::vector<Vector> &unknowns) {
+              cycle->solve(unknowns, n_cycles);
+              for (Vector &function : unknowns)
+                {
+                  level.layout().update_ghosts(function.data());
+                  level.clear_dirichlet_nodes(function);
+                }
+            }};
+  }
+
+  std::unique_ptr<LinearOperator>
+  Engine::precondition(const Matrix &k, const Orientation orientation, LinearSolver kind) const
+  {
+    // Trilinos's preconditioners fail on a rank without rows.
+    if (ranks.any(finest().layout().n_owned == 0))
+      kind = LinearSolver::geometric_multigrid;
+    if (kind == LinearSolver::algebraic_multigrid)
+      return std::make_unique<AlgebraicPreconditioner>(
+        *this, make_algebraic_multigrid(assembled_matrix(k, orientation)), std::nullopt);
+
+    const bool is_algebraic = kind == LinearSolver::aggregation ||
+                              (has_large_mesh() && (top() == 0 || !problem.has_lumped_laws()));
+    const bool is_schwarz = kind == LinearSolver::domain_decomposition;
+    CoarseSolver coarse{0, nullptr};
+    if (is_algebraic || has_large_mesh())
+      {
+        std::optional<Vector> strength = k.strength();
+        coarse =
+          algebraic_solver(k, list_of(strength ? std::move(*strength) : finest().zero_vector()),
+                           orientation, is_algebraic, CostModel::cycle);
+      }
+    else
+      {
+        const unsigned int index =
+          last_within(is_schwarz ? costs.schwarz_method(static_cast<double>(finest().n_dofs())) :
+                                   CostModel::cycle);
+        const BorderedMatrix matrix = definite_matrix(k, index);
+        coarse =
+          exact_solver(index, coarse_space(index),
+                       Factorization::of(
+                         orientation == Orientation::plain ? matrix : matrix.transposed(), ranks));
+      }
+    if (!coarse.is_regular())
+      return nullptr;
+    if (is_schwarz)
+      return std::make_unique<AlgebraicPreconditioner>(
+        *this, make_subdomain_solves(assembled_matrix(k, orientation)), std::move(coarse));
+    return is_algebraic ? std::make_unique<WholeCycle>(std::move(coarse)) :
+                          multigrid(k, orientation, std::move(coarse));
+  }
+
+  Jacobian::Cycle Engine::precondition(const Jacobian &jacobian,
+                                       const double coarse_size,
+                                       const LinearSolver kind) const
+  {
+    if (problem.control.is_pointwise())
+      return local_cycle(jacobian, coarse_size, kind);
+
+    // The cycle leaves out the actuators. So the whole system is solved in V_H before and after it.
+    const Jacobian::Cycle cycle = local_cycle(jacobian, CostModel::cycle, kind);
+    const std::shared_ptr<const Subspace> coarse = subspace(ladder().last_within(coarse_size), {});
+    const std::array<BorderedMatrix, 3> blocks = {
+      coarse->project(*jacobian.k), coarse->project(*jacobian.c), coarse->project(*jacobian.w)};
+    const std::shared_ptr<const Factorization> factors =
+      Factorization::of(blocks[0], blocks[1], blocks[2], ranks);
+    if (!cycle || !factors)
+      return nullptr;
+    const Jacobian::Cycle solve_coarsely = [coarse, factors](const Iterate &load) {
+      Iterate x{coarse->collect(load.state), coarse->collect(load.adjoint)};
+      factors->solve({&x.state, &x.adjoint});
+      return Iterate{coarse->expand(x.state), coarse->expand(x.adjoint)};
+    };
+    return [&jacobian, cycle, solve_coarsely](const Iterate &load) {
+      Iterate x = solve_coarsely(load);
+      for (const Jacobian::Cycle *step : {&cycle, &solve_coarsely})
+        {
+          Iterate residual = load;
+          add(residual, -1., jacobian.vmult(x.state, x.adjoint));
+          add(x, 1., (*step)(residual));
+        }
+      return x;
+    };
+  }
+
+  Jacobian::Cycle Engine::local_cycle(const Jacobian &jacobian,
+                                      const double coarse_size,
+                                      const LinearSolver kind) const
+  {
+    const FormMatrix &k = *jacobian.k;
+    const FormMatrix &c = jacobian.c->local_part();
+    const FormMatrix &w = *jacobian.w;
+    const unsigned int index = last_within(coarse_size);
+    const bool is_too_large =
+      has_large_mesh() && static_cast<double>(space(index).n_dofs()) > coarse_size;
+    const bool is_algebraic =
+      (kind == LinearSolver::aggregation && (index < top() || is_too_large)) ||
+      (is_too_large && (top() == 0 || !problem.has_lumped_laws()));
+    CoarseSolver coarse{index, nullptr};
+    if (is_algebraic || is_too_large)
+      coarse = algebraic_solver(k, list_of(k.row_sums(), c.row_sums(), w.row_sums()),
+                                Orientation::plain, is_algebraic, coarse_size);
+    else
+      {
+        // The finest level's convection would be unstable on a coarse one, which has its own.
+        std::vector<Vector> none;
+        const std::array<BorderedMatrix, 3> blocks = {
+          problem.convection.empty() ? k.project(index, {}, none) : definite_matrix(k, index),
+          c.project(index, {}, none), w.project(index, {}, none)};
+        coarse = exact_solver(index, coarse_space(index),
+                              Factorization::of(blocks[0], blocks[1], blocks[2], ranks));
+      }
+    if (!coarse.is_regular())
+      return nullptr;
+    if (!is_algebraic)
+      return multigrid(jacobian, std::move(coarse));
+    return [coarse](const Iterate &load) {
+      std::vector<Vector> unknowns = {load.state, load.adjoint};
+      coarse.solve(unknowns);
+      return Iterate{std::move(unknowns[0]), std::move(unknowns[1])};
+    };
+  }
+} // namespace mlcontrol

@@ -1,0 +1,131 @@
+#pragma once
+
+#include "discretization/seam/results.h"
+#include "discretization/spaces/space.h"
+#include "linear/factorization.h"
+#include "linear/linear_operator.h"
+#include "problem/problem.h"
+
+namespace mlcontrol
+{
+  class FormMatrix;
+  class SampledProblem;
+
+  /// A matrix on the finest level: from a function to a load.
+  class Matrix : public LinearOperator
+  {
+  public:
+    virtual bool is_symmetric() const { return true; }
+    virtual void transposed_vmult(Vector &load, const Vector &x) const { vmult(load, x); }
+
+    /// At each node, how much the matrix has beyond A; nothing for A itself. A preconditioner
+    /// serves while this stays.
+    virtual std::optional<Vector> strength() const = 0;
+  };
+
+  /// A small space of functions on the finest level. Every rank has all its coefficients.
+  class Subspace
+  {
+  public:
+    virtual ~Subspace() = default;
+
+    virtual unsigned int dimension() const = 0;
+    virtual Vector expand(const Vector &coefficients) const = 0;
+
+    /// A load, and a matrix, tested with the basis.
+    virtual Vector collect(const Vector &load) const = 0;
+    virtual BorderedMatrix project(FormMatrix &matrix) const = 0;
+
+    /// A function in V_H that is near this one, but for its Dirichlet values.
+    virtual Vector coarse_part(const Vector &function) const = 0;
+  };
+
+  /**
+   * The optimality system on one level:   F₁ = A y + G(y) - f - U(p)
+   *                                       F₂ = Aᵀp + G′(y)ᵀp - L′(y)
+   */
+  class DiscreteSystem
+  {
+  public:
+    explicit DiscreteSystem(std::shared_ptr<const SampledProblem> data);
+
+    const Problem &problem;
+    const Space &space;
+    const double volume;
+    /// The volume or the area in which the control acts, or the number of actuators.
+    const double control_volume;
+
+    void impose_dirichlet_values(Vector &state) const;
+
+    Iterate residual(const Iterate &x, const ControlLaw &law) const;
+    Vector state_residual(const Vector &state, const Vector &adjoint) const;
+    Vector adjoint_residual(const Vector &state, const Vector &adjoint) const;
+
+    /// K = A + G′(y), or without a state A.
+    std::unique_ptr<Matrix> state_operator(const Vector *state) const;
+
+    /// A step length of at most 1 over which the state equation stays near its linearisation: the
+    /// secant differs from the tangent by at most the tangent. Zero if there is none.
+    double trusted_length(const Vector &state, const Vector &step) const;
+
+    /// Near an iterate, with rough solves for K there. Of `known`, it keeps what cannot change.
+    using Solve = std::function<Vector(Vector load, Orientation)>;
+    Scales scales(const Iterate &x, const Solve &solve, const std::optional<Scales> &known) const;
+
+    /// For the control u = U(p) of an iterate, whose own state and adjoint are `response`.
+    Functionals
+    functionals(const Iterate &x, const Iterate &response, const Iterate &earlier) const;
+
+    /// From the control U(q[0]), whose adjoint is p[0], to U(q[1]) with p[1].
+    ControlStep control_step(const VectorPair &q, const VectorPair &p) const;
+
+    /// Of each formula that a part of the problem lists, at the quadrature points of a state.
+    using Formulas = std::function<std::vector<Expression>(const Integrands &part)>;
+    std::vector<Survey> survey(const Vector &state, const Formulas &formulas) const;
+
+    Violation violation(const Vector &state) const;
+    Readings readings(const Iterate &solution) const;
+
+    /// If a state leaves the range in which the laws hold: the diffusion's, or that up to a pole.
+    std::vector<std::string> warnings(const Vector &state) const;
+
+  private:
+    friend class Jacobian;
+    std::shared_ptr<const SampledProblem> data;
+  };
+
+  /**
+   * Its derivative:   F′ = [  K   C  ]     K = A + G′(y),   C = -U′(p)
+   *                        [ -W   Kᵀ ]     W = L″(y) - p·G″(y)
+   *
+   * From one iterate to the next it keeps the blocks that cannot change.
+   */
+  class Jacobian
+  {
+  public:
+    /// From a load to an approximate solution.
+    using Cycle = std::function<Iterate(const Iterate &)>;
+
+    Jacobian(const DiscreteSystem &system, const ControlLaw &law);
+
+    /// On the whole level, for products and preconditioners. The second moves C alone.
+    void assemble(const Iterate &x);
+    void assemble_control(const Vector &adjoint);
+    Iterate vmult(const Vector &state, const Vector &adjoint) const;
+    bool has_symmetric_k() const;
+
+    /// The Galerkin projection at x, always on the same space. Null if it is singular.
+    std::unique_ptr<Factorization> factorize(const Iterate &x, const Subspace &space);
+
+    /// For the engines.
+    std::shared_ptr<FormMatrix> k;
+    std::shared_ptr<FormMatrix> c;
+    std::shared_ptr<FormMatrix> w;
+
+  private:
+    const SampledProblem &data;
+    const ControlLaw law;
+    std::optional<BorderedMatrix> projected_k;
+    std::optional<BorderedMatrix> projected_w;
+  };
+} // namespace mlcontrol

@@ -1,0 +1,125 @@
+#pragma once
+
+#include "base/array.h"
+#include "discretization/spaces/peak.h"
+
+#include <mlcontrol/summary.h>
+
+/// What crosses the seam. Norms are L² unless they say otherwise.
+namespace mlcontrol
+{
+  /// A state and an adjoint; also the residuals of their equations, and corrections to them.
+  struct Iterate
+  {
+    Vector state;
+    Vector adjoint;
+  };
+
+  inline void add(Iterate &x, const double a, const Iterate &v)
+  {
+    add(x.state, a, v.state);
+    add(x.adjoint, a, v.adjoint);
+  }
+
+  using VectorPair = std::array<const Vector *, 2>;
+
+  /// A level's result, with what else its fields depend on.
+  struct Optimum : Iterate
+  {
+    std::vector<double> actuator_values = {};
+    double penalty = 0;
+  };
+
+  /// A problem's own units, as maximum norms.
+  struct Scales
+  {
+    /// The sizes that rounding errors are relative to: those of the fields if nothing cancelled.
+    double state = 0;
+    double adjoint = 0;
+    /// That of what the control law is applied to: the adjoint, or its means over the actuators.
+    double argument = 0;
+    /// The state and the argument that the control 1 causes. The latter is the control cost below
+    /// which the problem gets hard.
+    double reach = 0;
+    double cost = 0;
+  };
+
+  struct FieldNorms
+  {
+    double control = 0;
+    double state = 0;
+    double adjoint = 0;
+  };
+
+  struct Functionals
+  {
+    double objective = 0;
+    double control_norm = 0;
+    /// ‖ζ‖, and the distances of the iterate's state and adjoint from those of its control.
+    FieldNorms defect;
+    /// The distances from the earlier solution.
+    FieldNorms change;
+  };
+
+  /// With δu the change of the control between two iterates, and δp that of its own adjoint.
+  struct ControlStep
+  {
+    /// ‖δu‖² and (δu, δp).
+    double squared_length = 0;
+    double coupling = 0;
+    /// The change of J by the trapezoidal rule: exact for a quadratic J, and free of cancellation.
+    double objective_change = 0;
+  };
+
+  /// A formula's integral, and its largest positive value, as which NaN counts too.
+  struct Survey
+  {
+    double integral = 0;
+    Peak largest;
+  };
+
+  /// How far a state is beyond its bounds, and what the penalty adds to J for that.
+  struct Violation
+  {
+    Peak largest;
+    double cost = 0;
+  };
+
+  /// What a summary tells of a solution, besides its functionals.
+  struct Readings
+  {
+    std::vector<double> actuator_values;
+    /// The state at the sensors, point by point.
+    std::vector<double> observed;
+    /// Against those fields of the exact solution that the problem has.
+    FieldFigures errors;
+    /// A complaint if the control, or one of its actuators, acts nowhere on this level.
+    std::string idle_control;
+  };
+
+  struct ErrorEstimate
+  {
+    /// Of the errors in the energy norm, up to a constant.
+    double state = 0;
+    double adjoint = 0;
+    /// Of both together, each relative to its function's norm.
+    double relative = 0;
+    /// The share of each of this rank's cells in relative².
+    std::vector<double> indicators;
+  };
+
+  /// Values that are not finite are left out, and the complaint names the first.
+  struct NodalValues
+  {
+    Vector values;
+    std::string complaint;
+  };
+
+  /// By component.
+  struct ProbeValues
+  {
+    std::vector<double> state;
+    std::vector<double> adjoint;
+    std::vector<double> control;
+  };
+} // namespace mlcontrol

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "linear/cost_model.h"
+
+namespace mlcontrol
+{
+  enum class EngineName
+  {
+    deal_ii,
+    patches
+  };
+
+  enum class LinearSolver
+  {
+    geometric_multigrid,
+    algebraic_multigrid,
+    domain_decomposition,
+
+    /// No choice of the user's: what takes over where geometric multigrid is slow.
+    aggregation
+  };
+
+  /// What the diffusion counts as in a cell in which it jumps. Exact integrals give the first.
+  enum class Mean
+  {
+    arithmetic,
+    harmonic
+  };
+
+  struct DiscretizationSettings
+  {
+    EngineName engine = EngineName::patches;
+    unsigned int degree = 1;
+    CostModel costs = {};
+  };
+} // namespace mlcontrol

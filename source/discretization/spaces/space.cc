@@ -1,0 +1,115 @@
+#include "discretization/spaces/space.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace mlcontrol
+{
+  Space::Space(const Slots &slots,
+               std::unique_ptr<const NodeExchange> layout,
+               std::vector<HangingNode> hanging_nodes,
+               const std::vector<unsigned int> &dirichlet_nodes,
+               const Communicator &ranks)
+    : ranks(ranks)
+    , slots(slots)
+    , exchange(std::move(layout))
+    , hanging(std::move(hanging_nodes))
+  {
+    // A rank may have a Dirichlet node without any of the faces around it.
+    Vector constrained = zero_vector();
+    for (const unsigned int i : dirichlet_nodes)
+      constrained[i] = 1;
+    sum_over_ranks(constrained);
+    for (unsigned int i = 0; i < n_local(); ++i)
+      if (constrained[i] > 0)
+        dirichlet.push_back(i);
+
+    for (const HangingNode &entry : hanging)
+      constrained[entry.node] = 1;
+    n_free = static_cast<std::size_t>(ranks.sum(static_cast<double>(
+      std::count(constrained.begin(), constrained.begin() + exchange->n_owned, 0.))));
+  }
+
+  double Space::dot(const Vector &a, const Vector &b) const
+  {
+    return ranks.sum(mlcontrol::dot(a.data(), b.data(), layout().n_owned));
+  }
+
+  double Space::max_norm(const Vector &a) const
+  {
+    return ranks.max(mlcontrol::max_norm(a));
+  }
+
+  double Space::range(const Vector &function) const
+  {
+    double least = std::numeric_limits<double>::infinity();
+    double most = -least;
+    for (const double value : function)
+      {
+        least = std::min(least, value);
+        most = std::max(most, value);
+      }
+    return ranks.max(most) + ranks.max(-least);
+  }
+
+  template <typename Number>
+  void Space::finish_load(Number *vector) const
+  {
+    for (const HangingNode &entry : hanging)
+      vector[entry.master] += static_cast<Number>(entry.weight) * vector[entry.node];
+    for (const HangingNode &entry : hanging)
+      vector[entry.node] = 0;
+    for (const unsigned int i : dirichlet)
+      vector[i] = 0;
+    layout().add_to_owners(vector);
+    layout().update_ghosts(vector);
+  }
+
+  template <typename Number>
+  void Space::interpolate_hanging_nodes(Number *vector) const
+  {
+    for (const HangingNode &entry : hanging)
+      vector[entry.node] = 0;
+    for (const HangingNode &entry : hanging)
+      vector[entry.node] += static_cast<Number>(entry.weight) * vector[entry.master];
+  }
+
+  template void Space::finish_load(float *) const;
+  template void Space::finish_load(double *) const;
+  template void Space::interpolate_hanging_nodes(float *) const;
+  template void Space::interpolate_hanging_nodes(double *) const;
+
+  void Space::sum_over_ranks(Vector &vector) const
+  {
+    layout().add_to_owners(vector.data());
+    layout().update_ghosts(vector.data());
+  }
+
+  void Space::clear_dirichlet_nodes(Vector &function) const
+  {
+    for (const unsigned int i : dirichlet)
+      function[i] = 0;
+    interpolate_hanging_nodes(function.data());
+  }
+
+  std::vector<std::vector<Weighted<GlobalIndex>>> Space::free_combinations() const
+  {
+    std::vector<std::vector<Weighted<GlobalIndex>>> rows(n_local());
+    for (unsigned int i = 0; i < n_local(); ++i)
+      rows[i] = {{layout().to_global(i), 1.}};
+    for (const unsigned int i : dirichlet)
+      rows[i].clear();
+    for (const HangingNode &entry : hanging)
+      rows[entry.node].clear();
+    for (const HangingNode &entry : hanging)
+      if (!rows[entry.master].empty())
+        rows[entry.node].push_back({layout().to_global(entry.master), entry.weight});
+    return rows;
+  }
+
+  std::vector<double> Space::gather_all(const Vector &vector) const
+  {
+    return ranks.all_gather(std::vector<double>(vector.begin(), vector.begin() + layout().n_owned));
+  }
+
+} // namespace mlcontrol

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "optimize/methods/level.h"
+
+namespace mlcontrol
+{
+  struct Correction
+  {
+    Iterate x;
+
+    /// Of the small problem.
+    unsigned int dimension = 0;
+    NewtonResult newton = {};
+  };
+
+  /**
+   * One correction step of Gong, Xie and Yan: Algorithm 3.1, or with Reaction::lagged
+   * Algorithm 4.1. It takes x = (y, p), whose control is u = U(p), to a better iterate on the same
+   * level. V_H is the space `coarse` of the Ladder. If the state equation cannot be solved, x stays
+   * as it is.
+   */
+  Correction correct(Level &level, unsigned int coarse, Iterate x, const Effort &effort);
+
+  /// A further one, whose steps 1 and 2 have been done for the bound. It keeps x in the small
+  /// space, and so builds on the corrections before it.
+  Correction correct_again(
+    Level &level, unsigned int coarse, const Iterate &x, const Iterate &hat, const Effort &effort);
+} // namespace mlcontrol

@@ -1,0 +1,88 @@
+#pragma once
+
+#include "optimize/policy/effort.h"
+#include "optimize/policy/tolerance.h"
+
+namespace mlcontrol
+{
+  /// An iterate, and how far it is from the discrete optimum.
+  struct Assessment
+  {
+    Iterate iterate;
+    /// The state and the adjoint of the iterate's control; nothing if they could not be found.
+    std::optional<Iterate> response;
+    Functionals values;
+
+    /// The bound on ‖u - ū_h‖, and the estimate of ‖ū - ū_h‖ at the order of the elements.
+    std::optional<double> algebraic_error;
+    std::optional<double> discretization_error;
+    Verdict verdict;
+
+    /// That of the control, if it is known.
+    const Vector &best_state() const { return response ? response->state : iterate.state; }
+  };
+
+  /// The optimality system in a small space. Its unknowns are coefficients.
+  class SmallProblem : public OptimalitySystem
+  {
+  public:
+    /// A function in V_H that is near this one.
+    virtual Vector coarse_part(const Vector &function) const = 0;
+
+    /// Counts the coefficients from this iterate on, and returns its own: zeros.
+    virtual Iterate start_at(Iterate origin) = 0;
+
+    /// The level's functions for some coefficients. It must be the last call.
+    virtual Iterate functions(const Iterate &coefficients) = 0;
+  };
+
+  /**
+   * The control problem on the finest level: all that the methods know of it. They only add and
+   * scale its vectors, so those may as well hold every step of a level in time.
+   */
+  class Level
+  {
+  public:
+    enum class Start
+    {
+      /// The solution of the level before.
+      level_before,
+      /// The state of the control U(0), with its adjoint.
+      no_control,
+      /// The user's initial state, or one near the desired state, and no adjoint. It always exists.
+      near_target
+    };
+
+    virtual ~Level() = default;
+
+    virtual std::optional<Iterate> start(Start which) = 0;
+
+    /// Known once a start has been found.
+    virtual const Scales &scales() const = 0;
+
+    /// The state and the adjoint of the control U(argument). Their errors are about `accuracy`
+    /// times those of the guess. Nothing if the state equation could not be solved.
+    virtual std::optional<Iterate>
+    respond(const Vector &argument, Iterate guess, double accuracy, Reaction reaction) = 0;
+
+    /// For any control cost. Given a centre, both equations are linearised there, as in SQP.
+    virtual std::unique_ptr<OptimalitySystem> whole_problem(double cost, const Iterate *center) = 0;
+
+    /// In V_H + span{functions}, where V_H is a space of the Ladder.
+    virtual std::unique_ptr<SmallProblem>
+    small_problem(unsigned int coarse, const std::vector<const Vector *> &functions) = 0;
+
+    /// The error bound, from an iterate's response.
+    virtual Assessment bound(Iterate x, std::optional<Iterate> response) = 0;
+
+    /// See DiscreteSystem::control_step().
+    virtual ControlStep control_step(const VectorPair &q, const VectorPair &p) const = 0;
+
+    /// The bound, at the price of two solves.
+    Assessment assess(Iterate x)
+    {
+      std::optional<Iterate> response = respond(x.adjoint, x, bound_accuracy, Reaction::linearized);
+      return bound(std::move(x), std::move(response));
+    }
+  };
+} // namespace mlcontrol

@@ -1,0 +1,88 @@
+#include "optimize/methods/multilevel_correction.h"
+
+#include "optimize/methods/correction.h"
+#include "optimize/methods/direct_method.h"
+
+namespace mlcontrol
+{
+  namespace
+  {
+    Assessment count_and_assess(Level &level, Correction correction, Outcome &outcome)
+    {
+      ++outcome.work.n_corrections;
+      outcome.work.n_newton_steps += correction.newton.n_steps;
+      outcome.small_dimension = correction.dimension;
+      return level.assess(std::move(correction.x));
+    }
+  } // namespace
+
+  Outcome correct_as_published(Level &level, const Task &task)
+  {
+    const unsigned int coarse = task.level_before.plan.coarse;
+    const Effort effort = effort_for({}, task.problem, task.settings);
+    Outcome outcome;
+    Assessment &last = outcome.result;
+    last = count_and_assess(
+      level, correct(level, coarse, *level.start(Level::Start::level_before), effort), outcome);
+    while (outcome.work.n_corrections < *task.settings.corrections && last.response)
+      last = count_and_assess(
+        level, correct_again(level, coarse, last.iterate, *last.response, effort), outcome);
+    outcome.record = task.level_before;
+    outcome.conclude(Status::too_few_corrections);
+    return outcome;
+  }
+
+  Outcome correct_until_converged(Level &level, const Task &task)
+  {
+    Situation situation = task.situation;
+    std::optional<Iterate> start = level.start(Level::Start::level_before);
+    if (!start && can_correct(situation))
+      start = level.start(Level::Start::no_control);
+    if (!start || !can_correct(situation))
+      {
+        Outcome outcome = solve_directly(level, task, std::move(start));
+        outcome.record.plan.coarse = first_coarse_space(situation);
+        return outcome;
+      }
+
+    situation.hardness = level.scales().cost / task.problem.control.cost;
+    Outcome outcome;
+    Assessment &best = outcome.result;
+    Plan plan = plan_level(situation, task.level_before);
+    Record record{plan};
+    for (; plan.action == Plan::Action::correct; plan = plan_next(situation, record))
+      {
+        task.progress("correction " + std::to_string(outcome.work.n_corrections + 1));
+        const Effort effort = effort_for(plan.ease, task.problem, task.settings);
+        Assessment next = count_and_assess(
+          level,
+          best.response ? correct_again(level, plan.coarse, best.iterate, *best.response, effort) :
+                          correct(level, plan.coarse, std::move(*start), effort),
+          outcome);
+        const double excess = next.verdict.excess;
+        record = {plan, outcome.work,
+                  plan.coarse == record.plan.coarse ? record.n_in_last_space + 1 : 1,
+                  std::min(excess, record.excess), excess / record.excess};
+        if (!best.response || excess < best.verdict.excess)
+          best = std::move(next);
+      }
+    outcome.conclude(Status::no_memory);
+    if (!situation.is_first && record.plan.coarse != task.level_before.plan.coarse)
+      outcome.remedies.emplace_back("V_H enlarged");
+
+    if (plan.action == Plan::Action::solve_directly)
+      {
+        if (outcome.work.n_corrections > 0)
+          start =
+            best.verdict.excess < 1e3 ? best.iterate : level.start(Level::Start::level_before);
+        outcome.remedies.emplace_back("solved directly");
+        outcome = solve_directly(level, task, std::move(start), std::move(outcome));
+        record.plan = plan;
+      }
+
+    // What a start from nothing took says nothing of the next level.
+    outcome.record =
+      situation.has_level_before ? record : Record{{Plan::Action::correct, record.plan.coarse}};
+    return outcome;
+  }
+} // namespace mlcontrol

@@ -1,0 +1,93 @@
+#include "optimize/methods/projected_gradient.h"
+
+#include <algorithm>
+#include <deque>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    /// The steps grow like 1/√α, and from here on every other method is far faster.
+    constexpr unsigned int most_trials = 3000;
+
+    /// The lengths of Barzilai and Borwein raise J for a dozen steps at a time.
+    constexpr std::size_t remembered_values = 20;
+
+    /// The errors of one step's solves are in the next step's gradient, magnified by 1/α.
+    constexpr double accuracy = 1e-5;
+
+    std::optional<Assessment> assess_control(Level &level, Vector argument, const Iterate &guess)
+    {
+      std::optional<Iterate> response =
+        level.respond(argument, guess, accuracy, Reaction::linearized);
+      if (!response)
+        return std::nullopt;
+      Iterate iterate{response->state, std::move(argument)};
+      return level.bound(std::move(iterate), std::move(response));
+    }
+  } // namespace
+
+  Outcome follow_gradient(Level &level, const Task &task)
+  {
+    Outcome outcome;
+    std::optional<Assessment> current;
+    if (const std::optional<Iterate> start = level.start(Level::Start::level_before))
+      current = assess_control(level, start->adjoint, *start);
+    else if (const std::optional<Iterate> cold = level.start(Level::Start::no_control))
+      current = assess_control(level, Vector(cold->adjoint.size()), *cold);
+    if (!current)
+      {
+        outcome.result = level.bound(*level.start(Level::Start::near_target), std::nullopt);
+        outcome.conclude(Status::too_few_gradient_steps);
+        return outcome;
+      }
+
+    const double cost = task.problem.control.cost;
+    double length = cost / (cost + level.scales().cost);
+    std::deque<double> values = {0};
+    unsigned int n_steps = 0;
+    for (unsigned int trial = 0; !current->verdict.holds() && trial < most_trials && length > 1e-16;
+         ++trial)
+      {
+        task.progress("gradient step " + std::to_string(n_steps + 1));
+        const Vector &q = current->iterate.adjoint;
+        const Vector &p = current->response->adjoint;
+        Vector argument = q;
+        add(argument, length, difference(p, q));
+        std::optional<Assessment> next =
+          assess_control(level, std::move(argument), *current->response);
+        const ControlStep step =
+          next ? level.control_step({&q, &next->iterate.adjoint}, {&p, &next->response->adjoint}) :
+                 ControlStep();
+
+        const double value = values.back() + step.objective_change;
+        const double stiffness = cost * step.squared_length;
+        if (!next ||
+            !(value <= *std::max_element(values.begin(), values.end()) - 1e-4 * stiffness / length))
+          {
+            length /= 2;
+            continue;
+          }
+        values.push_back(value);
+        if (values.size() > remembered_values)
+          values.pop_front();
+        for (double &remembered : values)
+          remembered -= value;
+        length = step.coupling > 0 ? stiffness / (stiffness + step.coupling) : 1;
+
+        // Steps that suit the actuators hardly move the rest of q.
+        if (!task.problem.control.is_pointwise() &&
+            std::string_view(next->verdict.field) == "adjoint")
+          if (auto whole = assess_control(level, next->response->adjoint, *next->response);
+              whole && whole->verdict.holds())
+            next = std::move(whole);
+        current = std::move(next);
+        ++n_steps;
+      }
+
+    outcome.result = std::move(*current);
+    outcome.remedies.push_back(std::to_string(n_steps) + " gradient steps");
+    outcome.conclude(Status::too_few_gradient_steps);
+    return outcome;
+  }
+} // namespace mlcontrol

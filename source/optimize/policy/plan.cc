@@ -1,0 +1,120 @@
+#include "optimize/policy/plan.h"
+
+#include <cmath>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    using Action = Plan::Action;
+
+    /// The next V_H, if that is below the finest level and affordable. Adaptive levels grow slowly,
+    /// so it has at least twice the size.
+    std::optional<unsigned int> next_space(const Situation &level, const unsigned int coarse)
+    {
+      const Ladder &ladder = level.ladder;
+      const unsigned int finer = ladder.last_within(2 * ladder.sizes[coarse]) + 1;
+      return finer < ladder.finest() &&
+                 ladder.sizes[finer] <= level.costs.correction_space(ladder.sizes.back()) ?
+               std::optional(finer) :
+               std::nullopt;
+    }
+
+    /// The first finer one with 3.5 cells across a layer of the control, from where on a correction
+    /// gains a digit or more.
+    std::optional<unsigned int> resolving_space(const Situation &level, const unsigned int coarse)
+    {
+      const double size =
+        std::pow(3.5 * std::pow(level.hardness, 1 / level.layer_root), level.costs.dim);
+      std::optional<unsigned int> finer = next_space(level, coarse);
+      while (finer && level.ladder.sizes[*finer] < size)
+        finer = next_space(level, *finer);
+      return finer;
+    }
+
+    /// A level's excess changes little from one level to the next. So a margin of 2 is enough to
+    /// drop the check of Newton's step, and one of 50 to solve three times as roughly, up to where
+    /// a single cycle would miss the tolerance.
+    Ease ease_after(const Record &before)
+    {
+      if (before.work.n_corrections > 1)
+        return {};
+      const bool was_one = before.work.n_corrections == 1 && before.plan.action == Action::correct;
+      const double share = before.plan.ease.share;
+      return {was_one && before.excess < 0.02 ? std::min(3 * share, 0.4) : share,
+              was_one && before.work.n_newton_steps == 1 && before.excess < 0.5};
+    }
+  } // namespace
+
+  double layer_root(const Control &control)
+  {
+    // The order of the map from the control to its own argument.
+    return control.is_pointwise_in(Control::Place::dirichlet_values) ? 1 :
+           control.is_pointwise_in(Control::Place::fluxes)           ? 3 :
+                                                                       4;
+  }
+
+  unsigned int first_coarse_space(const Situation &level)
+  {
+    const Ladder &ladder = level.ladder;
+    if (level.coarse_halvings > 0)
+      return ladder.coarse_mesh + level.coarse_halvings;
+
+    // On the coarse mesh, V_H may be of a lower degree if the full one would be too large.
+    return ladder.has_large_mesh ?
+             ladder.last_within(level.costs.aggregates()) :
+             std::min(ladder.coarse_mesh,
+                      ladder.last_within(level.costs.correction_space(ladder.sizes.back())));
+  }
+
+  bool can_correct(const Situation &level)
+  {
+    if (level.ladder.has_large_mesh && level.coarse_halvings == 0)
+      return level.ladder.n_aggregates > 0;
+    return level.has_level_before && !level.is_first;
+  }
+
+  Plan plan_level(const Situation &level, const Record &level_before)
+  {
+    Plan plan{Action::correct,
+              level.is_first ? first_coarse_space(level) : level_before.plan.coarse,
+              ease_after(level_before)};
+
+    // Without a level before, corrections beat Newton's method only if each gains two digits. Where
+    // the state touches a bound, the penalty makes a layer that V_H never resolves.
+    bool is_hard = level.has_level_before ? level.touches_state_bounds : level.hardness > 1;
+
+    // What V_H could not do on one level, it will not do on the next. Three corrections take as
+    // long as a direct solve.
+    if (!is_hard &&
+        (level_before.plan.action == Action::solve_directly || level_before.n_in_last_space >= 3))
+      {
+        const std::optional<unsigned int> finer = resolving_space(level, plan.coarse);
+        plan.coarse = finer.value_or(plan.coarse);
+        is_hard = !finer;
+      }
+    else if (!is_hard && level_before.work.n_corrections > 1)
+      plan.coarse = next_space(level, plan.coarse).value_or(plan.coarse);
+
+    if (is_hard && level.has_memory_for_direct_solve)
+      plan.action = Action::solve_directly;
+    return plan;
+  }
+
+  Plan plan_next(const Situation &level, const Record &so_far)
+  {
+    // With less than half a digit for a correction, a finer V_H is cheaper.
+    constexpr double slow_contraction = 0.3;
+    const Plan same{Action::correct, so_far.plan.coarse};
+    if (so_far.excess <= 1)
+      return {Action::stop};
+    if (std::isfinite(so_far.excess))
+      {
+        if (so_far.contraction < slow_contraction)
+          return same;
+        if (const std::optional<unsigned int> finer = next_space(level, same.coarse))
+          return {Action::correct, *finer};
+      }
+    return {level.has_memory_for_direct_solve ? Action::solve_directly : Action::stop, same.coarse};
+  }
+} // namespace mlcontrol

@@ -1,0 +1,144 @@
+#include "optimize/safeguards/branches.h"
+
+#include "base/text.h"
+#include "optimize/methods/direct_method.h"
+
+#include <algorithm>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    /// Beyond this size, a coarse mesh tries one further start and a finer level none. Up to it,
+    /// they take a few hundredths of a second.
+    constexpr std::size_t most_dofs_for_all_starts = 300;
+
+    /// Two solutions are on different branches if their states and objectives differ by these
+    /// shares, which is more than the solver's errors on a coarse mesh explain.
+    constexpr double distinct_states = 0.1;
+    constexpr double distinct_objectives = 1e-3;
+
+    bool are_distinct(const Space &space, const Vector &a, const Vector &b)
+    {
+      return space.max_norm(difference(a, b)) >
+             distinct_states * std::max(space.max_norm(a), space.max_norm(b));
+    }
+
+    bool are_distinct(const Space &space, const Assessment &a, const Assessment &b)
+    {
+      return std::abs(a.values.objective - b.values.objective) >
+               distinct_objectives *
+                 std::max(std::abs(a.values.objective), std::abs(b.values.objective)) &&
+             are_distinct(space, a.iterate.state, b.iterate.state);
+    }
+
+    /// The most promising one comes first.
+    std::vector<Iterate> guesses(const StationaryLevel &level)
+    {
+      const Problem &problem = level.problem;
+      if (!problem.initial_state.empty())
+        return {level.guess(initial_state(problem, level.run.levels))};
+
+      std::vector<Iterate> distinct;
+      const auto offer = [&](Iterate guess) {
+        if (std::all_of(distinct.begin(), distinct.end(), [&](const Iterate &other) {
+              return are_distinct(level.space, guess.state, other.state);
+            }))
+          distinct.push_back(std::move(guess));
+      };
+      if (!are_zero(problem.cells.desired_state))
+        offer(level.guess(level.run.levels.nodal_values(problem.cells.desired_state).values));
+      offer(level.constant_guess(level.typical_desired_state()));
+      offer(level.constant_guess(0));
+      if (level.space.n_dofs() > most_dofs_for_all_starts)
+        distinct.resize(1);
+      return distinct;
+    }
+
+    /// A point outside the range of the laws does not count.
+    std::optional<Assessment> stationary_point(StationaryLevel &level, std::optional<Iterate> x)
+    {
+      if (!x)
+        return std::nullopt;
+      const NewtonSettings settings = newton_on_level(false);
+
+      // After a long way, Newton's last step may be negligible and the point still far off.
+      for (unsigned int round = 0; round < 2; ++round)
+        {
+          level.measure_scales(*x);
+          if (!SemismoothNewton(level.scales(), settings)
+                 .solve(*level.whole_problem(level.problem.control.cost, nullptr), *x)
+                 .converged ||
+              !level.system.warnings(x->state).empty())
+            break;
+          Assessment found = level.assess(*x);
+          if (found.verdict.holds() ||
+              (found.algebraic_error && found.algebraic_error <= 0.01 * found.values.control_norm))
+            return found;
+        }
+      return std::nullopt;
+    }
+
+    /// A dear control stays near the state of U(0), and a cheap one may hold the guess itself.
+    std::vector<Assessment> stationary_points(StationaryLevel &level)
+    {
+      std::vector<Assessment> points;
+      for (Iterate &guess : guesses(level))
+        {
+          std::optional<Assessment> found = stationary_point(level, level.settle(guess));
+          if (!found)
+            found = stationary_point(level, std::move(guess));
+          if (found)
+            points.push_back(std::move(*found));
+        }
+      return points;
+    }
+  } // namespace
+
+  bool should_compare_branches(const StationaryLevel &level, const Status status)
+  {
+    return !level.problem.traits.is_convex &&
+           (status == Status::converged || (!is_usable(status) && status != Status::infeasible)) &&
+           (level.space.n_dofs() <= most_dofs_for_all_starts ||
+            (level.ladder.n_refinements() == 0 && level.problem.initial_state.empty()));
+  }
+
+  std::optional<std::string> choose_branch(StationaryLevel &level,
+                                           StationaryLevel &scratch,
+                                           const Task &task,
+                                           Outcome &outcome)
+  {
+    task.progress("other starts");
+    std::vector<Assessment> points = stationary_points(scratch);
+    if (points.empty())
+      return std::nullopt;
+    const bool is_broken = !is_usable(outcome.status);
+    const bool is_chosen = !level.problem.initial_state.empty();
+    if (!is_broken && !is_chosen)
+      points.push_back(outcome.result);
+    std::sort(points.begin(), points.end(), [](const Assessment &a, const Assessment &b) {
+      return a.values.objective < b.values.objective;
+    });
+
+    const Assessment &best = points.front();
+    if (is_broken || are_distinct(level.space, best, outcome.result))
+      {
+        level.measure_scales(best.iterate);
+        outcome.result = {};
+        outcome.remedies.emplace_back("from another start");
+        outcome = solve_directly(level, task, best.iterate, std::move(outcome));
+      }
+
+    const auto next = std::find_if(points.begin(), points.end(), [&](const Assessment &other) {
+      return are_distinct(level.space, best, other);
+    });
+    if (next == points.end())
+      return std::nullopt;
+    return "The problem has several stationary points: on the level with " +
+           std::to_string(level.space.n_nodes()) +
+           " nodes, different starts gave J = " + format_number(best.values.objective, 4) +
+           " and J = " + format_number(next->values.objective, 4) +
+           ". The run follows the lower one, which need not be the global minimum. "
+           "Solver/Initial state chooses a start.";
+  }
+} // namespace mlcontrol

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "optimize/methods/method.h"
+#include "optimize/stationary/stationary_level.h"
+
+/// A problem that is not convex may have several stationary points. Small levels look for them.
+namespace mlcontrol
+{
+  /// On the coarse mesh and on small levels, unless the problem is convex or the level unfinished.
+  bool should_compare_branches(const StationaryLevel &level, Status status);
+
+  /**
+   * Runs Newton's method from the natural starts, and moves the outcome to the stationary point
+   * with the least objective. If the user gave an initial state, it moves to that one's instead.
+   * Returns a warning if there was a choice. The trials work on `scratch`, a copy of the level's
+   * problem.
+   */
+  std::optional<std::string> choose_branch(StationaryLevel &level,
+                                           StationaryLevel &scratch,
+                                           const Task &task,
+                                           Outcome &outcome);
+} // namespace mlcontrol

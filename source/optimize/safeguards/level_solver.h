@@ -1,0 +1,60 @@
+#pragma once
+
+#include "optimize/methods/method.h"
+#include "optimize/safeguards/penalty.h"
+
+namespace mlcontrol
+{
+  struct SolvedLevel
+  {
+    /// The last problem that the method was given.
+    std::unique_ptr<StationaryLevel> level;
+    Outcome outcome;
+
+    /// Null without bounds on the state.
+    const Penalty *penalty = nullptr;
+
+    /// Those of Newton's systems, in all of the level's solves.
+    unsigned int n_coupled_iterations = 0;
+
+    /// Of the finest level that tried several starts.
+    std::optional<std::string> branch_warning;
+  };
+
+  /**
+   * Gives the method a problem that it can solve: with a penalty for the bounds on the state, with
+   * rounded kinks if it fails on them, and on the best of several branches.
+   */
+  class LevelSolver
+  {
+  public:
+    explicit LevelSolver(const Run &run)
+      : run(run)
+    {
+    }
+
+    /// The finest level. `is_first` holds up to the first that the user asked for.
+    SolvedLevel solve(const Inheritance &inheritance, bool is_first);
+
+    /// The same level once more, from its own solution and with the same choices.
+    Assessment solve_again(const Inheritance &inheritance) const;
+
+  private:
+    Approximation approximation(double weight) const;
+    std::unique_ptr<StationaryLevel> make_level(const Inheritance &inheritance,
+                                                const Approximation &approximation) const;
+    Task task_for(const StationaryLevel &level, bool has_start, bool touches_bounds) const;
+    void solve_with_penalty(const Inheritance &inheritance, SolvedLevel &solved);
+
+    const Run &run;
+    bool is_first = true;
+    Record record;
+    std::optional<Penalty> penalty;
+    std::optional<std::string> branch_warning;
+    Vector adjoint_for_kinks;
+
+    /// Of the level before. Kinks are rounded once a level has failed.
+    double state_range = 0;
+    bool rounds_kinks = false;
+  };
+} // namespace mlcontrol

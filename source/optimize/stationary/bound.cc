@@ -1,0 +1,81 @@
+// The members of StationaryLevel that bound the algebraic error. See docs/accuracy.md.
+
+#include "optimize/stationary/stationary_level.h"
+
+namespace mlcontrol
+{
+  Assessment StationaryLevel::bound(Iterate x, std::optional<Iterate> response)
+  {
+    const PhaseTimer::Scope scope(run.timer, Phase::error_bound);
+    Assessment result;
+    const Functionals &values = result.values = system.functionals(
+      x, response ? *response : x, inheritance.is_usable ? inheritance.solution : x);
+    if (inheritance.is_usable)
+      result.discretization_error = values.change.control / inheritance.change_per_error;
+    else if (response)
+      measure_scales(x);
+    result.iterate = std::move(x);
+    result.response = std::move(response);
+    if (!result.response ||
+        !std::isfinite(values.objective + values.defect.control + values.defect.state))
+      return result;
+
+    const FieldNorms allowed = allowed_errors(values);
+    const FieldNorms errors =
+      judge(values.defect, allowed).holds() ? values.defect : sharpen(result, allowed);
+    result.algebraic_error = bound_margin * errors.control;
+    result.verdict = judge(errors, allowed);
+    return result;
+  }
+
+  FieldNorms StationaryLevel::sharpen(const Assessment &result, const FieldNorms &allowed)
+  {
+    const FieldNorms &errors = result.values.defect;
+    const Iterate &x = result.iterate;
+    const Vector &true_state = result.response->state;
+    if (errors.state > allowed.state)
+      return errors;
+
+    // The part of the bound that costs no solve tells whether the rest can pay.
+    Vector residual = system.adjoint_residual(x.state, x.adjoint);
+    const double gap =
+      (problem.traits.is_linear_quadratic ? 0.25 : 1) / problem.control.cost *
+      std::abs(space.dot(difference(residual, system.adjoint_residual(true_state, x.adjoint)),
+                         difference(true_state, x.state)));
+    Iterate other{true_state, x.adjoint};
+    if (!(bound_margin * std::sqrt(gap) <= allowed.control) ||
+        !reduced.correct(other.adjoint, std::move(residual), bound_accuracy,
+                         Orientation::transposed))
+      return errors;
+
+    const FieldNorms defect = system.functionals(x, other, x).defect;
+    return {std::min(errors.control,
+                     defect.control / 2 + std::sqrt(defect.control * defect.control / 4 + gap)),
+            errors.state, std::min(errors.adjoint, defect.adjoint)};
+  }
+
+  FieldNorms StationaryLevel::allowed_errors(const Functionals &values) const
+  {
+    // A poor solution on the level before would pass for a large discretisation error.
+    FieldNorms reference = values.change;
+    reference.control = std::max(reference.control - inheritance.doubt, 0.);
+    double share = 1 / inheritance.change_per_error;
+
+    // Without an estimate, assume a relative discretisation error below that of a smooth solution:
+    // far below where that is cheap.
+    if (!inheritance.is_usable)
+      {
+        reference = {values.control_norm, known_scales.state * std::sqrt(system.volume),
+                     known_scales.adjoint * std::sqrt(system.volume)};
+        share = (ladder.has_large_mesh ? 1 : 0.01) *
+                std::pow(static_cast<double>(space.n_nodes()),
+                         -expected_order(problem, run.settings) / space.dim());
+      }
+    return mlcontrol::allowed_errors(
+      run.settings.tolerance,
+      {share * reference.control, share * reference.state, share * reference.adjoint},
+      inheritance.is_usable,
+      rounding_errors(known_scales, problem.control.cost, values.control_norm, system.volume,
+                      system.control_volume));
+  }
+} // namespace mlcontrol

@@ -1,0 +1,90 @@
+#include "optimize/stationary/reduced_problem.h"
+
+namespace mlcontrol
+{
+  std::optional<Iterate> ReducedProblem::respond(const Vector &argument,
+                                                 Iterate guess,
+                                                 const double accuracy,
+                                                 const Reaction reaction,
+                                                 const double state_scale)
+  {
+    const Problem::Traits &traits = system.problem.traits;
+    const bool is_lagged = reaction == Reaction::lagged && traits.has_laws;
+    const bool has_state = is_lagged || traits.has_linear_equation ?
+                             (is_lagged ? set_operator(nullptr) : linearize(guess.state)) &&
+                               correct(guess.state, system.state_residual(guess.state, argument),
+                                       accuracy, Orientation::plain) :
+                             solve_state(guess.state, argument, accuracy, state_scale);
+    if (!has_state || !linearize(guess.state) ||
+        !correct(guess.adjoint, system.adjoint_residual(guess.state, guess.adjoint), accuracy,
+                 Orientation::transposed))
+      return std::nullopt;
+    return guess;
+  }
+
+  bool ReducedProblem::correct(Vector &field,
+                               Vector residual,
+                               const double accuracy,
+                               const Orientation orientation)
+  {
+    const std::optional<Vector> excess = solver.solve(std::move(residual), accuracy, orientation);
+    if (excess)
+      add(field, -1., *excess);
+    return excess.has_value();
+  }
+
+  bool ReducedProblem::solve_state(Vector &state,
+                                   const Vector &argument,
+                                   const double accuracy,
+                                   const double state_scale)
+  {
+    // Shortened steps descend an exponential by about one unit each.
+    constexpr unsigned int most_steps = 100;
+    const Space &space = system.space;
+    double largest_step = 0;
+    for (unsigned int i = 0; i < most_steps; ++i)
+      {
+        std::optional<Vector> step =
+          linearize(state) ? solver.solve(system.state_residual(state, argument), accuracy) :
+                             std::nullopt;
+        if (!step)
+          return false;
+        scale(*step, -1.);
+        const double length = system.trusted_length(state, *step);
+        if (length == 0)
+          return false;
+        add(state, length, *step);
+
+        // What is left after a step is of the order of its square.
+        const double size = space.max_norm(*step);
+        const double small = accuracy * std::max(largest_step, 0.01 * space.max_norm(state));
+        if (length == 1 && size <= std::max(small, 1e-13 * state_scale))
+          return true;
+        largest_step = std::max(largest_step, length * size);
+      }
+    return false;
+  }
+
+  bool ReducedProblem::linearize(const Vector &state)
+  {
+    // It changes K by less than any solve's accuracy.
+    constexpr double negligible_change = 1e-5;
+    const bool is_linear = system.problem.traits.has_linear_equation;
+    if (is_linearized && (is_linear || system.space.max_norm(difference(state, linearized_at)) <=
+                                         negligible_change * system.space.max_norm(state)))
+      return true;
+    if (!is_linear)
+      linearized_at = state;
+    return set_operator(&state);
+  }
+
+  bool ReducedProblem::set_operator(const Vector *state)
+  {
+    // The old entries go before the new ones take their memory.
+    state_operator.reset();
+    state_operator = system.state_operator(state);
+    const bool is_regular = solver.set_operator(*state_operator);
+    is_linearized = is_regular && state != nullptr;
+    return is_regular;
+  }
+} // namespace mlcontrol

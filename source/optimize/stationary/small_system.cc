@@ -1,0 +1,89 @@
+#include "optimize/stationary/small_system.h"
+
+namespace mlcontrol
+{
+  SmallSystem::SmallSystem(const Discretization &levels,
+                           const DiscreteSystem &system,
+                           const unsigned int coarse,
+                           const std::vector<const Vector *> &functions,
+                           PhaseTimer &timer)
+    : scope(timer, Phase::small_problem)
+    , system(system)
+    , space(levels.subspace(coarse, functions))
+    , jacobian(system, system.problem.control.law())
+  {
+  }
+
+  Iterate SmallSystem::start_at(Iterate new_origin)
+  {
+    origin = std::move(new_origin);
+    return coefficients = {Vector(space->dimension()), Vector(space->dimension())};
+  }
+
+  const Iterate &SmallSystem::expand(const Iterate &x)
+  {
+    if (max_norm(x.state) == 0 && max_norm(x.adjoint) == 0)
+      return origin;
+    if (system.space.ranks.any(x.state != coefficients.state || x.adjoint != coefficients.adjoint))
+      {
+        fine = {};
+        fine = {space->expand(x.state), space->expand(x.adjoint)};
+        add(fine, 1., origin);
+        coefficients = x;
+      }
+    return fine;
+  }
+
+  Iterate SmallSystem::functions(const Iterate &x)
+  {
+    // In place, which spares two vectors at the peak of a run's memory.
+    fine = {};
+    add(origin.state, 1., space->expand(x.state));
+    add(origin.adjoint, 1., space->expand(x.adjoint));
+    return std::move(origin);
+  }
+
+  Iterate SmallSystem::residual(const Iterate &x)
+  {
+    const Iterate loads = system.residual(expand(x), system.problem.control.law());
+    return {space->collect(loads.state), space->collect(loads.adjoint)};
+  }
+
+  bool SmallSystem::linearize(const Iterate &x)
+  {
+    factorization.reset();
+    factorization = jacobian.factorize(expand(x), *space);
+    return factorization != nullptr;
+  }
+
+  std::optional<Iterate> SmallSystem::solve(const Iterate &residual, double /*accuracy*/)
+  {
+    if (!std::isfinite(max_norm(residual.state) + max_norm(residual.adjoint)))
+      return std::nullopt;
+    return solve_roughly(residual);
+  }
+
+  Iterate SmallSystem::solve_roughly(const Iterate &residual)
+  {
+    Iterate step = residual;
+    factorization->solve({&step.state, &step.adjoint});
+    return step;
+  }
+
+  double SmallSystem::trusted_length(const Iterate &x, const Vector &state_step)
+  {
+    if (system.problem.traits.has_linear_equation)
+      return 1;
+    const Vector &state = expand(x).state;
+    return system.trusted_length(state, space->expand(state_step));
+  }
+
+  /// Every rank computes the same, but unlike processors may round differently, and must not part
+  /// ways.
+  double SmallSystem::dot(const Vector &function, const Vector &load) const
+  {
+    return system.space.ranks.sum(system.space.ranks.is_root() ?
+                                    mlcontrol::dot(function.data(), load.data(), function.size()) :
+                                    0);
+  }
+} // namespace mlcontrol

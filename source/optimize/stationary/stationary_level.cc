@@ -1,0 +1,148 @@
+// The members of StationaryLevel but for those of the bound, which are in bound.cc.
+
+#include "optimize/stationary/stationary_level.h"
+
+#include "optimize/stationary/small_system.h"
+
+#include <mlcontrol/input_error.h>
+
+namespace mlcontrol
+{
+  Vector initial_state(const Problem &problem, const Discretization &levels)
+  {
+    NodalValues state = levels.nodal_values(problem.initial_state);
+    if (!state.complaint.empty())
+      throw InputError(state.complaint);
+    return std::move(state.values);
+  }
+
+  StationaryLevel::StationaryLevel(const Run &run,
+                                   const Inheritance &inheritance,
+                                   const Approximation &approximation)
+    : run(run)
+    , problem(run.problem)
+    , space(run.levels.finest())
+    , ladder(run.levels.ladder())
+    , system(run.levels.system(approximation))
+    , solver(problem, run.levels, run.settings.linear_solver, inheritance.experience)
+    , inheritance(inheritance)
+    , reduced(system, solver)
+    , known_scales(inheritance.is_usable ? inheritance.scales : Scales())
+  {
+    // The scales hardly change with the mesh, so larger levels keep those that they inherit.
+    constexpr std::size_t most_nodes_to_measure = 5000;
+    if (inheritance.is_usable &&
+        (space.n_nodes() <= most_nodes_to_measure || known_scales.reach == 0))
+      measure_scales(*start(Start::level_before));
+  }
+
+  std::optional<Iterate> StationaryLevel::start(const Start which)
+  {
+    if (which == Start::level_before)
+      {
+        if (own_start || !inheritance.is_usable)
+          return own_start;
+        Iterate x = inheritance.solution;
+        system.impose_dirichlet_values(x.state);
+        return x;
+      }
+
+    // A reaction may be undefined at the state 0, or leave the equation singular there.
+    const bool is_chosen = !problem.initial_state.empty();
+    std::optional<Iterate> x =
+      which == Start::no_control && !is_chosen ? settle(constant_guess(0)) : std::nullopt;
+    if (!x)
+      {
+        x = is_chosen ? guess(initial_state(problem, run.levels)) :
+                        constant_guess(typical_desired_state());
+        if (which == Start::no_control)
+          x = settle(std::move(*x));
+      }
+    if (x)
+      measure_scales(*x);
+    return x;
+  }
+
+  void StationaryLevel::start_from(const Iterate &solution)
+  {
+    own_start = solution;
+    if (!inheritance.is_usable)
+      measure_scales(solution);
+  }
+
+  Iterate StationaryLevel::guess(Vector state) const
+  {
+    system.impose_dirichlet_values(state);
+    return {std::move(state), space.zero_vector()};
+  }
+
+  double StationaryLevel::typical_desired_state() const
+  {
+    const std::vector<Survey> moments =
+      system.survey(space.zero_vector(), [](const Integrands &part) {
+        std::vector<Expression> sums(3);
+        for (std::size_t c = 0; c < part.weight.size(); ++c)
+          {
+            const Expression &w = part.weight[c].expression;
+            const Expression desired = select(w, part.desired_state[c].expression, 0.);
+            sums = {sums[0] + w, sums[1] + w * desired, sums[2] + w * desired * desired};
+          }
+        return sums;
+      });
+    const double squares = moments[2].integral;
+    return squares > 0 ?
+             std::copysign(std::sqrt(squares / moments[0].integral), moments[1].integral) :
+             1;
+  }
+
+  std::optional<Iterate> StationaryLevel::settle(Iterate guess)
+  {
+    // Accuracy tells the branches of a nonlinear equation apart, and on a small mesh it is free.
+    const bool is_rough = problem.traits.has_linear_equation && ladder.has_large_mesh;
+    return respond(space.zero_vector(), std::move(guess), is_rough ? 1e-3 : 1e-8,
+                   Reaction::linearized);
+  }
+
+  std::optional<Iterate> StationaryLevel::respond(const Vector &argument,
+                                                  Iterate guess,
+                                                  const double accuracy,
+                                                  const Reaction reaction)
+  {
+    const PhaseTimer::Scope scope(run.timer, Phase::elliptic_solves);
+    return reduced.respond(argument, std::move(guess), accuracy, reaction, known_scales.state);
+  }
+
+  std::unique_ptr<OptimalitySystem> StationaryLevel::whole_problem(const double cost,
+                                                                   const Iterate *center)
+  {
+    coupled_work.kind = solver.kind();
+    return std::make_unique<WholeSystem>(run.levels, system, problem.control.law(cost), center,
+                                         run.settings.discretization.costs, coupled_work,
+                                         run.timer);
+  }
+
+  std::unique_ptr<SmallProblem>
+  StationaryLevel::small_problem(const unsigned int coarse,
+                                 const std::vector<const Vector *> &functions)
+  {
+    return std::make_unique<SmallSystem>(run.levels, system, coarse, functions, run.timer);
+  }
+
+  void StationaryLevel::measure_scales(const Iterate &x)
+  {
+    // Only their orders of magnitude matter.
+    const PhaseTimer::Scope scope(run.timer, Phase::error_bound);
+    const std::array<double, 2> sizes = {space.max_norm(x.state), space.max_norm(x.adjoint)};
+    const auto is_like = [&](const unsigned int i) {
+      return std::abs(sizes[i] - (*measured_at)[i]) <= 0.3 * (*measured_at)[i];
+    };
+    if ((measured_at && is_like(0) && is_like(1)) || !reduced.linearize(x.state))
+      return;
+    const auto solve = [this](Vector load, const Orientation orientation) {
+      return solver.solve(std::move(load), 0.1, orientation).value_or(space.zero_vector());
+    };
+    known_scales =
+      system.scales(x, solve, measured_at ? std::optional(known_scales) : std::nullopt);
+    measured_at = sizes;
+  }
+} // namespace mlcontrol

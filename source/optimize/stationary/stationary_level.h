@@ -1,0 +1,98 @@
+#pragma once
+
+#include "optimize/methods/level.h"
+#include "optimize/stationary/reduced_problem.h"
+#include "optimize/stationary/whole_system.h"
+
+namespace mlcontrol
+{
+  /// What all levels of a run share.
+  struct Run
+  {
+    const Problem &problem;
+    const SolverSettings &settings;
+    Discretization &levels;
+    PhaseTimer &timer;
+    std::function<void(const std::string &activity)> progress;
+  };
+
+  /// What the level before hands on.
+  struct Inheritance
+  {
+    /// Its solution, on the new level. The coarse mesh inherits none.
+    Iterate solution;
+    bool is_usable = false;
+
+    /// The distance between the two levels' optima, in units of the new one's error.
+    double change_per_error = 1;
+    /// The bound on its control's error, if it missed the tolerance.
+    double doubt = 0;
+    Scales scales = {};
+    SolverExperience experience = {};
+  };
+
+  /// A stationary problem on the finest level of a Discretization.
+  class StationaryLevel final : public Level
+  {
+  public:
+    /// The first two must outlive it.
+    StationaryLevel(const Run &run,
+                    const Inheritance &inheritance,
+                    const Approximation &approximation);
+
+    std::optional<Iterate> start(Start which) override;
+    const Scales &scales() const override { return known_scales; }
+    std::optional<Iterate>
+    respond(const Vector &argument, Iterate guess, double accuracy, Reaction reaction) override;
+    std::unique_ptr<OptimalitySystem> whole_problem(double cost, const Iterate *center) override;
+    std::unique_ptr<SmallProblem>
+    small_problem(unsigned int coarse, const std::vector<const Vector *> &functions) override;
+    Assessment bound(Iterate x, std::optional<Iterate> response) override;
+    ControlStep control_step(const VectorPair &q, const VectorPair &p) const override
+    {
+      return system.control_step(q, p);
+    }
+
+    /// Takes this level's solution for a weaker penalty in place of that of the level before.
+    void start_from(const Iterate &solution);
+
+    /// A state with this level's boundary values, and no adjoint.
+    Iterate guess(Vector state) const;
+    Iterate constant_guess(double state) const { return guess(Vector(space.n_local(), state)); }
+
+    /// The root of the weighted mean of its square, with the sign of its mean; 1 if it vanishes.
+    double typical_desired_state() const;
+
+    /// The state of the control U(0) that Newton's method finds from a guess, and its adjoint.
+    std::optional<Iterate> settle(Iterate guess);
+
+    /// Near an iterate, unless that was done for one of about its size, or K is singular there.
+    void measure_scales(const Iterate &x);
+
+    const Run &run;
+    const Problem &problem;
+    const Space &space;
+    const Ladder ladder;
+    const DiscreteSystem system;
+    EllipticSolver solver;
+    CoupledWork coupled_work;
+
+  private:
+    FieldNorms allowed_errors(const Functionals &values) const;
+
+    /// Tries the second bound of docs/accuracy.md, which is the sharper one for a small control
+    /// cost.
+    FieldNorms sharpen(const Assessment &result, const FieldNorms &allowed);
+
+    const Inheritance &inheritance;
+    std::optional<Iterate> own_start;
+    ReducedProblem reduced;
+    Scales known_scales;
+
+    /// The sizes of the state and the adjoint for which the scales were measured on this level.
+    std::optional<std::array<double, 2>> measured_at;
+  };
+
+  /// Problem::initial_state on the finest level. Throws InputError if it is not finite.
+  Vector initial_state(const Problem &problem, const Discretization &levels);
+} // namespace mlcontrol

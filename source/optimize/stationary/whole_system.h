@@ -1,0 +1,53 @@
+#pragma once
+
+#include "base/timer.h"
+#include "discretization/seam/discretization.h"
+#include "optimize/newton/semismooth_newton.h"
+
+namespace mlcontrol
+{
+  /// What the Newton systems of one level have needed so far.
+  struct CoupledWork
+  {
+    /// The kind of multigrid that serves the state equation.
+    LinearSolver kind = LinearSolver::geometric_multigrid;
+    unsigned int n_iterations = 0;
+
+    /// Solves that needed a restart of GMRES, and those that were still far off at its limit.
+    unsigned int n_slow_solves = 0;
+    unsigned int n_stalls = 0;
+  };
+
+  /// The optimality system on the whole finest level. GMRES solves its Newton systems, with
+  /// multigrid for both unknowns at once. See Level::whole_problem() for the centre.
+  class WholeSystem : public OptimalitySystem
+  {
+  public:
+    WholeSystem(const Discretization &levels,
+                const DiscreteSystem &system,
+                const ControlLaw &law,
+                const Iterate *center,
+                const CostModel &costs,
+                CoupledWork &work,
+                PhaseTimer &timer);
+
+    Iterate residual(const Iterate &x) override;
+    bool linearize(const Iterate &x) override;
+    std::optional<Iterate> solve(const Iterate &residual, double accuracy) override;
+    Iterate solve_roughly(const Iterate &residual) override { return cycle(residual); }
+    double trusted_length(const Iterate &x, const Vector &state_step) override;
+    double dot(const Vector &a, const Vector &b) const override { return system.space.dot(a, b); }
+    double max_norm(const Vector &a) const override { return system.space.max_norm(a); }
+
+  private:
+    const PhaseTimer::Scope scope;
+    const Discretization &levels;
+    const DiscreteSystem &system;
+    const ControlLaw law;
+    const std::optional<Vector> center_state;
+    const CostModel &costs;
+    CoupledWork &work;
+    Jacobian jacobian;
+    Jacobian::Cycle cycle;
+  };
+} // namespace mlcontrol
