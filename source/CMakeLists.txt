@@ -4,6 +4,21 @@ list(REMOVE_ITEM _sources ${CMAKE_CURRENT_SOURCE_DIR}/app/main.cc)
 add_library(mlcontrol STATIC ${_sources})
 add_library(mlcontrol::mlcontrol ALIAS mlcontrol)
 mlcontrol_configure(mlcontrol)
+
+# These would be alone in their folders with deal.II's headers, and join files that read the same.
+set_source_files_properties(
+  base/communicator.cc
+  discretization/engine/preconditioners.cc discretization/engine/subspaces.cc
+  discretization/patches/assembled_matrix.cc discretization/patches/preconditioners.cc
+  discretization/spaces/aggregates.cc
+  PROPERTIES UNITY_GROUP linear)
+set_source_files_properties(
+  discretization/choice/make_discretization.cc discretization/choice/make_view.cc
+  discretization/patches/rebuilt_view.cc
+  discretization/quadrature/cut_rule.cc discretization/quadrature/reference_rule.cc
+  mesh/curves.cc mesh/triangulation.cc
+  PROPERTIES UNITY_GROUP triangulation)
+set_source_files_properties(input/declarations.cc input/parameters.cc PROPERTIES UNITY_GROUP app)
 mlcontrol_compile_together(mlcontrol)
 set_target_properties(mlcontrol PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_features(mlcontrol PUBLIC cxx_std_17)

@@ -1,5 +1,4 @@
 find_package(GTest REQUIRED)
-include(GoogleTest)
 
 file(GLOB_RECURSE _sources CONFIGURE_DEPENDS *.cc)
 list(FILTER _sources EXCLUDE REGEX "/tests/(programs|release_1.0)/[^/]*$")
@@ -10,24 +9,29 @@ target_include_directories(mlcontrol_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(mlcontrol_tests PRIVATE -O1)
 target_compile_definitions(mlcontrol_tests PRIVATE MLCONTROL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(mlcontrol_tests PRIVATE mlcontrol GTest::gtest GTest::gmock)
-gtest_discover_tests(mlcontrol_tests
-  DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)
 
+# On one machine, Open MPI need not look for networks, which takes it a third of a second.
 set(_mpi_environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_mpi_yield_when_idle=1
-  OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
+  OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+  OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader)
 find_program(MLCONTROL_MPIEXEC NAMES ${DEAL_II_MPIEXEC} mpiexec mpirun REQUIRED)
 
+file(GENERATE OUTPUT suites.cmake CONTENT "set(TESTS \"$<TARGET_FILE:mlcontrol_tests>\")
+set(MPI_ENVIRONMENT \"${_mpi_environment}\")
+include(\"${CMAKE_CURRENT_SOURCE_DIR}/suites.cmake\")\n")
+set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_BINARY_DIR}/suites.cmake)
+
 # The same tests again, on several ranks.
+set(_parallel_suites Ranks Hierarchy Engines Derivatives Adaptivity Application ProblemClass Refusals
+  Equations OwnEquation Branches CutCells MeasuredData NodeValues Curves Aggregation StateBounds
+  Sensors Actuators DirichletControl)
+list(JOIN _parallel_suites ".*:" _filter)
 foreach(_ranks 2 3)
-  foreach(_suite Ranks Hierarchy Engines Derivatives Adaptivity Application ProblemClass Refusals
-      Equations OwnEquation Branches CutCells MeasuredData NodeValues Curves Aggregation
-      StateBounds Sensors Actuators DirichletControl)
-    add_test(NAME ${_suite}.On${_ranks}Ranks COMMAND ${MLCONTROL_MPIEXEC} -n ${_ranks}
-      $<TARGET_FILE:mlcontrol_tests> --gtest_filter=${_suite}.*)
-    set_tests_properties(${_suite}.On${_ranks}Ranks PROPERTIES
-      ENVIRONMENT "${_mpi_environment}" PROCESSORS ${_ranks} TIMEOUT 900)
-  endforeach()
+  add_test(NAME On${_ranks}Ranks COMMAND ${MLCONTROL_MPIEXEC} -n ${_ranks}
+    $<TARGET_FILE:mlcontrol_tests> --gtest_filter=${_filter}.*)
+  set_tests_properties(On${_ranks}Ranks PROPERTIES
+    ENVIRONMENT "${_mpi_environment}" PROCESSORS ${_ranks} TIMEOUT 1800)
 endforeach()
 
 # Programs that use the installed interface alone.

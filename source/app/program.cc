@@ -4,6 +4,7 @@
 #include "base/mpi_environment.h"
 #include "base/scoped_locale.h"
 #include "base/text.h"
+#include "input/data_check.h"
 #include "input/engine_choice.h"
 #include "output/console.h"
 #include "output/output_directory.h"
@@ -133,7 +134,7 @@ namespace mlcontrol
             << '\n'
             << "Memory needed: about " << format_bytes(study.estimated_bytes) << " of "
             << format_bytes(study.available_bytes) << std::endl;
-        check_levels(study.problem, study.mesh, study.settings, ranks);
+        check_data(study);
         for (const std::string &warning : study.remarks.warnings)
           err << "Warning: " << warning << '\n';
         out << "The input is valid." << std::endl;

@@ -1,7 +1,6 @@
 #include "linear/cost_model.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 namespace mlcontrol
@@ -22,18 +21,15 @@ namespace mlcontrol
     return std::min(level / 10, dim == 2 ? 20000. : 5000.);
   }
 
-  double CostModel::coupled_cycle(const double level,
-                                  const bool is_symmetric,
-                                  const unsigned int n_slow_solves) const
+  double
+  CostModel::coupled_cycle(const double level, const bool is_symmetric, const bool was_slow) const
   {
     // A slow solve shows that the coarse level misses the control's layers, and is worth a finer
     // one.
-    constexpr std::array<double, 3> in_2d = {2500, 10000, 40000};
-    constexpr std::array<double, 3> in_3d = {1000, 1000, 6000};
-    const double most = (dim == 2 ? in_2d : in_3d)[std::min(n_slow_solves, 2U)];
+    const double most = dim == 3 ? 1000 : was_slow ? 10000 : 2500;
 
     // Each Newton step factorises anew, which should cost less than its few cycles. Convection
     // needs all the resolution that it can get.
-    return n_slow_solves == 0 && is_symmetric ? std::clamp(level / 200, cycle, most) : most;
+    return !was_slow && is_symmetric ? std::clamp(level / 200, cycle, most) : most;
   }
 } // namespace mlcontrol

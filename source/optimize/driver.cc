@@ -155,27 +155,4 @@ namespace mlcontrol
     Driver(problem, settings, result, observer).solve_all();
     return result;
   }
-
-  void check_levels(const Problem &problem,
-                    const CoarseMesh &mesh,
-                    const SolverSettings &settings,
-                    const Communicator &ranks)
-  {
-    const std::unique_ptr<Discretization> levels = make_discretization(
-      problem, mesh, settings.discretization, settings.refinement.adaptive, ranks);
-    constexpr std::size_t enough_nodes = 500'000;
-    std::string idle_control;
-    for (unsigned int i = 0; i <= settings.refinement.n_uniform_halvings() &&
-                             (i == 0 || levels->finest().n_nodes() < enough_nodes);
-         ++i)
-      {
-        levels->refine_everywhere();
-        const DiscreteSystem system = levels->system({});
-        if (i == 0 && !problem.initial_state.empty())
-          initial_state(problem, *levels);
-        const Vector zero = system.space.zero_vector();
-        idle_control = system.readings({zero, zero}).idle_control;
-      }
-    ranks.refuse_if_any(idle_control);
-  }
 } // namespace mlcontrol

@@ -34,11 +34,4 @@ namespace mlcontrol
                       const SolverSettings &settings,
                       const Communicator &ranks,
                       Observer &observer);
-
-  /// Evaluates all data on the uniform levels, up to a size at which it would take long. Throws
-  /// InputError as solve_levels() would.
-  void check_levels(const Problem &problem,
-                    const CoarseMesh &mesh,
-                    const SolverSettings &settings,
-                    const Communicator &ranks);
 } // namespace mlcontrol

@@ -77,6 +77,29 @@ namespace mlcontrol::testing
         }
   }
 
+  TEST(Paper, ThePublishedAlgorithmCorrectsWhateverTheFirstLevelNeeded)
+  {
+    // A mesh too large to factorise, whose first level is solved directly. With a law that knows
+    // the gradient it has no aggregates either.
+    const Settings large = {{"Mesh/Subdivisions", "96"},
+                            {"Mesh/Refinement steps", "1"},
+                            {"Objective/Desired state", "exp(2*x)*sin(2*pi*x)*sin(2*pi*y)/6"},
+                            {"Objective/Control cost", "1e-5"},
+                            {"Control/Upper bound", "30"}};
+    for (const Settings &problem :
+         {large, large + Settings{{"Objective/Domain term", "1e-3*state_x^2"}}, small_cost("1e-8"),
+          small_cost("1e-3") + Settings{{"State bounds/Upper bound", "0.01"}}})
+      {
+        const Summary summary = summarize(problem + published);
+        ASSERT_GT(summary.levels.size(), 1) << describe(problem);
+        for (std::size_t i = 1; i < summary.levels.size(); ++i)
+          {
+            EXPECT_EQ(summary.levels[i].corrections, 1) << describe(problem);
+            EXPECT_LT(summary.levels[i].coarse_dimension, summary.levels[i].nodes / 3);
+          }
+      }
+  }
+
   TEST(Paper, TheOrderIsTwoForEveryFactorAndCellType)
   {
     const Settings example = from_file("parameter_files/example1.prm") + published +

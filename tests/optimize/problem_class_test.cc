@@ -1,5 +1,6 @@
 // The values are those of independent solvers or of series; each case's file says which.
 
+#include "input/data_check.h"
 #include "support.h"
 
 #include <gmock/gmock.h>
@@ -185,8 +186,7 @@ namespace mlcontrol::testing
         });
         EXPECT_THAT(message, ::testing::AllOf(HasSubstr(mistake[0]), HasSubstr(mistake[2])));
         EXPECT_EQ(message, refusal([&] {
-                    const auto study = make_study(valid + Settings{{mistake[0], mistake[1]}});
-                    check_levels(study->problem, study->mesh, study->settings, study->ranks);
+                    check_data(*make_study(valid + Settings{{mistake[0], mistake[1]}}));
                   }));
       }
   }

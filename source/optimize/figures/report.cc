@@ -55,7 +55,7 @@ namespace mlcontrol
     row.newton_steps = outcome.work.n_newton_steps;
     row.linear_solves = level.solver.work().n_solves;
     row.linear_iterations = level.solver.work().n_iterations;
-    row.coupled_iterations = solved.n_coupled_iterations;
+    row.coupled_iterations = solved.earlier_coupled_iterations + level.coupled_work.n_iterations;
     row.remarks = join(outcome.remedies);
     if (solved.penalty != nullptr)
       row.state_violation = solved.penalty->violation.largest.value;

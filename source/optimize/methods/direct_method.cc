@@ -68,8 +68,11 @@ namespace mlcontrol
   {
     Outcome outcome = std::move(so_far);
     bool found = start && iterate(level, task, {1}, *start, outcome.work);
+
+    // Kinks that defeat a good start defeat the others too.
+    const bool gives_up = start && task.situation.may_round_kinks;
     for (const Level::Start which : {Level::Start::no_control, Level::Start::near_target})
-      if (std::optional<Iterate> cold = found ? std::nullopt : level.start(which))
+      if (std::optional<Iterate> cold = found || gives_up ? std::nullopt : level.start(which))
         {
           found = continue_in_cost(level, task, *cold, outcome.work);
           if (found || !start)

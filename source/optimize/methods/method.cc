@@ -10,8 +10,7 @@ namespace mlcontrol
       {
         case MethodName::multilevel_correction:
           // Step 1 of Algorithm 3.2 asks for a solution, and does not say how to find it.
-          return task.settings.corrections && task.situation.has_level_before &&
-                     !task.situation.is_first ?
+          return task.settings.corrections && !task.situation.is_first ?
                    correct_as_published(level, task) :
                    correct_until_converged(level, task);
         case MethodName::projected_gradient:

@@ -20,10 +20,15 @@ namespace mlcontrol
   {
     const unsigned int coarse = task.level_before.plan.coarse;
     const Effort effort = effort_for({}, task.problem, task.settings);
+    std::optional<Iterate> start;
+    for (const Level::Start which :
+         {Level::Start::level_before, Level::Start::no_control, Level::Start::near_target})
+      if (!start)
+        start = level.start(which);
+
     Outcome outcome;
     Assessment &last = outcome.result;
-    last = count_and_assess(
-      level, correct(level, coarse, *level.start(Level::Start::level_before), effort), outcome);
+    last = count_and_assess(level, correct(level, coarse, std::move(*start), effort), outcome);
     while (outcome.work.n_corrections < *task.settings.corrections && last.response)
       last = count_and_assess(
         level, correct_again(level, coarse, last.iterate, *last.response, effort), outcome);
@@ -54,15 +59,13 @@ namespace mlcontrol
       {
         task.progress("correction " + std::to_string(outcome.work.n_corrections + 1));
         const Effort effort = effort_for(plan.ease, task.problem, task.settings);
-        Assessment next = count_and_assess(
-          level,
+        Correction correction =
           best.response ? correct_again(level, plan.coarse, best.iterate, *best.response, effort) :
-                          correct(level, plan.coarse, std::move(*start), effort),
-          outcome);
+                          correct(level, plan.coarse, std::move(*start), effort);
+        const bool is_solved = correction.newton.converged;
+        Assessment next = count_and_assess(level, std::move(correction), outcome);
         const double excess = next.verdict.excess;
-        record = {plan, outcome.work,
-                  plan.coarse == record.plan.coarse ? record.n_in_last_space + 1 : 1,
-                  std::min(excess, record.excess), excess / record.excess};
+        record = record_after(record, plan, outcome.work, excess, is_solved);
         if (!best.response || excess < best.verdict.excess)
           best = std::move(next);
       }

@@ -54,6 +54,17 @@ namespace mlcontrol
                                                                        4;
   }
 
+  Record record_after(const Record &before,
+                      const Plan &plan,
+                      const Work &work,
+                      const double excess,
+                      const bool is_solved)
+  {
+    // What a correction gains without solving its small problem is luck, and will not be repeated.
+    return {plan, work, plan.coarse == before.plan.coarse ? before.n_in_last_space + 1 : 1,
+            std::min(excess, before.excess), is_solved ? excess / before.excess : 1};
+  }
+
   unsigned int first_coarse_space(const Situation &level)
   {
     const Ladder &ladder = level.ladder;

@@ -21,6 +21,9 @@ namespace mlcontrol
     bool touches_state_bounds = false;
     bool has_memory_for_direct_solve = true;
 
+    /// If the level fails, it will be solved again with its laws' kinks rounded.
+    bool may_round_kinks = false;
+
     /// Scales::cost over α, and the root of its inverse that is the width of the control's layers.
     double hardness = 1;
     double layer_root = 4;
@@ -55,6 +58,10 @@ namespace mlcontrol
     double excess = std::numeric_limits<double>::infinity();
     double contraction = 0;
   };
+
+  /// After one more correction, whose small problem Newton's method may have failed to solve.
+  Record record_after(
+    const Record &before, const Plan &plan, const Work &work, double excess, bool is_solved);
 
   /// The V_H to begin with, which the published method keeps.
   unsigned int first_coarse_space(const Situation &level);

@@ -38,7 +38,8 @@ namespace mlcontrol
                         is_first,
                         has_start,
                         touches_bounds,
-                        static_cast<double>(level.space.n_nodes()) <= settings.most_direct_nodes};
+                        static_cast<double>(level.space.n_nodes()) <= settings.most_direct_nodes,
+                        has_rough_laws && !rounds_kinks};
     situation.layer_root = layer_root(run.problem.control);
     return {run.problem, settings, run.progress, situation, record};
   }
@@ -50,6 +51,8 @@ namespace mlcontrol
     const bool touched_bounds = penalty && penalty->violation.largest.value > 0;
     Work work;
     const auto solve = [&](const double weight, const Iterate *start) {
+      if (solved.level)
+        solved.earlier_coupled_iterations += solved.level->coupled_work.n_iterations;
       solved.level.reset();
       solved.level = make_level(inheritance, approximation(weight));
       StationaryLevel &level = *solved.level;
@@ -63,7 +66,6 @@ namespace mlcontrol
         attempt.violation = level.system.violation(response->state);
       work.n_corrections += attempt.outcome.work.n_corrections;
       work.n_newton_steps += attempt.outcome.work.n_newton_steps;
-      solved.n_coupled_iterations += level.coupled_work.n_iterations;
       return attempt;
     };
     solved.outcome = penalty ?
@@ -90,7 +92,6 @@ namespace mlcontrol
               mlcontrol::solve(*level, task_for(*level, false, false)).result.iterate.adjoint;
           }
       }
-    const bool has_rough_laws = find_kinked_law(problem) || has_movable_poles(problem);
     if (inheritance.is_usable && has_rough_laws)
       state_range = run.levels.finest().range(inheritance.solution.state);
 

@@ -14,8 +14,8 @@ namespace mlcontrol
     /// Null without bounds on the state.
     const Penalty *penalty = nullptr;
 
-    /// Those of Newton's systems, in all of the level's solves.
-    unsigned int n_coupled_iterations = 0;
+    /// Those of Newton's systems for weaker penalties.
+    unsigned int earlier_coupled_iterations = 0;
 
     /// Of the finest level that tried several starts.
     std::optional<std::string> branch_warning;
@@ -30,6 +30,7 @@ namespace mlcontrol
   public:
     explicit LevelSolver(const Run &run)
       : run(run)
+      , has_rough_laws(find_kinked_law(run.problem) || has_movable_poles(run.problem))
     {
     }
 
@@ -47,6 +48,7 @@ namespace mlcontrol
     void solve_with_penalty(const Inheritance &inheritance, SolvedLevel &solved);
 
     const Run &run;
+    const bool has_rough_laws;
     bool is_first = true;
     Record record;
     std::optional<Penalty> penalty;

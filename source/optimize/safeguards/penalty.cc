@@ -78,24 +78,31 @@ namespace mlcontrol
     weight = std::min(target, has_start ? Stage::factor * Stage::factor * weight :
                                           for_resolution(easy_resolution));
     Attempt last = solve(weight, nullptr);
-    const auto raise = [&](const double most, const double enough) {
-      std::optional<Stage> stage = next_stage({weight / most}, true);
-      while (stage && is_usable(last.outcome.status) && last.violation.largest.value > enough)
+    const auto raise = [&](const double most, const double enough) -> std::optional<Outcome> {
+      for (std::optional stage = next_stage({weight / most}, true);
+           stage && is_usable(last.outcome.status) && last.violation.largest.value > enough;
+           stage = next_stage(*stage, true))
         {
           Attempt next = solve(stage->difficulty * most, &last.outcome.result.iterate);
           if (!is_usable(next.outcome.status))
-            return;
+            return std::move(next.outcome);
           last = std::move(next);
           weight = stage->difficulty * most;
-          stage = next_stage(*stage, true);
         }
+      return std::nullopt;
     };
-    raise(target, -1);
+    if (std::optional<Outcome> failure = raise(target, -1))
+      return std::move(*failure);
 
+    // The penalty's own cost falls from level to level, unless the control cannot follow.
+    const double cost_before = has_start ? violation.cost : 0;
     violation = last.violation;
+    const Assessment &result = last.outcome.result;
+    const bool costs_more = cost_before > 0 && violation.cost > 2 * cost_before &&
+                            violation.cost > 0.01 * std::abs(result.values.objective);
     const double first = violation.largest.value;
-    const double size = std::max(space.range(last.outcome.result.iterate.state), largest_violation);
-    if (last.outcome.status != Status::converged || first <= tolerable(size))
+    const double size = std::max(space.range(result.iterate.state), largest_violation);
+    if (last.outcome.status != Status::converged || (first <= tolerable(size) && !costs_more))
       {
         largest_violation = largest_violation > 0 ? largest_violation : first;
         return std::move(last.outcome);

@@ -3,9 +3,8 @@
 #include "linear/gmres.h"
 #include "optimize/stationary/conditioning.h"
 
-#include <utility>
-
 #include <algorithm>
+#include <utility>
 
 namespace mlcontrol
 {
@@ -20,8 +19,10 @@ namespace mlcontrol
     /// In the units of Conditioning: a solve would keep no digit.
     constexpr double as_good_as_singular = 1e10;
 
-    /// Far more than any preconditioner takes that suits the equation.
+    /// Far more than any preconditioner takes that suits the equation. One stall may be that of a
+    /// wild iterate, but after a second the level's other solves would only waste as much time.
     constexpr unsigned int most_iterations = 1000;
+    constexpr unsigned int most_stalls = 2;
   } // namespace
 
   EllipticSolver::EllipticSolver(const Problem &problem,
@@ -89,7 +90,7 @@ namespace mlcontrol
   EllipticSolver::solve(Vector load, double accuracy, const Orientation orientation)
   {
     const double size = space.max_norm(load);
-    if (!std::isfinite(size) || work_done.n_stalls >= 2)
+    if (!std::isfinite(size) || work_done.n_stalls >= most_stalls)
       return std::nullopt;
     if (size < std::numeric_limits<double>::min())
       return space.zero_vector();

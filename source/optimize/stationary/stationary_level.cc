@@ -31,8 +31,7 @@ namespace mlcontrol
   {
     // The scales hardly change with the mesh, so larger levels keep those that they inherit.
     constexpr std::size_t most_nodes_to_measure = 5000;
-    if (inheritance.is_usable &&
-        (space.n_nodes() <= most_nodes_to_measure || known_scales.reach == 0))
+    if (inheritance.is_usable && space.n_nodes() <= most_nodes_to_measure)
       measure_scales(*start(Start::level_before));
   }
 

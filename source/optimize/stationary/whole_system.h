@@ -13,8 +13,8 @@ namespace mlcontrol
     LinearSolver kind = LinearSolver::geometric_multigrid;
     unsigned int n_iterations = 0;
 
-    /// Solves that needed a restart of GMRES, and those that were still far off at its limit.
-    unsigned int n_slow_solves = 0;
+    /// Whether a solve needed a restart of GMRES, and how many were still far off at its limit.
+    bool was_slow = false;
     unsigned int n_stalls = 0;
   };
 
