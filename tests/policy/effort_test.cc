@@ -8,6 +8,12 @@
 
 namespace mlcontrol::testing
 {
+  namespace
+  {
+    const Settings semilinear = {{"Objective/Control cost", "1"},
+                                 {"State equation/Reaction", "state + state^3"}};
+  }
+
   TEST(Effort, TheOrderAndTheLayersFollowFromTheKindOfControl)
   {
     struct Row
@@ -27,7 +33,7 @@ namespace mlcontrol::testing
            {{{"Control/Boundary", "all"}, {"Boundary conditions/Flux", "all: -state"}}, 2, 2, 3}})
       {
         SCOPED_TRACE(describe(row.settings));
-        const std::unique_ptr<Study> study = make_study(row.settings);
+        const std::unique_ptr<Study> study = make_study(semilinear + row.settings);
         EXPECT_EQ(expected_order(study->problem, study->settings), row.order);
         EXPECT_EQ(expected_objective_order(study->problem, study->settings), row.objective_order);
         EXPECT_EQ(layer_root(study->problem.control), row.layer_root);
@@ -53,8 +59,7 @@ namespace mlcontrol::testing
            {{{"Solver/Corrections per level", "2"}}, Reaction::linearized, 4}})
       {
         SCOPED_TRACE(describe(row.settings));
-        const std::unique_ptr<Study> study =
-          make_study(Settings{{"State equation/Reaction", "state + state^3"}} + row.settings);
+        const std::unique_ptr<Study> study = make_study(semilinear + row.settings);
         const Effort effort = effort_for({0.2, false}, study->problem, study->settings);
         EXPECT_EQ(effort.reaction, row.reaction);
         EXPECT_DOUBLE_EQ(effort.accuracy, 0.2 / row.error_ratio);

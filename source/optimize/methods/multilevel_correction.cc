@@ -41,18 +41,23 @@ namespace mlcontrol
   {
     Situation situation = task.situation;
     std::optional<Iterate> start = level.start(Level::Start::level_before);
+    Outcome outcome;
+    Assessment &best = outcome.result;
     if (!start && can_correct(situation))
-      start = level.start(Level::Start::no_control);
+      {
+        // This start is steps 1 and 2 for the control U(0).
+        best.response = start = level.start(Level::Start::no_control);
+        if (start)
+          best.iterate = {start->state, Vector(start->adjoint.size())};
+      }
     if (!start || !can_correct(situation))
       {
-        Outcome outcome = solve_directly(level, task, std::move(start));
+        outcome = solve_directly(level, task, std::move(start));
         outcome.record.plan.coarse = first_coarse_space(situation);
         return outcome;
       }
 
     situation.hardness = level.scales().cost / task.problem.control.cost;
-    Outcome outcome;
-    Assessment &best = outcome.result;
     Plan plan = plan_level(situation, task.level_before);
     Record record{plan};
     for (; plan.action == Plan::Action::correct; plan = plan_next(situation, record))

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <optional>
 
@@ -39,14 +38,15 @@ namespace mlcontrol
     constexpr unsigned int most_failures = 3;
     if (was_solved ? stage.is_last() : stage.n_failures + 1 == most_failures)
       return std::nullopt;
-    if (was_solved)
-      return Stage{std::min(stage.difficulty * (stage.n_failures > 0 && stage.solved > 0 ?
-                                                  stage.difficulty / stage.solved :
-                                                  Stage::factor),
-                            1.),
-                   stage.difficulty, stage.n_failures};
-    return Stage{stage.solved > 0 ? std::sqrt(stage.difficulty) * std::sqrt(stage.solved) :
-                                    stage.difficulty / 100,
-                 stage.solved, stage.n_failures + 1};
+    if (!was_solved)
+      return Stage{stage.solved > 0 ? std::sqrt(stage.difficulty) * std::sqrt(stage.solved) :
+                                      stage.difficulty / 100,
+                   stage.solved, stage.n_failures + 1};
+
+    // It keeps a step that a failure has shortened, and makes no stage within a tenth of the last.
+    const bool is_shortened = stage.n_failures > 0 && stage.solved > 0;
+    const double next =
+      stage.difficulty * (is_shortened ? stage.difficulty / stage.solved : Stage::factor);
+    return Stage{next < 0.9 ? next : 1, stage.difficulty, stage.n_failures};
   }
 } // namespace mlcontrol
