@@ -21,15 +21,18 @@ namespace mlcontrol
     return std::min(level / 10, dim == 2 ? 20000. : 5000.);
   }
 
-  double
-  CostModel::coupled_cycle(const double level, const bool is_symmetric, const bool was_slow) const
+  double CostModel::coupled_cycle(const double level,
+                                  const bool is_symmetric,
+                                  const unsigned int n_slow) const
   {
-    // A slow solve shows that the coarse level misses the control's layers, and is worth a finer
-    // one.
-    const double most = dim == 3 ? 1000 : was_slow ? 10000 : 2500;
+    // Each slow solve shows that the coarse level misses the control's layers, and is worth a finer
+    // one. In 3D that is so dear that it takes two.
+    const double most = dim == 2   ? 2500. * (1U << 2 * std::min(n_slow, 2U)) :
+                        n_slow < 2 ? 1000 :
+                                     6000;
 
     // Each Newton step factorises anew, which should cost less than its few cycles. Convection
     // needs all the resolution that it can get.
-    return !was_slow && is_symmetric ? std::clamp(level / 200, cycle, most) : most;
+    return n_slow == 0 && is_symmetric ? std::clamp(level / 200, cycle, most) : most;
   }
 } // namespace mlcontrol

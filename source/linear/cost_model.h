@@ -36,7 +36,7 @@ namespace mlcontrol
     /// That of Schwarz's method, whose iterations grow with the ratio of the two levels.
     double schwarz_method(double level) const;
 
-    /// That of the cycle for Newton's systems, of whose solves one may have been slow.
-    double coupled_cycle(double level, bool is_symmetric, bool was_slow) const;
+    /// That of the cycle for Newton's systems, of whose solves so many were slow.
+    double coupled_cycle(double level, bool is_symmetric, unsigned int n_slow) const;
   };
 } // namespace mlcontrol

@@ -84,22 +84,23 @@ namespace mlcontrol::testing
       double correction_space;
       double schwarz_method;
 
-      /// Symmetric, not symmetric, and after a slow solve.
-      std::array<double, 3> coupled_cycle;
+      /// Symmetric, not symmetric, and after one and many slow solves.
+      std::array<double, 4> coupled_cycle;
     };
-    for (const Row &row : std::vector<Row>{{2, 1e3, 1000, 100, {300, 2500, 10000}},
-                                           {2, 125e3, 1250, 12500, {625, 2500, 10000}},
-                                           {2, 8e6, 20000, 20000, {2500, 2500, 10000}},
-                                           {3, 1e4, 1000, 1000, {300, 1000, 1000}},
-                                           {3, 1e8, 5000, 5000, {1000, 1000, 1000}}})
+    for (const Row &row : std::vector<Row>{{2, 1e3, 1000, 100, {300, 2500, 10000, 40000}},
+                                           {2, 125e3, 1250, 12500, {625, 2500, 10000, 40000}},
+                                           {2, 8e6, 20000, 20000, {2500, 2500, 10000, 40000}},
+                                           {3, 1e4, 1000, 1000, {300, 1000, 1000, 6000}},
+                                           {3, 1e8, 5000, 5000, {1000, 1000, 1000, 6000}}})
       {
         SCOPED_TRACE(row.level);
         const CostModel costs{row.dim, {1000, 0.5}};
         EXPECT_NEAR(costs.correction_space(row.level), row.correction_space, 1e-6);
         EXPECT_EQ(costs.schwarz_method(row.level), row.schwarz_method);
-        EXPECT_EQ(costs.coupled_cycle(row.level, true, false), row.coupled_cycle[0]);
-        EXPECT_EQ(costs.coupled_cycle(row.level, false, false), row.coupled_cycle[1]);
-        EXPECT_EQ(costs.coupled_cycle(row.level, true, true), row.coupled_cycle[2]);
+        EXPECT_EQ(costs.coupled_cycle(row.level, true, 0), row.coupled_cycle[0]);
+        EXPECT_EQ(costs.coupled_cycle(row.level, false, 0), row.coupled_cycle[1]);
+        EXPECT_EQ(costs.coupled_cycle(row.level, true, 1), row.coupled_cycle[2]);
+        EXPECT_EQ(costs.coupled_cycle(row.level, true, 9), row.coupled_cycle[3]);
       }
   }
 } // namespace mlcontrol::testing

@@ -14,6 +14,19 @@ namespace mlcontrol
       outcome.small_dimension = correction.dimension;
       return level.assess(std::move(correction.x));
     }
+
+    /// On a large mesh, the small problem's solution stands in for that of a level before.
+    std::optional<Iterate> start_in_coarse_space(Level &level, const Task &task, Work &work)
+    {
+      // This start is steps 1 and 2 for the control U(0).
+      const std::optional<Iterate> hat = level.start(Level::Start::no_control);
+      if (!hat)
+        return std::nullopt;
+      Correction correction = correct_again(level, first_coarse_space(task.situation), *hat, *hat,
+                                            effort_for({}, task.problem, task.settings));
+      work = {1, correction.newton.n_steps};
+      return std::move(correction.x);
+    }
   } // namespace
 
   Outcome correct_as_published(Level &level, const Task &task)
@@ -42,14 +55,8 @@ namespace mlcontrol
     Situation situation = task.situation;
     std::optional<Iterate> start = level.start(Level::Start::level_before);
     Outcome outcome;
-    Assessment &best = outcome.result;
     if (!start && can_correct(situation))
-      {
-        // This start is steps 1 and 2 for the control U(0).
-        best.response = start = level.start(Level::Start::no_control);
-        if (start)
-          best.iterate = {start->state, Vector(start->adjoint.size())};
-      }
+      start = start_in_coarse_space(level, task, outcome.work);
     if (!start || !can_correct(situation))
       {
         outcome = solve_directly(level, task, std::move(start));
@@ -58,6 +65,7 @@ namespace mlcontrol
       }
 
     situation.hardness = level.scales().cost / task.problem.control.cost;
+    Assessment &best = outcome.result;
     Plan plan = plan_level(situation, task.level_before);
     Record record{plan};
     for (; plan.action == Plan::Action::correct; plan = plan_next(situation, record))
@@ -80,7 +88,7 @@ namespace mlcontrol
 
     if (plan.action == Plan::Action::solve_directly)
       {
-        if (outcome.work.n_corrections > 0)
+        if (record.work.n_corrections > 0)
           start =
             best.verdict.excess < 1e3 ? best.iterate : level.start(Level::Start::level_before);
         outcome.remedies.emplace_back("solved directly");

@@ -41,7 +41,7 @@ namespace mlcontrol
     center_state ? jacobian.assemble_control(x.adjoint) : jacobian.assemble(x);
     const auto size = static_cast<double>(system.space.n_dofs());
     cycle = levels.precondition(
-      jacobian, costs.coupled_cycle(size, jacobian.has_symmetric_k(), work.was_slow), work.kind);
+      jacobian, costs.coupled_cycle(size, jacobian.has_symmetric_k(), work.n_slow), work.kind);
     return cycle != nullptr;
   }
 
@@ -58,7 +58,7 @@ namespace mlcontrol
       gmres([&](const Unknowns &x) { return preconditioned(jacobian.vmult(x[0], x[1])); },
             preconditioned(residual), system.space.layout(), accuracy, most_iterations);
     work.n_iterations += result.n_iterations;
-    work.was_slow |= result.n_iterations > GmresResult::restart_length;
+    work.n_slow += result.n_iterations > GmresResult::restart_length ? 1 : 0;
     if (result.reduction <= useful_reduction)
       return Iterate{std::move(result.solution[0]), std::move(result.solution[1])};
     work.n_stalls += result.n_iterations >= most_iterations ? 1 : 0;

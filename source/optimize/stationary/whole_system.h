@@ -13,8 +13,8 @@ namespace mlcontrol
     LinearSolver kind = LinearSolver::geometric_multigrid;
     unsigned int n_iterations = 0;
 
-    /// Whether a solve needed a restart of GMRES, and how many were still far off at its limit.
-    bool was_slow = false;
+    /// How many solves needed a restart of GMRES, and how many were still far off at its limit.
+    unsigned int n_slow = 0;
     unsigned int n_stalls = 0;
   };
 
