@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/deal_ii/mesh_level.h"
+#include "discretization/seam/discretization.h"
 
 namespace mlcontrol::deal_ii
 {
