@@ -152,9 +152,11 @@ namespace mlcontrol::internal
                         "`automatic`, or a number. 1 is the published algorithm.");
       prm.declare_entry("Tolerance", "0.1", Double(0),
                         "The algebraic error allowed, as a fraction of the discretisation error.");
-      prm.declare_entry("Linear solver", "geometric multigrid",
-                        Selection("geometric multigrid|algebraic multigrid|domain decomposition"),
-                        "The preconditioner for the state and adjoint equations.");
+      prm.declare_entry(
+        "Linear solver", "geometric multigrid",
+        Selection("geometric multigrid|algebraic multigrid|domain decomposition|direct"),
+        "The preconditioner for the state and adjoint equations. `direct` factorises: it is slower "
+        "and takes more memory, but does not stall.");
       prm.declare_entry("Initial state", "", Anything(),
                         "A formula that chooses the branch of a nonconvex problem. Without it, "
                         "several starts are tried.");

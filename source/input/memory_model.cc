@@ -10,6 +10,12 @@ namespace mlcontrol
   {
     /// MPI and the libraries.
     constexpr double start_up = 150e6;
+
+    /// Of Newton's system for one component on so many nodes.
+    double bytes_of_factors(const unsigned int dim, const double n)
+    {
+      return dim == 2 ? 450 * n * std::log2(n + 1) : 1500 * std::pow(n, 4. / 3);
+    }
   } // namespace
 
   MemoryModel::MemoryModel(const Shape shape,
@@ -43,10 +49,13 @@ namespace mlcontrol
     per_node += has_reaction ? sizes.matrix + 16 : 0;
 
     // Two or three more matrices, the coupled multigrid's vectors, and GMRES's.
-    if (settings.method == MethodName::semismooth_newton || settings.method == MethodName::sqp ||
-        !problem.state_bounds.empty())
+    const bool is_coupled = settings.method == MethodName::semismooth_newton ||
+                            settings.method == MethodName::sqp || !problem.state_bounds.empty();
+    if (is_coupled)
       per_node += (has_reaction ? 3 : 2) * sizes.matrix + 500;
-    if (settings.linear_solver != LinearSolver::geometric_multigrid)
+    if (settings.linear_solver == LinearSolver::direct)
+      level_factors = is_coupled ? 1 + 0.3 * degree : 0.4;
+    else if (settings.linear_solver != LinearSolver::geometric_multigrid)
       per_node += sizes.trilinos;
     // A matrix that is not symmetric has incomplete factorisations for itself and its transpose.
     if (!problem.convection.empty() || problem.traits.laws_know_gradient ||
@@ -65,8 +74,8 @@ namespace mlcontrol
     // Every rank reads the coarse mesh, and has the factors of a system on it or on aggregates: at
     // degree 1 if it is large.
     const double n_vertices = n_coarse_nodes / nodes_per_vertex;
-    const double n = std::min(n_vertices, most_factorized);
-    const double factors = dim == 2 ? 450 * n * std::log2(n) : 1500 * std::pow(n, 4. / 3);
+    const double factors = bytes_of_factors(dim, std::min(n_vertices, most_factorized)) +
+                           level_factors * bytes_of_factors(dim, n_nodes);
     return n_ranks * (start_up + 800 * cells_per_node * n_coarse_nodes +
                       n_components * n_components * factors) +
            (dim == 2 ? 700 : 2000) * n_components * n_components * n_vertices + per_node * n_nodes;
@@ -74,6 +83,9 @@ namespace mlcontrol
 
   double MemoryModel::most_nodes(const double n_coarse_nodes, const double available) const
   {
-    return std::max(available - bytes(n_coarse_nodes, 0), 0.) / per_node;
+    double fits = 0;
+    for (double step = available / per_node; step > 0.5; step /= 2)
+      fits += bytes(n_coarse_nodes, fits + step) <= available ? step : 0;
+    return fits;
   }
 } // namespace mlcontrol

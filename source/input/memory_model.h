@@ -34,5 +34,8 @@ namespace mlcontrol
     unsigned int n_components;
     double most_factorized;
     double per_node;
+
+    /// The direct solver's factors, in units of those of Newton's system on the same level.
+    double level_factors = 0;
   };
 } // namespace mlcontrol

@@ -57,7 +57,8 @@ namespace mlcontrol
       static const std::map<std::string, LinearSolver> solvers = {
         {"geometric multigrid", LinearSolver::geometric_multigrid},
         {"algebraic multigrid", LinearSolver::algebraic_multigrid},
-        {"domain decomposition", LinearSolver::domain_decomposition}};
+        {"domain decomposition", LinearSolver::domain_decomposition},
+        {"direct", LinearSolver::direct}};
       SolverSettings settings;
       settings.method = methods.at(parameters.text("Solver/Method"));
       settings.linear_solver = solvers.at(parameters.text("Solver/Linear solver"));
@@ -228,6 +229,9 @@ namespace mlcontrol
         return;
       const std::string need = "a level of " + format_number(n_nodes, 3) + " nodes needs about " +
                                format_bytes(study.estimated_bytes) + " of memory" +
+                               (study.settings.linear_solver == LinearSolver::direct ?
+                                  " with Solver/Linear solver = direct" :
+                                  "") +
                                (study.estimated_bytes > study.available_bytes ?
                                   ", and there are " + format_bytes(study.available_bytes) :
                                   ", and deal.II with 64-bit indices") +

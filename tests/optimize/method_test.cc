@@ -123,7 +123,7 @@ namespace mlcontrol::testing
     for (const char *method :
          {"multilevel correction", "semismooth Newton", "projected gradient", "SQP"})
       for (const char *solver :
-           {"geometric multigrid", "algebraic multigrid", "domain decomposition"})
+           {"geometric multigrid", "algebraic multigrid", "domain decomposition", "direct"})
         {
           const Solved run =
             solve(problem + Settings{{"Solver/Method", method}, {"Solver/Linear solver", solver}});

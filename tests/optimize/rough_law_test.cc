@@ -146,6 +146,6 @@ namespace mlcontrol::testing
                          {"State equation/Reaction", "-2e4*state"},
                          {"Objective/Desired state", "x"}})
                   .message,
-                AllOf(HasSubstr("stalled"), HasSubstr("indefinite")));
+                AllOf(HasSubstr("stalled"), HasSubstr("indefinite"), HasSubstr("solver = direct")));
   }
 } // namespace mlcontrol::testing

@@ -38,7 +38,7 @@ namespace mlcontrol
       std::optional<CoarseSolver> coarse;
     };
 
-    /// An algebraic cycle on the finest level.
+    /// An algebraic cycle on the finest level, or a factorisation there.
     class WholeCycle : public LinearOperator
     {
     public:
@@ -73,6 +73,24 @@ namespace mlcontrol
                 for (Vector &unknown : unknowns)
                   unknown = space.expand(unknown);
               }};
+    }
+
+    /// Solves with the Galerkin projection of F′. Empty if that is singular.
+    Jacobian::Cycle exact_solver(const std::shared_ptr<const Subspace> &space,
+                                 const Jacobian &jacobian,
+                                 const Communicator &ranks)
+    {
+      const std::array<BorderedMatrix, 3> blocks = {
+        space->project(*jacobian.k), space->project(*jacobian.c), space->project(*jacobian.w)};
+      const std::shared_ptr<const Factorization> factors =
+        Factorization::of(blocks[0], blocks[1], blocks[2], ranks);
+      if (!factors)
+        return nullptr;
+      return [space, factors](const Iterate &load) {
+        Iterate x{space->collect(load.state), space->collect(load.adjoint)};
+        factors->solve({&x.state, &x.adjoint});
+        return Iterate{space->expand(x.state), space->expand(x.adjoint)};
+      };
     }
   } // namespace
 
@@ -111,6 +129,19 @@ namespace mlcontrol
   std::unique_ptr<LinearOperator>
   Engine::precondition(const Matrix &k, const Orientation orientation, LinearSolver kind) const
   {
+    const auto solver_for = [&](const BorderedMatrix &matrix, const unsigned int index) {
+      return exact_solver(
+        index, coarse_space(index),
+        Factorization::of(orientation == Orientation::plain ? matrix : matrix.transposed(), ranks));
+    };
+    if (kind == LinearSolver::direct)
+      {
+        std::vector<Vector> none;
+        CoarseSolver whole =
+          solver_for(dynamic_cast<const FormMatrix &>(k).project(top(), {}, none), top());
+        return whole.is_regular() ? std::make_unique<WholeCycle>(std::move(whole)) : nullptr;
+      }
+
     // Trilinos's preconditioners fail on a rank without rows.
     if (ranks.any(finest().layout().n_owned == 0))
       kind = LinearSolver::geometric_multigrid;
@@ -134,11 +165,7 @@ namespace mlcontrol
         const unsigned int index =
           last_within(is_schwarz ? costs.schwarz_method(static_cast<double>(finest().n_dofs())) :
                                    CostModel::cycle);
-        const BorderedMatrix matrix = definite_matrix(k, index);
-        coarse =
-          exact_solver(index, coarse_space(index),
-                       Factorization::of(
-                         orientation == Orientation::plain ? matrix : matrix.transposed(), ranks));
+        coarse = solver_for(definite_matrix(k, index), index);
       }
     if (!coarse.is_regular())
       return nullptr;
@@ -153,23 +180,17 @@ namespace mlcontrol
                                        const double coarse_size,
                                        const LinearSolver kind) const
   {
+    if (kind == LinearSolver::direct)
+      return exact_solver(subspace(ladder().finest(), {}), jacobian, ranks);
     if (problem.control.is_pointwise())
       return local_cycle(jacobian, coarse_size, kind);
 
     // The cycle leaves out the actuators. So the whole system is solved in V_H before and after it.
     const Jacobian::Cycle cycle = local_cycle(jacobian, CostModel::cycle, kind);
-    const std::shared_ptr<const Subspace> coarse = subspace(ladder().last_within(coarse_size), {});
-    const std::array<BorderedMatrix, 3> blocks = {
-      coarse->project(*jacobian.k), coarse->project(*jacobian.c), coarse->project(*jacobian.w)};
-    const std::shared_ptr<const Factorization> factors =
-      Factorization::of(blocks[0], blocks[1], blocks[2], ranks);
-    if (!cycle || !factors)
+    const Jacobian::Cycle solve_coarsely =
+      exact_solver(subspace(ladder().last_within(coarse_size), {}), jacobian, ranks);
+    if (!cycle || !solve_coarsely)
       return nullptr;
-    const Jacobian::Cycle solve_coarsely = [coarse, factors](const Iterate &load) {
-      Iterate x{coarse->collect(load.state), coarse->collect(load.adjoint)};
-      factors->solve({&x.state, &x.adjoint});
-      return Iterate{coarse->expand(x.state), coarse->expand(x.adjoint)};
-    };
     return [&jacobian, cycle, solve_coarsely](const Iterate &load) {
       Iterate x = solve_coarsely(load);
       for (const Jacobian::Cycle *step : {&cycle, &solve_coarsely})

@@ -15,6 +15,7 @@ namespace mlcontrol
     geometric_multigrid,
     algebraic_multigrid,
     domain_decomposition,
+    direct,
 
     /// No choice of the user's: what takes over where geometric multigrid is slow.
     aggregation

@@ -59,13 +59,13 @@ namespace mlcontrol
       if (has_stalled && !is_regular_kind && level.problem.traits.has_linear_equation &&
           level.problem.slots.n_components == 1)
         return "The linear solver stalled, since the equation is indefinite: check the signs of "
-               "Reaction and Flux.";
+               "Reaction and Flux. If they are meant, set Solver/Linear solver = direct.";
       if (has_stalled && (is_regular_kind || level.problem.traits.has_linear_equation))
         return level.solver.work().n_stalls > 0 || condition > 100 ?
                  "The linear solver stalled, as it does on stretched cells and at a high contrast: "
-                 "make the cells more even, or choose another Solver/Linear solver." :
+                 "make the cells more even, or set Solver/Linear solver = direct." :
                  "The linear solver stalled on Newton's systems: raise Objective/Control cost, or "
-                 "make the cells more even.";
+                 "set Solver/Linear solver = direct.";
       if (const std::optional<std::string> law = find_kinked_law(level.problem))
         return "The optimal state seems to rest on a kink of a law, where J has no derivative (" +
                *law +
