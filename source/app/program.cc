@@ -134,7 +134,8 @@ namespace mlcontrol
             << '\n'
             << "Memory needed: about " << format_bytes(study.estimated_bytes) << " of "
             << format_bytes(study.available_bytes) << std::endl;
-        check_data(study);
+        for (const std::string &warning : check_data(study))
+          err << "Warning: " << warning << '\n';
         for (const std::string &warning : study.remarks.warnings)
           err << "Warning: " << warning << '\n';
         out << "The input is valid." << std::endl;

@@ -78,12 +78,23 @@ namespace mlcontrol
             continue;
           }
         const std::set<int> ids = is_all ? std::set<int>() : ids_of(word, mesh);
+        bool is_axis = !is_all;
         for (unsigned int part = 0; part < mesh.parts.size(); ++part)
           if ((is_all && mesh.axis_parts.count(part) == 0) ||
               std::any_of(mesh.parts[part].begin(), mesh.parts[part].end(),
                           [&](const int id) { return ids.count(id) > 0; }))
-            parts.insert(part);
+            {
+              parts.insert(part);
+              is_axis &= mesh.axis_parts.count(part) > 0;
+            }
+        names_axis |= is_axis;
       }
+  }
+
+  std::string idle_on_axis(const std::string &place)
+  {
+    return place + ": it has no effect on the axis, which is a line inside the body. For a wire or "
+                   "a bore there, let the mesh begin at its radius.";
   }
 
   std::string describe_part(const CoarseMesh &mesh, const unsigned int part)

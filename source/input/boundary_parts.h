@@ -15,7 +15,13 @@ namespace mlcontrol
     /// Indices into CoarseMesh::parts.
     std::set<unsigned int> parts;
     bool has_others = false;
+
+    /// One of its words stands for nothing but the axis of a body of revolution.
+    bool names_axis = false;
   };
+
+  /// The warning for a law that the user has put on the axis.
+  std::string idle_on_axis(const std::string &place);
 
   /// Such as "left (0)".
   std::string describe_part(const CoarseMesh &mesh, unsigned int part);

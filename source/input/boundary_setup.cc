@@ -79,6 +79,9 @@ namespace mlcontrol
       for (const BoundaryLaw &law : laws)
         {
           const Term term = reader.number(law.law);
+          if (law.selection.names_axis &&
+              (law.key == dirichlet_key ? problem.slots.n_components == 1 : !term.expression.is(0)))
+            reader.remarks.warn(idle_on_axis(term.name));
           for (const unsigned int part : law.selection.parts)
             {
               // Only a system may need a value on the axis, for a radial component.
@@ -122,6 +125,8 @@ namespace mlcontrol
           if (law.law.name == reader.parameters.place(boundary_term_key))
             reader.require_state_for_y(law.law);
           const Term term = reader.number(law.law);
+          if (law.selection.names_axis && !term.expression.is(0))
+            reader.remarks.warn(idle_on_axis(term.name));
           for (const unsigned int part : law.selection.parts)
             {
               Term &cost = problem.boundary[part].integrands.state_cost;

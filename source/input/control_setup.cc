@@ -86,6 +86,8 @@ namespace mlcontrol
 
       reader.parameters.within(key, [&] {
         const PartSelection selection(reader.parameters.text(key), reader.mesh);
+        if (selection.names_axis)
+          reader.remarks.warn(idle_on_axis(reader.parameters.place(key)));
         std::set<unsigned int> with_values;
         std::set<unsigned int> with_fluxes;
         for (const unsigned int p : selection.parts)

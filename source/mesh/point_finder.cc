@@ -69,4 +69,30 @@ namespace mlcontrol
       throw InputError(format_point(point, mesh.dim()) + " lies outside the mesh.");
     return *best;
   }
+
+  std::set<int> PointFinder::parts_holding(const MeshPoint &point) const
+  {
+    std::vector<std::size_t> candidates;
+    cells.find_touching({point.position, point.position}, candidates);
+    const CellShape &shape = CellShape::of(mesh.shape);
+    std::set<int> parts;
+    for (const std::size_t c : candidates)
+      if (const auto weights = shape.locate(mesh.cells[c].corners, point.straightened))
+        for (const int part : parts_at(shape, mesh.cells[c].parts, *weights, CellShape::rounding))
+          parts.insert(part);
+    return parts;
+  }
+
+  std::vector<int> parts_at(const CellShape &shape,
+                            const std::array<int, most_faces> &parts,
+                            const PerVertex<double> &weights,
+                            const double tolerance)
+  {
+    const VertexSet support = shape.support(weights, tolerance);
+    std::vector<int> result;
+    for (unsigned int face = 0; face < shape.faces.size(); ++face)
+      if ((support & ~shape.faces[face]) == 0 && parts[face] != MacroCell::interior)
+        result.push_back(parts[face]);
+    return result;
+  }
 } // namespace mlcontrol

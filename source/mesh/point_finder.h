@@ -4,6 +4,7 @@
 #include "mesh/cell_shape.h"
 
 #include <cstdint>
+#include <set>
 
 namespace mlcontrol
 {
@@ -31,10 +32,19 @@ namespace mlcontrol
     /// Throws InputError for a point outside the mesh.
     MeshPoint find(const Coordinates &point) const;
 
+    /// The parts of the boundary that it lies on.
+    std::set<int> parts_holding(const MeshPoint &point) const;
+
   private:
     const CoarseMesh &mesh;
     const SearchTree cells;
   };
+
+  /// The parts of those faces of a cell that hold a point, given its linear shape functions there.
+  std::vector<int> parts_at(const CellShape &shape,
+                            const std::array<int, most_faces> &parts,
+                            const PerVertex<double> &weights,
+                            double tolerance);
 
   /// A box around a coarse cell, with its curves.
   Bounds box_around(const CoarseMesh &mesh, std::size_t cell);

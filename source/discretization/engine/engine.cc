@@ -123,17 +123,4 @@ namespace mlcontrol
       &values.at(3 * n * (std::max_element(ranking.begin(), ranking.end()) - ranking.begin()));
     return {{best, best + n}, {best + n, best + 2 * n}, {best + 2 * n, best + 3 * n}};
   }
-
-  std::vector<int> parts_at(const CellShape &shape,
-                            const std::array<int, most_faces> &parts,
-                            const PerVertex<double> &weights,
-                            const double tolerance)
-  {
-    const VertexSet support = shape.support(weights, tolerance);
-    std::vector<int> result;
-    for (unsigned int face = 0; face < shape.faces.size(); ++face)
-      if ((support & ~shape.faces[face]) == 0 && parts[face] != MacroCell::interior)
-        result.push_back(parts[face]);
-    return result;
-  }
 } // namespace mlcontrol

@@ -141,10 +141,4 @@ namespace mlcontrol
     mutable std::map<unsigned int, std::shared_ptr<const AlgebraicLevels>> known_algebraic_levels;
     mutable std::map<unsigned int, std::shared_ptr<const Aggregates>> known_aggregates;
   };
-
-  /// The parts of those faces of a cell that hold a point, given its linear shape functions there.
-  std::vector<int> parts_at(const CellShape &shape,
-                            const std::array<int, most_faces> &parts,
-                            const PerVertex<double> &weights,
-                            double tolerance);
 } // namespace mlcontrol

@@ -1,5 +1,8 @@
 #include "discretization/pointwise/nodal_bounds.h"
 
+#include "problem/enclosure.h"
+#include "problem/support.h"
+
 #include <cmath>
 
 namespace mlcontrol
@@ -26,24 +29,40 @@ namespace mlcontrol
     const std::size_t n = bounds.region.size();
     Vector counts(lower.size());
     std::vector<Coordinates> nearby;
+
+    // The region is looked at just before and just behind each node, and one such as x == 1 all the
+    // way between.
+    const auto beside = [](const NodeGroup &group, const std::size_t node,
+                           const unsigned int side) {
+      const Coordinates &point = group.positions[node];
+      return point + (side == 0 ? 1e-7 : -1e-7) * (group.center - point);
+    };
+    std::vector<std::optional<Enclosures>> walls(n);
+    for (std::size_t c = 0; c < n; ++c)
+      if (equates_positions(bounds.region[c].expression))
+        walls[c].emplace(std::vector{bounds.region[c].expression});
+    const auto crosses = [&](Enclosures &wall, const NodeGroup &group, const std::size_t node) {
+      const std::array<Coordinates, 2> ends = {beside(group, node, 0), beside(group, node, 1)};
+      wall.run(ends.data(), ends.size(), group.material);
+      return wall[0].lower < 0 || wall[0].upper > 0;
+    };
     nodes.visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
       const std::size_t n_points = group.positions.size();
       for (std::size_t first = 0; first < n_points; first += Evaluator::most_points)
         {
-          // The region is looked at just before and just behind each node.
-          const Coordinates *points = &group.positions[first];
           nearby.resize(std::min<std::size_t>(n_points - first, Evaluator::most_points));
-          values.run_at(points, nearby.size(), group.material);
+          values.run_at(&group.positions[first], nearby.size(), group.material);
           for (unsigned int side = 0; side < regions.size(); ++side)
             {
               for (std::size_t j = 0; j < nearby.size(); ++j)
-                nearby[j] = points[j] + (side == 0 ? 1e-7 : -1e-7) * (group.center - points[j]);
+                nearby[j] = beside(group, first + j, side);
               regions[side].run_at(nearby.data(), nearby.size(), group.material);
             }
           for (std::size_t c = 0; c < n; ++c)
             for (std::size_t j = 0; j < nearby.size(); ++j)
               if (std::islessgreater(as_doubles(regions[0].output(c))[j], 0) ||
-                  std::islessgreater(as_doubles(regions[1].output(c))[j], 0))
+                  std::islessgreater(as_doubles(regions[1].output(c))[j], 0) ||
+                  (walls[c] && crosses(*walls[c], group, first + j)))
                 {
                   const unsigned int i = group.indices[c * n_points + first + j];
                   lower[i] += as_doubles(values.output(c))[j];
@@ -62,6 +81,14 @@ namespace mlcontrol
     for (std::size_t i = 0; i < state.size(); ++i)
       state[i] = excess(i, state[i]);
     return state;
+  }
+
+  bool NodalBounds::hold_anywhere() const
+  {
+    for (std::size_t i = 0; i < lower.size(); ++i)
+      if (std::isfinite(lower[i]) || std::isfinite(upper[i]))
+        return true;
+    return false;
   }
 
   NodalPenalty::NodalPenalty(const NodeAccess &nodes, const Vector &volumes, const double penalty)

@@ -18,6 +18,9 @@ namespace mlcontrol
     }
     Vector excess(Vector state) const;
 
+    /// At any of this rank's nodes.
+    bool hold_anywhere() const;
+
   private:
     Vector lower;
     Vector upper;

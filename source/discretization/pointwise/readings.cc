@@ -97,6 +97,6 @@ namespace mlcontrol
     const std::vector<double> values =
       data->control.actuator_values(solution.adjoint, problem.control.law());
     return {values, at_sensors(*data, solution.state), exact_errors(*data, solution, values),
-            data->control.find_idle()};
+            data->control.find_idle(), data->idle_data};
   }
 } // namespace mlcontrol

@@ -1,5 +1,6 @@
 #include "discretization/pointwise/sampled_problem.h"
 
+#include "discretization/pointwise/idle_data.h"
 #include "discretization/pointwise/law_checks.h"
 #include "discretization/pointwise/measure.h"
 #include "discretization/pointwise/state_bounds.h"
@@ -46,9 +47,11 @@ namespace mlcontrol
     Measure measure(problem);
     ValueChecks checks(space);
     BlockSampler sample(problem, keeps_desired_state, store, checks);
+    IdleData idle(nodes.problem);
     const auto sample_block = [&](Points &points) {
       SampledBlock &block = blocks.emplace_back(sample(points, measure.weights(points)));
       block.laws = &laws[points.part + 1];
+      idle.look_at(points, block.dx);
       for (const Samples &direction : stabilization.evaluate(points))
         block.streamlines.push_back(store.keep(direction.values, points.n_packs));
       spread_load(block.streamlines, slots, points.n_packs, points.load(0));
@@ -75,6 +78,9 @@ namespace mlcontrol
     if (!problem.state_bounds.empty())
       sample_state_bounds(checks);
     checks.conclude();
+    if (nodal_penalty && nodal_penalty->bounds.hold_anywhere())
+      idle.excuse(problem.state_bounds.region[0]);
+    idle_data = idle.warnings(space.ranks);
   }
 
   Samples SampledProblem::desired_state(Points &points,

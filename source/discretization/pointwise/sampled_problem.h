@@ -104,6 +104,9 @@ namespace mlcontrol
 
     double volume = 0;
 
+    /// See IdleData.
+    std::vector<std::string> idle_data;
+
   private:
     void sample_dirichlet_values(ValueChecks &checks);
     std::vector<SparseLoad> sample_actuators(ValueChecks &checks) const;

@@ -95,6 +95,8 @@ namespace mlcontrol
     FieldFigures errors;
     /// A complaint if the control, or one of its actuators, acts nowhere on this level.
     std::string idle_control;
+    /// A warning for each formula that is zero on the whole level.
+    std::vector<std::string> idle_data;
   };
 
   struct ErrorEstimate

@@ -64,6 +64,8 @@ namespace mlcontrol
 
     summary.message = row.converged ? "" : explain_failure(solved);
     summary.warnings = level.system.warnings(found.best_state());
+    for (const std::string &warning : readings.idle_data)
+      summary.warnings.push_back(warning);
     if (solved.branch_warning)
       summary.warnings.push_back(*solved.branch_warning);
     figures.add_level(found, row.converged, n_halvings, [&] {

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "problem/expression.h"
+
+/// Where in space a formula can have an effect.
+namespace mlcontrol
+{
+  /// A function of the place alone. Where it is zero, the formula is zero for every state.
+  Expression support_of(const Expression &formula);
+
+  /// On the position or the material.
+  bool depends_on_place(const Expression &formula);
+
+  /// Whether it compares the position with anything; and whether it does so by ==, which holds
+  /// only on a line or a surface.
+  bool compares_positions(const Expression &formula);
+  bool equates_positions(const Expression &formula);
+} // namespace mlcontrol
