@@ -141,6 +141,12 @@ namespace mlcontrol::testing
       }
   }
 
+  TEST(Plan, ADirectSolveDropsAnIterateThatIsFarOff)
+  {
+    for (const auto &[excess, keeps] : {std::pair(5., true), {2e3, false}, {diverged, false}})
+      EXPECT_EQ(plan_next(refined_square(), corrected(3, 2, excess, 1)).keeps_iterate, keeps);
+  }
+
   TEST(Plan, AnEasyLevelMakesTheNextOneCheaper)
   {
     struct Row

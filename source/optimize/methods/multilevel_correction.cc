@@ -89,8 +89,7 @@ namespace mlcontrol
     if (plan.action == Plan::Action::solve_directly)
       {
         if (record.work.n_corrections > 0)
-          start =
-            best.verdict.excess < 1e3 ? best.iterate : level.start(Level::Start::level_before);
+          start = plan.keeps_iterate ? best.iterate : level.start(Level::Start::level_before);
         outcome.remedies.emplace_back("solved directly");
         outcome = solve_directly(level, task, std::move(start), std::move(outcome));
         record.plan = plan;

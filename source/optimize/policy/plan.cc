@@ -126,6 +126,9 @@ namespace mlcontrol
         if (const std::optional<unsigned int> finer = next_space(level, same.coarse))
           return {Action::correct, *finer};
       }
-    return {level.has_memory_for_direct_solve ? Action::solve_directly : Action::stop, same.coarse};
+
+    // The level before misses the default tolerance some 30 times, so 1000 is the worse start.
+    const Action last = level.has_memory_for_direct_solve ? Action::solve_directly : Action::stop;
+    return {last, same.coarse, {}, so_far.excess < 1e3};
   }
 } // namespace mlcontrol

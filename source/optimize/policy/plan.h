@@ -44,6 +44,8 @@ namespace mlcontrol
     /// V_H, as an index into the ladder.
     unsigned int coarse = 0;
     Ease ease = {};
+    /// Whether a direct solve starts from the best correction, and not where the level began.
+    bool keeps_iterate = false;
   };
 
   /// What a level's corrections have shown.

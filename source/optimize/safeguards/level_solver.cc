@@ -4,11 +4,6 @@
 
 namespace mlcontrol
 {
-  namespace
-  {
-    const Inheritance nothing;
-  }
-
   Approximation LevelSolver::approximation(const double weight) const
   {
     // Either rounding changes the solution by O(h²), like the elements.

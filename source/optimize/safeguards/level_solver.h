@@ -49,6 +49,7 @@ namespace mlcontrol
 
     const Run &run;
     const bool has_rough_laws;
+    const Inheritance nothing = {};
     bool is_first = true;
     Record record;
     std::optional<Penalty> penalty;
