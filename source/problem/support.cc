@@ -13,16 +13,50 @@ namespace mlcontrol
       return f.depends_on(Variable::x) || f.depends_on(Variable::y) || f.depends_on(Variable::z);
     }
 
-    bool applies_to_positions(const Expression &formula, const std::set<Operation> &operations)
+    template <typename Test>
+    bool any_part(const Expression &formula, const Test &test)
     {
       std::set<const Expression::Node *> seen;
-      const std::function<bool(const Expression &)> applies = [&](const Expression &f) {
+      const std::function<bool(const Expression &)> holds = [&](const Expression &f) {
         const Expression::Node &node = f.node();
-        return depends_on_position(f) && seen.insert(&node).second &&
-               (operations.count(node.operation) > 0 ||
-                std::any_of(node.arguments.begin(), node.arguments.end(), applies));
+        return seen.insert(&node).second &&
+               (test(f) || std::any_of(node.arguments.begin(), node.arguments.end(), holds));
       };
-      return applies(formula);
+      return holds(formula);
+    }
+
+    bool applies_to_positions(const Expression &formula, const std::set<Operation> &operations)
+    {
+      return any_part(formula, [&](const Expression &f) {
+        return depends_on_position(f) && operations.count(f.node().operation) > 0;
+      });
+    }
+
+    Expression either(const Expression &a, const Expression &b)
+    {
+      return select(a, 1., b);
+    }
+
+    /// From those of its arguments.
+    Expression join_supports(const Expression &f, const std::vector<Expression> &parts)
+    {
+      switch (f.node().operation)
+        {
+          case Operation::negate:
+          case Operation::divide:
+            return parts[0];
+          case Operation::multiply:
+            return parts[1].is(0) ? 0. : select(parts[0], parts[1], 0.);
+          case Operation::add:
+          case Operation::subtract:
+            return either(parts[0], parts[1]);
+          case Operation::select:
+            return f.node().arguments[0].depends_on_state() || (parts[1].is(0) && parts[2].is(0)) ?
+                     either(parts[1], parts[2]) :
+                     select(parts[0], parts[1], parts[2]);
+          default:
+            return 1.;
+        }
     }
   } // namespace
 
@@ -30,35 +64,20 @@ namespace mlcontrol
   {
     std::map<const Expression::Node *, Expression> known;
     const std::function<Expression(const Expression &)> support = [&](const Expression &f) {
-      if (!f.depends_on_state())
-        return f;
       if (const auto entry = known.find(&f.node()); entry != known.end())
         return entry->second;
-      const std::vector<Expression> &a = f.node().arguments;
-      Expression &result = known[&f.node()] = 1.;
-      switch (f.node().operation)
-        {
-          case Operation::negate:
-          case Operation::divide:
-            return result = support(a[0]);
-          case Operation::multiply:
-            return result = select(support(a[0]), support(a[1]), 0.);
-          case Operation::add:
-          case Operation::subtract:
-            return result = select(support(a[0]), 1., support(a[1]));
-          case Operation::select:
-            return result = a[0].depends_on_state() ? select(support(a[1]), 1., support(a[2])) :
-                                                      select(a[0], support(a[1]), support(a[2]));
-          default:
-            return result;
-        }
+      std::vector<Expression> parts(f.node().arguments.size());
+      std::transform(f.node().arguments.begin(), f.node().arguments.end(), parts.begin(), support);
+      const Expression joined = join_supports(f, parts);
+      return known[&f.node()] = f.depends_on_state() || joined.is(0) ? joined : f;
     };
     return support(formula);
   }
 
-  bool depends_on_place(const Expression &formula)
+  bool is_formula_of_place(const Expression &formula)
   {
-    return depends_on_position(formula) || formula.depends_on(Variable::material);
+    return (depends_on_position(formula) || formula.depends_on(Variable::material)) &&
+           !any_part(formula, std::mem_fn(&Expression::is_opaque));
   }
 
   bool compares_positions(const Expression &formula)

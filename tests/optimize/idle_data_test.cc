@@ -55,12 +55,13 @@ namespace mlcontrol::testing
         }
   }
 
-  TEST(IdleData, AFormulaThatActsAnywhereIsNot)
+  TEST(IdleData, AFormulaThatActsAnywhereOrIsSwitchedOffIsNot)
   {
     for (const Settings &acting : std::vector<Settings>{
            {{"Objective/Weight", "abs(x - 0.0437) < 1e-5"}},
            {{"Objective/Domain term", "(x > 0.05)*max(0, state - 1000)^2"}},
            {{"State equation/Source", "if(x^2 + y^2 == 0, 0, x)"}},
+           {{"State equation/Source", "0*sin(x) + if(x < 0.05, y*0, 0)"}},
            {{"State equation/Reaction", "(x > 40)*state + state"}},
            {{"Boundary conditions/Flux", "bottom: x*y; others: 0"}},
            {{"Boundary conditions/Flux", "others: (y > 0.09)*state"}},
@@ -98,10 +99,12 @@ namespace mlcontrol::testing
         EXPECT_NEAR(run.probes[0].state, 0.5, 0.02);
         EXPECT_NEAR(run.objective / beyond.objective, 1, 1e-8);
 
-        // Rounding puts these nodes just off the line.
-        EXPECT_NEAR(summarize(bounded + Settings{{"State bounds/Region", "3*x == 0.3"}}).objective /
-                      run.objective,
-                    1, 1e-8);
+        // Rounding puts the nodes just off a line, and a mesh follows a curve only roughly.
+        for (const char *region : {"3*x == 0.3", "x + 1e-3*y^2 == 0.1"})
+          EXPECT_NEAR(summarize(bounded + Settings{{"State bounds/Region", region}}).objective /
+                        run.objective,
+                      1, 1e-8)
+            << region;
       }
   }
 

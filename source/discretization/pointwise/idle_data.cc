@@ -19,10 +19,10 @@ namespace mlcontrol
         // A smooth formula may well vanish on a wall, and so may a table or a law in C++ anywhere.
         for (const Term &term : terms)
           if (const Expression support = support_of(term.expression);
-              depends_on_place(support) && !support.is_opaque() &&
+              is_formula_of_place(support) &&
               (part == Points::cells || compares_positions(support)))
             suspects.push_back({part, &acts[term.name], Evaluator({support})});
-          else if (!term.expression.is(0))
+          else if (!support.is(0))
             excuse(term);
       }
   }

@@ -16,6 +16,30 @@ namespace mlcontrol
       for (std::size_t i = 0; i < sums.size(); ++i)
         sums[i] = counts[i] > 0 && !std::isnan(sums[i]) ? sums[i] / counts[i] : fallback;
     }
+
+    /// The nodes of a cell that lie on a region without volume, such as x == 1. A face of the
+    /// boundary may miss a curved one by a little, and counts if all its nodes are near.
+    std::vector<std::size_t>
+    nodes_on(Enclosures &region, const NodeGroup &group, const Where where, const unsigned int dim)
+    {
+      const double radius =
+        (where == Where::in_cells ? 1e-7 : 0.1) * length(group.center - group.positions[0]);
+      std::vector<std::size_t> found;
+      for (std::size_t j = 0; j < group.positions.size(); ++j)
+        {
+          Corners box;
+          box.fill(group.positions[j]);
+          for (unsigned int v = 0; v < 1U << dim; ++v)
+            for (unsigned int d = 0; d < dim; ++d)
+              box[v][d] += (v >> d & 1U) != 0 ? radius : -radius;
+          region.run(box.data(), 1U << dim, group.material);
+          if (region[0].lower < 0 || region[0].upper > 0)
+            found.push_back(j);
+          else if (where == Where::on_boundary)
+            return {};
+        }
+      return found;
+    }
   } // namespace
 
   NodalBounds::NodalBounds(const NodeAccess &nodes)
@@ -29,40 +53,24 @@ namespace mlcontrol
     const std::size_t n = bounds.region.size();
     Vector counts(lower.size());
     std::vector<Coordinates> nearby;
-
-    // The region is looked at just before and just behind each node, and one such as x == 1 all the
-    // way between.
-    const auto beside = [](const NodeGroup &group, const std::size_t node,
-                           const unsigned int side) {
-      const Coordinates &point = group.positions[node];
-      return point + (side == 0 ? 1e-7 : -1e-7) * (group.center - point);
-    };
-    std::vector<std::optional<Enclosures>> walls(n);
-    for (std::size_t c = 0; c < n; ++c)
-      if (equates_positions(bounds.region[c].expression))
-        walls[c].emplace(std::vector{bounds.region[c].expression});
-    const auto crosses = [&](Enclosures &wall, const NodeGroup &group, const std::size_t node) {
-      const std::array<Coordinates, 2> ends = {beside(group, node, 0), beside(group, node, 1)};
-      wall.run(ends.data(), ends.size(), group.material);
-      return wall[0].lower < 0 || wall[0].upper > 0;
-    };
     nodes.visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
       const std::size_t n_points = group.positions.size();
       for (std::size_t first = 0; first < n_points; first += Evaluator::most_points)
         {
+          // The region is looked at just before and just behind each node.
+          const Coordinates *points = &group.positions[first];
           nearby.resize(std::min<std::size_t>(n_points - first, Evaluator::most_points));
-          values.run_at(&group.positions[first], nearby.size(), group.material);
+          values.run_at(points, nearby.size(), group.material);
           for (unsigned int side = 0; side < regions.size(); ++side)
             {
               for (std::size_t j = 0; j < nearby.size(); ++j)
-                nearby[j] = beside(group, first + j, side);
+                nearby[j] = points[j] + (side == 0 ? 1e-7 : -1e-7) * (group.center - points[j]);
               regions[side].run_at(nearby.data(), nearby.size(), group.material);
             }
           for (std::size_t c = 0; c < n; ++c)
             for (std::size_t j = 0; j < nearby.size(); ++j)
               if (std::islessgreater(as_doubles(regions[0].output(c))[j], 0) ||
-                  std::islessgreater(as_doubles(regions[1].output(c))[j], 0) ||
-                  (walls[c] && crosses(*walls[c], group, first + j)))
+                  std::islessgreater(as_doubles(regions[1].output(c))[j], 0))
                 {
                   const unsigned int i = group.indices[c * n_points + first + j];
                   lower[i] += as_doubles(values.output(c))[j];
@@ -71,6 +79,22 @@ namespace mlcontrol
                 }
         }
     });
+    for (std::size_t c = 0; c < n; ++c)
+      if (equates_positions(bounds.region[c].expression))
+        {
+          Enclosures region({bounds.region[c].expression});
+          for (const Where where : {Where::in_cells, Where::on_boundary})
+            nodes.visit_nodes(where, [&](const NodeGroup &group) {
+              for (const std::size_t j : nodes_on(region, group, where, nodes.mesh.dim()))
+                {
+                  const std::vector<double> at = values.at(group.positions[j], group.material);
+                  const unsigned int i = group.indices[c * group.positions.size() + j];
+                  lower[i] += at[c];
+                  upper[i] += at[n + c];
+                  ++counts[i];
+                }
+            });
+        }
     nodes.finest().sum_over_ranks(counts);
     take_means(lower, counts, -std::numeric_limits<double>::infinity(), nodes.finest());
     take_means(upper, counts, std::numeric_limits<double>::infinity(), nodes.finest());
