@@ -43,14 +43,15 @@ foreach(_program localized starter_1.0 trade_off_1.0)
   set_target_properties(${_program} PROPERTIES CXX_EXTENSIONS OFF)
 endforeach()
 
-# The programs as a user runs them. The distribution's Python is the one that sees its packages.
+# The programs as a user runs them. They take longest, and so start first. The distribution's Python
+# is the one that sees its packages.
 find_program(MLCONTROL_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB _scripts CONFIGURE_DEPENDS programs/*_test.py)
 foreach(_script ${_scripts})
   get_filename_component(_suite ${_script} NAME_WE)
   add_test(NAME Program.${_suite} COMMAND ${MLCONTROL_PYTHON} -B -m unittest ${_suite}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/programs)
-  set_tests_properties(Program.${_suite} PROPERTIES TIMEOUT 900 ENVIRONMENT
+  set_tests_properties(Program.${_suite} PROPERTIES COST 10 TIMEOUT 900 ENVIRONMENT
     "${_mpi_environment};BUILD_DIR=${PROJECT_BINARY_DIR};MPIEXEC=${MLCONTROL_MPIEXEC}")
 endforeach()
 

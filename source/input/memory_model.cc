@@ -84,8 +84,9 @@ namespace mlcontrol
   double MemoryModel::most_nodes(const double n_coarse_nodes, const double available) const
   {
     double fits = 0;
-    for (double step = available / per_node; step > 0.5; step /= 2)
-      fits += bytes(n_coarse_nodes, fits + step) <= available ? step : 0;
+    for (int bit = 50; bit >= 0; --bit)
+      if (const double more = fits + std::ldexp(1., bit); bytes(n_coarse_nodes, more) <= available)
+        fits = more;
     return fits;
   }
 } // namespace mlcontrol

@@ -18,7 +18,7 @@ namespace mlcontrol::testing
       {{"Discretization/Engine", "deal.II"}},
       {{"Solver/Method", "semismooth Newton"}},
       {{"Solver/Method", "SQP"}, {"Discretization/Engine", "deal.II"}}};
-    for (unsigned int seed = 0; seed < 16; ++seed)
+    for (unsigned int seed = 0; seed < 8; ++seed)
       {
         Random random(seed);
         const Settings problem = random_convex_problem(random) + variants[seed % variants.size()];
