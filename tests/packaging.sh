@@ -4,7 +4,7 @@ set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../scripts/common.sh"
 
-need_packages ccache dpkg-dev file git
+need_packages dpkg-dev file git
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -47,13 +47,7 @@ add_executable(starter "$work/starter/starter.cc")
 target_link_libraries(starter PRIVATE mlcontrol::mlcontrol)
 CMAKE
 cmake -S fetched -B fetched/build -G Ninja >/dev/null
-ninja -C fetched/build -t commands mlcontrol | grep -e '-O3 .*driver.cc' >/dev/null
-
-# With the paths and the flags of the build, ccache has the library already.
-mapfile -t options < <(grep -E '^(CMAKE_BUILD_TYPE|CMAKE_CXX_FLAGS|MLCONTROL_(NATIVE|WARNINGS_AS_ERRORS)):' \
-  "$build/CMakeCache.txt")
-cmake -S fetched -B fetched/cached -G Ninja "${options[@]/#/-D}" \
-  -DCMAKE_CXX_COMPILER_LAUNCHER=ccache -DFETCHCONTENT_SOURCE_DIR_MLCONTROL="$root" >/dev/null
-cmake --build fetched/cached --target starter --parallel "$(nproc)" | tail -n 20
-solves fetched/cached/starter
+ninja -C fetched/build -t commands mlcontrol | grep -e '-O3 .*unity_optimize' >/dev/null
+cmake --build fetched/build --target starter --parallel "$(nproc)" | tail -n 20
+solves fetched/build/starter
 echo "All ways of installing work."

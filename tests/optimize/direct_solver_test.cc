@@ -11,7 +11,7 @@ namespace mlcontrol::testing
     const Settings factorized = {{"Solver/Linear solver", "direct"}};
   }
 
-  TEST(DirectSolver, ItFindsTheOptimumThatMultigridFinds)
+  TEST(LinearSolvers, TheDirectOneFindsTheOptimumThatMultigridFinds)
   {
     const std::vector<Settings> variants = {
       {},
