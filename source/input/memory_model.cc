@@ -53,6 +53,7 @@ namespace mlcontrol
                             settings.method == MethodName::sqp || !problem.state_bounds.empty();
     if (is_coupled)
       per_node += (has_reaction ? 3 : 2) * sizes.matrix + 500;
+    // The shares are fitted to runs of degrees 1 to 3, in 2D and 3D.
     if (settings.linear_solver == LinearSolver::direct)
       level_factors = is_coupled ? 1 + 0.3 * degree : 0.4;
     else if (settings.linear_solver != LinearSolver::geometric_multigrid)

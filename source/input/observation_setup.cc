@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "data/table_layout.h"
 #include "input/mesh_setup.h"
+#include "input/wall_sensors.h"
 #include "problem/evaluator.h"
 
 #include <mlcontrol/input_error.h>
@@ -92,69 +93,6 @@ namespace mlcontrol
       };
       return {function, {Expression(Variable::material)}};
     }
-
-    /// A control in L² can set the state at one point to anything, at no cost, if that point is on
-    /// the wall whose value it is. A flux that has no bound can do so in three dimensions.
-    bool is_free_to_meet(const MeshPoint &sensor,
-                         const std::set<int> &parts,
-                         const unsigned int c,
-                         const Problem &problem,
-                         const CoarseMesh &mesh)
-    {
-      const Control &control = problem.control;
-      const bool is_point_in_space =
-        mesh.dim() == 3 || std::any_of(parts.begin(), parts.end(), [&](const int part) {
-          return mesh.axis_parts.count(part) > 0;
-        });
-      const bool is_bounded =
-        !control.lower_bound[c].name.empty() && !control.upper_bound[c].name.empty();
-      return (control.is_pointwise_in(Control::Place::dirichlet_values) ||
-              (control.is_pointwise_in(Control::Place::fluxes) && is_point_in_space &&
-               !is_bounded)) &&
-             std::any_of(parts.begin(), parts.end(), [&](const int part) {
-               return Evaluator({problem.integrands(part).control_region[c].expression})
-                        .at(sensor.position, mesh.cells[sensor.root].material)[0] != 0;
-             });
-    }
-
-    /// Names the first sensor on a wall that has no effect, and the first that has too much.
-    void check_walls(const std::vector<Reading> &readings,
-                     const PointFinder &finder,
-                     const Problem &problem,
-                     const LawReader &reader)
-    {
-      std::optional<Coordinates> fixed;
-      std::optional<Coordinates> free;
-      for (std::size_t i = 0; i < readings.size(); ++i)
-        {
-          const MeshPoint &sensor = problem.sensors[i];
-          const std::set<int> parts = finder.parts_holding(sensor);
-          for (unsigned int c = 0; readings[i].weight > 0 && c < problem.slots.n_components; ++c)
-            {
-              if (std::isnan(readings[i].values[c]))
-                continue;
-              if (std::any_of(parts.begin(), parts.end(), [&](const int part) {
-                    return problem.boundary[part].dirichlet[c].has_value();
-                  }))
-                fixed = fixed.value_or(sensor.position);
-              else if (!free && is_free_to_meet(sensor, parts, c, problem, reader.mesh))
-                free = sensor.position;
-            }
-        }
-      const auto sensor_at = [&](const Coordinates &point) {
-        return reader.parameters.place(key) + ": the sensor at " +
-               format_point(point, reader.mesh.dim());
-      };
-      if (fixed)
-        reader.remarks.notice(sensor_at(*fixed) + " lies on a wall with a Dirichlet value, and so "
-                                                  "has no effect on the control.");
-      if (free)
-        reader.remarks.warn(
-          sensor_at(*free) +
-          " lies on the controlled wall, so the problem has no solution: the control meets it by a "
-          "spike that gets thinner and cheaper with the cells. Move the sensor into the body, or "
-          "give Control/Actuators.");
-    }
   } // namespace
 
   void set_observations(Problem &problem, const LawReader &reader)
@@ -197,7 +135,6 @@ namespace mlcontrol
         {
           reader.parameters.refuse(key, reading.origin + error.what());
         }
-    check_walls(readings, finder, problem, reader);
     for (unsigned int c = 0; c < n; ++c)
       {
         std::vector<double> weights;
@@ -210,5 +147,6 @@ namespace mlcontrol
         problem.at_sensors.weight[c] = {by_sensor(std::move(weights)), key};
         problem.at_sensors.desired_state[c] = {by_sensor(std::move(values)), key};
       }
+    check_sensors_on_walls(problem, finder, reader);
   }
 } // namespace mlcontrol

@@ -154,10 +154,8 @@ namespace mlcontrol
     MemoryModel memory_model(const Study &study, const SolverSettings &settings)
     {
       const auto varies = [](const Terms &terms) {
-        return std::any_of(terms.begin(), terms.end(), [](const Term &term) {
-          return term.expression.depends_on(Variable::x) ||
-                 term.expression.depends_on(Variable::y) || term.expression.depends_on(Variable::z);
-        });
+        return std::any_of(terms.begin(), terms.end(),
+                           [](const Term &term) { return term.expression.depends_on_position(); });
       };
       const CellShape &shape = CellShape::of(study.mesh.shape);
       const bool is_distorted =

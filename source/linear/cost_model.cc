@@ -1,6 +1,7 @@
 #include "linear/cost_model.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace mlcontrol
@@ -23,16 +24,16 @@ namespace mlcontrol
 
   double CostModel::coupled_cycle(const double level,
                                   const bool is_symmetric,
-                                  const unsigned int n_slow) const
+                                  const unsigned int n_slow_solves) const
   {
     // Each slow solve shows that the coarse level misses the control's layers, and is worth a finer
     // one. In 3D that is so dear that it takes two.
-    const double most = dim == 2   ? 2500. * (1U << 2 * std::min(n_slow, 2U)) :
-                        n_slow < 2 ? 1000 :
-                                     6000;
+    constexpr std::array<double, 3> in_2d = {2500, 10000, 40000};
+    constexpr std::array<double, 3> in_3d = {1000, 1000, 6000};
+    const double most = (dim == 2 ? in_2d : in_3d)[std::min(n_slow_solves, 2U)];
 
     // Each Newton step factorises anew, which should cost less than its few cycles. Convection
     // needs all the resolution that it can get.
-    return n_slow == 0 && is_symmetric ? std::clamp(level / 200, cycle, most) : most;
+    return n_slow_solves == 0 && is_symmetric ? std::clamp(level / 200, cycle, most) : most;
   }
 } // namespace mlcontrol

@@ -37,6 +37,6 @@ namespace mlcontrol
     double schwarz_method(double level) const;
 
     /// That of the cycle for Newton's systems, of whose solves so many were slow.
-    double coupled_cycle(double level, bool is_symmetric, unsigned int n_slow) const;
+    double coupled_cycle(double level, bool is_symmetric, unsigned int n_slow_solves) const;
   };
 } // namespace mlcontrol

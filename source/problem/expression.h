@@ -110,6 +110,11 @@ namespace mlcontrol
     bool is(const double value) const { return constant_value() == value; }
     bool depends_on(Variable variable) const;
 
+    bool depends_on_position() const
+    {
+      return depends_on(Variable::x) || depends_on(Variable::y) || depends_on(Variable::z);
+    }
+
     bool depends_on_state() const
     {
       return root->variables >> static_cast<unsigned int>(Variable::state) != 0;

@@ -8,11 +8,6 @@ namespace mlcontrol
 {
   namespace
   {
-    bool depends_on_position(const Expression &f)
-    {
-      return f.depends_on(Variable::x) || f.depends_on(Variable::y) || f.depends_on(Variable::z);
-    }
-
     template <typename Test>
     bool any_part(const Expression &formula, const Test &test)
     {
@@ -28,7 +23,7 @@ namespace mlcontrol
     bool applies_to_positions(const Expression &formula, const std::set<Operation> &operations)
     {
       return any_part(formula, [&](const Expression &f) {
-        return depends_on_position(f) && operations.count(f.node().operation) > 0;
+        return f.depends_on_position() && operations.count(f.node().operation) > 0;
       });
     }
 
@@ -76,7 +71,7 @@ namespace mlcontrol
 
   bool is_formula_of_place(const Expression &formula)
   {
-    return (depends_on_position(formula) || formula.depends_on(Variable::material)) &&
+    return (formula.depends_on_position() || formula.depends_on(Variable::material)) &&
            !any_part(formula, std::mem_fn(&Expression::is_opaque));
   }
 

@@ -52,6 +52,13 @@ namespace mlcontrol
                                         Evaluator(expressions_of({&bounds.region}))};
     const std::size_t n = bounds.region.size();
     Vector counts(lower.size());
+    const auto add = [&](const NodeGroup &group, const std::size_t c, const std::size_t node,
+                         const std::size_t lane) {
+      const unsigned int i = group.indices[c * group.positions.size() + node];
+      lower[i] += as_doubles(values.output(c))[lane];
+      upper[i] += as_doubles(values.output(n + c))[lane];
+      ++counts[i];
+    };
     std::vector<Coordinates> nearby;
     nodes.visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
       const std::size_t n_points = group.positions.size();
@@ -71,12 +78,7 @@ namespace mlcontrol
             for (std::size_t j = 0; j < nearby.size(); ++j)
               if (std::islessgreater(as_doubles(regions[0].output(c))[j], 0) ||
                   std::islessgreater(as_doubles(regions[1].output(c))[j], 0))
-                {
-                  const unsigned int i = group.indices[c * n_points + first + j];
-                  lower[i] += as_doubles(values.output(c))[j];
-                  upper[i] += as_doubles(values.output(n + c))[j];
-                  ++counts[i];
-                }
+                add(group, c, first + j, j);
         }
     });
     for (std::size_t c = 0; c < n; ++c)
@@ -87,11 +89,8 @@ namespace mlcontrol
             nodes.visit_nodes(where, [&](const NodeGroup &group) {
               for (const std::size_t j : nodes_on(region, group, where, nodes.mesh.dim()))
                 {
-                  const std::vector<double> at = values.at(group.positions[j], group.material);
-                  const unsigned int i = group.indices[c * group.positions.size() + j];
-                  lower[i] += at[c];
-                  upper[i] += at[n + c];
-                  ++counts[i];
+                  values.run_at(&group.positions[j], 1, group.material);
+                  add(group, c, j, 0);
                 }
             });
         }
