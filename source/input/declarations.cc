@@ -48,6 +48,8 @@ namespace mlcontrol::internal
       prm.enter_subsection("Adaptivity");
       prm.declare_entry("Enabled", "false", Bool(),
                         "Refine locally, by a residual estimator. Not on tetrahedra.");
+      prm.declare_entry("Goal", "energy", Selection("energy|objective"),
+                        "Mark the cells by their share of the error in the energy norm, or in J.");
       prm.declare_entry("Maximum nodes", "1000000", Double(1), "No adaptive level exceeds this.");
       prm.declare_entry("Marking fraction", "0.5", Double(0, 1),
                         "Dörfler's θ: the refined cells carry this share of the squared estimate.");

@@ -124,15 +124,22 @@ namespace mlcontrol
     });
   }
 
+  bool shows_anywhere(const std::vector<Expression> &functions,
+                      const unsigned int n_slots,
+                      const CoarseMesh &mesh)
+  {
+    Evaluator values(functions);
+    bool shows = false;
+    for_each_sample(mesh, mesh.cells.size() + 1, n_slots, [&](const Sample &sample) {
+      for (const double value : values.at(sample.point, sample.material, sample.state))
+        shows = shows || value != 0;
+      return !shows;
+    });
+    return shows;
+  }
+
   bool varies_anywhere(const Expression &law, const unsigned int n_slots, const CoarseMesh &mesh)
   {
-    Evaluator slopes(derivatives_of({law}, n_slots));
-    bool varies = false;
-    for_each_sample(mesh, mesh.cells.size() + 1, n_slots, [&](const Sample &sample) {
-      for (const double slope : slopes.at(sample.point, sample.material, sample.state))
-        varies = varies || slope != 0;
-      return !varies;
-    });
-    return varies;
+    return shows_anywhere(derivatives_of({law}, n_slots), n_slots, mesh);
   }
 } // namespace mlcontrol

@@ -16,6 +16,11 @@ namespace mlcontrol
   /// Throws InputError unless the laws are linear in the state, up to a constant.
   void check_linearity(const Terms &laws, unsigned int n_slots, const CoarseMesh &mesh);
 
+  /// Whether one of some functions of the first slots is not zero in any cell.
+  bool shows_anywhere(const std::vector<Expression> &functions,
+                      unsigned int n_slots,
+                      const CoarseMesh &mesh);
+
   /// Whether a law varies with one of the first slots in any cell.
   bool varies_anywhere(const Expression &law, unsigned int n_slots, const CoarseMesh &mesh);
 } // namespace mlcontrol

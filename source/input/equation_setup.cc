@@ -115,6 +115,22 @@ namespace mlcontrol
         problem.convection = entries_of(b);
     }
 
+    void find_transport(Problem &problem, const CoarseMesh &mesh)
+    {
+      const Slots &slots = problem.slots;
+      std::vector<Expression> speeds;
+      for (unsigned int slot = slots.n_components; slot < slots.size(); ++slot)
+        speeds.push_back(where_defined(
+          problem.whole_law(MacroCell::interior, slots.component(slot)).derivative(slot)));
+
+      // Of a law in C++, only its values tell.
+      const bool is_typed = !problem.diffusion.empty();
+      if (!problem.convection.empty() ||
+          (is_typed ? slots.knows_gradient(problem.cells.laws[0].expression) :
+                      shows_anywhere(speeds, slots.size(), mesh)))
+        problem.transport = speeds;
+    }
+
     void set_state_cost(Problem &problem, const LawReader &reader)
     {
       const NamedFormula typed = reader.read("Objective/Domain term", Knows::state_and_gradient);
@@ -137,7 +153,10 @@ namespace mlcontrol
     if (const std::string key = "State equation/Convection"; reader.is_given(key))
       set_convection(problem, reader.read(key, Knows::position));
     set_state_cost(problem, reader);
-    return reader.coded.equation ? set_coded_equation(problem, *reader.coded.equation, reader) :
-                                   set_typed_equation(problem, reader);
+    std::vector<bool> has_reaction = reader.coded.equation ?
+                                       set_coded_equation(problem, *reader.coded.equation, reader) :
+                                       set_typed_equation(problem, reader);
+    find_transport(problem, reader.mesh);
+    return has_reaction;
   }
 } // namespace mlcontrol

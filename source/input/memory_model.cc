@@ -59,7 +59,7 @@ namespace mlcontrol
     else if (settings.linear_solver != LinearSolver::geometric_multigrid)
       per_node += sizes.trilinos;
     // A matrix that is not symmetric has incomplete factorisations for itself and its transpose.
-    if (!problem.convection.empty() || problem.traits.laws_know_gradient ||
+    if (!problem.transport.empty() || problem.traits.laws_know_gradient ||
         (has_reaction && n_components > 1))
       per_node += 6 * sizes.matrix;
     // About half is matrices, which grow with the square.

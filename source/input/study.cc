@@ -34,6 +34,7 @@ namespace mlcontrol
       settings.n_steps = std::min(parameters.count("Mesh/Refinement steps"),
                                   settings.adaptive ? ~0U : most_halvings);
       settings.halvings_per_step = __builtin_ctz(parameters.count("Mesh/Refinement factor"));
+      settings.aims_at_objective = parameters.text("Mesh/Adaptivity/Goal") == "objective";
       settings.most_nodes = parameters.number("Mesh/Adaptivity/Maximum nodes");
       settings.marked_share = parameters.number("Mesh/Adaptivity/Marking fraction");
       settings.target_estimate = parameters.number("Mesh/Adaptivity/Target estimate");

@@ -2,6 +2,7 @@
 
 #include "optimize/figures/report.h"
 #include "optimize/refinement.h"
+#include "optimize/safeguards/wall_gain.h"
 
 namespace mlcontrol
 {
@@ -150,9 +151,10 @@ namespace mlcontrol
                       Observer &observer)
   {
     Result result;
-    result.levels = make_discretization(problem, mesh, settings.discretization,
+    result.problem = std::make_unique<Problem>(with_fitted_gain(problem, mesh, settings, ranks));
+    result.levels = make_discretization(*result.problem, mesh, settings.discretization,
                                         settings.refinement.adaptive, ranks);
-    Driver(problem, settings, result, observer).solve_all();
+    Driver(*result.problem, settings, result, observer).solve_all();
     return result;
   }
 } // namespace mlcontrol

@@ -17,6 +17,8 @@ namespace mlcontrol
   /// The solution on the finest of its levels.
   struct Result
   {
+    /// As it was solved: the given one, with a gain that fits.
+    std::unique_ptr<const Problem> problem;
     std::unique_ptr<Discretization> levels;
     /// The control is U(adjoint), and the state is that control's own.
     Optimum solution;
@@ -27,8 +29,7 @@ namespace mlcontrol
     Summary summary;
   };
 
-  /// Algorithms 3.2 and 4.2, for any method and any engine. The problem and the mesh must outlive
-  /// the result.
+  /// Algorithms 3.2 and 4.2, for any method and any engine. The mesh must outlive the result.
   Result solve_levels(const Problem &problem,
                       const CoarseMesh &mesh,
                       const SolverSettings &settings,

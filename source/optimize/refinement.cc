@@ -24,8 +24,9 @@ namespace mlcontrol
     const double least_share = 0.15 / (last.dim() == 2 ? 3 : 7);
     const unsigned int most_depth = last.dim() == 2 ? 24 : 17;
     const std::vector<unsigned int> depths = cells.cell_depths();
-    std::vector<double> indicators =
-      estimate ? estimate->indicators : std::vector<double>(depths.size(), 1.);
+    std::vector<double> indicators = !estimate ? std::vector<double>(depths.size(), 1.) :
+                                     settings.aims_at_objective ? estimate->objective_shares :
+                                                                  estimate->indicators;
     for (std::size_t c = 0; c < indicators.size(); ++c)
       if (depths[c] >= most_depth)
         indicators[c] = 0;

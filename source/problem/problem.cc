@@ -66,6 +66,7 @@ namespace mlcontrol
       {
         const Expression &cost = terms->state_cost.expression;
         traits.laws_know_gradient |= slots.knows_gradient(cost);
+        traits.is_convex &= !cost.depends_on_state();
         for (unsigned int slot = 0; slot < slots.size(); ++slot)
           {
             const Expression &law = terms->laws[slot].expression;
@@ -79,7 +80,12 @@ namespace mlcontrol
       }
     for (const Term &entry : diffusion)
       traits.has_nonlinear_diffusion |= entry.expression.depends_on_state();
-    traits.is_convex = traits.is_linear_quadratic;
+    traits.stabilization_knows_state =
+      !transport.empty() &&
+      (linear_terms.empty() ||
+       std::any_of(transport.begin(), transport.end(), std::mem_fn(&Expression::depends_on_state)));
+    traits.is_quadratic = traits.is_linear_quadratic;
+    traits.is_convex &= traits.is_quadratic;
     traits.is_linear_quadratic &= state_bounds.empty();
   }
 
@@ -111,15 +117,21 @@ namespace mlcontrol
     return sum;
   }
 
+  Expression Problem::diffusion_of(const unsigned int component,
+                                   const unsigned int d,
+                                   const unsigned int e) const
+  {
+    return whole_law(MacroCell::interior, slots.gradient(component, d))
+      .derivative(slots.gradient(component, e));
+  }
+
   Expression Problem::mean_diffusion() const
   {
     Expression sum;
-    for (const auto &[coupling, coefficient] : linear_terms)
-      if (coupling.row == coupling.column && !slots.is_value(coupling.row))
-        sum = sum + coefficient.expression;
-    for (unsigned int slot = slots.n_components; slot < slots.size(); ++slot)
-      sum = sum + cells.laws[slot].expression.derivative(slot);
-    return sum / (slots.size() - slots.n_components);
+    for (unsigned int c = 0; c < slots.n_components; ++c)
+      for (unsigned int d = 0; d < slots.dim; ++d)
+        sum = sum + diffusion_of(c, d, d);
+    return sum / (slots.n_components * slots.dim);
   }
 
   Problem with_penalty(Problem problem, const double penalty)
@@ -130,6 +142,16 @@ namespace mlcontrol
         const Expression excess = problem.state_bounds.excess(c);
         cost = cost + 0.5 * penalty * (excess * excess);
       }
+    return problem;
+  }
+
+  Problem with_gain(Problem problem, const double gain)
+  {
+    for (BoundaryPart &part : problem.boundary)
+      for (Term &law : part.integrands.laws)
+        if (part.integrands.has_control())
+          law.expression = gain / problem.control.gain * law.expression;
+    problem.control.gain = gain;
     return problem;
   }
 } // namespace mlcontrol

@@ -99,6 +99,10 @@ namespace mlcontrol
     std::vector<LinearTerm> linear_terms;
     Terms convection;
 
+    /// What carries each component along, by gradient slots: ∂R/∂∇y of its own gradient, which
+    /// includes b. Empty if nothing does.
+    std::vector<Expression> transport;
+
     /// As the user gave it: one number, or a matrix by rows. Empty for an equation in C++.
     Terms diffusion;
 
@@ -127,8 +131,13 @@ namespace mlcontrol
       bool is_linear_quadratic = true;
 
       /// The same, but for bounds on the state.
+      bool is_quadratic = true;
+      /// Besides, the state costs nothing but its tracking.
       bool is_convex = true;
       bool has_nonlinear_diffusion = false;
+
+      /// There is transport, and it or the diffusion depends on the state.
+      bool stabilization_knows_state = false;
     } traits;
     void classify();
 
@@ -154,11 +163,15 @@ namespace mlcontrol
     /// All of R or F that multiplies a slot of the test function, without the source.
     Expression whole_law(int part, unsigned int slot) const;
 
-    /// The mean of ∂F/∂∇y over its diagonal.
+    /// ∂F_d/∂(∂_e y) for a component, and its mean over the diagonal and the components.
+    Expression diffusion_of(unsigned int component, unsigned int d, unsigned int e) const;
     Expression mean_diffusion() const;
   };
 
   /// With the cost penalty/2 × excess² in place of the bounds on the state, as Moreau and Yosida
   /// regularise them.
   Problem with_penalty(Problem problem, double penalty);
+
+  /// For a control of Dirichlet values: with another Control::gain.
+  Problem with_gain(Problem problem, double gain);
 } // namespace mlcontrol

@@ -152,10 +152,39 @@ namespace mlcontrol
                       a[0] / divisor);
       });
     }
+
+    void keep_from_flat(Problem &problem, const double least_slope)
+    {
+      const Slots &slots = problem.slots;
+      std::vector<Expression> arguments = {Expression(Variable::state)};
+      Expression square;
+      for (unsigned int d = 0; d < slots.dim; ++d)
+        {
+          arguments.emplace_back(state_variable(slots.gradient(0, d)));
+          square = square + arguments.back() * arguments.back();
+        }
+      const std::vector<Expression> gradient(arguments.begin() + 1, arguments.end());
+      const Expression is_flat = less(square, least_slope * least_slope);
+      for (unsigned int d = 0; d < slots.dim; ++d)
+        arguments[1 + d] = select(is_flat, d == 0 ? least_slope : 0, gradient[d]);
+
+      Terms &kappa = problem.diffusion;
+      for (Term &entry : kappa)
+        entry.expression = entry.expression.at_state(arguments);
+      for (unsigned int d = 0; d < slots.dim; ++d)
+        {
+          Expression &flux = problem.cells.laws[slots.gradient(0, d)].expression;
+          flux = kappa.size() == 1 ? kappa[0].expression * gradient[d] : 0.;
+          for (unsigned int e = 0; kappa.size() > 1 && e < slots.dim; ++e)
+            flux = flux + kappa[d * slots.dim + e].expression * gradient[e];
+        }
+    }
   } // namespace
 
-  Problem with_smooth_laws(Problem problem, const Rounding &rounding)
+  Problem with_smooth_laws(Problem problem, const Rounding &rounding, const double diameter)
   {
+    if (rounding.least_rise > 0)
+      keep_from_flat(problem, rounding.least_rise / diameter);
     const auto smooth = [&](Integrands &terms) {
       const auto round_kinks = [&](Expression &f) {
         if (rounding.kink_width > 0)
@@ -189,6 +218,13 @@ namespace mlcontrol
           }
       }
     return std::nullopt;
+  }
+
+  bool diffusion_knows_gradient(const Problem &problem)
+  {
+    return std::any_of(problem.diffusion.begin(), problem.diffusion.end(), [&](const Term &entry) {
+      return problem.slots.knows_gradient(entry.expression);
+    });
   }
 
   bool has_movable_poles(const Problem &problem)

@@ -12,12 +12,12 @@ namespace mlcontrol::testing
     {
       Status reason;
       Status without_bound;
-      bool blames_problem;
+      bool may_blame_kinks;
     };
     for (const Row &row :
          std::vector<Row>{{Status::limited_by_rounding, Status::newton_diverged, true},
                           {Status::newton_diverged, Status::newton_diverged, true},
-                          {Status::too_few_corrections, Status::corrections_diverged, false},
+                          {Status::too_few_corrections, Status::corrections_diverged, true},
                           {Status::too_few_gradient_steps, Status::no_first_state, false},
                           {Status::no_memory, Status::newton_diverged, false}})
       {
@@ -27,7 +27,7 @@ namespace mlcontrol::testing
         EXPECT_EQ(status_of(row.reason, {}, false), row.without_bound);
         EXPECT_EQ(is_usable(row.reason), row.reason != Status::newton_diverged);
         EXPECT_FALSE(is_usable(row.without_bound));
-        EXPECT_EQ(blames_problem(row.reason), row.blames_problem);
+        EXPECT_EQ(may_blame_kinks(row.reason), row.may_blame_kinks);
       }
     EXPECT_TRUE(is_usable(Status::converged));
     EXPECT_FALSE(is_usable(Status::infeasible));

@@ -1,12 +1,11 @@
 #include "discretization/deal_ii/assembly.h"
 
 #include "discretization/deal_ii/cut_pieces.h"
+#include "discretization/deal_ii/flux_divergence.h"
 #include "discretization/deal_ii/form_assembler.h"
 #include "discretization/deal_ii/kinks.h"
 #include "discretization/deal_ii/point_values.h"
 #include "discretization/pointwise/linear_part.h"
-
-#include <deal.II/fe/fe_tools.h>
 
 namespace mlcontrol::deal_ii
 {
@@ -24,6 +23,12 @@ namespace mlcontrol::deal_ii
         , regions(make_regions(standard_rules, Accuracy::standard))
       {
         standard_rules.kept_jacobians.emplace();
+      }
+
+      void add_flux_divergence(Vector &load) const override
+      {
+        add(load, 1.,
+            flux_divergence_load(level, engine.problem, *engine.jumps, engine.expected_state));
       }
 
       std::vector<Vector> integrate(const Pass &pass,
@@ -158,45 +163,57 @@ namespace mlcontrol::deal_ii
       const std::optional<Vector> adjoint_for_kinks;
       const std::vector<Region> regions;
     };
+
+    template <int dim>
+    CellMatrices assemble_terms(const MeshLevel<dim> &level,
+                                const Problem &problem,
+                                Jumps &jumps,
+                                const std::vector<LinearTerm> &terms,
+                                const Integrator::Functions &expected,
+                                ValueChecks &checks)
+    {
+      const Element<dim> &element = *level.element;
+      LinearPart kernel(problem, terms, element.shape.is_simplex, element.fe->degree, checks);
+      FormAssembler assembler(kernel.couplings(), problem.slots, element.n_nodes());
+      Rules<dim> rules(level, Accuracy::standard);
+      CellMatrices matrices(level.nodes.n_cells(), level.nodes.width * level.nodes.width);
+      std::vector<Region> cells(1);
+      cells[0] = whole_cells(*level.mesh);
+      split_at_jumps(cells[0], rules, jumps, Jumps::linear_part, Accuracy::standard);
+      sweep(rules, cells, {expected, true, std::ref(kernel)}, kernel.couplings().size(),
+            [&](const IntegratedPiece &at) {
+              assembler.add(at, rules.shape_values(at.part, at.piece),
+                            rules.unit_gradients(at.piece), matrices[at.piece.cell]);
+
+              // Tables are needed once.
+              if (at.piece.own != nullptr)
+                *at.piece.own = {};
+            });
+      return matrices;
+    }
   } // namespace
 
   template <int dim>
-  CellStiffness
-  assemble_stiffness(const MeshLevel<dim> &level, const Problem &problem, Jumps &jumps)
+  CellStiffness assemble_stiffness(const MeshLevel<dim> &level,
+                                   const Problem &problem,
+                                   Jumps &jumps,
+                                   const Vector &state)
   {
-    const Element<dim> &element = *level.element;
+    const Integrator::Functions expected(state.empty() ? 0 : 1, &state);
+    const std::vector<LinearTerm> terms = problem.all_linear_terms();
     ValueChecks checks(level.space());
-    LinearPart kernel(problem, element.shape.is_simplex, element.fe->degree, checks);
-    FormAssembler assembler(kernel.couplings(), problem.slots, element.n_nodes());
-    Rules<dim> rules(level, Accuracy::standard);
-    dealii::FullMatrix<double> projection(element.n_nodes(), rules.in_cells.size());
-    if (!problem.convection.empty())
-      dealii::FETools::compute_projection_from_quadrature_points_matrix(*element.fe, rules.in_cells,
-                                                                        rules.in_cells, projection);
-
-    CellStiffness result{{level.nodes.n_cells(), level.nodes.width * level.nodes.width}};
-    std::vector<Region> cells(1);
-    cells[0] = whole_cells(*level.mesh);
-    split_at_jumps(cells[0], rules, jumps, Jumps::linear_part, Accuracy::standard);
-    const auto assemble_cell = [&](const IntegratedPiece &at) {
-      double *matrix = result.matrices[at.piece.cell];
-      assembler.add(at, rules.shape_values(at.part, at.piece), rules.unit_gradients(at.piece),
-                    matrix);
-
-      // Tables are needed once. A flux that jumps in the cell has no divergence to stabilise.
-      if (at.piece.own != nullptr)
-        *at.piece.own = {};
-      else if (!problem.convection.empty())
-        assembler.add_flux_divergence(at, kernel.n_own_couplings(), kernel.weights_index(),
-                                      projection, matrix);
-    };
-    sweep(rules, cells, {{}, true, std::ref(kernel)}, kernel.n_integrands(), assemble_cell);
+    CellStiffness result{assemble_terms(level, problem, jumps, terms, expected, checks)};
     checks.conclude();
+
+    // The laws are checked with the level's other data.
+    if (const std::vector<LinearTerm> carried = transport_in_laws(problem); !carried.empty())
+      result.transport = assemble_terms(level, problem, jumps, carried, expected, checks);
 
     result.is_symmetric = !level.mesh->ranks.any(!are_symmetric(result.matrices));
     result.annihilates_constants =
-      std::none_of(kernel.couplings().begin(), kernel.couplings().end(),
-                   [&](const Coupling &c) { return problem.slots.is_value(c.column); });
+      std::none_of(terms.begin(), terms.end(), [&](const LinearTerm &term) {
+        return problem.slots.is_value(term.coupling.column);
+      });
     return result;
   }
 
@@ -207,8 +224,10 @@ namespace mlcontrol::deal_ii
     return std::make_unique<CellIntegrator<dim>>(engine, adjoint);
   }
 
-  template CellStiffness assemble_stiffness(const MeshLevel<2> &, const Problem &, Jumps &);
-  template CellStiffness assemble_stiffness(const MeshLevel<3> &, const Problem &, Jumps &);
+  template CellStiffness
+  assemble_stiffness(const MeshLevel<2> &, const Problem &, Jumps &, const Vector &);
+  template CellStiffness
+  assemble_stiffness(const MeshLevel<3> &, const Problem &, Jumps &, const Vector &);
   template std::unique_ptr<Integrator> make_integrator(const DealIIEngine<2> &, const Vector *);
   template std::unique_ptr<Integrator> make_integrator(const DealIIEngine<3> &, const Vector *);
 } // namespace mlcontrol::deal_ii

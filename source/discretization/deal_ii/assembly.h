@@ -4,10 +4,13 @@
 
 namespace mlcontrol::deal_ii
 {
-  /// Throws InputError for coefficients that are not admissible.
+  /// Stabilised for a state, which is empty without transport. Throws InputError for coefficients
+  /// that are not admissible.
   template <int dim>
-  CellStiffness
-  assemble_stiffness(const MeshLevel<dim> &level, const Problem &problem, Jumps &jumps);
+  CellStiffness assemble_stiffness(const MeshLevel<dim> &level,
+                                   const Problem &problem,
+                                   Jumps &jumps,
+                                   const Vector &state);
 
   /// The passes over the finest level. Their quadrature follows the kinks of U(adjoint), if given.
   template <int dim>

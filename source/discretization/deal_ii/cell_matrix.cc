@@ -26,6 +26,17 @@ namespace mlcontrol::deal_ii
   {
   }
 
+  std::optional<CellMatrices> CellMatrix::beyond_levels() const
+  {
+    if (stiffness == nullptr || !stiffness->transport)
+      return laws;
+    CellMatrices rest = *stiffness->transport;
+    scale(rest.values, -1.);
+    if (laws)
+      add(rest.values, 1., laws->values);
+    return rest;
+  }
+
   void
   CellMatrix::multiply(const Orientation orientation, Vector &load, const Vector &function) const
   {

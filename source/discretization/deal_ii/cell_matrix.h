@@ -12,6 +12,10 @@ namespace mlcontrol::deal_ii
     bool is_symmetric = true;
     bool annihilates_constants = false;
 
+    /// The transport inside the laws, at the expected state. Level::stiffness includes it, so that
+    /// multigrid has on each level the stabilisation of that level.
+    std::optional<CellMatrices> transport = std::nullopt;
+
     void add_product(const CellNodes &nodes,
                      Orientation orientation,
                      const Vector &function,
@@ -34,6 +38,9 @@ namespace mlcontrol::deal_ii
     const Levels levels;
     const CellStiffness *const stiffness;
     const std::optional<CellMatrices> laws;
+
+    /// What it has besides Level::stiffness, if anything.
+    std::optional<CellMatrices> beyond_levels() const;
 
     void store() override {}
     void vmult(Vector &load, const Vector &function) const override;

@@ -55,6 +55,7 @@ namespace mlcontrol::deal_ii
         {
           piece.own = region.own_rules.emplace_back(std::make_shared<OwnRule>()).get();
           piece.own->points.assign(n_each, {points[first].unit, points[first].position, 0});
+          piece.own->points.cut = points.cut;
           std::copy_n(&points[first], std::min(n_each, points.size() - first),
                       piece.own->points.begin());
           region.pieces.push_back(piece);

@@ -38,21 +38,42 @@ namespace mlcontrol::deal_ii
   {
     if (!hierarchy.empty())
       level->link_to(finest_level());
-    assemble(*level);
+    if (!problem.transport.empty())
+      expected_state = level->space().zero_vector();
+    assemble(*level, expected_state);
     hierarchy.push_back(std::move(level));
   }
 
   template <int dim>
-  void DealIIEngine<dim>::assemble(MeshLevel<dim> &level)
+  void DealIIEngine<dim>::assemble(MeshLevel<dim> &level, const Vector &state)
   {
-    finest_stiffness = assemble_stiffness(level, problem, *jumps);
-    level.set_stiffness(finest_stiffness.matrices);
+    finest_stiffness = assemble_stiffness(level, problem, *jumps, state);
+    if (!finest_stiffness.transport)
+      return level.set_stiffness(finest_stiffness.matrices);
+    CellMatrices sum = *finest_stiffness.transport;
+    add(sum.values, 1., finest_stiffness.matrices.values);
+    level.set_stiffness(sum);
   }
 
   template <int dim>
   void DealIIEngine<dim>::reassemble()
   {
-    assemble(*hierarchy.back());
+    assemble(*hierarchy.back(), expected_state);
+  }
+
+  template <int dim>
+  void DealIIEngine<dim>::stabilize_at(const Vector &state)
+  {
+    if (problem.transport.empty())
+      return;
+    expected_state = state;
+    if (!problem.traits.stabilization_knows_state)
+      return;
+
+    // The lower degrees of the coarse mesh are never solved on their own.
+    for (unsigned int index = 0; top() == coarse_mesh_index() && index < top(); ++index)
+      assemble(*hierarchy[index], interpolate(state, index));
+    reassemble();
   }
 
   template <int dim>

@@ -25,6 +25,7 @@ namespace mlcontrol::deal_ii
     const CellStiffness &cell_stiffness() const { return finest_stiffness; }
 
     void refine_everywhere() override;
+    void stabilize_at(const Vector &state) override;
     LocalRefinement *local_refinement() override { return this; }
     unsigned int top() const override { return hierarchy.size() - 1; }
     unsigned int coarse_mesh_index() const override { return degrees.size() - 1; }
@@ -48,7 +49,7 @@ namespace mlcontrol::deal_ii
 
   private:
     void add_level(std::unique_ptr<MeshLevel<dim>> level);
-    void assemble(MeshLevel<dim> &level);
+    void assemble(MeshLevel<dim> &level, const Vector &state);
     std::unique_ptr<MeshLevel<dim>> refined_level(const std::vector<char> &marked) const;
 
     void visit_cut_cells(int part, const CutVisitor &visit) const override;

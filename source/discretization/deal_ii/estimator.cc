@@ -127,9 +127,15 @@ namespace mlcontrol::deal_ii
           for (unsigned int f = 0; f < errors.size(); ++f)
             errors[f].by_cell.push_back(
               weight(c, f) * squared_errors[level.mesh->cells[c]->active_cell_index()][f]);
+        for (const Cell &cell : level.mesh->cells)
+          {
+            const auto [of_state, of_adjoint] = squared_errors[cell->active_cell_index()];
+            objective_shares.push_back(std::sqrt(of_state) * std::sqrt(of_adjoint));
+          }
       }
 
       Both<SquaredErrors> errors;
+      std::vector<double> objective_shares;
 
     private:
       using Cell = typename Mesh<dim>::Cell;
@@ -461,9 +467,10 @@ namespace mlcontrol::deal_ii
     const auto total = [&](const std::vector<double> &values) {
       return ranks.sum(std::accumulate(values.begin(), values.end(), 0.));
     };
-    const std::array<SquaredErrors, 2> errors =
-      Estimator<dim>(level, problem, jumps, solution, volume).errors;
+    Estimator<dim> estimator(level, problem, jumps, solution, volume);
+    const Both<SquaredErrors> &errors = estimator.errors;
     ErrorEstimate result;
+    result.objective_shares = std::move(estimator.objective_shares);
     result.indicators.resize(errors[0].by_cell.size());
     for (unsigned int f = 0; f < errors.size(); ++f)
       {
@@ -477,6 +484,11 @@ namespace mlcontrol::deal_ii
           result.indicators[c] += errors[f].by_cell[c] / reference;
       }
     result.relative = std::sqrt(total(result.indicators));
+    std::vector<double> in_l2 = result.indicators;
+    for (std::size_t c = 0; c < in_l2.size(); ++c)
+      in_l2[c] *= std::pow(level.mesh->cells[c]->diameter(), 2);
+    result.in_objective = total(result.objective_shares);
+    result.in_l2 = std::sqrt(total(in_l2));
     return result;
   }
 

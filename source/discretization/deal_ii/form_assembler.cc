@@ -49,7 +49,6 @@ namespace mlcontrol::deal_ii
 
   bool FormAssembler::weigh(const IntegratedPiece &at,
                             const std::vector<unsigned int> &some,
-                            const unsigned int n_first,
                             const unsigned int n_kinds,
                             double *result)
   {
@@ -58,7 +57,7 @@ namespace mlcontrol::deal_ii
     for (const unsigned int coupling : some)
       {
         const unsigned int kind = slots.kind(couplings[coupling].column);
-        if (coupling >= n_first || kind >= n_kinds || at.vanishes(coupling))
+        if (kind >= n_kinds || at.vanishes(coupling))
           continue;
         has_any = true;
         const double *trial = table(kind);
@@ -100,8 +99,7 @@ namespace mlcontrol::deal_ii
         unsigned int first = n_kinds;
         unsigned int end = 0;
         for (unsigned int kind = 0; kind < n_kinds; ++kind)
-          if (weigh(at, block.couplings[kind], couplings.size(), n_kinds,
-                    &weighted[kind * table_size]))
+          if (weigh(at, block.couplings[kind], n_kinds, &weighted[kind * table_size]))
             {
               first = std::min(first, kind);
               end = kind + 1;
@@ -109,45 +107,6 @@ namespace mlcontrol::deal_ii
         if (first < end)
           add_block(block, table(first), &weighted[first * table_size], (end - first) * at.n_points,
                     matrix);
-      }
-  }
-
-  void FormAssembler::add_flux_divergence(const IntegratedPiece &at,
-                                          const unsigned int n_couplings,
-                                          const unsigned int weights_index,
-                                          const dealii::FullMatrix<double> &projection,
-                                          double *matrix)
-  {
-    using Table = dealii::FullMatrix<double>;
-    const unsigned int n_points = at.n_points;
-    const double *dx = at.integrand(weights_index);
-    for (const Block &block : blocks)
-      {
-        const unsigned int streamline = weights_index + 1 + block.row * slots.dim;
-        bool is_stabilized = false;
-        for (unsigned int d = 0; d < slots.dim; ++d)
-          is_stabilized = is_stabilized || !at.vanishes(streamline + d);
-        if (!is_stabilized)
-          continue;
-
-        Table test(n_points, n_nodes);
-        Table divergence(n_points, n_nodes);
-        Table flux(n_points, n_nodes);
-        Table nodal_flux(n_nodes, n_nodes);
-        for (unsigned int d = 0; d < slots.dim; ++d)
-          {
-            const Table gradient(n_points, n_nodes, table(1 + d));
-            weigh(at, block.couplings[1 + d], n_couplings, 1 + slots.dim, &flux(0, 0));
-            for (unsigned int q = 0; q < n_points; ++q)
-              for (unsigned int i = 0; i < n_nodes; ++i)
-                {
-                  flux(q, i) /= dx[q];
-                  test(q, i) -= at.integrand(streamline + d)[q] * gradient(q, i) * dx[q];
-                }
-            projection.mmult(nodal_flux, flux);
-            gradient.mmult(divergence, nodal_flux, true);
-          }
-        add_block(block, &test(0, 0), &divergence(0, 0), n_points, matrix);
       }
   }
 } // namespace mlcontrol::deal_ii

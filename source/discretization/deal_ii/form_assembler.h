@@ -17,17 +17,6 @@ namespace mlcontrol::deal_ii
              const double *unit_gradients,
              double *matrix);
 
-    /**
-     * After add(), the term -div F(φ_j) τ b·∇φ_i of the stabilisation, where F is given by the
-     * first couplings. It is projected on the element first, so that no coefficient needs a
-     * derivative. The integrands from `weights_index` on are JxW and τ b.
-     */
-    void add_flux_divergence(const IntegratedPiece &at,
-                             unsigned int n_couplings,
-                             unsigned int weights_index,
-                             const dealii::FullMatrix<double> &projection,
-                             double *matrix);
-
   private:
     /// The couplings from one component to another, by the kind of their row.
     struct Block
@@ -45,7 +34,6 @@ namespace mlcontrol::deal_ii
     /// Σ integrand × slot of φ_j over some couplings, point by point. False if that is zero.
     bool weigh(const IntegratedPiece &at,
                const std::vector<unsigned int> &some,
-               unsigned int n_first,
                unsigned int n_kinds,
                double *result);
     void add_block(const Block &block,

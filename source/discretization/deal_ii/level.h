@@ -34,7 +34,7 @@ namespace mlcontrol::deal_ii
     /// The hanging nodes, and zero at the Dirichlet nodes.
     dealii::AffineConstraints<double> constraints;
 
-    /// The linear part A.
+    /// For the preconditioners: the linear part A, and CellStiffness::transport.
     std::shared_ptr<const SparseMatrix> stiffness;
 
     /// Null for the first level.

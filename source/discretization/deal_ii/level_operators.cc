@@ -24,9 +24,9 @@ namespace mlcontrol::deal_ii
   {
     const unsigned int top = matrix.levels.size() - 1;
     LevelMatrices result(first, top);
-    std::optional<CellMatrices> laws;
-    if (matrix.laws)
-      laws = without_negative_cells(*matrix.laws, treatment);
+    std::optional<CellMatrices> laws = matrix.beyond_levels();
+    if (laws)
+      laws = without_negative_cells(std::move(*laws), treatment);
     for (unsigned int l = top; l + 1 > first; --l)
       {
         const Level &level = *matrix.levels[l];

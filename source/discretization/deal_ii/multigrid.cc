@@ -250,8 +250,10 @@ namespace mlcontrol::deal_ii
   {
     const Level &level = *k.levels.back();
     CellMatrices cells = k.stiffness->matrices;
-    if (k.laws)
-      add(cells.values, 1., without_negative_cells(*k.laws, Negative::turned).values);
+    if (k.stiffness->transport)
+      add(cells.values, 1., k.stiffness->transport->values);
+    if (std::optional<CellMatrices> laws = k.beyond_levels())
+      add(cells.values, 1., without_negative_cells(std::move(*laws), Negative::turned).values);
     const auto matrix = std::make_shared<SparseMatrix>();
     matrix->reinit(*level.stiffness);
     level.distribute(orientation == Orientation::plain ? cells : transposed(cells), *matrix);
@@ -274,10 +276,11 @@ namespace mlcontrol::deal_ii
       for (auto entry = level.stiffness->begin(row);
            !level.constraints.is_constrained(row) && entry != level.stiffness->end(row); ++entry)
         space.add_entry(matrix, row, entry->column(), entry->value());
-    if (k.laws)
-      add_cells(matrix,
-                coarsened(without_negative_cells(*k.laws, Negative::turned), k.levels, index),
-                level, space);
+    if (std::optional<CellMatrices> laws = k.beyond_levels())
+      add_cells(
+        matrix,
+        coarsened(without_negative_cells(std::move(*laws), Negative::turned), k.levels, index),
+        level, space);
     level.space().ranks.sum(matrix.values.data(), matrix.values.size());
     return matrix;
   }

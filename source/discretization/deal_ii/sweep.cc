@@ -90,6 +90,18 @@ namespace mlcontrol::deal_ii
         evaluator.run(n_packs * n_lanes);
       }
 
+      std::vector<Cut> cuts() const override
+      {
+        std::vector<Cut> all;
+        for (unsigned int p = 0; p < pieces.size(); ++p)
+          if (pieces[p].own != nullptr && pieces[p].own->points.cut.number != 0)
+            {
+              all.resize(n_points);
+              std::fill_n(&all[std::size_t(p) * n_each], n_each, pieces[p].own->points.cut);
+            }
+        return all;
+      }
+
       Coordinates position(const unsigned int pack, const unsigned int lane) override
       {
         compute_geometry();

@@ -44,6 +44,12 @@ namespace mlcontrol
     return prolongate(std::move(function), top() - n_refinements);
   }
 
+  Vector Engine::surplus(const Vector &function, const unsigned int n_refinements) const
+  {
+    return difference(function,
+                      carry_up(interpolate(function, top() - n_refinements), n_refinements));
+  }
+
   Vector Engine::restrict_load(const Vector &load, const unsigned int index) const
   {
     Vector result;

@@ -58,6 +58,7 @@ namespace mlcontrol
 
     const Space &finest() const final { return space(top()); }
     Vector carry_up(Vector function, unsigned int n_refinements) const final;
+    Vector surplus(const Vector &function, unsigned int n_refinements) const final;
     Ladder ladder() const final;
     std::unique_ptr<Subspace> subspace(unsigned int coarse,
                                        const std::vector<const Vector *> &functions) const final;

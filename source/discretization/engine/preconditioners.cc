@@ -222,10 +222,10 @@ namespace mlcontrol
                                 Orientation::plain, is_algebraic, coarse_size);
     else
       {
-        // The finest level's convection would be unstable on a coarse one, which has its own.
+        // The finest level's transport would be unstable on a coarse one, which has its own.
         std::vector<Vector> none;
         const std::array<BorderedMatrix, 3> blocks = {
-          problem.convection.empty() ? k.project(index, {}, none) : definite_matrix(k, index),
+          problem.transport.empty() ? k.project(index, {}, none) : definite_matrix(k, index),
           c.project(index, {}, none), w.project(index, {}, none)};
         coarse = exact_solver(index, coarse_space(index),
                               Factorization::of(blocks[0], blocks[1], blocks[2], ranks));

@@ -109,6 +109,10 @@ namespace mlcontrol::patches
     {
       geometry.evaluate(*block, evaluator, state != nullptr ? state->data() : nullptr);
     }
+    std::vector<Cut> cuts() const override
+    {
+      return block->loose ? block->loose->cuts() : std::vector<Cut>();
+    }
     Coordinates position(const unsigned int pack, const unsigned int lane) override
     {
       return geometry.point(*block, pack, block->has(lane) ? lane : __builtin_ctz(block->lanes));

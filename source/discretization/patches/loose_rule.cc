@@ -5,12 +5,21 @@
 namespace mlcontrol::patches
 {
   void LooseRule::add(const LoosePoint &point,
+                      const Cut cut,
                       const int material,
                       const unsigned int cell,
                       const unsigned int lane)
   {
-    points.push_back({patch.shape.values(point.unit), point.position, point.dx, material,
+    points.push_back({patch.shape.values(point.unit), point.position, point.dx, cut, material,
                       static_cast<Patch::Node>(cell), static_cast<std::uint8_t>(lane)});
+  }
+
+  std::vector<Cut> LooseRule::cuts() const
+  {
+    std::vector<Cut> all(points[0].cut.number != 0 ? points.size() : 0);
+    for (std::size_t i = 0; i < all.size(); ++i)
+      all[i] = points[i].cut;
+    return all;
   }
 
   void LooseRule::interpolate(const Pack *nodal, Pack *values) const

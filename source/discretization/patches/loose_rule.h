@@ -17,6 +17,7 @@ namespace mlcontrol::patches
       PerVertex<double> shape_values;
       Coordinates position;
       double dx;
+      Cut cut;
       int material;
       Patch::Node cell;
       std::uint8_t lane;
@@ -28,7 +29,7 @@ namespace mlcontrol::patches
     }
 
     bool is_full() const { return points.size() == Evaluator::most_points; }
-    void add(const LoosePoint &point, int material, unsigned int cell, unsigned int lane);
+    void add(const LoosePoint &point, Cut cut, int material, unsigned int cell, unsigned int lane);
 
     unsigned int n_packs() const { return (points.size() + n_lanes - 1) / n_lanes; }
 
@@ -37,6 +38,9 @@ namespace mlcontrol::patches
     {
       return points[std::min(i, points.size() - 1)];
     }
+
+    /// See Points.
+    std::vector<Cut> cuts() const;
 
     /// See Rule.
     void interpolate(const Pack *nodal, Pack *values) const;

@@ -45,7 +45,7 @@ namespace mlcontrol::patches
             blocks.emplace(batch,
                            Block{nullptr, problem.sensor_part(), 0, Block::all_lanes, {}, rule});
           }
-        rule->add({unit, sensor.position, 1}, static_cast<int>(s), cell,
+        rule->add({unit, sensor.position, 1}, {}, static_cast<int>(s), cell,
                   (macro - cells.begin()) % n_lanes);
       }
     return blocks;

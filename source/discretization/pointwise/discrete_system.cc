@@ -1,5 +1,5 @@
 // The members of DiscreteSystem that concern its equations. The others are in scales.cc,
-// functionals.cc, state_bounds.cc and state_checks.cc.
+// functionals.cc, oscillation.cc, state_bounds.cc and state_checks.cc.
 
 #include "discretization/pointwise/derivatives.h"
 #include "discretization/pointwise/equations.h"
@@ -42,14 +42,38 @@ namespace mlcontrol
       return loads;
     }
 
-    bool secant_is_near_tangent(const SampledProblem &data,
-                                const Vector &state,
-                                const Vector &step,
-                                const double length,
-                                const double step_energy)
+    /// Of the diffusion along the axes, over the points of some blocks.
+    struct DiffusionSums
     {
+      Pack size{};
+      Pack negative{};
+
+      /// From the last evaluation of the laws' first derivatives.
+      void add(const Points &points, const SampledBlock &block)
+      {
+        block.laws->first_derivatives.revisit([&](const LawTable::Entry &entry, const Pack *slope) {
+          for (unsigned int q = 0;
+               entry.of == entry.by[0] && entry.of >= block.components.size() && q < points.n_packs;
+               ++q)
+            {
+              size += block.dx[q] * absolute(slope[q]);
+              negative += block.dx[q] * maximum(-slope[q], Pack{});
+            }
+        });
+      }
+    };
+
+    bool can_be_trusted(const SampledProblem &data,
+                        const Vector &state,
+                        const Vector &step,
+                        const double length,
+                        const double step_energy)
+    {
+      const bool has_nonlinear_flux = data.problem.linear_terms.empty();
       Pack tangent{};
       Pack remainder{};
+      DiffusionSums before;
+      DiffusionSums after;
       data.integrate(
         {{state, Side::trial}, {step, Side::trial}}, {}, Needs::laws,
         [&](Points &points, const SampledBlock &block) {
@@ -66,6 +90,7 @@ namespace mlcontrol
                   return values[q] * d[entry.by[0]][q] * d[entry.of][q];
                 });
             });
+          before.add(points, block);
           const auto add_terms = [&](const double sign) {
             block.laws->terms.evaluate(
               points, y, [&](const LawTable::Entry &entry, const Pack *values) {
@@ -77,6 +102,11 @@ namespace mlcontrol
           for (unsigned int slot = 0; slot < points.n_slots; ++slot)
             add_to(y[slot], points, [&](const unsigned int q) { return length * d[slot][q]; });
           add_terms(1);
+          if (has_nonlinear_flux)
+            {
+              block.laws->first_derivatives.evaluate(points, y, [](const auto &...) {});
+              after.add(points, block);
+            }
 
           for (unsigned int q = 0; q < points.n_packs; ++q)
             {
@@ -84,9 +114,16 @@ namespace mlcontrol
               remainder += block.dx[q] * absolute(change[q] - length * slope[q]);
             }
         });
-      return length * step_energy + data.total(length * tangent - remainder) >= 0;
-    }
 
+      // Where a diffusion falls to zero, the elements undershoot a little. A state that is far from
+      // elliptic has nothing to keep.
+      constexpr double undershoot = 1e-3;
+      const auto is_elliptic = [&](const DiffusionSums &sums) {
+        return data.total(undershoot * sums.size - sums.negative) >= 0;
+      };
+      return length * step_energy + data.total(length * tangent - remainder) >= 0 &&
+             (!has_nonlinear_flux || is_elliptic(after) || !is_elliptic(before));
+    }
   } // namespace
 
   DiscreteSystem::DiscreteSystem(std::shared_ptr<const SampledProblem> sampled)
@@ -94,6 +131,7 @@ namespace mlcontrol
     , space(sampled->space)
     , volume(sampled->volume)
     , control_volume(sampled->control.volume)
+    , is_stabilized(!problem.transport.empty() && space.ranks.any(sampled->is_stabilized))
     , data(std::move(sampled))
   {
   }
@@ -139,7 +177,7 @@ namespace mlcontrol
     const double step_energy = std::abs(space.dot(step, load));
     double length = 1;
     for (unsigned int i = 0; i < most_halvings; ++i, length /= 2)
-      if (secant_is_near_tangent(*data, state, step, length, step_energy))
+      if (can_be_trusted(*data, state, step, length, step_energy))
         return length;
     return 0;
   }

@@ -2,6 +2,7 @@
 
 #include "discretization/pointwise/form_matrix.h"
 #include "discretization/pointwise/sparse_load.h"
+#include "discretization/quadrature/cut_rule.h"
 #include "discretization/quadrature/reference_rule.h"
 #include "mesh/macro_mesh.h"
 #include "problem/evaluator.h"
@@ -52,6 +53,9 @@ namespace mlcontrol
     /// Runs an evaluator at the points, with the slots of a state if it needs one.
     virtual void evaluate(Evaluator &evaluator, const PointValues *state) = 0;
 
+    /// For each point, the cut cell that it lies in. Empty if none lies in one.
+    virtual std::vector<Cut> cuts() const = 0;
+
     /// For messages.
     virtual Coordinates position(unsigned int pack, unsigned int lane) = 0;
   };
@@ -84,6 +88,10 @@ namespace mlcontrol
 
     /// Whether a pass gets the points' positions about as fast as it reads a stored value for each.
     virtual bool finds_positions_quickly() const { return false; }
+
+    /// Adds ∫ div F τ b·∇v at NodeAccess::expected_state: the one term of the stabilisation that is
+    /// not pointwise. Only an engine that takes transport has it.
+    virtual void add_flux_divergence(Vector & /*load*/) const {}
 
     /// One load for each start: the sum over points and slots of the integrand times φ_i.
     virtual std::vector<Vector>

@@ -26,13 +26,13 @@ namespace mlcontrol
   } // namespace
 
   LinearPart::LinearPart(const Problem &problem,
+                         std::vector<LinearTerm> new_terms,
                          const bool on_simplices,
                          const unsigned int degree,
                          ValueChecks &checks)
     : problem(problem)
-    , terms(problem.all_linear_terms())
-    , spread(couplings_of(terms), problem.slots, !problem.convection.empty(), false)
-    , n_streamlines(problem.slots.n_components * problem.convection.size())
+    , terms(std::move(new_terms))
+    , spread(couplings_of(terms), problem.slots, !problem.transport.empty(), false)
     , n_checked(problem.traits.has_nonlinear_diffusion ? 0 : problem.diffusion.size())
     , data(data_of(problem.diffusion, n_checked, terms))
     , measure(problem)
@@ -43,11 +43,10 @@ namespace mlcontrol
 
   void LinearPart::operator()(Points &points)
   {
-    points.evaluate(data, nullptr);
+    points.evaluate(data, points.values.data());
     if (n_checked > 0)
       checks.require_elliptic(points, problem.diffusion, data);
-    PointValues dx = points.integrands[weights_index()] = points.weights();
-    measure.apply(points, dx);
+    const PointValues dx = measure.weights(points);
     for (unsigned int t = 0; t < terms.size(); ++t)
       {
         const Pack *coefficient = data.output(n_checked + t);
@@ -55,12 +54,20 @@ namespace mlcontrol
         for (unsigned int q = 0; q < points.n_packs; ++q)
           points.integrands[t][q] = coefficient[q] * dx[q];
       }
+    spread.spread(rule.evaluate(points), points);
+  }
 
-    const Streamlines streamlines = rule.evaluate(points);
-    spread.spread(streamlines, points);
-    for (unsigned int i = 0; i < n_streamlines; ++i)
-      for (unsigned int q = 0; q < points.n_packs; ++q)
-        points.integrands[weights_index() + 1 + i][q] =
-          streamlines.empty() ? Pack{} : streamlines[i][q];
+  std::vector<LinearTerm> transport_in_laws(const Problem &problem)
+  {
+    const Slots &slots = problem.slots;
+    std::vector<LinearTerm> terms;
+    for (unsigned int slot = slots.n_components; !problem.transport.empty() && slot < slots.size();
+         ++slot)
+      {
+        const Term &reaction = problem.cells.laws[slots.component(slot)];
+        if (const Expression speed = reaction.expression.derivative(slot); !speed.is(0))
+          terms.push_back({{slots.component(slot), slot}, {where_defined(speed), reaction.name}});
+      }
+    return terms;
   }
 } // namespace mlcontrol

@@ -47,6 +47,16 @@ namespace mlcontrol
     const CoarseMesh &mesh;
     const unsigned int degree;
 
+    /// What the stabilisation takes the state on the finest level to be. Empty without transport.
+    Vector expected_state;
+
+    /// For a pass that needs the stabilisation.
+    Integrator::Functions expected() const
+    {
+      return expected_state.empty() ? Integrator::Functions() :
+                                      Integrator::Functions{&expected_state};
+    }
+
     virtual const Space &finest() const = 0;
     virtual void visit_nodes(Where where, const NodeVisitor &visit) const = 0;
   };

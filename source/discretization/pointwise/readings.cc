@@ -90,13 +90,32 @@ namespace mlcontrol
       data.space.ranks.sum(values.data(), values.size());
       return values;
     }
+
+    double control_shift(const SampledProblem &data, const Vector &adjoint)
+    {
+      if (data.problem.transport.empty() ||
+          !data.problem.control.is_pointwise_in(Control::Place::cells))
+        return 0;
+      ControlSums sums;
+      data.integrate({{adjoint, Side::test}, {adjoint, Side::trial}}, {}, Needs::values,
+                     [&](Points &points, const SampledBlock &block) {
+                       data.control.add_sums(
+                         points, block,
+                         {points.function(0), points.function(0), points.function(1)}, sums);
+                     });
+      return std::sqrt(data.total(sums.change));
+    }
   } // namespace
 
   Readings DiscreteSystem::readings(const Iterate &solution) const
   {
     const std::vector<double> values =
       data->control.actuator_values(solution.adjoint, problem.control.law());
-    return {values, at_sensors(*data, solution.state), exact_errors(*data, solution, values),
-            data->control.find_idle(), data->idle_data};
+    return {values,
+            at_sensors(*data, solution.state),
+            exact_errors(*data, solution, values),
+            data->control.find_idle(),
+            data->idle_data,
+            control_shift(*data, solution.adjoint)};
   }
 } // namespace mlcontrol

@@ -23,8 +23,11 @@ namespace mlcontrol
                                  std::unique_ptr<const Integrator> passes,
                                  const Approximation &approximation)
     : nodes(nodes)
-    , problem(with_penalty(with_smooth_laws(nodes.problem, approximation.rounding),
-                           approximation.penalty / 2))
+    , problem(with_penalty(
+        with_smooth_laws(nodes.problem,
+                         approximation.rounding,
+                         length(nodes.mesh.bounding_box()[1] - nodes.mesh.bounding_box()[0])),
+        approximation.penalty / 2))
     , space(nodes.finest())
     , integrator(std::move(passes))
     , control(*this)
@@ -42,7 +45,8 @@ namespace mlcontrol
             select(terms->weight[0].expression, terms->desired_state[0].expression, 0.)});
       }
     Evaluator diffusion(expressions_of({&problem.diffusion}));
-    StreamlineRule stabilization(problem, CellShape::of(nodes.mesh.shape).is_simplex, nodes.degree);
+    StreamlineRule stabilization(nodes.problem, CellShape::of(nodes.mesh.shape).is_simplex,
+                                 nodes.degree);
 
     Measure measure(problem);
     ValueChecks checks(space);
@@ -56,6 +60,7 @@ namespace mlcontrol
         block.streamlines.push_back(store.keep(direction.values, points.n_packs));
       spread_load(block.streamlines, slots, points.n_packs, points.load(0));
       is_stabilized |= !block.streamlines.empty();
+      has_cut_cells = has_cut_cells || !points.cuts().empty();
 
       if (problem.traits.has_nonlinear_diffusion && points.part == Points::cells)
         check_nonlinear_diffusion(points, diffusion, problem, checks);
@@ -63,11 +68,13 @@ namespace mlcontrol
       check_defined(points, block.laws->cost, problem, checks);
     };
     const bool with_gradients =
-      !problem.convection.empty() ||
+      !problem.transport.empty() ||
       !are_zero({problem.cells.source.begin() + slots.n_components, problem.cells.source.end()});
-    std::vector<Vector> loads =
-      integrator->integrate({{}, with_gradients, sample_block}, {{}, {}}, Accuracy::standard);
+    std::vector<Vector> loads = integrator->integrate(
+      {nodes.expected(), with_gradients, sample_block}, {{}, {}}, Accuracy::standard);
     source = std::move(loads[0]);
+    if (!problem.transport.empty() && space.ranks.any(is_stabilized))
+      integrator->add_flux_divergence(source);
     desired_load = std::move(loads[1]);
     volume = space.ranks.sum(sample.volume);
     squared_desired_state = space.ranks.sum(sample.squared_desired_state);

@@ -104,6 +104,10 @@ namespace mlcontrol
 
     double volume = 0;
 
+    /// On this rank.
+    bool has_cut_cells = false;
+    bool is_stabilized = false;
+
     /// See IdleData.
     std::vector<std::string> idle_data;
 
@@ -123,6 +127,5 @@ namespace mlcontrol
     /// In the order of Problem::all_integrands(); none if its values are kept.
     mutable std::vector<Evaluator> desired_formulas;
     double squared_desired_state = 0;
-    bool is_stabilized = false;
   };
 } // namespace mlcontrol

@@ -1,5 +1,6 @@
 // The members of DiscreteSystem that look at formulas for a state.
 
+#include "discretization/pointwise/equations.h"
 #include "discretization/pointwise/sampled_problem.h"
 
 namespace mlcontrol
@@ -57,7 +58,53 @@ namespace mlcontrol
              " The result does not solve the equation there. Bound the control so that the "
              "state keeps away, or give a Solver/Initial state on the side that you expect.";
     }
+
+    /// Nonzero where a symmetric matrix has a negative eigenvalue beyond rounding. Its lower
+    /// triangle is given by rows, and is eliminated.
+    Pack
+    find_indefinite(std::vector<PointValues> &matrix, const unsigned int n, const unsigned int q)
+    {
+      const auto entry = [&](const unsigned int i, const unsigned int j) -> Pack & {
+        return matrix[i * n + j][q];
+      };
+      for (unsigned int i = 0; i < n; ++i)
+        entry(i, i) += 1e-10 * absolute(entry(i, i));
+      Pack found{};
+      for (unsigned int k = 0; k < n; ++k)
+        {
+          const Pack pivot = entry(k, k);
+          found += pivot >= 0. ? Pack{} : Pack{} + 1.;
+          for (unsigned int i = k + 1; i < n; ++i)
+            for (unsigned int j = k + 1; j <= i; ++j)
+              entry(i, j) -=
+                entry(i, k) * entry(j, k) != 0. ? entry(i, k) * entry(j, k) / pivot : Pack{};
+        }
+      return found;
+    }
   } // namespace
+
+  bool DiscreteSystem::is_convex_at(const Iterate &x) const
+  {
+    Pack found{};
+    const auto look = [&](Points &points, const SampledBlock &block) {
+      if (block.laws->second_derivatives.entries.empty())
+        return;
+      const unsigned int n = points.n_slots;
+      std::vector<PointValues> w(std::size_t(n) * n);
+      for (unsigned int c = 0; c < block.components.size(); ++c)
+        add_to(w[c * n + c], points,
+               [&](const unsigned int q) { return block.components[c].observed_dx[q]; });
+      block.laws->second_derivatives.evaluate(
+        points, points.function(0), [&](const LawTable::Entry &entry, const Pack *bend) {
+          add_lagrangian(w[entry.by[0] * n + entry.by[1]], -1, points, block.dx, entry, bend,
+                         points.function(1));
+        });
+      for (unsigned int q = 0; q < points.n_packs; ++q)
+        found += block.dx[q] != 0. ? find_indefinite(w, n, q) : Pack{};
+    };
+    data->integrate({{x.state, Side::trial}, {x.adjoint, Side::test}}, {}, Needs::laws, look);
+    return data->total(found) == 0;
+  }
 
   std::vector<std::string> DiscreteSystem::warnings(const Vector &state) const
   {

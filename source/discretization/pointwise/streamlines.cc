@@ -7,14 +7,13 @@ namespace mlcontrol
     /// bᵀκb for a component.
     Expression diffusion_along_flow(const Problem &problem, const unsigned int c)
     {
-      const Slots &slots = problem.slots;
+      const unsigned int dim = problem.slots.dim;
+      const Expression *b = &problem.transport[std::size_t(c) * dim];
       Expression sum;
-      for (unsigned int d = 0; d < slots.dim; ++d)
-        for (unsigned int e = 0; e < slots.dim; ++e)
-          if (const Expression kappa = problem.whole_law(Points::cells, slots.gradient(c, d))
-                                         .derivative(slots.gradient(c, e));
-              !kappa.is(0))
-            sum = sum + problem.convection[d].expression * kappa * problem.convection[e].expression;
+      for (unsigned int d = 0; d < dim; ++d)
+        for (unsigned int e = 0; e < dim; ++e)
+          if (const Expression kappa = problem.diffusion_of(c, d, e); !kappa.is(0))
+            sum = sum + b[d] * kappa * b[e];
       return sum;
     }
   } // namespace
@@ -26,60 +25,53 @@ namespace mlcontrol
     , on_simplices(on_simplices)
     , degree(degree)
   {
-    if (problem.convection.empty())
+    if (problem.transport.empty())
       return;
-
-    // τ must not depend on the state, so κ is taken at the desired one, or failing that at 0.
-    std::vector<Expression> expressions = expressions_of({&problem.convection});
+    std::vector<Expression> expressions = problem.transport;
     for (unsigned int c = 0; c < slots.n_components; ++c)
-      {
-        const Expression along = diffusion_along_flow(problem, c);
-        expressions.push_back(along.at_state(expressions_of({&problem.cells.desired_state})));
-        expressions.push_back(along.at_state({}));
-      }
+      expressions.push_back(diffusion_along_flow(problem, c));
     data.emplace(expressions);
-    directions.resize(std::size_t(slots.n_components) * slots.dim);
+    directions.resize(problem.transport.size());
   }
 
   Streamlines StreamlineRule::evaluate(Points &points)
   {
     if (!data || points.part != Points::cells)
       return {};
-    points.evaluate(*data, nullptr);
+    points.evaluate(*data, points.function(0));
     const unsigned int dim = slots.dim;
     Pack total{};
-    for (unsigned int q = 0; q < points.n_packs; ++q)
-      {
-        // |b|/h is half the sum of |b·∇λ| over the linear shape functions, at the centre of a
-        // hypercube.
-        Pack squared_speed{};
-        Pack largest{};
-        Pack sum{};
-        Pack sum_of_sizes{};
-        for (unsigned int i = 0; i < dim; ++i)
-          {
-            Pack rate{};
-            for (unsigned int d = 0; d < dim; ++d)
-              rate += points.inverse_jacobian[i * dim + d][q] * data->output(d)[q];
-            squared_speed += data->output(i)[q] * data->output(i)[q];
-            largest = maximum(largest, absolute(rate));
-            sum += rate;
-            sum_of_sizes += absolute(rate);
-          }
-        const Pack crossings = on_simplices ? 0.5 * (sum_of_sizes + absolute(sum)) : largest;
+    for (unsigned int c = 0; c < slots.n_components; ++c)
+      for (unsigned int q = 0; q < points.n_packs; ++q)
+        {
+          const auto b = [&](const unsigned int d) { return data->output(c * dim + d)[q]; };
 
-        for (unsigned int c = 0; c < slots.n_components; ++c)
-          {
-            const Pack at_desired = data->output(dim + 2 * c)[q];
-            const Pack at_zero = data->output(dim + 2 * c + 1)[q];
-            const Pack along = at_desired > 0. ? at_desired : at_zero > 0. ? at_zero : Pack{};
-            const Pack excess = 0.5 / degree / crossings - along / squared_speed / squared_speed;
-            const Pack tau = excess > 0. && is_finite(excess) ? excess : Pack{};
-            total += tau;
-            for (unsigned int d = 0; d < dim; ++d)
-              directions[c * dim + d][q] = tau * data->output(d)[q];
-          }
-      }
+          // |b|/h is half the sum of |b·∇λ| over the linear shape functions, at the centre of a
+          // hypercube.
+          Pack squared_speed{};
+          Pack largest{};
+          Pack sum{};
+          Pack sum_of_sizes{};
+          for (unsigned int i = 0; i < dim; ++i)
+            {
+              Pack rate{};
+              for (unsigned int d = 0; d < dim; ++d)
+                rate += points.inverse_jacobian[i * dim + d][q] * b(d);
+              squared_speed += b(i) * b(i);
+              largest = maximum(largest, absolute(rate));
+              sum += rate;
+              sum_of_sizes += absolute(rate);
+            }
+          const Pack crossings = on_simplices ? 0.5 * (sum_of_sizes + absolute(sum)) : largest;
+
+          const Pack kappa = data->output(directions.size() + c)[q];
+          const Pack along = kappa > 0. ? kappa : Pack{};
+          const Pack excess = 0.5 / degree / crossings - along / squared_speed / squared_speed;
+          const auto is_needed = excess > 0. && is_finite(excess);
+          total += is_needed ? excess : Pack{};
+          for (unsigned int d = 0; d < dim; ++d)
+            directions[c * dim + d][q] = is_needed ? excess * b(d) : Pack{};
+        }
 
     Streamlines result;
     for (std::size_t i = 0; sum_lanes(total) > 0 && i < directions.size(); ++i)

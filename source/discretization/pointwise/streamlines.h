@@ -8,9 +8,11 @@
  *
  *     τ = max(0, h/(2k|b|) - κ/|b|²)
  *
- * for the degree k, and the cell's length h and the diffusion κ along b. That is the least τ
- * without oscillations in one dimension, and zero where the mesh resolves the convection. The whole
- * residual is tested so, which keeps the order, and the control is therefore U(p + τ b·∇p).
+ * for the degree k, the transport b, and the cell's length h and the diffusion κ along it. That is
+ * the least τ without oscillations in one dimension, and zero where the mesh resolves the flow. The
+ * whole residual is tested so, which keeps the order, and the control is therefore U(p + τ b·∇p).
+ *
+ * b and κ are those of NodeAccess::expected_state, so that τ b is fixed on a level.
  */
 namespace mlcontrol
 {
@@ -22,14 +24,15 @@ namespace mlcontrol
   public:
     StreamlineRule(const Problem &problem, bool on_simplices, unsigned int degree);
 
-    /// The pass must have gradients. The result is valid until the next call.
+    /// With transport, the pass must have gradients, and the expected state as its first function.
+    /// The result is valid until the next call.
     Streamlines evaluate(Points &points);
 
   private:
     const Slots slots;
     const bool on_simplices;
     const unsigned int degree;
-    /// b, and for each component bᵀκb; empty without convection.
+    /// b, and then bᵀκb for each component; empty without transport.
     std::optional<Evaluator> data;
     std::vector<PointValues> directions;
   };

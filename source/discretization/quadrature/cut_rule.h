@@ -14,7 +14,27 @@ namespace mlcontrol
     /// JxW
     double dx;
   };
-  using LoosePoints = std::vector<LoosePoint>;
+
+  /// A cell or a face that the data cuts.
+  struct Cut
+  {
+    /// It tells this one from the others of its level. Zero stands for none.
+    std::uint32_t number = 0;
+
+    /// Across the interface.
+    float width = 0;
+  };
+
+  /// The points of one cell or face.
+  struct LoosePoints : std::vector<LoosePoint>
+  {
+    using std::vector<LoosePoint>::vector;
+
+    Cut cut;
+
+    /// Of the interface, or zero if that has none to be found.
+    Coordinates normal{};
+  };
 
   /// A cell, or one of its faces.
   struct CellPiece

@@ -41,6 +41,51 @@ namespace mlcontrol
       return n;
     }
 
+    std::vector<Expression> diffusion_matrix(const Problem &problem)
+    {
+      const auto [n_components, dim] = problem.slots;
+      std::vector<Expression> entries(std::size_t(dim) * dim);
+      for (unsigned int c = 0; c < n_components; ++c)
+        for (unsigned int i = 0; i < entries.size(); ++i)
+          entries[i] = entries[i] + problem.diffusion_of(c, i / dim, i % dim) / n_components;
+      return entries;
+    }
+
+    /// The direction in which a switch's argument grows, or zero.
+    Coordinates normal_of(WatchedSwitch &watched, const CellPiece &piece, const Coordinates &point)
+    {
+      const auto argument_at = [&](const Coordinates &place) {
+        const std::array<Coordinates, 2> ends = {place, place};
+        watched.enclosure.run(ends.data(), ends.size(), piece.material);
+        return watched.enclosure[0].values[0];
+      };
+      const double step = 1e-4 * length(piece.corners[1] - piece.corners[0]);
+      const double here = argument_at(point);
+      Coordinates gradient{};
+      for (unsigned int d = 0; !watched.is_sampled && d < piece.shape.dim; ++d)
+        {
+          Coordinates next = point;
+          next[d] += step;
+          gradient[d] = argument_at(next) - here;
+        }
+      const double size = length(gradient);
+      return size > 0 && std::isfinite(size) ? 1 / size * gradient : Coordinates{};
+    }
+
+    /// Along a direction, or along any if that is zero.
+    double width_of(const CellPiece &piece, const Coordinates &direction)
+    {
+      Corners vertices{};
+      const unsigned int n = inner_vertices(piece, vertices);
+      double width = 0;
+      for (unsigned int v = 0; v < n; ++v)
+        for (unsigned int w = 0; w < v; ++w)
+          width = std::max(width, length(direction) > 0 ?
+                                    std::abs(dot(direction, vertices[v] - vertices[w])) :
+                                    length(vertices[v] - vertices[w]));
+      return width;
+    }
+
     DiffusionMeans means_of(const LoosePoints &points, const std::vector<double> &diffusion)
     {
       double volume = 0;
@@ -70,7 +115,7 @@ namespace mlcontrol
     , degree(degree)
     , slots(problem.slots)
     , has_nonlinear_flux(problem.linear_terms.empty())
-    , diffusion({problem.mean_diffusion()})
+    , diffusion(diffusion_matrix(problem))
     , supports(supports_of(problem.control.actuators))
   {
     std::vector<Expression> coefficients;
@@ -156,6 +201,10 @@ namespace mlcontrol
     const bool merges = degree == 1 && accuracy == Accuracy::standard &&
                         (part != linear_part || piece.shape.is_simplex);
     LoosePoints points = cut_rule(piece, acting, degree + 1, merges);
+    if (points.empty())
+      return points;
+    points.normal = normal_of(*acting[0], piece, points[0].position);
+    points.cut = {++n_cuts, static_cast<float>(width_of(piece, points.normal))};
     if (mean == Mean::harmonic && part == flux_part())
       {
         const std::vector<double> kappa = diffusion_at(points, piece.material);
@@ -169,12 +218,20 @@ namespace mlcontrol
   /// A nonlinear one is taken at any state for which it is positive. Empty if there is none.
   std::vector<double> Jumps::diffusion_at(const LoosePoints &points, const int material)
   {
+    const Coordinates &n = points.normal;
+    const auto across = [&, dim = slots.dim](const std::vector<double> &matrix) {
+      double sum = 0;
+      for (unsigned int d = 0; d < dim; ++d)
+        for (unsigned int e = 0; e < dim; ++e)
+          sum += matrix[d * dim + e] * (length(n) > 0 ? n[d] * n[e] : d == e ? 1. / dim : 0);
+      return sum;
+    };
     std::vector<double> values(points.size());
     for (const double trial : {1., 1e3, 0., -1.})
       {
         const std::vector<double> state(slots.size(), trial);
         for (std::size_t q = 0; q < points.size(); ++q)
-          values[q] = diffusion.at(points[q].position, material, state)[0];
+          values[q] = across(diffusion.at(points[q].position, material, state));
         if (std::all_of(values.begin(), values.end(),
                         [](const double value) { return value > 0 && std::isfinite(value); }))
           return values;

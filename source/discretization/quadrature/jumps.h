@@ -10,7 +10,7 @@
 
 namespace mlcontrol
 {
-  /// The means of the diffusion over a cell.
+  /// The means over a cell of the diffusion across its interface.
   struct DiffusionMeans
   {
     double arithmetic = 1;
@@ -79,7 +79,9 @@ namespace mlcontrol
     const bool has_nonlinear_flux;
     std::deque<Data> data;
 
+    /// ∂F/∂∇y by rows, as the mean over the components.
     Evaluator diffusion;
+    std::uint32_t n_cuts = 0;
 
     /// By actuator.
     std::deque<Data> shapes;

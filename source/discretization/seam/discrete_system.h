@@ -54,6 +54,7 @@ namespace mlcontrol
     const double volume;
     /// The volume or the area in which the control acts, or the number of actuators.
     const double control_volume;
+    const bool is_stabilized;
 
     void impose_dirichlet_values(Vector &state) const;
 
@@ -65,7 +66,8 @@ namespace mlcontrol
     std::unique_ptr<Matrix> state_operator(const Vector *state) const;
 
     /// A step length of at most 1 over which the state equation stays near its linearisation: the
-    /// secant differs from the tangent by at most the tangent. Zero if there is none.
+    /// secant differs from the tangent by at most the tangent, and what is elliptic stays so. Zero
+    /// if there is none.
     double trusted_length(const Vector &state, const Vector &step) const;
 
     /// Near an iterate, with rough solves for K there. Of `known`, it keeps what cannot change.
@@ -83,6 +85,12 @@ namespace mlcontrol
     using Formulas = std::function<std::vector<Expression>(const Integrands &part)>;
     std::vector<Survey> survey(const Vector &state, const Formulas &formulas) const;
 
+    /// Whether W is positive semidefinite at every point, so that J cannot curve downwards at x.
+    bool is_convex_at(const Iterate &x) const;
+
+    /// `error` gives for a function one of about its error's size.
+    Oscillation oscillation(const Iterate &x,
+                            const std::function<Vector(const Vector &)> &error) const;
     Violation violation(const Vector &state) const;
     Readings readings(const Iterate &solution) const;
 

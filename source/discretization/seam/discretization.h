@@ -65,12 +65,19 @@ namespace mlcontrol
     /// A function from before the last refinements, on the finest level.
     virtual Vector carry_up(Vector function, unsigned int n_refinements) const = 0;
 
+    /// What a function has beyond its interpolant from before the last refinements.
+    virtual Vector surplus(const Vector &function, unsigned int n_refinements) const = 0;
+
     virtual const Space &finest() const = 0;
     virtual Ladder ladder() const = 0;
 
     /// V_H + span{functions}, where V_H is a space of the ladder.
     virtual std::unique_ptr<Subspace>
     subspace(unsigned int coarse, const std::vector<const Vector *> &functions) const = 0;
+
+    /// The state that the finest level is expected to have. The stabilisation of transport follows
+    /// it in the systems that are made from now on; the earlier ones are void.
+    virtual void stabilize_at(const Vector & /*state*/) {}
 
     /// On the finest level. Throws InputError for data that is not admissible.
     virtual DiscreteSystem system(const Approximation &approximation) const = 0;

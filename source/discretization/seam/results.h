@@ -85,6 +85,18 @@ namespace mlcontrol
     double cost = 0;
   };
 
+  /// The errors that data leaves where it is thinner than the cells, and all levels may miss alike.
+  struct Oscillation
+  {
+    double objective = 0;
+
+    /// What the equation's own laws leave: the share of the adjoint's energy, and where most of it
+    /// is.
+    double relative = 0;
+    Coordinates place{};
+    std::string law = {};
+  };
+
   /// What a summary tells of a solution, besides its functionals.
   struct Readings
   {
@@ -97,6 +109,8 @@ namespace mlcontrol
     std::string idle_control;
     /// A warning for each formula that is zero on the whole level.
     std::vector<std::string> idle_data;
+    /// How far the control U(p) that the fields show is from the stabilised problem's own.
+    double control_shift = 0;
   };
 
   struct ErrorEstimate
@@ -108,6 +122,11 @@ namespace mlcontrol
     double relative = 0;
     /// The share of each of this rank's cells in relative².
     std::vector<double> indicators;
+    /// Its share in J's error, up to a constant: each residual, weighted by the other's error.
+    std::vector<double> objective_shares = {};
+    /// As `relative`, but for the L² norms and for J, each up to a constant.
+    double in_l2 = 0;
+    double in_objective = 0;
   };
 
   /// Values that are not finite are left out, and the complaint names the first.

@@ -13,7 +13,20 @@ namespace mlcontrol
 
   void ConvergenceHistory::add(const double n_halvings, const double change)
   {
-    levels.push_back({levels.back().n_halvings + n_halvings, levels.back().change + change});
+    const Totals &last = levels.back();
+    levels.push_back(
+      {last.n_halvings + n_halvings, last.change + std::abs(change), last.signed_change + change});
+  }
+
+  double ConvergenceHistory::progress(const double n_halvings,
+                                      const double residual_before,
+                                      const double residual) const
+  {
+    // No step counts for nothing, so that an order can be taken over it.
+    return residual_before > 0 && residual > 0 ?
+             std::clamp(std::log2(residual_before / residual) / best_order, 0.01 * n_halvings,
+                        n_halvings) :
+             n_halvings;
   }
 
   std::size_t ConvergenceHistory::step_back(const std::size_t level) const
@@ -28,7 +41,8 @@ namespace mlcontrol
                                                          const std::size_t later) const
   {
     return {levels[later].n_halvings - levels[earlier].n_halvings,
-            levels[later].change - levels[earlier].change};
+            levels[later].change - levels[earlier].change,
+            levels[later].signed_change - levels[earlier].signed_change};
   }
 
   std::optional<double> ConvergenceHistory::observed_order() const
@@ -61,5 +75,18 @@ namespace mlcontrol
   bool ConvergenceHistory::stagnates() const
   {
     return observed_order().value_or(best_order) < least_order / 2;
+  }
+
+  bool ConvergenceHistory::is_steady() const
+  {
+    const std::size_t last = levels.size() - 1;
+    if (last < 3 || step_back(last) != last - 1)
+      return false;
+    const auto order_at = [this](const std::size_t level) {
+      const Totals step = between(level - 1, level);
+      return std::log2(between(level - 2, level - 1).signed_change / step.signed_change) /
+             step.n_halvings;
+    };
+    return order_at(last) > least_order && std::abs(order_at(last) - order_at(last - 1)) < 0.3;
   }
 } // namespace mlcontrol

@@ -19,8 +19,13 @@ namespace mlcontrol
     {
     }
 
-    /// A level that is finer by so many halvings; an adaptive step is a fraction of one.
+    /// A level that is finer by so many halvings; an adaptive step is a fraction of one. The change
+    /// may have a sign.
     void add(double n_halvings, double change);
+
+    /// What an adaptive step counts for: no more halvings than it has taken off a residual that
+    /// converges like the quantity. Zero stands for an unknown residual.
+    double progress(double n_halvings, double residual_before, double residual) const;
 
     /// After a level that cannot be compared with the one before.
     void clear() { levels = {{}}; }
@@ -29,8 +34,18 @@ namespace mlcontrol
     /// follow.
     std::optional<double> distance_from_limit(bool is_final = true) const;
 
+    /// Over about the last halving, with its sign.
+    double last_change() const
+    {
+      return between(step_back(levels.size() - 1), levels.size() - 1).signed_change;
+    }
+    bool spans_a_halving() const { return levels.back().n_halvings >= 0.9; }
+
     /// The changes have not begun to fall, so that this distance is only a guess.
     bool stagnates() const;
+
+    /// The last three levels changed the same way, and fell at one order. Chance hardly does that.
+    bool is_steady() const;
 
   private:
     /// Sums over the levels so far.
@@ -38,6 +53,7 @@ namespace mlcontrol
     {
       double n_halvings = 0;
       double change = 0;
+      double signed_change = 0;
     };
 
     /// The last level that is about a halving before this one, or else the first.

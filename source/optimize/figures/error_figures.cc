@@ -1,7 +1,7 @@
 #include "optimize/figures/error_figures.h"
 
 #include "base/text.h"
-#include "optimize/policy/tolerance.h"
+#include "optimize/figures/weighted_residual.h"
 
 namespace mlcontrol
 {
@@ -15,6 +15,29 @@ namespace mlcontrol
     {
       return problem.diffusion.empty() ? "Equation::flux" : problem.diffusion[0].name;
     }
+
+    /// The residuals of what a penalty holds, weighted by their multipliers.
+    ErrorFigures::Errors penalty_errors(const SolvedLevel &solved)
+    {
+      const StationaryLevel &level = *solved.level;
+      const Assessment &found = solved.outcome.result;
+      const Control &control = level.problem.control;
+
+      // J lacks about the cost of the state's excess, and α ‖u - ū‖² is at most that. The bound is
+      // seldom sharp.
+      const double cost = solved.penalty != nullptr ? solved.penalty->violation.cost : 0;
+      ErrorFigures::Errors errors{std::sqrt(cost / control.cost) / 3, cost};
+
+      // A controlled wall holds its value to seven digits.
+      if (control.place == Control::Place::dirichlet_values)
+        {
+          const double miss =
+            1e-7 * level.space.range(found.best_state()) * std::sqrt(level.system.control_volume);
+          errors.control += miss;
+          errors.objective += control.cost * found.values.control_norm * miss;
+        }
+      return errors;
+    }
   } // namespace
 
   ErrorFigures::ErrorFigures(const Problem &problem, const SolverSettings &settings)
@@ -22,38 +45,92 @@ namespace mlcontrol
     , is_adaptive(settings.refinement.adaptive)
     , control(expected_order(problem, settings))
     , objective(expected_objective_order(problem, settings))
+    , gross_objective(objective)
+    , effect(control)
   {
   }
 
-  void ErrorFigures::add_level(const Assessment &found,
-                               const bool has_converged,
-                               const double n_halvings,
-                               const std::function<Coordinates()> &place_of_change)
+  void ErrorFigures::watch_effect(StationaryLevel &level,
+                                  const Assessment &found,
+                                  const Inheritance &inheritance,
+                                  const double n_halvings)
   {
+    // It is a quarter of what the layer itself would lose with a halving.
+    constexpr double notable_fall = 0.2;
+    const auto falls = [&] { return effect.last_change() < -notable_fall; };
+    if (problem.control.place == Control::Place::cells ||
+        (level.space.n_nodes() > 5000 && effect.spans_a_halving() && !falls()))
+      return;
+    level.measure_scales(found.iterate, found.values.control_norm);
+    if (inheritance.is_usable)
+      effect.add(n_halvings, std::log((problem.control.cost + level.scales().cost) /
+                                      (problem.control.cost + inheritance.scales.cost)));
+    layer_place.reset();
+    if (inheritance.is_usable && falls())
+      layer_place = level.run.levels.place_of_maximum(
+        difference(found.iterate.state, inheritance.solution.state));
+  }
+
+  void ErrorFigures::add_level(const SolvedLevel &solved,
+                               const Inheritance &inheritance,
+                               const double n_halvings,
+                               const Readings &readings,
+                               const std::optional<ErrorEstimate> &estimate)
+  {
+    StationaryLevel &level = *solved.level;
+    const PhaseTimer::Scope scope(level.run.timer, Phase::error_bound);
+    const Assessment &found = solved.outcome.result;
+    const bool has_converged = solved.outcome.status == Status::converged;
+    const double change =
+      found.values.objective - std::exchange(last_objective, found.values.objective);
+    const Errors before = std::exchange(
+      residuals, estimate ? Errors{estimate->in_l2, estimate->in_objective} : Errors());
     if (found.discretization_error)
       {
-        control.add(n_halvings, found.values.change.control);
-        objective.add(n_halvings, std::abs(found.values.objective - last_objective));
+        control.add(control.progress(n_halvings, before.control, residuals.control),
+                    found.values.change.control);
+        objective.add(n_halvings, change);
+        double gross = gross_per_net * std::abs(change);
+        if (!objective.is_steady())
+          gross = gross_change(level, inheritance.solution, found.iterate,
+                               std::max(std::lround(n_halvings), 1L), change);
+        gross_per_net = change != 0 ? gross / std::abs(change) : 1;
+        gross_objective.add(objective.progress(n_halvings, before.objective, residuals.objective),
+                            gross);
       }
     else
-      {
-        control.clear();
-        objective.clear();
-      }
-    last_objective = found.values.objective;
+      for (ConvergenceHistory *history : {&control, &objective, &gross_objective})
+        history->clear();
+    control_norm = found.values.control_norm;
     least_control_error = found.discretization_error;
+    if (least_control_error)
+      least_control_error = std::max(*least_control_error, readings.control_shift);
+    of_penalties = penalty_errors(solved);
+    oscillation = {};
+    if (has_converged && found.discretization_error)
+      oscillation = level.system.oscillation(
+        {found.best_state(), found.iterate.adjoint}, [&](const Vector &function) {
+          // A halving gains one order in any case, and more only where the function is smooth.
+          return scaled(level.run.levels.surplus(function, 1),
+                        std::exp2(1. - level.run.settings.discretization.degree));
+        });
+    if (has_converged)
+      watch_effect(level, found, inheritance, n_halvings);
     doubt.reset();
     unsettled_place.reset();
     if (has_converged && control.stagnates() &&
-        control_error() > notable_error * found.values.control_norm)
-      unsettled_place = place_of_change();
+        found.values.change.control > 10 * found.control_rounding &&
+        control_error() > notable_error * control_norm)
+      unsettled_place = level.run.levels.place_of_maximum(
+        difference(found.iterate.adjoint, inheritance.solution.adjoint));
   }
 
   std::optional<double> ErrorFigures::control_error(const bool is_final) const
   {
     if (!least_control_error || (doubt && !std::isfinite(doubt->control)))
       return std::nullopt;
-    return std::max(*control.distance_from_limit(is_final), *least_control_error) +
+    return std::max({*control.distance_from_limit(is_final), *least_control_error,
+                     oscillation.relative * control_norm, of_penalties.control}) +
            (doubt ? doubt->control : 0);
   }
 
@@ -62,8 +139,10 @@ namespace mlcontrol
     constexpr double rounding = 100 * std::numeric_limits<double>::epsilon();
     if (!control_error())
       return std::nullopt;
-    return *objective.distance_from_limit() + (doubt ? doubt->objective : 0) +
-           rounding * std::abs(last_objective);
+    const ConvergenceHistory &history = objective.is_steady() ? objective : gross_objective;
+    return std::max(
+             {*history.distance_from_limit(), oscillation.objective, of_penalties.objective}) +
+           (doubt ? doubt->objective : 0) + rounding * std::abs(last_objective);
   }
 
   std::vector<std::string> ErrorFigures::warnings() const
@@ -80,6 +159,20 @@ namespace mlcontrol
                    format_number(std::round(100 * doubt->relative)) + "%. " :
                  "The error is unknown. ") +
               "Use a mesh that follows the interface, or " + refine};
+    if (oscillation.relative > notable_doubt)
+      return {
+        oscillation.law + ": it changes inside cells, most of all near " +
+        format_point(oscillation.place, dim) +
+        ", so strongly that the solution has a kink there which the mesh cannot follow. The error "
+        "may be larger than reported. Use a mesh that follows it, or " +
+        refine};
+    if (layer_place)
+      return {"Control/Boundary: the control acts through a layer near " +
+              format_point(*layer_place, dim) +
+              " that the mesh does not resolve. Its effect still shrinks with the cells, so the "
+              "error may be far larger "
+              "than reported. Use a mesh that is finer at that wall, or " +
+              refine};
     if (unsettled_place)
       return {
         "The levels do not converge yet, so the error may be larger than reported. The solution "

@@ -2,6 +2,7 @@
 
 #include "optimize/figures/convergence_history.h"
 #include "optimize/figures/diffusion_doubt.h"
+#include "optimize/safeguards/level_solver.h"
 
 namespace mlcontrol
 {
@@ -9,14 +10,20 @@ namespace mlcontrol
   class ErrorFigures
   {
   public:
+    struct Errors
+    {
+      double control = 0;
+      double objective = 0;
+    };
+
     ErrorFigures(const Problem &problem, const SolverSettings &settings);
 
-    /// Takes in a level that is so many halvings finer than the last, and asks where it has changed
-    /// most if the levels do not settle.
-    void add_level(const Assessment &found,
-                   bool has_converged,
+    /// Takes in a level that is so many halvings finer than the last.
+    void add_level(const SolvedLevel &solved,
+                   const Inheritance &inheritance,
                    double n_halvings,
-                   const std::function<Coordinates()> &place_of_change);
+                   const Readings &readings,
+                   const std::optional<ErrorEstimate> &estimate);
 
     /// For the last level.
     std::optional<DiffusionDoubt> doubt;
@@ -26,14 +33,33 @@ namespace mlcontrol
     std::vector<std::string> warnings() const;
 
   private:
+    /// A control on a wall may act through a layer that no level resolves. The levels may then
+    /// agree on the control, but not on what it does.
+    void watch_effect(StationaryLevel &level,
+                      const Assessment &found,
+                      const Inheritance &inheritance,
+                      double n_halvings);
+
     const Problem &problem;
     const bool is_adaptive;
     ConvergenceHistory control;
     ConvergenceHistory objective;
 
+    /// Of gross_change().
+    ConvergenceHistory gross_objective;
+
+    /// Of the logarithm of α + Scales::cost.
+    ConvergenceHistory effect;
+
     /// Of the last level.
     double last_objective = 0;
+    double control_norm = 0;
+    double gross_per_net = 1;
+    Errors residuals;
     std::optional<double> least_control_error;
     std::optional<Coordinates> unsettled_place;
+    std::optional<Coordinates> layer_place;
+    Oscillation oscillation;
+    Errors of_penalties;
   };
 } // namespace mlcontrol

@@ -64,14 +64,9 @@ namespace mlcontrol
 
     summary.message = row.converged ? "" : explain_failure(solved);
     summary.warnings = level.system.warnings(found.best_state());
-    for (const std::string &warning : readings.idle_data)
-      summary.warnings.push_back(warning);
-    if (solved.branch_warning)
-      summary.warnings.push_back(*solved.branch_warning);
-    figures.add_level(found, row.converged, n_halvings, [&] {
-      return run.levels.place_of_maximum(
-        difference(found.iterate.adjoint, inheritance.solution.adjoint));
-    });
+    for (const std::vector<std::string> *more : {&readings.idle_data, &solved.warnings})
+      summary.warnings.insert(summary.warnings.end(), more->begin(), more->end());
+    figures.add_level(solved, inheritance, n_halvings, readings, estimate);
 
     // The coarse mesh has no level before it. Its error is the next one's plus their distance.
     if (summary.levels.size() == 1 && !summary.levels[0].discretization_error &&

@@ -36,7 +36,7 @@ namespace mlcontrol
       task.progress("direct solve, control cost " + format_number(cost, 2) + ", " +
                     std::to_string(work.n_newton_steps) + " Newton steps so far");
       const NewtonSettings settings =
-        newton_on_level(task.problem.traits.is_convex, stage.is_last());
+        newton_on_level(task.problem.traits.is_quadratic, stage.is_last());
       const NewtonResult result =
         task.settings.method == MethodName::sqp ?
           sqp(level, cost, x, settings) :

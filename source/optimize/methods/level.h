@@ -18,6 +18,9 @@ namespace mlcontrol
     std::optional<double> discretization_error;
     Verdict verdict;
 
+    /// An error of the control that is only rounding.
+    double control_rounding = 0;
+
     /// That of the control, if it is known.
     const Vector &best_state() const { return response ? response->state : iterate.state; }
   };

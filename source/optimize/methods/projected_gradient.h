@@ -14,4 +14,14 @@ namespace mlcontrol
    * largest of its last few values.
    */
   Outcome follow_gradient(Level &level, const Task &task);
+
+  /// Its steps from a point with a response, until the tolerance holds. J ends no higher than it
+  /// began. Returns how many of the trials were taken.
+  unsigned int take_gradient_steps(Level &level,
+                                   const Task &task,
+                                   Assessment &current,
+                                   unsigned int most_trials);
+
+  /// The control U(argument) as such a point. Nothing if no state is found for it from the guess.
+  std::optional<Assessment> assess_control(Level &level, Vector argument, const Iterate &guess);
 } // namespace mlcontrol

@@ -11,11 +11,11 @@ namespace mlcontrol
     /// Far below the tolerance for a start from the level before, and at most one step more.
     constexpr double final_reduction = 1e-4;
 
-    /// On a convex problem every step is progress, however long the next one is. On others, steps
-    /// that stay long for this long go round in circles.
-    unsigned int patience(const bool is_convex)
+    /// On a quadratic problem every step is progress, however long the next one is. On others,
+    /// steps that stay long for this long go round in circles.
+    unsigned int patience(const bool is_quadratic)
     {
-      return is_convex ? ~0U : 8;
+      return is_quadratic ? ~0U : 8;
     }
 
     /// The paper's: A alone must be regular, and be all of the diffusion.
@@ -35,16 +35,16 @@ namespace mlcontrol
     constexpr unsigned int most_steps = 20;
     const double error_ratio =
       std::exp2(expected_order(problem, settings) * settings.refinement.halvings_per_step);
-    const NewtonSettings newton{final_reduction, most_steps, patience(problem.traits.is_convex)};
+    const NewtonSettings newton{final_reduction, most_steps, patience(problem.traits.is_quadratic)};
     return {ease.share / error_ratio,
             settings.corrections == 1U && can_lag_reaction(problem) ? Reaction::lagged :
                                                                       Reaction::linearized,
             ease.takes_one_step ? std::nullopt : std::optional(newton)};
   }
 
-  NewtonSettings newton_on_level(const bool is_convex, const bool is_final)
+  NewtonSettings newton_on_level(const bool is_quadratic, const bool is_final)
   {
     // A nearly bang-bang control takes several dozen steps, whose progress a new start would lose.
-    return {is_final ? final_reduction : 1e-2, is_convex ? 100U : 30U, patience(is_convex)};
+    return {is_final ? final_reduction : 1e-2, is_quadratic ? 100U : 30U, patience(is_quadratic)};
   }
 } // namespace mlcontrol

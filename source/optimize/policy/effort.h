@@ -39,7 +39,7 @@ namespace mlcontrol
 
   /// Newton's method on a whole level: to the end, or only far enough to start the next stage of a
   /// continuation.
-  NewtonSettings newton_on_level(bool is_convex, bool is_final = true);
+  NewtonSettings newton_on_level(bool is_quadratic, bool is_final = true);
 
   /// What a level has taken so far.
   struct Work

@@ -29,6 +29,9 @@ namespace mlcontrol
     double marked_share = 0.5;
     double target_estimate = 0;
 
+    /// Cells are marked by their share of J's error, and not of the energy's.
+    bool aims_at_objective = false;
+
     unsigned int n_uniform_halvings() const
     {
       return initial_halvings + (adaptive ? 0 : n_steps * halvings_per_step);

@@ -19,6 +19,7 @@ namespace mlcontrol
     newton_diverged,
     corrections_diverged,
     no_first_state,
+    no_minimum,
     infeasible
   };
 
@@ -37,10 +38,11 @@ namespace mlcontrol
                                                       Status::newton_diverged;
   }
 
-  /// Newton's method has failed at the problem, and not a method at its own limits.
-  inline bool blames_problem(const Status status)
+  /// Newton's method, or a given number of its corrections, may have failed at a kink of a law.
+  inline bool may_blame_kinks(const Status status)
   {
-    return status == Status::limited_by_rounding || status == Status::newton_diverged;
+    return status == Status::limited_by_rounding || status == Status::newton_diverged ||
+           status == Status::too_few_corrections || status == Status::corrections_diverged;
   }
 
   /// After so many useless levels in a row. A coarse mesh may have no solution where finer ones do,

@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 #include "optimize/methods/direct_method.h"
+#include "optimize/safeguards/descent.h"
+#include "optimize/stationary/reduced_hessian.h"
 
 #include <algorithm>
 
@@ -9,10 +11,6 @@ namespace mlcontrol
 {
   namespace
   {
-    /// Beyond this size, a coarse mesh tries one further start and a finer level none. Up to it,
-    /// they take a few hundredths of a second.
-    constexpr std::size_t most_dofs_for_all_starts = 300;
-
     /// Two solutions are on different branches if their states and objectives differ by these
     /// shares, which is more than the solver's errors on a coarse mesh explain.
     constexpr double distinct_states = 0.1;
@@ -32,7 +30,7 @@ namespace mlcontrol
              are_distinct(space, a.iterate.state, b.iterate.state);
     }
 
-    /// The most promising one comes first.
+    /// The most promising one comes first, and a larger level tries no other.
     std::vector<Iterate> guesses(const StationaryLevel &level)
     {
       const Problem &problem = level.problem;
@@ -50,33 +48,9 @@ namespace mlcontrol
         offer(level.guess(level.run.levels.nodal_values(problem.cells.desired_state).values));
       offer(level.constant_guess(level.typical_desired_state()));
       offer(level.constant_guess(0));
-      if (level.space.n_dofs() > most_dofs_for_all_starts)
+      if (!is_small_level(level))
         distinct.resize(1);
       return distinct;
-    }
-
-    /// A point outside the range of the laws does not count.
-    std::optional<Assessment> stationary_point(StationaryLevel &level, std::optional<Iterate> x)
-    {
-      if (!x)
-        return std::nullopt;
-      const NewtonSettings settings = newton_on_level(false);
-
-      // After a long way, Newton's last step may be negligible and the point still far off.
-      for (unsigned int round = 0; round < 2; ++round)
-        {
-          level.measure_scales(*x);
-          if (!SemismoothNewton(level.scales(), settings)
-                 .solve(*level.whole_problem(level.problem.control.cost, nullptr), *x)
-                 .converged ||
-              !level.system.warnings(x->state).empty())
-            break;
-          Assessment found = level.assess(*x);
-          if (found.verdict.holds() ||
-              (found.algebraic_error && found.algebraic_error <= 0.01 * found.values.control_norm))
-            return found;
-        }
-      return std::nullopt;
     }
 
     /// A dear control stays near the state of U(0), and a cheap one may hold the guess itself.
@@ -85,7 +59,9 @@ namespace mlcontrol
       std::vector<Assessment> points;
       for (Iterate &guess : guesses(level))
         {
-          std::optional<Assessment> found = stationary_point(level, level.settle(guess));
+          std::optional<Iterate> settled = level.settle(guess);
+          std::optional<Assessment> found =
+            settled ? stationary_point(level, std::move(*settled)) : std::nullopt;
           if (!found)
             found = stationary_point(level, std::move(guess));
           if (found)
@@ -97,9 +73,9 @@ namespace mlcontrol
 
   bool should_compare_branches(const StationaryLevel &level, const Status status)
   {
-    return !level.problem.traits.is_convex &&
+    return !level.problem.traits.is_quadratic &&
            (status == Status::converged || (!is_usable(status) && status != Status::infeasible)) &&
-           (level.space.n_dofs() <= most_dofs_for_all_starts ||
+           (is_small_level(level) ||
             (level.ladder.n_refinements() == 0 && level.problem.initial_state.empty()));
   }
 
@@ -130,7 +106,8 @@ namespace mlcontrol
       }
 
     const auto next = std::find_if(points.begin(), points.end(), [&](const Assessment &other) {
-      return are_distinct(level.space, best, other);
+      return are_distinct(level.space, best, other) &&
+             least_curvature(scratch, other.iterate).value >= 0;
     });
     if (next == points.end())
       return std::nullopt;

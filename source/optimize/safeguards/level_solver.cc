@@ -6,11 +6,12 @@ namespace mlcontrol
 {
   Approximation LevelSolver::approximation(const double weight) const
   {
-    // Either rounding changes the solution by O(h²), like the elements.
+    // No rounding changes the solution by more than O(h²), like the elements.
     const double h =
       std::pow(static_cast<double>(run.levels.finest().n_nodes()), -1. / run.problem.slots.dim);
     return {adjoint_for_kinks.empty() ? nullptr : &adjoint_for_kinks,
-            {rounds_kinks ? 0.25 * h * state_range : 0, h * h * state_range},
+            {rounds_kinks ? 0.25 * h * state_range : 0, h * h * state_range,
+             std::max(std::pow(h, 4), 1e-8) * state_rise},
             weight};
   }
 
@@ -70,29 +71,67 @@ namespace mlcontrol
     solved.penalty = penalty ? &*penalty : nullptr;
   }
 
+  std::optional<Iterate> LevelSolver::respond_to(const Inheritance &inheritance) const
+  {
+    const std::unique_ptr<StationaryLevel> level = make_level(inheritance, approximation(0));
+    const Iterate start = *level->start(Level::Start::level_before);
+    return level->respond(start.adjoint, start, 0.01, Reaction::linearized);
+  }
+
+  void LevelSolver::expect_solution(const Inheritance &inheritance)
+  {
+    const Problem &problem = run.problem;
+    const bool follows_kinks =
+      run.settings.discretization.degree > 1 && problem.control.has_kinks();
+    const auto expect = [&](const Iterate &x) {
+      run.levels.stabilize_at(x.state);
+      adjoint_for_kinks = follows_kinks ? x.adjoint : Vector();
+    };
+    adjoint_for_kinks = {};
+    if (inheritance.is_usable)
+      {
+        const auto range = [&] { return run.levels.finest().range(inheritance.solution.state); };
+        state_range = has_rough_laws ? range() : 0;
+        state_rise = state_rise > 0 && range() > 0 ? range() : state_rise;
+        expect(inheritance.solution);
+
+        // Above degree 1 the stabilisation needs the state's second derivatives, and those of the
+        // level before would cost a share of the order.
+        if (was_stabilized && run.settings.discretization.degree > 1)
+          if (const std::optional<Iterate> response = respond_to(inheritance))
+            run.levels.stabilize_at(response->state);
+        return;
+      }
+
+    if (diffusion_knows_gradient(problem))
+      state_rise = std::abs(make_level(nothing, {})->typical_desired_state());
+    if (problem.traits.stabilization_knows_state)
+      {
+        const Iterate guess =
+          *make_level(nothing, approximation(0))->start(Level::Start::near_target);
+        run.levels.stabilize_at(guess.state);
+      }
+
+    // A level without one before it stands in for that itself, and is solved twice.
+    if (follows_kinks || problem.traits.stabilization_knows_state)
+      {
+        std::unique_ptr<StationaryLevel> level = make_level(nothing, approximation(0));
+        const Outcome first = mlcontrol::solve(*level, task_for(*level, false, false));
+        level.reset();
+        if (is_usable(first.status))
+          expect(first.result.iterate);
+      }
+  }
+
   SolvedLevel LevelSolver::solve(const Inheritance &inheritance, const bool first)
   {
     const Problem &problem = run.problem;
     is_first = first;
-
-    // The coarse mesh has no level before it to tell where the control's kinks are, so it is solved
-    // twice.
-    if (run.settings.discretization.degree > 1 && problem.control.has_kinks())
-      {
-        adjoint_for_kinks = inheritance.solution.adjoint;
-        if (run.levels.ladder().n_refinements() == 0)
-          {
-            const std::unique_ptr<StationaryLevel> level = make_level(nothing, {});
-            adjoint_for_kinks =
-              mlcontrol::solve(*level, task_for(*level, false, false)).result.iterate.adjoint;
-          }
-      }
-    if (inheritance.is_usable && has_rough_laws)
-      state_range = run.levels.finest().range(inheritance.solution.state);
+    expect_solution(inheritance);
 
     SolvedLevel solved;
     solve_with_penalty(inheritance, solved);
-    if (has_rough_laws && !rounds_kinks && blames_problem(solved.outcome.status))
+    if (has_rough_laws && !rounds_kinks && may_blame_kinks(solved.outcome.status))
       {
         rounds_kinks = true;
         if (state_range == 0)
@@ -104,15 +143,26 @@ namespace mlcontrol
     StationaryLevel &level = *solved.level;
     Outcome &outcome = solved.outcome;
     record = outcome.record;
+    was_stabilized = level.system.is_stabilized;
     if (level.solver.kind() == LinearSolver::aggregation)
       outcome.remedies.emplace_back("algebraic multigrid");
     if (rounds_kinks && find_kinked_law(problem))
       outcome.remedies.emplace_back("kinks rounded");
-    if (should_compare_branches(level, outcome.status))
-      branch_warning =
-        choose_branch(level, *make_level(nothing, approximation(penalty ? penalty->weight : 0)),
-                      task_for(level, true, false), outcome);
-    solved.branch_warning = branch_warning;
+
+    const bool compares = should_compare_branches(level, outcome.status);
+    if (compares || minimum.is_due(level, outcome))
+      {
+        const std::unique_ptr<StationaryLevel> scratch =
+          make_level(nothing, approximation(penalty ? penalty->weight : 0));
+        const Task task = task_for(level, true, false);
+        if (compares)
+          branch_warning = choose_branch(level, *scratch, task, outcome);
+        if (minimum.is_due(level, outcome))
+          minimum.enforce(level, *scratch, task, outcome);
+      }
+    for (const std::optional<std::string> &warning : {branch_warning, minimum.warning})
+      if (warning)
+        solved.warnings.push_back(*warning);
     return solved;
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "optimize/methods/method.h"
+#include "optimize/safeguards/minimum.h"
 #include "optimize/safeguards/penalty.h"
 
 namespace mlcontrol
@@ -17,13 +18,14 @@ namespace mlcontrol
     /// Those of Newton's systems for weaker penalties.
     unsigned int earlier_coupled_iterations = 0;
 
-    /// Of the finest level that tried several starts.
-    std::optional<std::string> branch_warning;
+    /// Of the finest levels that tried several starts, and that were checked for a minimum.
+    std::vector<std::string> warnings;
   };
 
   /**
    * Gives the method a problem that it can solve: with a penalty for the bounds on the state, with
-   * rounded kinks if it fails on them, and on the best of several branches.
+   * rounded kinks if it fails on them, and with the quadrature and the stabilisation of the
+   * expected solution. Then it moves the result to a minimum, on the best of several branches.
    */
   class LevelSolver
   {
@@ -45,6 +47,8 @@ namespace mlcontrol
     std::unique_ptr<StationaryLevel> make_level(const Inheritance &inheritance,
                                                 const Approximation &approximation) const;
     Task task_for(const StationaryLevel &level, bool has_start, bool touches_bounds) const;
+    std::optional<Iterate> respond_to(const Inheritance &inheritance) const;
+    void expect_solution(const Inheritance &inheritance);
     void solve_with_penalty(const Inheritance &inheritance, SolvedLevel &solved);
 
     const Run &run;
@@ -54,10 +58,15 @@ namespace mlcontrol
     Record record;
     std::optional<Penalty> penalty;
     std::optional<std::string> branch_warning;
+    MinimumCheck minimum;
     Vector adjoint_for_kinks;
 
     /// Of the level before. Kinks are rounded once a level has failed.
     double state_range = 0;
     bool rounds_kinks = false;
+    bool was_stabilized = false;
+
+    /// The same or a guess, for a diffusion that knows the gradient.
+    double state_rise = 0;
   };
 } // namespace mlcontrol

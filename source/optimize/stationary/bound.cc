@@ -12,15 +12,22 @@ namespace mlcontrol
       x, response ? *response : x, inheritance.is_usable ? inheritance.solution : x);
     if (inheritance.is_usable)
       result.discretization_error = values.change.control / inheritance.change_per_error;
-    else if (response)
-      measure_scales(x);
+
+    // The scales hardly change with the mesh, so larger levels keep those that they inherit.
+    constexpr std::size_t most_nodes_to_measure = 5000;
+    if (response && (!inheritance.is_usable || space.n_nodes() <= most_nodes_to_measure))
+      measure_scales(x, values.control_norm);
     result.iterate = std::move(x);
     result.response = std::move(response);
     if (!result.response ||
         !std::isfinite(values.objective + values.defect.control + values.defect.state))
       return result;
 
-    const FieldNorms allowed = allowed_errors(values);
+    const FieldNorms rounding =
+      rounding_errors(known_scales, problem.control.cost, values.control_norm, system.volume,
+                      system.control_volume);
+    result.control_rounding = rounding.control;
+    const FieldNorms allowed = allowed_errors(values, rounding);
     const FieldNorms errors =
       judge(values.defect, allowed).holds() ? values.defect : sharpen(result, allowed);
     result.algebraic_error = bound_margin * errors.control;
@@ -54,7 +61,8 @@ namespace mlcontrol
             errors.state, std::min(errors.adjoint, defect.adjoint)};
   }
 
-  FieldNorms StationaryLevel::allowed_errors(const Functionals &values) const
+  FieldNorms StationaryLevel::allowed_errors(const Functionals &values,
+                                             const FieldNorms &rounding) const
   {
     // A poor solution on the level before would pass for a large discretisation error.
     FieldNorms reference = values.change;
@@ -74,8 +82,6 @@ namespace mlcontrol
     return mlcontrol::allowed_errors(
       run.settings.tolerance,
       {share * reference.control, share * reference.state, share * reference.adjoint},
-      inheritance.is_usable,
-      rounding_errors(known_scales, problem.control.cost, values.control_norm, system.volume,
-                      system.control_volume));
+      inheritance.is_usable, rounding);
   }
 } // namespace mlcontrol

@@ -29,10 +29,6 @@ namespace mlcontrol
     , reduced(system, solver)
     , known_scales(inheritance.is_usable ? inheritance.scales : Scales())
   {
-    // The scales hardly change with the mesh, so larger levels keep those that they inherit.
-    constexpr std::size_t most_nodes_to_measure = 5000;
-    if (inheritance.is_usable && space.n_nodes() <= most_nodes_to_measure)
-      measure_scales(*start(Start::level_before));
   }
 
   std::optional<Iterate> StationaryLevel::start(const Start which)
@@ -46,20 +42,32 @@ namespace mlcontrol
         return x;
       }
 
-    // A reaction may be undefined at the state 0, or leave the equation singular there.
-    const bool is_chosen = !problem.initial_state.empty();
+    // A law may be undefined at a guess, or leave the equation singular there.
+    const bool settles = which == Start::no_control;
     std::optional<Iterate> x =
-      which == Start::no_control && !is_chosen ? settle(constant_guess(0)) : std::nullopt;
-    if (!x)
-      {
-        x = is_chosen ? guess(initial_state(problem, run.levels)) :
-                        constant_guess(typical_desired_state());
-        if (which == Start::no_control)
-          x = settle(std::move(*x));
-      }
+      settles && problem.initial_state.empty() ? settle(constant_guess(0)) : std::nullopt;
+    const std::vector<Iterate> guesses = x ? std::vector<Iterate>() : natural_guesses();
+    for (auto next = guesses.begin(); !x && next != guesses.end(); ++next)
+      if (settles || linearize(next->state))
+        x = settles ? settle(*next) : *next;
+    if (!x && !settles)
+      x = guesses[0];
     if (x)
       measure_scales(*x);
     return x;
+  }
+
+  std::vector<Iterate> StationaryLevel::natural_guesses() const
+  {
+    if (!problem.initial_state.empty())
+      return {guess(initial_state(problem, run.levels))};
+    std::vector<Iterate> guesses = {constant_guess(typical_desired_state())};
+    Terms known;
+    for (const Expression &value : problem.known_state)
+      known.push_back({value, ""});
+    if (!are_zero(known))
+      guesses.push_back(guess(run.levels.nodal_values(known).values));
+    return guesses;
   }
 
   void StationaryLevel::start_from(const Iterate &solution)
@@ -127,15 +135,16 @@ namespace mlcontrol
     return std::make_unique<SmallSystem>(run.levels, system, coarse, functions, run.timer);
   }
 
-  void StationaryLevel::measure_scales(const Iterate &x)
+  void StationaryLevel::measure_scales(const Iterate &x, const double control_norm)
   {
     // Only their orders of magnitude matter.
     const PhaseTimer::Scope scope(run.timer, Phase::error_bound);
-    const std::array<double, 2> sizes = {space.max_norm(x.state), space.max_norm(x.adjoint)};
+    const std::array<double, 3> sizes = {space.max_norm(x.state), space.max_norm(x.adjoint),
+                                         control_norm};
     const auto is_like = [&](const unsigned int i) {
       return std::abs(sizes[i] - (*measured_at)[i]) <= 0.3 * (*measured_at)[i];
     };
-    if ((measured_at && is_like(0) && is_like(1)) || !reduced.linearize(x.state))
+    if ((measured_at && is_like(0) && is_like(1) && is_like(2)) || !reduced.linearize(x.state))
       return;
     const auto solve = [this](Vector load, const Orientation orientation) {
       return solver.solve(std::move(load), 0.1, orientation).value_or(space.zero_vector());

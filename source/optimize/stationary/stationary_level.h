@@ -66,8 +66,11 @@ namespace mlcontrol
     /// The state of the control U(0) that Newton's method finds from a guess, and its adjoint.
     std::optional<Iterate> settle(Iterate guess);
 
+    /// Gives the solver K at a state. False if that is singular.
+    bool linearize(const Vector &state) { return reduced.linearize(state); }
+
     /// Near an iterate, unless that was done for one of about its size, or K is singular there.
-    void measure_scales(const Iterate &x);
+    void measure_scales(const Iterate &x, double control_norm = 0);
 
     const Run &run;
     const Problem &problem;
@@ -78,7 +81,10 @@ namespace mlcontrol
     CoupledWork coupled_work;
 
   private:
-    FieldNorms allowed_errors(const Functionals &values) const;
+    /// The user's initial state. Or else constants: near the desired state, and a Dirichlet value.
+    std::vector<Iterate> natural_guesses() const;
+
+    FieldNorms allowed_errors(const Functionals &values, const FieldNorms &rounding) const;
 
     /// Tries the second bound of docs/accuracy.md, which is the sharper one for a small control
     /// cost.
@@ -89,8 +95,9 @@ namespace mlcontrol
     ReducedProblem reduced;
     Scales known_scales;
 
-    /// The sizes of the state and the adjoint for which the scales were measured on this level.
-    std::optional<std::array<double, 2>> measured_at;
+    /// The sizes of the state, the adjoint and the control for which the scales were measured on
+    /// this level.
+    std::optional<std::array<double, 3>> measured_at;
   };
 
   /// Problem::initial_state on the finest level. Throws InputError if it is not finite.

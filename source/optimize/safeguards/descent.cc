@@ -1,0 +1,81 @@
+#include "optimize/safeguards/descent.h"
+
+#include "optimize/methods/projected_gradient.h"
+
+namespace mlcontrol
+{
+  bool is_lower(const Assessment &a, const Assessment &b)
+  {
+    return a.values.objective < b.values.objective - 1e-6 * std::abs(b.values.objective);
+  }
+
+  std::optional<Assessment> stationary_point(StationaryLevel &level, Iterate x)
+  {
+    const NewtonSettings settings = newton_on_level(false);
+
+    // After a long way, Newton's last step may be negligible and the point still far off.
+    for (unsigned int round = 0; round < 2; ++round)
+      {
+        level.measure_scales(x);
+        if (!SemismoothNewton(level.scales(), settings)
+               .solve(*level.whole_problem(level.problem.control.cost, nullptr), x)
+               .converged ||
+            !level.system.warnings(x.state).empty())
+          break;
+        Assessment found = level.assess(x);
+        if (found.verdict.holds() ||
+            (found.algebraic_error && found.algebraic_error <= 0.01 * found.values.control_norm))
+          return found;
+      }
+    return std::nullopt;
+  }
+
+  Assessment lowest_on_ray(StationaryLevel &level,
+                           const Assessment &from,
+                           const Vector &direction,
+                           const double size)
+  {
+    // Enough for a state that grows like a low or a high power of the control.
+    constexpr unsigned int most_steps = 20;
+    Assessment lowest = from;
+    for (const double factor : {0.25, 4.})
+      {
+        double t = std::max(factor, 1.);
+        double last_change = 0;
+        for (unsigned int step = 0; step < most_steps; ++step, t *= factor)
+          {
+            Vector argument = from.iterate.adjoint;
+            add(argument, t, direction);
+            std::optional<Assessment> next =
+              assess_control(level, std::move(argument), *from.response);
+            const double change =
+              next ? level.space.max_norm(difference(next->iterate.state, from.response->state)) :
+                     std::numeric_limits<double>::infinity();
+            if (next && is_lower(*next, lowest))
+              lowest = std::move(*next);
+
+            // Outwards, the bounds may be what ends the change.
+            if (factor < 1 ? change < 1e-3 * size : change > size || change < 1.01 * last_change)
+              break;
+            last_change = change;
+          }
+      }
+    return lowest;
+  }
+
+  bool descend(StationaryLevel &level, const Task &task, Assessment &point)
+  {
+    // Each try of Newton's costs about as much as the first round.
+    for (const unsigned int n_trials : {5, 20, 80, 320})
+      {
+        take_gradient_steps(level, task, point, n_trials);
+        std::optional<Assessment> found = stationary_point(level, point.iterate);
+        const bool is_downhill = found && !is_lower(point, *found);
+        if (is_downhill)
+          point = std::move(*found);
+        if (is_downhill || point.verdict.holds())
+          return true;
+      }
+    return false;
+  }
+} // namespace mlcontrol

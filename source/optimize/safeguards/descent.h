@@ -1,0 +1,31 @@
+#pragma once
+
+#include "optimize/methods/method.h"
+#include "optimize/stationary/stationary_level.h"
+
+/// Newton's method goes to any stationary point. These ways go only downhill.
+namespace mlcontrol
+{
+  /// Any number of trials take a few hundredths of a second on it.
+  inline bool is_small_level(const StationaryLevel &level)
+  {
+    return level.space.n_dofs() <= 300;
+  }
+
+  /// By more than the solves' errors explain.
+  bool is_lower(const Assessment &a, const Assessment &b);
+
+  /// Where Newton's method goes from a start. A point outside the range of the laws does not count.
+  std::optional<Assessment> stationary_point(StationaryLevel &level, Iterate x);
+
+  /// The least J for the arguments q + t × direction with t > 0, over the steps that change the
+  /// state by between a thousandth of a size and all of it. The search begins at t = 1.
+  Assessment lowest_on_ray(StationaryLevel &level,
+                           const Assessment &from,
+                           const Vector &direction,
+                           double size);
+
+  /// Takes gradient steps until Newton's method goes on downhill from there, to a stationary point.
+  /// False if that never happens; the point is then the last one reached.
+  bool descend(StationaryLevel &level, const Task &task, Assessment &point);
+} // namespace mlcontrol
