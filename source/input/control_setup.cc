@@ -29,7 +29,7 @@ namespace mlcontrol
     }
 
     /// So large that the flux gain × (g + u - y) holds y at g + u to seven digits, and no larger,
-    /// for the sake of rounding. For a nonlinear flux it is only the start of with_fitted_gain().
+    /// for the sake of rounding. It holds until better_gain() has seen a solution.
     double dirichlet_gain(const Problem &problem,
                           const CoarseMesh &mesh,
                           const std::set<unsigned int> &parts)

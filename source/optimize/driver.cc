@@ -27,12 +27,15 @@ namespace mlcontrol
       {
       }
 
-      /// Algorithms 3.2 and 4.2. They differ only in their corrections.
+      /// Returns another gain for a controlled wall, if the problem's own has proved unfit.
+      std::optional<double> solve_coarse_mesh() { return better_gain(solve(*refine(1), true)); }
+
+      /// Algorithms 3.2 and 4.2, from there on. They differ only in their corrections.
       void solve_all()
       {
         // Step 1: solve the control problem in V_1. The meshes below it provide the start.
         const RefinementSettings &refinement = run.settings.refinement;
-        for (unsigned int i = 0; i <= refinement.initial_halvings; ++i)
+        for (unsigned int i = 0; i < refinement.initial_halvings; ++i)
           solve(*refine(1), true);
 
         // Step 2: for k = 1, …, n - 1, correct the solution in V_k to one in V_k+1.
@@ -70,7 +73,7 @@ namespace mlcontrol
         return step;
       }
 
-      void solve(const RefinementStep &step, const bool is_first)
+      SolvedLevel solve(const RefinementStep &step, const bool is_first)
       {
         SolvedLevel solved = solver.solve(inheritance, is_first);
         const StationaryLevel &level = *solved.level;
@@ -99,6 +102,7 @@ namespace mlcontrol
                        status == Status::converged ? 0 : found.algebraic_error.value_or(0),
                        level.scales(),
                        level.solver.experience()};
+        return solved;
       }
 
       bool goes_on()
@@ -150,11 +154,24 @@ namespace mlcontrol
                       const Communicator &ranks,
                       Observer &observer)
   {
-    Result result;
-    result.problem = std::make_unique<Problem>(with_fitted_gain(problem, mesh, settings, ranks));
-    result.levels = make_discretization(*result.problem, mesh, settings.discretization,
-                                        settings.refinement.adaptive, ranks);
-    Driver(*result.problem, settings, result, observer).solve_all();
-    return result;
+    // A wall that is far too soft keeps its flux small, but each try gains six digits on that.
+    constexpr unsigned int most_tries = 5;
+    Problem fitted = problem;
+    for (unsigned int n_tries = 1;; ++n_tries)
+      {
+        Result result;
+        result.problem = std::make_unique<Problem>(fitted);
+        result.levels = make_discretization(*result.problem, mesh, settings.discretization,
+                                            settings.refinement.adaptive, ranks);
+        Driver driver(*result.problem, settings, result, observer);
+        if (const std::optional<double> gain = driver.solve_coarse_mesh();
+            gain && n_tries < most_tries)
+          {
+            fitted = with_gain(std::move(fitted), *gain);
+            continue;
+          }
+        driver.solve_all();
+        return result;
+      }
   }
 } // namespace mlcontrol

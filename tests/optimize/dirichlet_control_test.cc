@@ -90,4 +90,38 @@ namespace mlcontrol::testing
                 }),
                 ::testing::HasSubstr("not both"));
   }
+
+  TEST(DirichletControl, TheWallHoldsItsValueAgainstAStrongReaction)
+  {
+    const Summary summary = summarize({{"Mesh/Refinement steps", "1"},
+                                       {"State equation/Reaction", "1e8*state"},
+                                       {"Objective/Control cost", "1"},
+                                       {"Control/Boundary", "left"},
+                                       {"Control/Lower bound", "1"},
+                                       {"Output/Probe points", "0, 0.5"}});
+    EXPECT_NEAR(summary.probes[0].state, 1, 1e-4);
+  }
+
+  TEST(DirichletControl, TheWallHoldsItsValueWhateverTheDiffusionIsThere)
+  {
+    // The state is linear in x, so the control is that of any constant diffusion.
+    for (const char *diffusion :
+         {"(1e-4 + state_x^2 + state_y^2)^1.5", "1e12*(1e-4 + state_x^2 + state_y^2)^(-0.3)"})
+      {
+        const Summary summary = summarize({{"Mesh/Upper corner", "0.1, 0.05"},
+                                           {"Mesh/Subdivisions", "8, 2"},
+                                           {"Mesh/Refinement steps", "1"},
+                                           {"State equation/Diffusion", diffusion},
+                                           {"Boundary conditions/Dirichlet", "left, right: 0"},
+                                           {"Boundary conditions/Flux", "others: 0"},
+                                           {"Objective/Desired state", "50*(1 - x/0.1)"},
+                                           {"Objective/Control cost", "5e-5"},
+                                           {"Control/Boundary", "left"},
+                                           {"Control/Actuators", "wall: 1"},
+                                           {"Output/Probe points", "0, 0.025"}});
+        EXPECT_TRUE(summary.converged) << diffusion;
+        EXPECT_NEAR(summary.actuators[0].second, 50 / 1.03, 1e-4) << diffusion;
+        EXPECT_NEAR(summary.probes[0].state, 50 / 1.03, 1e-4) << diffusion;
+      }
+  }
 } // namespace mlcontrol::testing

@@ -111,6 +111,70 @@ namespace mlcontrol::testing
       }
   }
 
+  TEST(Equations, AControlOnAnInletIsMoreAccurateAtAHigherDegree)
+  {
+    // The control is from an independent solver in one dimension.
+    const auto error = [](const char *degree, const char *n_steps) {
+      const LevelSummary last =
+        summarize({{"Mesh/Upper corner", "1, 0.1"},
+                   {"Mesh/Subdivisions", "8, 2"},
+                   {"Mesh/Refinement steps", n_steps},
+                   {"Discretization/Degree", degree},
+                   {"State equation/Diffusion", "0.6"},
+                   {"State equation/Reaction", "5000*(state - 293)"},
+                   {"State equation/Convection", "[4180, 0]"},
+                   {"Boundary conditions/Flux", "left: 50*(293 - state); others: 0"},
+                   {"Objective/Desired state", "320"},
+                   {"Objective/Control cost", "1e-10"},
+                   {"Control/Boundary", "left"},
+                   {"Exact solution/Control", "2102.82824364"}})
+          .levels.back();
+      return *last.errors.control / last.control_norm;
+    };
+    const double linear = error("1", "3");
+    EXPECT_LT(linear, 1e-2);
+    EXPECT_LT(error("2", "2"), std::min(linear, 1e-4));
+    EXPECT_LT(error("3", "1"), std::min(linear, 1e-4));
+  }
+
+  TEST(Equations, TransportInTheReactionActsAsTheSameConvection)
+  {
+    const Settings problem =
+      from_file("tests/cases/thin_layers.prm") + Settings{{"Mesh/Refinement steps", "3"}};
+    const Summary spelt =
+      summarize(problem + Settings{{"State equation/Convection", "0"},
+                                   {"State equation/Reaction", "(state_x + state_y)/sqrt(2)"}});
+    const Summary plain = summarize(problem);
+    EXPECT_NEAR(spelt.objective / plain.objective, 1, 1e-7);
+    EXPECT_LE(spelt.levels.back().linear_iterations, plain.levels.back().linear_iterations + 2);
+  }
+
+  TEST(Equations, BurgersShockIsStableAndQuickToSolve)
+  {
+    for (const char *degree : {"1", "2"})
+      {
+        // Ahead of the layer at the outlet, y y′ = 1 gives the state.
+        const Summary summary =
+          summarize({{"Mesh/Subdivisions", "4"},
+                     {"Mesh/Refinement steps", "3"},
+                     {"Discretization/Degree", degree},
+                     {"State equation/Diffusion", "1e-4"},
+                     {"State equation/Reaction", "state*state_x"},
+                     {"State equation/Source", "1"},
+                     {"Boundary conditions/Dirichlet", "left: 1; right: 0"},
+                     {"Boundary conditions/Flux", "others: 0"},
+                     {"Objective/Weight", "x < 0.75"},
+                     {"Objective/Desired state", "sqrt(1 + 2*x)"},
+                     {"Objective/Control cost", "0.1"},
+                     {"Output/Probe points", "0.5, 0.5; 0.53125, 0.5; 0.75, 0.3"}});
+        EXPECT_TRUE(summary.converged) << summary.message;
+        for (const ProbeSummary &probe : summary.probes)
+          EXPECT_NEAR(probe.state, std::sqrt(1 + 2 * probe.point[0]), 1e-3) << degree;
+        EXPECT_LE(summary.levels.back().linear_iterations,
+                  10 * summary.levels.back().linear_solves);
+      }
+  }
+
   TEST(Equations, TheSmootherStaysStableAlongLongStreamlines)
   {
     const Summary summary = summarize(from_file("tests/cases/thin_layers.prm") +

@@ -58,12 +58,12 @@ namespace mlcontrol
            (before.n_halvings + last.n_halvings);
   }
 
-  std::optional<double> ConvergenceHistory::distance_from_limit(const bool is_final) const
+  std::optional<double> ConvergenceHistory::distance_from_limit(const bool is_cautious) const
   {
     if (levels.size() == 1)
       return std::nullopt;
     const Totals last = between(step_back(levels.size() - 1), levels.size() - 1);
-    const double observed = observed_order().value_or(is_final ? 1 : best_order);
+    const double observed = observed_order().value_or(is_cautious ? 1 : best_order);
     const double order = std::clamp(observed, least_order, best_order);
 
     // A change that fell much faster than the elements allow is small by chance.

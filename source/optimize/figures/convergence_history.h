@@ -30,9 +30,9 @@ namespace mlcontrol
     /// After a level that cannot be compared with the one before.
     void clear() { levels = {{}}; }
 
-    /// Nothing with a single level. Two show no order, and the first is assumed if none will
-    /// follow.
-    std::optional<double> distance_from_limit(bool is_final = true) const;
+    /// Nothing with a single level. Less than two halvings show no order, and caution then assumes
+    /// the first.
+    std::optional<double> distance_from_limit(bool is_cautious = true) const;
 
     /// Over about the last halving, with its sign.
     double last_change() const

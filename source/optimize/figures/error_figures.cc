@@ -28,11 +28,11 @@ namespace mlcontrol
       const double cost = solved.penalty != nullptr ? solved.penalty->violation.cost : 0;
       ErrorFigures::Errors errors{std::sqrt(cost / control.cost) / 3, cost};
 
-      // A controlled wall holds its value to seven digits.
+      // A controlled wall holds its value to a millionth.
       if (control.place == Control::Place::dirichlet_values)
         {
           const double miss =
-            1e-7 * level.space.range(found.best_state()) * std::sqrt(level.system.control_volume);
+            1e-6 * level.space.range(found.best_state()) * std::sqrt(level.system.control_volume);
           errors.control += miss;
           errors.objective += control.cost * found.values.control_norm * miss;
         }
@@ -127,9 +127,10 @@ namespace mlcontrol
 
   std::optional<double> ErrorFigures::control_error(const bool is_final) const
   {
+    // The residual has told how far adaptive steps went, so they need no caution about the order.
     if (!least_control_error || (doubt && !std::isfinite(doubt->control)))
       return std::nullopt;
-    return std::max({*control.distance_from_limit(is_final), *least_control_error,
+    return std::max({*control.distance_from_limit(is_final && !is_adaptive), *least_control_error,
                      oscillation.relative * control_norm, of_penalties.control}) +
            (doubt ? doubt->control : 0);
   }
@@ -140,8 +141,8 @@ namespace mlcontrol
     if (!control_error())
       return std::nullopt;
     const ConvergenceHistory &history = objective.is_steady() ? objective : gross_objective;
-    return std::max(
-             {*history.distance_from_limit(), oscillation.objective, of_penalties.objective}) +
+    return std::max({*history.distance_from_limit(!is_adaptive), oscillation.objective,
+                     of_penalties.objective}) +
            (doubt ? doubt->objective : 0) + rounding * std::abs(last_objective);
   }
 

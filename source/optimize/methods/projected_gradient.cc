@@ -24,7 +24,8 @@ namespace mlcontrol
     if (!response)
       return std::nullopt;
     Iterate iterate{response->state, std::move(argument)};
-    return level.bound(std::move(iterate), std::move(response));
+    Assessment point = level.bound(std::move(iterate), std::move(response));
+    return point.algebraic_error ? std::optional(std::move(point)) : std::nullopt;
   }
 
   unsigned int take_gradient_steps(Level &level,

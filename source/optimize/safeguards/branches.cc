@@ -71,12 +71,34 @@ namespace mlcontrol
     }
   } // namespace
 
-  bool should_compare_branches(const StationaryLevel &level, const Status status)
+  bool is_monotone(const StationaryLevel &level, const Vector &state)
   {
-    return !level.problem.traits.is_quadratic &&
-           (status == Status::converged || (!is_usable(status) && status != Status::infeasible)) &&
-           (is_small_level(level) ||
-            (level.ladder.n_refinements() == 0 && level.problem.initial_state.empty()));
+    // Whether a law falls as its own component of the state, or of the gradient, grows.
+    const auto falls_at = [&level](const Vector &y) {
+      const std::vector<Survey> descents = level.system.survey(y, [](const Integrands &part) {
+        std::vector<Expression> slopes;
+        for (const Term &law : part.laws)
+          slopes.push_back(-law.expression.derivative(slopes.size()));
+        return slopes;
+      });
+      return std::any_of(descents.begin(), descents.end(),
+                         [](const Survey &descent) { return descent.largest.value > 0; });
+    };
+    const double typical = level.typical_desired_state();
+    return level.problem.slots.n_components == 1 && !falls_at(state) &&
+           !falls_at(level.constant_guess(typical).state) &&
+           !falls_at(level.constant_guess(100 * typical).state);
+  }
+
+  bool should_compare_branches(const StationaryLevel &level, const Outcome &outcome)
+  {
+    const Status status = outcome.status;
+    const bool has_failed = !is_usable(status) && status != Status::infeasible;
+    if (level.problem.traits.is_quadratic || (status != Status::converged && !has_failed))
+      return false;
+    return is_small_level(level) ||
+           (level.ladder.n_refinements() == 0 && level.problem.initial_state.empty() &&
+            (has_failed || !is_monotone(level, outcome.result.iterate.state)));
   }
 
   std::optional<std::string> choose_branch(StationaryLevel &level,

@@ -6,8 +6,13 @@
 /// A problem that is not convex may have several stationary points. Small levels look for them.
 namespace mlcontrol
 {
-  /// On the coarse mesh and on small levels, unless the problem is convex or the level unfinished.
-  bool should_compare_branches(const StationaryLevel &level, Status status);
+  /// Whether a scalar equation has one state for each control: at this state, and far beyond it on
+  /// its side of zero.
+  bool is_monotone(const StationaryLevel &level, const Vector &state);
+
+  /// On small levels, and on a larger coarse mesh that may have other states. Not if the problem is
+  /// quadratic or the level unfinished.
+  bool should_compare_branches(const StationaryLevel &level, const Outcome &outcome);
 
   /**
    * Runs Newton's method from the natural starts, and moves the outcome to the stationary point

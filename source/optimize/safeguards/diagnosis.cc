@@ -1,6 +1,7 @@
 #include "optimize/safeguards/diagnosis.h"
 
 #include "base/text.h"
+#include "optimize/safeguards/branches.h"
 #include "optimize/stationary/conditioning.h"
 
 namespace mlcontrol
@@ -21,26 +22,6 @@ namespace mlcontrol
       const std::optional<Vector> solution = solver.solve(conditioning.load(), 0.1);
       return std::max(conditioning.of_constants(),
                       solution ? conditioning.of_solution(*solution) : 0);
-    }
-
-    /// Also for states far beyond this one, on its side of zero.
-    bool is_monotone(const StationaryLevel &level, const Vector &state)
-    {
-      // Whether a law falls as its own component of the state, or of the gradient, grows.
-      const auto falls_at = [&level](const Vector &y) {
-        const std::vector<Survey> descents = level.system.survey(y, [](const Integrands &part) {
-          std::vector<Expression> slopes;
-          for (const Term &law : part.laws)
-            slopes.push_back(-law.expression.derivative(slopes.size()));
-          return slopes;
-        });
-        return std::any_of(descents.begin(), descents.end(),
-                           [](const Survey &descent) { return descent.largest.value > 0; });
-      };
-      const double typical = level.typical_desired_state();
-      return level.problem.slots.n_components == 1 && !falls_at(state) &&
-             !falls_at(level.constant_guess(typical).state) &&
-             !falls_at(level.constant_guess(100 * typical).state);
     }
 
     std::string find_cause(const StationaryLevel &level, const Outcome &outcome)

@@ -149,7 +149,7 @@ namespace mlcontrol
     if (rounds_kinks && find_kinked_law(problem))
       outcome.remedies.emplace_back("kinks rounded");
 
-    const bool compares = should_compare_branches(level, outcome.status);
+    const bool compares = should_compare_branches(level, outcome);
     if (compares || minimum.is_due(level, outcome))
       {
         const std::unique_ptr<StationaryLevel> scratch =

@@ -43,6 +43,20 @@ namespace mlcontrol
       return is_lower(lowest, result) ? std::optional(std::move(lowest)) : std::nullopt;
     }
 
+    /// Of a descent, if the outcome is a failure or can be told at once to be no minimum.
+    std::optional<Assessment>
+    better_start(StationaryLevel &level, StationaryLevel &scratch, const Outcome &outcome)
+    {
+      // A quadratic J is as high at a stationary point as its curvature says.
+      const bool has_failed = outcome.status != Status::converged;
+      if (!has_failed && level.problem.traits.is_quadratic)
+        return std::nullopt;
+      std::optional<Assessment> start = lowest_start(level, scratch);
+      if (has_failed || (start && is_lower(*start, outcome.result)))
+        return start;
+      return beyond_dead_zone(scratch, outcome.result);
+    }
+
     /// Everywhere else the state is smoother than the control, and J curves upwards along all fine
     /// ripples. Here a saddle's way down leads to ever finer ones.
     bool feels_ripples(const Problem &problem)
@@ -68,12 +82,15 @@ namespace mlcontrol
 
   bool MinimumCheck::is_due(const StationaryLevel &level, const Outcome &outcome) const
   {
+    if (level.problem.traits.is_convex)
+      return false;
+
     // A descent that leads nowhere takes hundreds of solves.
     constexpr std::size_t most_dofs_to_rescue = 5000;
-    const Problem::Traits &traits = level.problem.traits;
     if (outcome.status != Status::converged)
-      return outcome.status == Status::newton_diverged && !traits.is_convex &&
-             level.space.n_dofs() <= most_dofs_to_rescue;
+      return outcome.status == Status::newton_diverged &&
+             (is_small_level(level) ||
+              (level.ladder.n_refinements() == 0 && level.space.n_dofs() <= most_dofs_to_rescue));
 
     // The curvature is settled if it is ample, or three times what it still changes by.
     const Functionals &values = outcome.result.values;
@@ -81,9 +98,24 @@ namespace mlcontrol
       curvature &&
       (*curvature > 0.5 ||
        (curvature_before && std::abs(*curvature) > 3 * std::abs(*curvature - *curvature_before)));
-    return !traits.is_convex &&
-           (!is_settled || is_small_level(level) || !outcome.result.discretization_error ||
-            values.change.control > 0.2 * values.control_norm);
+    return !is_settled || is_small_level(level) || !outcome.result.discretization_error ||
+           values.change.control > 0.2 * values.control_norm;
+  }
+
+  std::optional<Assessment> MinimumCheck::leave_if_saddle(StationaryLevel &scratch,
+                                                          const Assessment &point)
+  {
+    const Curvature least = least_curvature(scratch, point.iterate);
+    curvature = least.value;
+    if (least.value >= 0)
+      return std::nullopt;
+    if (!feels_ripples(scratch.problem))
+      return off_saddle(scratch, point, least.direction);
+    warning = "Control/Boundary: the result is a saddle and no minimum. With a law that knows the "
+              "gradient, "
+              "ripples in a wall's value lower J, and the problem may have no minimum at all. Give "
+              "Control/Actuators, or control a flux.";
+    return std::nullopt;
   }
 
   void MinimumCheck::enforce(StationaryLevel &level,
@@ -94,45 +126,26 @@ namespace mlcontrol
     task.progress("looking for a lower point");
     curvature_before = std::exchange(curvature, std::nullopt);
     warning.reset();
-    const bool has_failed = outcome.status != Status::converged;
-
-    // A quadratic J is as high at a stationary point as its curvature says.
-    std::optional<Assessment> lower;
-    if (has_failed || !level.problem.traits.is_quadratic)
-      lower = lowest_start(level, scratch);
-    if (!has_failed && lower && !is_lower(*lower, outcome.result) &&
-        level.system.warnings(outcome.result.best_state()).empty())
-      lower = beyond_dead_zone(scratch, outcome.result);
 
     // Each round ends lower than the last, and few problems have more saddles in a row.
-    constexpr unsigned int most_rounds = 6;
-    for (unsigned int round = 0;
-         round < most_rounds && (lower || outcome.status == Status::converged); ++round)
+    constexpr unsigned int most_rounds = 5;
+    std::optional<Assessment> lower = better_start(level, scratch, outcome);
+    for (unsigned int round = 0; lower || outcome.status == Status::converged; ++round)
       {
         if (!lower)
-          {
-            const Curvature least = least_curvature(scratch, outcome.result.iterate);
-            curvature = least.value;
-            if (least.value < 0 && feels_ripples(level.problem))
-              warning = "Control/Boundary: the result is a saddle and no minimum. With a law that "
-                        "knows the gradient, "
-                        "ripples in a wall's value lower J, and the problem may have no minimum at "
-                        "all. Give "
-                        "Control/Actuators, or control a flux.";
-            if (least.value >= 0 || warning ||
-                !(lower = off_saddle(scratch, outcome.result, least.direction)))
-              return;
-          }
-        if (!descend(scratch, task, *lower) || round + 1 == most_rounds)
+          lower = leave_if_saddle(scratch, outcome.result);
+        if (!lower)
+          return;
+        if (round == most_rounds || !descend(scratch, task, *lower))
           break;
-        level.measure_scales(lower->iterate);
-        outcome.result = {};
         if (round == 0)
           outcome.remedies.emplace_back("went downhill");
+        level.measure_scales(lower->iterate);
+        outcome.result = {};
         outcome = solve_directly(level, task, std::exchange(lower, std::nullopt)->iterate,
                                  std::move(outcome));
       }
-    if (lower && outcome.status == Status::converged && is_lower(*lower, outcome.result))
+    if (outcome.status == Status::converged)
       {
         outcome.result = level.bound(lower->iterate, lower->response);
         outcome.status = Status::no_minimum;

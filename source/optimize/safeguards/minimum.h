@@ -24,6 +24,9 @@ namespace mlcontrol
     std::optional<std::string> warning;
 
   private:
+    /// A lower point nearby, if this one is a saddle with a way down.
+    std::optional<Assessment> leave_if_saddle(StationaryLevel &scratch, const Assessment &point);
+
     /// Of the last two levels that were looked at.
     std::optional<double> curvature;
     std::optional<double> curvature_before;

@@ -1,62 +1,44 @@
 #include "optimize/safeguards/wall_gain.h"
 
-#include "optimize/safeguards/level_solver.h"
-
 namespace mlcontrol
 {
-  namespace
+  std::optional<double> better_gain(const SolvedLevel &solved)
   {
-    /// The largest flux over the range of the state, or the speed of a flow. The wall misses its
-    /// value by that over the gain, as a share of the range. Zero if the coarse mesh does not tell.
-    double conductance(const Problem &problem,
-                       const CoarseMesh &mesh,
-                       const SolverSettings &settings,
-                       const Communicator &ranks)
-    {
-      const std::unique_ptr<Discretization> levels =
-        make_discretization(problem, mesh, settings.discretization, false, ranks);
-      levels->refine_everywhere();
-      PhaseTimer timer;
-      const Run run{problem, settings, *levels, timer, [](const std::string & /*activity*/) {}};
-      const Inheritance nothing;
-      LevelSolver solver(run);
-      const SolvedLevel solved = solver.solve(nothing, true);
-      const Vector &state = solved.outcome.result.best_state();
-      const double range = levels->finest().range(state);
-      if (!solved.outcome.result.response || !(range > 1e-8 * levels->finest().max_norm(state)))
-        return 0;
+    const DiscreteSystem &system = solved.level->system;
+    const Problem &problem = system.problem;
+    const Assessment &found = solved.outcome.result;
+    if (problem.control.place != Control::Place::dirichlet_values || !found.response)
+      return std::nullopt;
+    const Vector &state = found.response->state;
+    const double range = system.space.range(state);
+    if (!(range > 1e-8 * system.space.max_norm(state)))
+      return std::nullopt;
 
-      const DiscreteSystem &system = solved.level->system;
-      const auto sizes = [&](const Integrands &part) {
-        Expression sum;
-        for (unsigned int slot = problem.slots.n_components; slot < problem.slots.size(); ++slot)
-          sum = sum + call(Operation::abs, part.laws[slot].expression) / range;
-        for (const Expression &speed : problem.transport)
-          sum = sum + call(Operation::abs, speed);
-        return std::vector{&part == &system.problem.cells ? sum : Expression()};
-      };
-      const double largest = system.survey(state, sizes)[0].largest.value;
-      return std::isfinite(largest) ? largest : 0;
-    }
-  } // namespace
-
-  Problem with_fitted_gain(Problem problem,
-                           const CoarseMesh &mesh,
-                           const SolverSettings &settings,
-                           const Communicator &ranks)
-  {
-    if (problem.control.place != Control::Place::dirichlet_values || !problem.linear_terms.empty())
-      return problem;
-
-    // A wall that is far too soft keeps the flux small, but each round gains seven digits on that.
-    constexpr unsigned int most_rounds = 5;
-    for (unsigned int round = 0; round < most_rounds; ++round)
+    // The wall misses its value by the flux over the gain. Per unit of the state, the flux is what
+    // the solution shows, or that through the layer of a flow or of a reaction.
+    const Slots &slots = problem.slots;
+    Expression conductance;
+    for (unsigned int slot = 0; slot < slots.size(); ++slot)
       {
-        const double gain = 1e7 * conductance(problem, mesh, settings, ranks);
-        if (gain == 0 || std::abs(std::log10(gain / problem.control.gain)) < 1)
-          break;
-        problem = with_gain(std::move(problem), gain);
+        const Expression &law = problem.cells.laws[slot].expression;
+        conductance =
+          conductance + (slots.is_value(slot) ?
+                           call(Operation::sqrt, call(Operation::abs, problem.mean_diffusion() *
+                                                                        law.derivative(slot))) :
+                           call(Operation::abs, law) / range);
       }
-    return problem;
+    for (const Expression &speed : problem.transport)
+      conductance = conductance + call(Operation::abs, speed);
+    if (conductance.is(0))
+      return std::nullopt;
+    const auto in_cells = [&](const Integrands &part) {
+      return std::vector{&part == &problem.cells ? conductance : Expression()};
+    };
+    const double gain = 1e6 * system.survey(state, in_cells)[0].largest.value;
+
+    // A linear flux is not in that, but the first gain was right for it.
+    const double ratio = gain / problem.control.gain;
+    const bool is_off = ratio > 5 || (ratio < 0.1 && problem.linear_terms.empty());
+    return is_off && gain > 0 && std::isfinite(gain) ? std::optional(gain) : std::nullopt;
   }
 } // namespace mlcontrol

@@ -1,17 +1,10 @@
 #pragma once
 
-#include "discretization/seam/discretization.h"
-#include "optimize/policy/settings.h"
+#include "optimize/safeguards/level_solver.h"
 
 namespace mlcontrol
 {
-  /**
-   * With a Control::gain that holds a controlled wall at its value to seven digits, and is no
-   * larger, for the sake of rounding. The data tells it for a linear flux. For another, it takes
-   * solutions on the coarse mesh.
-   */
-  Problem with_fitted_gain(Problem problem,
-                           const CoarseMesh &mesh,
-                           const SolverSettings &settings,
-                           const Communicator &ranks);
+  /// A Control::gain that holds a controlled wall at its value to about six digits, and is no
+  /// larger, for the sake of rounding. Nothing if the solution shows that the problem's own does.
+  std::optional<double> better_gain(const SolvedLevel &solved);
 } // namespace mlcontrol
