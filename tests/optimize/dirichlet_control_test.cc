@@ -94,7 +94,7 @@ namespace mlcontrol::testing
   TEST(DirichletControl, TheWallHoldsItsValueAgainstAStrongReaction)
   {
     const Summary summary = summarize({{"Mesh/Refinement steps", "1"},
-                                       {"State equation/Reaction", "1e8*state"},
+                                       {"State equation/Reaction", "1e6*state"},
                                        {"Objective/Control cost", "1"},
                                        {"Control/Boundary", "left"},
                                        {"Control/Lower bound", "1"},

@@ -99,6 +99,29 @@ namespace mlcontrol
     return peak_of(*this, function).place;
   }
 
+  std::vector<double> Engine::sums_by_region(const Vector &entries) const
+  {
+    const Bounds &box = mesh.bounding_box();
+    std::vector<double> sums(std::size_t(1) << 3 * mesh.dim());
+    std::vector<bool> is_counted(finest().layout().n_owned);
+    visit_nodes(Where::in_cells, [&](const NodeGroup &cell) {
+      for (std::size_t n = 0; n < cell.indices.size(); ++n)
+        if (const unsigned int i = cell.indices[n]; i < is_counted.size() && !is_counted[i])
+          {
+            // The boxes' faces miss those of a regular mesh, where rounding would decide.
+            const Coordinates x = cell.positions[n % cell.positions.size()] - box[0];
+            unsigned int region = 0;
+            for (unsigned int d = 0; d < mesh.dim(); ++d)
+              region = 8 * region + static_cast<unsigned int>(
+                                      7.9 * std::clamp(x[d] / (box[1][d] - box[0][d]), 0., 1.));
+            sums[region] += entries[i];
+            is_counted[i] = true;
+          }
+    });
+    ranks.sum(sums.data(), sums.size());
+    return sums;
+  }
+
   NodalValues Engine::nodal_values(const Terms &formulas) const
   {
     return values_at(*this, formulas);

@@ -71,6 +71,7 @@ namespace mlcontrol
     precondition(const Jacobian &jacobian, double coarse_size, LinearSolver kind) const final;
     NodalValues nodal_values(const Terms &formulas) const final;
     Coordinates place_of_maximum(const Vector &function) const final;
+    std::vector<double> sums_by_region(const Vector &entries) const final;
     ProbeValues probe(const Optimum &solution, const MeshPoint &point) const final;
 
     /// The levels below coarse_mesh_index() are the coarse mesh at lower degrees.

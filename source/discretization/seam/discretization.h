@@ -104,6 +104,9 @@ namespace mlcontrol
     /// The node at which a function is largest in magnitude.
     virtual Coordinates place_of_maximum(const Vector &function) const = 0;
 
+    /// Of the nodes' entries, in each box of a grid with 8 in each direction.
+    virtual std::vector<double> sums_by_region(const Vector &entries) const = 0;
+
     /// The control is zero where it does not act.
     virtual ProbeValues probe(const Optimum &solution, const MeshPoint &point) const = 0;
 

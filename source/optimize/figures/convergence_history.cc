@@ -87,6 +87,9 @@ namespace mlcontrol
       return std::log2(between(level - 2, level - 1).signed_change / step.signed_change) /
              step.n_halvings;
     };
-    return order_at(last) > least_order && std::abs(order_at(last) - order_at(last - 1)) < 0.3;
+    const double order = order_at(last);
+    const double before = order_at(last - 1);
+    return (std::abs(order - best_order) < 0.5 && std::abs(before - best_order) < 0.5) ||
+           (order > least_order && std::abs(order - before) < 0.3);
   }
 } // namespace mlcontrol

@@ -44,7 +44,8 @@ namespace mlcontrol
     /// The changes have not begun to fall, so that this distance is only a guess.
     bool stagnates() const;
 
-    /// The last three levels changed the same way, and fell at one order. Chance hardly does that.
+    /// The last three levels changed the same way, and fell at one order, or near the elements'.
+    /// Chance hardly does that.
     bool is_steady() const;
 
   private:

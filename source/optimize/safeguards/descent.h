@@ -26,6 +26,6 @@ namespace mlcontrol
                            double size);
 
   /// Takes gradient steps until Newton's method goes on downhill from there, to a stationary point.
-  /// False if that never happens; the point is then the last one reached.
+  /// False if that never happens.
   bool descend(StationaryLevel &level, const Task &task, Assessment &point);
 } // namespace mlcontrol

@@ -100,13 +100,10 @@ namespace mlcontrol
              format_point(solved.penalty->least_violation.place, space.dim()) +
              ". Relax them or the bounds on the control, or let the control act in more places.";
     if (solved.outcome.status == Status::no_minimum)
-      return start +
-             "Newton's method ends at a point that is no minimum, and downhill from it none "
-             "was found: J fell to " +
-             format_number(result.values.objective, 4) +
-             " and may have no lower bound. Check the signs of the costs, bound the control, or "
-             "raise "
-             "Objective/Control cost.";
+      return start + "the result is no minimum, and J falls from there without reaching one. It "
+                     "may have no "
+                     "lower bound: check the signs of the costs, bound the control, or raise "
+                     "Objective/Control cost.";
     return start +
            (result.algebraic_error ?
               "the algebraic error of the " + std::string(result.verdict.field) +

@@ -74,6 +74,8 @@ namespace mlcontrol
   std::optional<Iterate> LevelSolver::respond_to(const Inheritance &inheritance) const
   {
     const std::unique_ptr<StationaryLevel> level = make_level(inheritance, approximation(0));
+    if (!level->system.is_stabilized)
+      return std::nullopt;
     const Iterate start = *level->start(Level::Start::level_before);
     return level->respond(start.adjoint, start, 0.01, Reaction::linearized);
   }

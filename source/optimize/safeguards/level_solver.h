@@ -47,6 +47,8 @@ namespace mlcontrol
     std::unique_ptr<StationaryLevel> make_level(const Inheritance &inheritance,
                                                 const Approximation &approximation) const;
     Task task_for(const StationaryLevel &level, bool has_start, bool touches_bounds) const;
+
+    /// To the inherited control, if the level is stabilised.
     std::optional<Iterate> respond_to(const Inheritance &inheritance) const;
     void expect_solution(const Inheritance &inheritance);
     void solve_with_penalty(const Inheritance &inheritance, SolvedLevel &solved);

@@ -146,9 +146,6 @@ namespace mlcontrol
                                  std::move(outcome));
       }
     if (outcome.status == Status::converged)
-      {
-        outcome.result = level.bound(lower->iterate, lower->response);
-        outcome.status = Status::no_minimum;
-      }
+      outcome.status = Status::no_minimum;
   }
 } // namespace mlcontrol
