@@ -27,7 +27,7 @@ namespace mlcontrol::testing
     for (const Row &row : std::vector<Row>{
            {{}, 2, 2, 4},
            {quartic, 5, 8, 4},
-           {quartic + Settings{{"Control/Lower bound", "0"}}, 4, 6, 4},
+           {quartic + Settings{{"Control/Lower bound", "0"}}, 4, 4, 4},
            {quartic + Settings{{"State bounds/Upper bound", "1"}}, 1.5, 3, 4},
            {{{"Control/Boundary", "all"}}, 1, 2, 1},
            {{{"Control/Boundary", "all"}, {"Boundary conditions/Flux", "all: -state"}}, 2, 2, 3}})

@@ -52,6 +52,8 @@ namespace mlcontrol
       return std::nullopt;
     const Totals last = between(middle, levels.size() - 1);
     const Totals before = between(step_back(middle), middle);
+    if (before.n_halvings < 0.5)
+      return std::nullopt;
     if (last.change == 0)
       return best_order;
     return 2 * std::log2(before.change / before.n_halvings * last.n_halvings / last.change) /

@@ -55,8 +55,8 @@ namespace mlcontrol
                                   const Inheritance &inheritance,
                                   const double n_halvings)
   {
-    // It is a quarter of what the layer itself would lose with a halving.
-    constexpr double notable_fall = 0.2;
+    // It is half of what the layer itself would lose with a halving.
+    constexpr double notable_fall = 0.35;
     const auto falls = [&] { return effect.last_change() < -notable_fall; };
     if (problem.control.place == Control::Place::cells ||
         (level.space.n_nodes() > 5000 && effect.spans_a_halving() && !falls()))

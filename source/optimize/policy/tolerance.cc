@@ -21,6 +21,10 @@ namespace mlcontrol
   double expected_objective_order(const Problem &problem, const SolverSettings &settings)
   {
     const double order = expected_order(problem, settings);
+
+    // The quadrature follows a control's kinks only as closely as the control's own order needs.
+    if (problem.control.has_kinks() && order >= 2)
+      return order;
     return order >= 2 ? 2 * order - 2 : std::min(2 * order, 2. * settings.discretization.degree);
   }
 

@@ -78,6 +78,11 @@ namespace mlcontrol
     weight = std::min(target, has_start ? Stage::factor * Stage::factor * weight :
                                           for_resolution(easy_resolution));
     Attempt last = solve(weight, nullptr);
+
+    // Where the multiplier is faint, the contact changes much from level to level, and Newton's
+    // method finds it only by stages.
+    if (has_start && last.outcome.status == Status::newton_diverged)
+      last = solve(weight /= Stage::factor * Stage::factor, nullptr);
     const auto raise = [&](const double most, const double enough) -> std::optional<Outcome> {
       for (std::optional stage = next_stage({weight / most}, true);
            stage && is_usable(last.outcome.status) && last.violation.largest.value > enough;
