@@ -280,6 +280,10 @@ namespace mlcontrol
       remarks.notice("with a single level, the discretisation error is unknown. Mesh/Refinement "
                      "steps = 1 estimates it.");
 
+    if (settings.refinement.aims_at_objective && !settings.refinement.adaptive)
+      remarks.notice(parameters.place("Mesh/Adaptivity/Goal") +
+                     " does not apply, since Mesh/Adaptivity is not enabled.");
+
     // The values on a file's nodes need all coarse cells on every rank.
     constexpr std::size_t many_cells = 20000;
     if (mesh.n_cells > many_cells && !profile_of(*this).needs_whole_mesh &&

@@ -25,8 +25,9 @@ namespace mlcontrol
     const unsigned int most_depth = last.dim() == 2 ? 24 : 17;
     const std::vector<unsigned int> depths = cells.cell_depths();
     std::vector<double> indicators = !estimate ? std::vector<double>(depths.size(), 1.) :
-                                     settings.aims_at_objective ? estimate->objective_shares :
-                                                                  estimate->indicators;
+                                     settings.aims_at_objective && estimate->in_objective > 0 ?
+                                                 estimate->objective_shares :
+                                                 estimate->indicators;
     for (std::size_t c = 0; c < indicators.size(); ++c)
       if (depths[c] >= most_depth)
         indicators[c] = 0;

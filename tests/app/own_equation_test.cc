@@ -124,6 +124,26 @@ TEST(OwnEquation, AScalarOneActsAsTheSameFormulas)
   EXPECT_NEAR(coded.objective / typed.objective, 1, 1e-9);
 }
 
+TEST(OwnEquation, TransportInItsReactionIsStabilised)
+{
+  Equation<2, 1> equation;
+  equation.flux = [](const auto & /*x*/, const Number & /*y*/, const auto &gradient) {
+    return 1e-5 * gradient;
+  };
+  equation.reaction = [](const auto & /*x*/, const Number & /*y*/, const auto &gradient) {
+    return gradient[0];
+  };
+  const Settings problem = {{"Objective/Desired state", "x*y"}, {"Objective/Control cost", "0.1"}};
+  const double typed = solve_typed(problem, {{"State equation/Diffusion", "1e-5"},
+                                             {"State equation/Convection", "[1, 0]"}})
+                         .objective;
+  for (const bool is_linear : {false, true})
+    {
+      equation.is_linear = is_linear;
+      EXPECT_NEAR(solve(equation, problem).objective / typed, 1, 1e-4) << is_linear;
+    }
+}
+
 TEST(OwnEquation, UncoupledComponentsAddUpToTheirOwnProblems)
 {
   Equation<2, 2> equation;

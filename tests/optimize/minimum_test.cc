@@ -78,9 +78,24 @@ namespace mlcontrol::testing
     EXPECT_LT(beyond.objective, -1e-4);
   }
 
+  TEST(Minima, TheWayDownIsFoundInAnyUnit)
+  {
+    const auto objective = [](const double unit) {
+      const std::string y = "(state/" + format_exactly(unit) + ")";
+      return summarize({{"Mesh/Refinement steps", "1"},
+                        {"Objective/Weight", "0"},
+                        {"Objective/Domain term", y + "^4 - 10*" + y + "^2"},
+                        {"Objective/Control cost", format_exactly(1e-2 / unit / unit)}})
+        .objective;
+    };
+    EXPECT_LT(objective(1), -1);
+    for (const double unit : {1e-9, 1e6})
+      EXPECT_NEAR(objective(unit) / objective(1), 1, 1e-4) << unit;
+  }
+
   TEST(Minima, TheWayDownMayBreakASymmetry)
   {
-    // The tracking of the mean keeps the even controls from doing any good.
+    // An even control leaves no slope in the middle.
     const Settings problem =
       concave(0) + Settings{{"Objective/Domain term", "-100*state_x^2*(abs(x - 0.5) < 0.125)"},
                             {"Objective/Observations", "0.5, 0.5: 0"},
@@ -93,7 +108,7 @@ namespace mlcontrol::testing
 
   TEST(Minima, ABoundThatClosesTheWayDownMakesAMinimum)
   {
-    // Only a control of both signs has a slope in the middle.
+    // Only a control of both signs keeps the state away from the dear half.
     const Summary summary =
       summarize(concave(0) + Settings{{"Objective/Domain term", "state^2*(100 - 101*(x < 0.5))"},
                                       {"Control/Actuators", "near: x < 0.5; far: x > 0.5"},
@@ -176,6 +191,28 @@ namespace mlcontrol::testing
           EXPECT_LT(summary.objective, with_control(problem, "10"));
           EXPECT_THAT(summary.warnings, Not(::testing::Contains(HasSubstr("elliptic"))));
         }
+  }
+
+  TEST(Minima, ALawOfTheTemperatureStartsWhereGainsAndLossesBalance)
+  {
+    for (const auto &[diffusion, flux] : {std::pair("4e4/state", "5.67e-8*(300^4 - state^4)"),
+                                          {"10*exp(-2000/state)", "10*(300 - state)"}})
+      {
+        const Settings problem =
+          slab +
+          Settings{{"Mesh/Refinement steps", "1"},
+                   {"State equation/Diffusion", diffusion},
+                   {"Boundary conditions/Flux", "left: " + std::string(flux) + "; others: 0"},
+                   {"Objective/Weight", "0"},
+                   {"Objective/Boundary term", "right: 0.5*(state - 600)^2"},
+                   {"Objective/Control cost", "1e-6"}};
+        const Summary summary = summarize(problem);
+        EXPECT_TRUE(summary.converged) << diffusion;
+        EXPECT_NEAR(summary.objective /
+                      summarize(problem + Settings{{"Solver/Initial state", "400"}}).objective,
+                    1, 1e-4)
+          << diffusion;
+      }
   }
 
   TEST(Minima, APowerOfTheTemperatureStartsFromTheWall)

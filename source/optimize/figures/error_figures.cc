@@ -38,6 +38,16 @@ namespace mlcontrol
         }
       return errors;
     }
+
+    Oscillation oscillation_of(const StationaryLevel &level, const Assessment &found)
+    {
+      // Next to a kink the error is like the last surplus. Each further degree gains a factor of 2.
+      const double share = std::exp2(1. - level.run.settings.discretization.degree);
+      return level.system.oscillation({found.best_state(), found.iterate.adjoint},
+                                      [&](const Vector &function) {
+                                        return scaled(level.run.levels.surplus(function, 1), share);
+                                      });
+    }
   } // namespace
 
   ErrorFigures::ErrorFigures(const Problem &problem, const SolverSettings &settings)
@@ -46,29 +56,24 @@ namespace mlcontrol
     , control(expected_order(problem, settings))
     , objective(expected_objective_order(problem, settings))
     , gross_objective(objective)
-    , effect(control)
   {
   }
 
-  void ErrorFigures::watch_effect(StationaryLevel &level,
-                                  const Assessment &found,
-                                  const Inheritance &inheritance,
-                                  const double n_halvings)
+  void ErrorFigures::add_change_of_objective(const StationaryLevel &level,
+                                             const Assessment &found,
+                                             const Inheritance &inheritance,
+                                             const double n_halvings,
+                                             const double progress)
   {
-    // It is half of what the layer itself would lose with a halving.
-    constexpr double notable_fall = 0.35;
-    const auto falls = [&] { return effect.last_change() < -notable_fall; };
-    if (problem.control.place == Control::Place::cells ||
-        (level.space.n_nodes() > 5000 && effect.spans_a_halving() && !falls()))
-      return;
-    level.measure_scales(found.iterate, found.values.control_norm);
-    if (inheritance.is_usable)
-      effect.add(n_halvings, std::log((problem.control.cost + level.scales().cost) /
-                                      (problem.control.cost + inheritance.scales.cost)));
-    layer_place.reset();
-    if (inheritance.is_usable && falls())
-      layer_place = level.run.levels.place_of_maximum(
-        difference(found.iterate.state, inheritance.solution.state));
+    // While J is steady, what cancels in it keeps its share, and need not be measured.
+    const double change = found.values.objective - last_objective;
+    objective.add(n_halvings, change);
+    const double gross = objective.is_steady() ?
+                           gross_per_net * std::abs(change) :
+                           gross_change(level, inheritance.solution, found.iterate,
+                                        std::max(std::lround(n_halvings), 1L), change);
+    gross_per_net = change != 0 ? gross / std::abs(change) : 1;
+    gross_objective.add(progress, gross);
   }
 
   void ErrorFigures::add_level(const SolvedLevel &solved,
@@ -81,41 +86,29 @@ namespace mlcontrol
     const PhaseTimer::Scope scope(level.run.timer, Phase::error_bound);
     const Assessment &found = solved.outcome.result;
     const bool has_converged = solved.outcome.status == Status::converged;
-    const double change =
-      found.values.objective - std::exchange(last_objective, found.values.objective);
     const Errors before = std::exchange(
       residuals, estimate ? Errors{estimate->in_l2, estimate->in_objective} : Errors());
+    least_control_error.reset();
     if (found.discretization_error)
       {
         control.add(control.progress(n_halvings, before.control, residuals.control),
                     found.values.change.control);
-        objective.add(n_halvings, change);
-        double gross = gross_per_net * std::abs(change);
-        if (!objective.is_steady())
-          gross = gross_change(level, inheritance.solution, found.iterate,
-                               std::max(std::lround(n_halvings), 1L), change);
-        gross_per_net = change != 0 ? gross / std::abs(change) : 1;
-        gross_objective.add(objective.progress(n_halvings, before.objective, residuals.objective),
-                            gross);
+        add_change_of_objective(
+          level, found, inheritance, n_halvings,
+          objective.progress(n_halvings, before.objective, residuals.objective));
+        least_control_error = std::max(*found.discretization_error, readings.control_shift);
       }
     else
       for (ConvergenceHistory *history : {&control, &objective, &gross_objective})
         history->clear();
+
+    last_objective = found.values.objective;
     control_norm = found.values.control_norm;
-    least_control_error = found.discretization_error;
-    if (least_control_error)
-      least_control_error = std::max(*least_control_error, readings.control_shift);
     of_penalties = penalty_errors(solved);
-    oscillation = {};
-    if (has_converged && found.discretization_error)
-      oscillation = level.system.oscillation(
-        {found.best_state(), found.iterate.adjoint}, [&](const Vector &function) {
-          // A halving gains one order in any case, and more only where the function is smooth.
-          return scaled(level.run.levels.surplus(function, 1),
-                        std::exp2(1. - level.run.settings.discretization.degree));
-        });
+    oscillation =
+      has_converged && found.discretization_error ? oscillation_of(level, found) : Oscillation();
     if (has_converged)
-      watch_effect(level, found, inheritance, n_halvings);
+      wall_layer.add_level(level, found, inheritance, n_halvings);
     doubt.reset();
     unsettled_place.reset();
     if (has_converged && control.stagnates() &&
@@ -127,9 +120,10 @@ namespace mlcontrol
 
   std::optional<double> ErrorFigures::control_error(const bool is_final) const
   {
-    // The residual has told how far adaptive steps went, so they need no caution about the order.
     if (!least_control_error || (doubt && !std::isfinite(doubt->control)))
       return std::nullopt;
+
+    // The residual has told how far adaptive steps went, so they need no caution about the order.
     return std::max({*control.distance_from_limit(is_final && !is_adaptive), *least_control_error,
                      oscillation.relative * control_norm, of_penalties.control}) +
            (doubt ? doubt->control : 0);
@@ -167,12 +161,11 @@ namespace mlcontrol
         ", so strongly that the solution has a kink there which the mesh cannot follow. The error "
         "may be larger than reported. Use a mesh that follows it, or " +
         refine};
-    if (layer_place)
+    if (wall_layer.place)
       return {"Control/Boundary: the control acts through a layer near " +
-              format_point(*layer_place, dim) +
+              format_point(*wall_layer.place, dim) +
               " that the mesh does not resolve. Its effect still shrinks with the cells, so the "
-              "error may be far larger "
-              "than reported. Use a mesh that is finer at that wall, or " +
+              "error may be far larger than reported. Use a mesh that is finer at that wall, or " +
               refine};
     if (unsettled_place)
       return {

@@ -2,6 +2,7 @@
 
 #include "optimize/figures/convergence_history.h"
 #include "optimize/figures/diffusion_doubt.h"
+#include "optimize/figures/wall_layer.h"
 #include "optimize/safeguards/level_solver.h"
 
 namespace mlcontrol
@@ -33,12 +34,11 @@ namespace mlcontrol
     std::vector<std::string> warnings() const;
 
   private:
-    /// A control on a wall may act through a layer that no level resolves. The levels may then
-    /// agree on the control, but not on what it does.
-    void watch_effect(StationaryLevel &level,
-                      const Assessment &found,
-                      const Inheritance &inheritance,
-                      double n_halvings);
+    void add_change_of_objective(const StationaryLevel &level,
+                                 const Assessment &found,
+                                 const Inheritance &inheritance,
+                                 double n_halvings,
+                                 double progress);
 
     const Problem &problem;
     const bool is_adaptive;
@@ -47,9 +47,7 @@ namespace mlcontrol
 
     /// Of gross_change().
     ConvergenceHistory gross_objective;
-
-    /// Of the logarithm of α + Scales::cost.
-    ConvergenceHistory effect;
+    WallLayer wall_layer;
 
     /// Of the last level.
     double last_objective = 0;
@@ -58,7 +56,6 @@ namespace mlcontrol
     Errors residuals;
     std::optional<double> least_control_error;
     std::optional<Coordinates> unsettled_place;
-    std::optional<Coordinates> layer_place;
     Oscillation oscillation;
     Errors of_penalties;
   };

@@ -54,8 +54,9 @@ namespace mlcontrol
             if (next && is_lower(*next, lowest))
               lowest = std::move(*next);
 
-            // Outwards, the bounds may be what ends the change.
-            if (factor < 1 ? change < 1e-3 * size : change > size || change < 1.01 * last_change)
+            // The size may be far off, and outwards the bounds may be what ends the change.
+            if (factor < 1 ? change < 1e-3 * size && is_lower(lowest, from) :
+                             change > size || change < 1.01 * last_change)
               break;
             last_change = change;
           }

@@ -19,7 +19,8 @@ namespace mlcontrol
   std::optional<Assessment> stationary_point(StationaryLevel &level, Iterate x);
 
   /// The least J for the arguments q + t × direction with t > 0, over the steps that change the
-  /// state by between a thousandth of a size and all of it. The search begins at t = 1.
+  /// state by up to a size: down to a thousandth of it, and further until J falls. It begins at t
+  /// = 1.
   Assessment lowest_on_ray(StationaryLevel &level,
                            const Assessment &from,
                            const Vector &direction,

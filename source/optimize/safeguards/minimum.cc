@@ -112,8 +112,8 @@ namespace mlcontrol
     if (!feels_ripples(scratch.problem))
       return off_saddle(scratch, point, least.direction);
     warning = "Control/Boundary: the result is a saddle and no minimum. With a law that knows the "
-              "gradient, "
-              "ripples in a wall's value lower J, and the problem may have no minimum at all. Give "
+              "gradient, ripples in a wall's value lower J, and the problem may have no minimum at "
+              "all. Give "
               "Control/Actuators, or control a flux.";
     return std::nullopt;
   }

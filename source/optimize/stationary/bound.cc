@@ -12,10 +12,7 @@ namespace mlcontrol
       x, response ? *response : x, inheritance.is_usable ? inheritance.solution : x);
     if (inheritance.is_usable)
       result.discretization_error = values.change.control / inheritance.change_per_error;
-
-    // The scales hardly change with the mesh, so larger levels keep those that they inherit.
-    constexpr std::size_t most_nodes_to_measure = 5000;
-    if (response && (!inheritance.is_usable || space.n_nodes() <= most_nodes_to_measure))
+    if (response && !inherits_scales())
       measure_scales(x, values.control_norm);
     result.iterate = std::move(x);
     result.response = std::move(response);

@@ -2,6 +2,7 @@
 
 #include "optimize/stationary/stationary_level.h"
 
+#include "optimize/stationary/guesses.h"
 #include "optimize/stationary/small_system.h"
 
 #include <mlcontrol/input_error.h>
@@ -46,28 +47,15 @@ namespace mlcontrol
     const bool settles = which == Start::no_control;
     std::optional<Iterate> x =
       settles && problem.initial_state.empty() ? settle(constant_guess(0)) : std::nullopt;
-    const std::vector<Iterate> guesses = x ? std::vector<Iterate>() : natural_guesses();
-    for (auto next = guesses.begin(); !x && next != guesses.end(); ++next)
-      if (settles || linearize(next->state))
-        x = settles ? settle(*next) : *next;
+    for (unsigned int number = 0; !x && number < n_natural_guesses; ++number)
+      if (std::optional<Iterate> next = natural_guess(*this, number);
+          next && (settles || linearize(next->state)))
+        x = settles ? settle(std::move(*next)) : std::move(next);
     if (!x && !settles)
-      x = guesses[0];
+      x = natural_guess(*this, 0);
     if (x)
       measure_scales(*x);
     return x;
-  }
-
-  std::vector<Iterate> StationaryLevel::natural_guesses() const
-  {
-    if (!problem.initial_state.empty())
-      return {guess(initial_state(problem, run.levels))};
-    std::vector<Iterate> guesses = {constant_guess(typical_desired_state())};
-    Terms known;
-    for (const Expression &value : problem.known_state)
-      known.push_back({value, ""});
-    if (!are_zero(known))
-      guesses.push_back(guess(run.levels.nodal_values(known).values));
-    return guesses;
   }
 
   void StationaryLevel::start_from(const Iterate &solution)

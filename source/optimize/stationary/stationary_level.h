@@ -69,6 +69,9 @@ namespace mlcontrol
     /// Gives the solver K at a state. False if that is singular.
     bool linearize(const Vector &state) { return reduced.linearize(state); }
 
+    /// They hardly change with the mesh, so a large level keeps those of the level before.
+    bool inherits_scales() const { return inheritance.is_usable && space.n_nodes() > 5000; }
+
     /// Near an iterate, unless that was done for one of about its size, or K is singular there.
     void measure_scales(const Iterate &x, double control_norm = 0);
 
@@ -81,9 +84,6 @@ namespace mlcontrol
     CoupledWork coupled_work;
 
   private:
-    /// The user's initial state. Or else constants: near the desired state, and a Dirichlet value.
-    std::vector<Iterate> natural_guesses() const;
-
     FieldNorms allowed_errors(const Functionals &values, const FieldNorms &rounding) const;
 
     /// Tries the second bound of docs/accuracy.md, which is the sharper one for a small control
