@@ -109,9 +109,12 @@ namespace mlcontrol
       state_rise = std::abs(make_level(nothing, {})->typical_desired_state());
     if (problem.traits.stabilization_knows_state)
       {
+        // Its mean, since a guess jumps to the Dirichlet values, and that is no flux to go by.
+        const Space &space = run.levels.finest();
+        const Vector ones(space.n_local(), 1.);
         const Iterate guess =
           *make_level(nothing, approximation(0))->start(Level::Start::near_target);
-        run.levels.stabilize_at(guess.state);
+        run.levels.stabilize_at(scaled(ones, space.dot(guess.state, ones) / space.dot(ones, ones)));
       }
 
     // A level without one before it stands in for that itself, and is solved twice.
