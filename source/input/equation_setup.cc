@@ -120,8 +120,8 @@ namespace mlcontrol
       const Slots &slots = problem.slots;
       std::vector<Expression> speeds;
       for (unsigned int slot = slots.n_components; slot < slots.size(); ++slot)
-        speeds.push_back(where_defined(
-          problem.whole_law(MacroCell::interior, slots.component(slot)).derivative(slot)));
+        speeds.push_back(
+          problem.whole_law(MacroCell::interior, slots.component(slot)).derivative(slot));
 
       // Of a law in C++, only its values tell.
       const bool is_typed = !problem.diffusion.empty();

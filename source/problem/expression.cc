@@ -338,11 +338,6 @@ namespace mlcontrol
     return call(Op::equal, a, b);
   }
 
-  Expression where_defined(const Expression &f)
-  {
-    return f.depends_on_state() ? select(equals(f, f), f, 0.) : f;
-  }
-
   Expression
   select(const Expression &condition, const Expression &if_true, const Expression &if_false)
   {

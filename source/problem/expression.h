@@ -179,9 +179,6 @@ namespace mlcontrol
   /// 1 where the two are equal, and 0 elsewhere.
   Expression equals(const Expression &a, const Expression &b);
 
-  /// Zero where it is NaN.
-  Expression where_defined(const Expression &f);
-
   /// The branch that is not taken may be undefined.
   Expression
   select(const Expression &condition, const Expression &if_true, const Expression &if_false);

@@ -193,6 +193,20 @@ namespace mlcontrol::testing
         }
   }
 
+  TEST(Minima, APowerOfTheGradientStartsFromRestInAFlow)
+  {
+    const Summary summary =
+      summarize(slab + Settings{{"Mesh/Refinement steps", "0"},
+                                {"Discretization/Degree", "2"},
+                                {"State equation/Diffusion", "20*(state_x^2 + state_y^2)^(-0.2)"},
+                                {"State equation/Convection", "[15, 0]"},
+                                {"Boundary conditions/Dirichlet", "left: 300"},
+                                {"Boundary conditions/Flux", "right: 10*(300 - state); others: 0"},
+                                {"Objective/Desired state", "800"},
+                                {"Objective/Control cost", "3e-9"}});
+    EXPECT_TRUE(summary.converged) << summary.message;
+  }
+
   TEST(Minima, ALawOfTheTemperatureStartsWhereGainsAndLossesBalance)
   {
     for (const auto &[diffusion, flux] : {std::pair("4e4/state", "5.67e-8*(300^4 - state^4)"),

@@ -18,11 +18,11 @@ namespace mlcontrol::deal_ii
     const unsigned int n_fluxes = slots.n_components * dim;
     std::vector<Expression> laws;
     for (unsigned int slot = slots.n_components; slot < slots.size(); ++slot)
-      laws.push_back(where_defined(problem.measure * problem.whole_law(Points::cells, slot)));
+      laws.push_back(problem.measure * problem.whole_law(Points::cells, slot));
     Evaluator fluxes(laws);
     StreamlineRule rule(problem, level.element->shape.is_simplex, level.element->fe->degree);
 
-    // The integrands are F, and then τ b JxW.
+    // The integrands are F, and then τ b JxW. A singular law has no value for a flat state.
     const auto kernel = [&](Points &points) {
       const Streamlines streamlines = rule.evaluate(points);
       const PointValues dx = points.weights();
@@ -30,7 +30,8 @@ namespace mlcontrol::deal_ii
       for (unsigned int i = 0; i < n_fluxes; ++i)
         for (unsigned int q = 0; q < points.n_packs; ++q)
           {
-            points.integrands[i][q] = fluxes.output(i)[q];
+            const Pack flux = fluxes.output(i)[q];
+            points.integrands[i][q] = is_finite(flux) ? flux : Pack{};
             points.integrands[n_fluxes + i][q] =
               streamlines.empty() ? Pack{} : streamlines[i][q] * dx[q];
           }

@@ -52,7 +52,7 @@ namespace mlcontrol
         const Pack *coefficient = data.output(n_checked + t);
         checks.require_finite(points, terms[t].coefficient, coefficient);
         for (unsigned int q = 0; q < points.n_packs; ++q)
-          points.integrands[t][q] = coefficient[q] * dx[q];
+          points.integrands[t][q] = is_finite(coefficient[q]) ? coefficient[q] * dx[q] : Pack{};
       }
     spread.spread(rule.evaluate(points), points);
   }
@@ -66,7 +66,7 @@ namespace mlcontrol
       {
         const Term &reaction = problem.cells.laws[slots.component(slot)];
         if (const Expression speed = reaction.expression.derivative(slot); !speed.is(0))
-          terms.push_back({{slots.component(slot), slot}, {where_defined(speed), reaction.name}});
+          terms.push_back({{slots.component(slot), slot}, {speed, reaction.name}});
       }
     return terms;
   }

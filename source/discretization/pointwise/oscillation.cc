@@ -97,8 +97,7 @@ namespace mlcontrol
           formulas.insert(formulas.end(),
                           {terms.source[c].expression,
                            select(weight, weight * terms.desired_state[c].expression, 0.),
-                           where_defined(diffusion), speed,
-                           terms.laws[c].expression.derivative(c)});
+                           diffusion, speed, terms.laws[c].expression.derivative(c)});
         }
       return formulas;
     }
