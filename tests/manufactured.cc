@@ -17,11 +17,18 @@ namespace mlcontrol::testing
       return "(" + format_exactly(value) + ")";
     }
 
-    /// With each # replaced by a digit.
-    std::string indexed(std::string formula, const unsigned int d)
+    std::string replaced_all(const std::string &formula, const char mark, const std::string &by)
     {
-      std::replace(formula.begin(), formula.end(), '#', static_cast<char>('0' + d));
-      return formula;
+      std::string result;
+      for (const char letter : formula)
+        result += letter == mark ? by : std::string(1, letter);
+      return result;
+    }
+
+    /// With each # replaced by a digit.
+    std::string indexed(const std::string &formula, const unsigned int d)
+    {
+      return replaced_all(formula, '#', std::to_string(d));
     }
 
     std::string sum_over(const unsigned int dim, const std::string &formula)
@@ -208,8 +215,8 @@ namespace mlcontrol::testing
     // The diffusion is k M, and M has `an` beside its first two diagonal entries.
     for (const std::string f : {"th", "ps", "a", "c"})
       for (unsigned int d = 0; d < dim; ++d)
-        all.push_back(indexed("M" + f + "# = " + f + "#", d) +
-                      (d < 2 ? indexed(" + an*" + f + "#", 1 - d) : ""));
+        all.push_back(
+          replaced_all(indexed("M@# = @#", d) + (d < 2 ? indexed(" + an*@#", 1 - d) : ""), '@', f));
     const std::string radial = is_axisymmetric ? "1/X0" : "0";
     all.push_back("lap_th = -" + sum_over(dim, "a#*Ma#") + "*th + Mth0*" + radial);
     all.push_back("lap_ps = 2*g0*Mc0*cos(t) - " + sum_over(dim, "c#*Mc#") + "*ps + Mps0*" + radial);
@@ -244,20 +251,20 @@ namespace mlcontrol::testing
 
   Settings Manufactured::boundary() const
   {
-    // Each flux has a Robin term, which is stronger than any flow that enters.
+    // Each flux has a Robin term, which is stronger than any flow that enters. @ is the normal.
     std::vector<std::string> fluxes;
     std::vector<std::string> costs;
     for (unsigned int face = has_dirichlet_wall ? 1 : 0; face < 2 * dim; ++face)
       {
         const unsigned int d = face / 2;
-        const std::string start = wall(dim, d, face % 2) + ": ";
-        const std::string normal = face % 2 == 0 ? "(-1)" : "1";
-        const std::string speed = d == 0 ? "(b0 + bur*th)" : "b#";
-        fluxes.push_back(indexed(start + "K*D/L*(" + normal + "*k*Mth# + 2*(th - TH)" +
-                                   (place == Place::flux && face == 1 ? " - u)" : ")"),
-                                 d));
-        costs.push_back(indexed(
-          start + "D^2*L/V*A*(" + normal + "*(k*Mps# + " + speed + "*ps) + 2*ps)*(TH - th)", d));
+        const auto on_face = [&](const std::string &formula) {
+          return wall(dim, d, face % 2) + ": " +
+                 replaced_all(indexed(formula, d), '@', face % 2 == 0 ? "(-1)" : "1");
+        };
+        fluxes.push_back(on_face("K*D/L*(@*k*Mth# + 2*(th - TH))") +
+                         (place == Place::flux && face == 1 ? " - U*u" : ""));
+        costs.push_back(
+          on_face("D^2*L/V*A*(@*(k*Mps# + (b# + (# == 0)*bur*th)*ps) + 2*ps)*(TH - th)"));
       }
     return {{"Boundary conditions/Dirichlet", !has_dirichlet_wall        ? "" :
                                               place == Place::wall_value ? "left: T0 + D*(th - u)" :

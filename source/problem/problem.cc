@@ -121,8 +121,7 @@ namespace mlcontrol
                                    const unsigned int d,
                                    const unsigned int e) const
   {
-    return whole_law(MacroCell::interior, slots.gradient(component, d))
-      .derivative(slots.gradient(component, e));
+    return whole_law(-1, slots.gradient(component, d)).derivative(slots.gradient(component, e));
   }
 
   Expression Problem::mean_diffusion() const

@@ -30,16 +30,21 @@ namespace mlcontrol::testing
 
   TEST(Ranks, LeaveASaddleAndWeighTheResidualsAsOneAloneDoes)
   {
-    for (const Settings &variant : std::vector<Settings>{{}, {{"State equation/Reaction", "(abs(x - 0.3) < 0.01)*1e3*state + 20*state*state_x"},
-                                                              {"Discretization/Degree", "2"}, {"Mesh/Refinement steps", "1"}}})
+    for (const Settings &variant : std::vector<Settings>{
+           {},
+           {{"State equation/Reaction", "(abs(x - 0.3) < 0.01)*1e3*state + 20*state*state_x"},
+            {"Discretization/Degree", "2"},
+            {"Mesh/Refinement steps", "1"}}})
       {
-        const Settings problem = Settings{{"Mesh/Subdivisions", "4"},
-                                          {"Mesh/Refinement steps", "2"},
-                                          {"State equation/Reaction", "(abs(x - 0.3) < 0.01)*1e3*state"},
-                                          {"Objective/Domain term", "-30*state^2"},
-                                          {"Objective/Control cost", "1e-2"},
-                                          {"Control/Lower bound", "0"},
-                                          {"Control/Upper bound", "10"}} + variant;
+        const Settings problem =
+          Settings{{"Mesh/Subdivisions", "4"},
+                   {"Mesh/Refinement steps", "2"},
+                   {"State equation/Reaction", "(abs(x - 0.3) < 0.01)*1e3*state"},
+                   {"Objective/Domain term", "-30*state^2"},
+                   {"Objective/Control cost", "1e-2"},
+                   {"Control/Lower bound", "0"},
+                   {"Control/Upper bound", "10"}} +
+          variant;
         const Summary together = summarize(problem);
         const Summary alone = summarize(problem, MPI_COMM_SELF);
         EXPECT_LT(together.objective, 0);

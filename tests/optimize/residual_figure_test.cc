@@ -95,15 +95,16 @@ namespace mlcontrol::testing
       {
         const double start = static_cast<double>(200 + random.below(500)) / 1e4;
         const double width = static_cast<double>(1 + random.below(10)) / 1e4;
-        const std::string layer = "(x > " + format_exactly(start) + ")*(x < " +
-                                  format_exactly(start + width) + ")/" + format_exactly(width);
-        const std::string size = format_exactly(std::pow(10, random.between(0, 3)));
-        const Settings features = {
-          {"State equation/Reaction", layer + "*10*" + size + "*(state - 293)"},
-          {"State equation/Source", layer + "*10*" + size},
-          {"Objective/Weight", layer + "*0.1"}};
+        const std::string definitions =
+          "start = " + format_exactly(start) + "; width = " + format_exactly(width) +
+          "; layer = (x > start)*(x < start + width)/width; size = 10*" +
+          format_exactly(std::pow(10, random.between(0, 3)));
+        const Settings features = {{"State equation/Reaction", "layer*size*(state - 293)"},
+                                   {"State equation/Source", "layer*size"},
+                                   {"Objective/Weight", "layer*0.1"}};
         const Settings problem =
-          strip("0.1, 1e-4", 2) + Settings{{"Objective/Desired state", "330"},
+          strip("0.1, 1e-4", 2) + Settings{{"Definitions", definitions},
+                                           {"Objective/Desired state", "330"},
                                            {"Objective/Control cost", "1e-7"},
                                            features[i % 3]};
         const double limit = summarize(problem + Settings{{"Mesh/Subdivisions", "1000, 1"},
