@@ -146,7 +146,11 @@ namespace mlcontrol::testing
                                    {"State equation/Reaction", "(state_x + state_y)/sqrt(2)"}});
     const Summary plain = summarize(problem);
     EXPECT_NEAR(spelt.objective / plain.objective, 1, 1e-7);
-    EXPECT_LE(spelt.levels.back().linear_iterations, plain.levels.back().linear_iterations + 2);
+    const auto iterations_per_solve = [](const Summary &run) {
+      return static_cast<double>(run.levels.back().linear_iterations) /
+             run.levels.back().linear_solves;
+    };
+    EXPECT_LE(iterations_per_solve(spelt), iterations_per_solve(plain) + 0.25);
   }
 
   TEST(Equations, BurgersShockIsStableAndQuickToSolve)

@@ -7,13 +7,19 @@ namespace mlcontrol::deal_ii
 {
   CellMatrices without_negative_cells(CellMatrices laws, const Negative treatment)
   {
+    // A reaction or a diffusion has a fifth of its size or more on the diagonal. Transport has next
+    // to nothing there, of either sign, and must keep its direction.
+    constexpr double least_share = 0.02;
     const auto n = n_rows_of(laws);
     for (std::size_t cell = 0; cell < laws.n_cells(); ++cell)
       {
         double trace = 0;
+        double size = 0;
         for (unsigned int i = 0; i < n; ++i)
           trace += laws[cell][i * n + i];
         for (unsigned int i = 0; trace < 0 && i < laws.width; ++i)
+          size += std::abs(laws[cell][i]);
+        for (unsigned int i = 0; trace < -least_share * size && i < laws.width; ++i)
           laws[cell][i] *= treatment == Negative::turned ? -1 : 0;
       }
     return laws;
