@@ -37,6 +37,18 @@ namespace mlcontrol::testing
       EXPECT_NEAR(summary.objective, objective, 3 * summary.objective_error.value() + doubt);
     }
 
+    /// Three levels from three cells a side may truly not converge yet. The warning of that must
+    /// go with the refinement that it advises.
+    void expect_no_lasting_warning(const Summary &summary, const Settings &settings)
+    {
+      if (summary.warnings.empty())
+        return;
+      EXPECT_THAT(summary.warnings,
+                  ::testing::ElementsAre(::testing::StartsWith("The levels do not converge yet")));
+      const Settings one_more = {{"Mesh/Refinement steps", std::to_string(summary.levels.size())}};
+      EXPECT_THAT(summarize(settings + one_more).warnings, ::testing::IsEmpty());
+    }
+
     void expect_no_better_control_nearby(const Manufactured &problem,
                                          const Summary &summary,
                                          const Settings &settings)
@@ -88,7 +100,7 @@ namespace mlcontrol::testing
         EXPECT_TRUE(summary.converged) << summary.message;
         if (!summary.converged)
           continue;
-        EXPECT_THAT(summary.warnings, ::testing::IsEmpty());
+        expect_no_lasting_warning(summary, settings);
         if (problem.place != Manufactured::Place::actuators)
           expect_honest_figures(problem, summary, folder);
         if (!problem.has_state_bound)

@@ -23,14 +23,15 @@ namespace mlcontrol::deal_ii
 
     /**
      * Pieces of size h/s leave an error of (h/s)², which should stay below that of the elements.
-     * The state's is no smaller than h^3.5, since its third derivative jumps at the kink.
+     * The state's is no smaller than h^3.5, since its third derivative jumps at the kink. On a line
+     * there is one kink, whose error nothing averages out, and each split costs just one piece.
      */
     unsigned int
     splits_needed(const double relative_size, const unsigned int degree, const unsigned int dim)
     {
       const double order = std::min(degree + 1., 3.5);
       const double splits = std::ceil((order - 2) / 2 * -std::log2(relative_size));
-      return static_cast<unsigned int>(std::clamp(splits, 1., dim == 2 ? 6. : 2.));
+      return static_cast<unsigned int>(std::clamp(splits, dim == 1 ? 6. : 1., dim < 3 ? 6. : 2.));
     }
 
     bool is_crossed(const IntegratedPiece &piece, const unsigned int component)
@@ -73,7 +74,8 @@ namespace mlcontrol::deal_ii
                   Pack{} + std::nan("");
         };
 
-        const unsigned int n_children = 1U << (region.part == Points::cells ? dim : dim - 1);
+        const unsigned int own_dim = region.part == Points::cells ? dim : dim - 1;
+        const unsigned int n_children = 1U << own_dim;
         std::vector<Piece> open;
         for (const Piece &piece : std::exchange(region.pieces, {}))
           (piece.own != nullptr ? region.pieces : open).push_back(piece);
@@ -88,7 +90,7 @@ namespace mlcontrol::deal_ii
                     return region.pieces.push_back(piece);
                   const bool is_last =
                     depth + 1 >= splits_needed(mesh.cells[piece.cell]->diameter() / diameter,
-                                               level.element->fe->degree, dim);
+                                               level.element->fe->degree, own_dim);
                   for (unsigned int child = 1; child <= n_children; ++child)
                     {
                       piece.number = seen.piece.number * n_children + child;
