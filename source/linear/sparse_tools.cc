@@ -25,7 +25,9 @@ namespace mlcontrol
 
   void SparseRows::add_row(Entry *first, Entry *last)
   {
-    std::sort(first, last, [](const Entry &a, const Entry &b) { return a.first < b.first; });
+    const auto by_column = [](const Entry &a, const Entry &b) { return a.first < b.first; };
+    if (!std::is_sorted(first, last, by_column))
+      std::sort(first, last, by_column);
     for (; first != last; ++first)
       if (columns.size() > starts.back() && columns.back() == first->first)
         values.back() += first->second;
@@ -40,15 +42,20 @@ namespace mlcontrol
   std::shared_ptr<TrilinosMatrix>
   make_matrix(const SparseRows &rows, const std::size_t n_owned_columns, const Communicator &ranks)
   {
-    const std::size_t n_rows = rows.starts.size() - 1;
-    const dealii::IndexSet owned = range_of(n_rows, ranks);
-    auto matrix =
-      std::make_shared<TrilinosMatrix>(owned, range_of(n_owned_columns, ranks), ranks.get(), 0);
-    const GlobalIndex first = ranks.sum_before(n_rows);
-    for (std::size_t i = 0; i < n_rows; ++i)
-      if (const std::size_t start = rows.starts[i]; start < rows.starts[i + 1])
-        matrix->set(first + i, rows.starts[i + 1] - start, &rows.columns[start],
-                    &rows.values[start], false);
+    std::vector<unsigned int> lengths(std::max<std::size_t>(rows.n_rows(), 1));
+    for (std::size_t i = 0; i < rows.n_rows(); ++i)
+      lengths[i] = rows.starts[i + 1] - rows.starts[i];
+    auto matrix = std::make_shared<TrilinosMatrix>(
+      range_of(rows.n_rows(), ranks), range_of(n_owned_columns, ranks), ranks.get(), lengths);
+    const GlobalIndex first = ranks.sum_before(rows.n_rows());
+    std::vector<dealii::types::global_dof_index> columns;
+    for (std::size_t i = 0; i < rows.n_rows(); ++i)
+      if (lengths[i] > 0)
+        {
+          const GlobalIndex *given = &rows.columns[rows.starts[i]];
+          columns.assign(given, given + lengths[i]);
+          matrix->set(first + i, lengths[i], columns.data(), &rows.values[rows.starts[i]], false);
+        }
     matrix->compress(dealii::VectorOperation::insert);
     return matrix;
   }
@@ -114,10 +121,11 @@ namespace mlcontrol
         list.emplace_back(rows.starts.size() - 1, 0);
         rows.add_row(list.data(), list.data() + list.size());
       }
-    return {std::make_shared<SparsePattern>(
-              SparsePattern{rows.starts, {rows.columns.begin(), rows.columns.end()}}),
-            {rows.values.begin(), rows.values.end()},
-            {},
-            {}};
+    return {
+      std::make_shared<SparsePattern>(SparsePattern{{rows.starts.begin(), rows.starts.end()},
+                                                    {rows.columns.begin(), rows.columns.end()}}),
+      {rows.values.begin(), rows.values.end()},
+      {},
+      {}};
   }
 } // namespace mlcontrol

@@ -3,6 +3,7 @@
 #include "base/communicator.h"
 #include "linear/bordered_matrix.h"
 #include "linear/linear_operator.h"
+#include "linear/sparse_rows.h"
 
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
@@ -10,19 +11,6 @@
 namespace mlcontrol
 {
   using TrilinosMatrix = dealii::TrilinosWrappers::SparseMatrix;
-
-  /// This rank's rows of a matrix that is still to be made.
-  struct SparseRows
-  {
-    using Entry = std::pair<dealii::types::global_dof_index, double>;
-
-    /// Entries of the same column are added up. It reorders them.
-    void add_row(Entry *first, Entry *last);
-
-    std::vector<std::size_t> starts = {0};
-    std::vector<dealii::types::global_dof_index> columns;
-    std::vector<double> values;
-  };
 
   /// Collective.
   std::shared_ptr<TrilinosMatrix>
@@ -33,12 +21,6 @@ namespace mlcontrol
   struct RowView
   {
     RowView(const TrilinosMatrix &matrix, unsigned int row);
-
-    /// The columns are sorted, and the owned ones have their rows' numbers.
-    double at(const unsigned int column) const
-    {
-      return values[std::lower_bound(columns, columns + size, static_cast<int>(column)) - columns];
-    }
 
     int size = 0;
     double *values = nullptr;

@@ -8,26 +8,48 @@ namespace mlcontrol
 {
   namespace
   {
-    /// The deal.II engine's own objects.
+    /// The deal.II engine's own objects, in a parallel triangulation however many ranks there are.
     template <int dim>
     class OwnView : public DealIIView<dim>
     {
     public:
-      explicit OwnView(const deal_ii::MeshLevel<dim> &level)
-        : level(level)
+      OwnView(const deal_ii::MeshLevel<dim> &solved, const Problem &problem)
+        : solved(solved)
+        , twin(solved.mesh->is_serial() ? std::make_unique<deal_ii::MeshLevel<dim>>(
+                                            solved.mesh->parallel_twin(), solved.element, problem) :
+                                          nullptr)
+        , shown(twin ? *twin : solved)
       {
       }
 
-      const dealii::DoFHandler<dim> &dof_handler() const override { return level.dof_handler; }
-      const dealii::Mapping<dim> &mapping() const override { return *level.mapping; }
+      const dealii::DoFHandler<dim> &dof_handler() const override { return shown.dof_handler; }
+      const dealii::Mapping<dim> &mapping() const override { return *shown.mapping; }
 
       void copy(const Vector &function, deal_ii::LevelVector &target) const override
       {
-        level.copy_with_ghosts(function, target);
+        shown.copy_with_ghosts(twin ? on_twin(function) : function, target);
       }
 
     private:
-      const deal_ii::MeshLevel<dim> &level;
+      /// p4est has an order of its own for the coarse cells.
+      Vector on_twin(const Vector &function) const
+      {
+        const std::vector<CellKey> &keys = solved.mesh->keys;
+        Vector result = twin->space().zero_vector();
+        for (std::size_t c = 0; c < keys.size(); ++c)
+          {
+            CellKey key = twin->mesh->keys[c];
+            key.root = twin->mesh->root(twin->mesh->cells[c]).key.root;
+            const std::size_t same = std::lower_bound(keys.begin(), keys.end(), key) - keys.begin();
+            for (unsigned int i = 0; i < solved.nodes.width; ++i)
+              result[twin->nodes[c][i]] = function[solved.nodes[same][i]];
+          }
+        return result;
+      }
+
+      const deal_ii::MeshLevel<dim> &solved;
+      const std::unique_ptr<const deal_ii::MeshLevel<dim>> twin;
+      const deal_ii::MeshLevel<dim> &shown;
     };
   } // namespace
 
@@ -38,7 +60,7 @@ namespace mlcontrol
     const auto *general = dynamic_cast<const deal_ii::DealIIEngine<dim> *>(&engine);
     std::unique_ptr<DealIIView<dim>> view =
       general != nullptr ?
-        std::make_unique<OwnView<dim>>(general->finest_level()) :
+        std::make_unique<OwnView<dim>>(general->finest_level(), engine.problem) :
         patches::rebuild<dim>(dynamic_cast<const patches::PatchEngine &>(engine));
     view->copy(solution.state, view->state);
     view->copy(solution.adjoint, view->adjoint);

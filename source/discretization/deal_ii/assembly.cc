@@ -44,16 +44,9 @@ namespace mlcontrol::deal_ii
         std::optional<Rules<dim>> other_rules;
         Rules<dim> &rules =
           accuracy == Accuracy::standard ? standard_rules : other_rules.emplace(level, accuracy);
-        const Slots &slots = engine.problem.slots;
-        const unsigned int n_slots = pass.with_gradients ? slots.size() : slots.n_components;
-        const Collector add_to_loads = [&](const IntegratedPiece &at) {
-          for (unsigned int l = 0; l < loads.size(); ++l)
-            add_load(pass, at, rules, l, loads[l]);
-        };
         const std::vector<Region> other_regions =
           other_rules ? make_regions(rules, accuracy) : std::vector<Region>();
-        sweep(rules, other_rules ? other_regions : regions, on_reference_cell(pass),
-              loads.size() * n_slots, loads.empty() ? nullptr : add_to_loads);
+        add_loads(rules, other_rules ? other_regions : regions, pass, loads);
         for (Vector &load : loads)
           level.space().finish_load(load.data());
         return loads;
@@ -61,16 +54,7 @@ namespace mlcontrol::deal_ii
 
       void integrate(const Pass &pass, std::vector<SparseLoad> &loads) const override
       {
-        Vector sums = level.space().zero_vector();
-        sweep(standard_rules, regions, on_reference_cell(pass), 0, [&](const IntegratedPiece &at) {
-          const unsigned int *nodes = level.nodes[at.piece.cell];
-          for (unsigned int l = 0; l < at.points.load_numbers.size(); ++l)
-            {
-              add_load(pass, at, standard_rules, l, sums);
-              for (unsigned int i = 0; i < level.nodes.width; ++i)
-                loads[at.points.load_numbers[l]].add(nodes[i], std::exchange(sums[nodes[i]], 0));
-            }
-        });
+        add_loads(standard_rules, regions, pass, loads);
       }
 
       std::unique_ptr<FormMatrix> assemble(const Pass &pass,
@@ -83,41 +67,6 @@ namespace mlcontrol::deal_ii
       }
 
     private:
-      /// The same pass, but its loads test with the gradients on the reference cell.
-      Pass on_reference_cell(const Pass &pass) const
-      {
-        return {pass.functions, pass.with_gradients, [this, &pass](Points &points) {
-                  pass.kernel(points);
-                  for (unsigned int l = 0; pass.with_gradients && points.part == Points::cells &&
-                                           l < points.integrands.size() / points.n_slots;
-                       ++l)
-                    map_gradients(points, engine.problem.slots, Orientation::transposed,
-                                  points.load(l));
-                }};
-      }
-
-      void add_load(const Pass &pass,
-                    const IntegratedPiece &at,
-                    Rules<dim> &rules,
-                    const unsigned int l,
-                    Vector &load) const
-      {
-        const Slots &slots = engine.problem.slots;
-        const unsigned int n = level.element->n_nodes();
-        const double *shape_values = rules.shape_values(at.part, at.piece);
-        const double *gradients = gradients_for(pass, at, rules);
-        for (unsigned int c = 0; c < slots.n_components; ++c)
-          {
-            const auto add = [&](const unsigned int slot, const double *table) {
-              add_integrals(table, at.n_points, level.nodes[at.piece.cell] + c * n, n,
-                            at.integrand(l * at.points.n_slots + slot), load);
-            };
-            add(c, shape_values);
-            for (unsigned int d = 0; gradients != nullptr && d < dim; ++d)
-              add(slots.gradient(c, d), gradients + d * n * at.n_points);
-          }
-      }
-
       std::vector<Region> make_regions(const Rules<dim> &rules, const Accuracy accuracy) const
       {
         std::vector<Region> result = whole_regions(
@@ -131,29 +80,19 @@ namespace mlcontrol::deal_ii
         return result;
       }
 
-      static const double *
-      gradients_for(const Pass &pass, const IntegratedPiece &at, Rules<dim> &rules)
-      {
-        return pass.with_gradients && at.part == Points::cells ? rules.unit_gradients(at.piece) :
-                                                                 nullptr;
-      }
-
       CellMatrices assemble_laws(const Pass &pass, const std::vector<Coupling> &couplings) const
       {
-        CellMatrices matrices(level.nodes.n_cells(), level.nodes.width * level.nodes.width);
-        FormAssembler assembler(couplings, engine.problem.slots, level.element->n_nodes());
+        CellMatrices matrices(level.nodes.n_cells(), level.nodes.width);
+        FormAssembler assembler(couplings, engine.problem.slots, matrices);
         sweep(standard_rules, regions, pass, couplings.size(), [&](const IntegratedPiece &at) {
-          unsigned int first = 0;
-          while (first < couplings.size() && at.vanishes(first))
-            ++first;
-          if (first < couplings.size())
-            assembler.add(at, standard_rules.shape_values(at.part, at.piece),
-                          gradients_for(pass, at, standard_rules), matrices[at.piece.cell]);
+          assembler.add(at, standard_rules.tables(at.part, at.piece,
+                                                  pass.with_gradients && at.part == Points::cells));
         });
         Vector left = pass.diagonal ? *pass.diagonal : Vector();
         for (std::size_t cell = 0; !left.empty() && cell < matrices.n_cells(); ++cell)
           for (std::size_t i = 0, n = level.nodes.width; i < n; ++i)
-            matrices[cell][i * n + i] += std::exchange(left[level.nodes[cell][i]], 0);
+            if (const double entry = std::exchange(left[level.nodes[cell][i]], 0); entry != 0)
+              matrices.writable(cell)[i * n + i] += entry;
         return matrices;
       }
 
@@ -174,16 +113,15 @@ namespace mlcontrol::deal_ii
     {
       const Element<dim> &element = *level.element;
       LinearPart kernel(problem, terms, element.shape.is_simplex, element.fe->degree, checks);
-      FormAssembler assembler(kernel.couplings(), problem.slots, element.n_nodes());
       Rules<dim> rules(level, Accuracy::standard);
-      CellMatrices matrices(level.nodes.n_cells(), level.nodes.width * level.nodes.width);
+      CellMatrices matrices(level.nodes.n_cells(), level.nodes.width);
+      FormAssembler assembler(kernel.couplings(), problem.slots, matrices);
       std::vector<Region> cells(1);
       cells[0] = whole_cells(*level.mesh);
       split_at_jumps(cells[0], rules, jumps, Jumps::linear_part, Accuracy::standard);
       sweep(rules, cells, {expected, true, std::ref(kernel)}, kernel.couplings().size(),
             [&](const IntegratedPiece &at) {
-              assembler.add(at, rules.shape_values(at.part, at.piece),
-                            rules.unit_gradients(at.piece), matrices[at.piece.cell]);
+              assembler.add(at, rules.tables(at.part, at.piece, true));
 
               // Tables are needed once.
               if (at.piece.own != nullptr)
@@ -202,14 +140,15 @@ namespace mlcontrol::deal_ii
     const Integrator::Functions expected(state.empty() ? 0 : 1, &state);
     const std::vector<LinearTerm> terms = problem.all_linear_terms();
     ValueChecks checks(level.space());
-    CellStiffness result{assemble_terms(level, problem, jumps, terms, expected, checks)};
+    CellStiffness result{std::make_shared<CellMatrices>(
+      assemble_terms(level, problem, jumps, terms, expected, checks))};
     checks.conclude();
 
     // The laws are checked with the level's other data.
     if (const std::vector<LinearTerm> carried = transport_in_laws(problem); !carried.empty())
       result.transport = assemble_terms(level, problem, jumps, carried, expected, checks);
 
-    result.is_symmetric = !level.mesh->ranks.any(!are_symmetric(result.matrices));
+    result.is_symmetric = !level.mesh->ranks.any(!result.matrices->are_symmetric());
     result.annihilates_constants =
       std::none_of(terms.begin(), terms.end(), [&](const LinearTerm &term) {
         return problem.slots.is_value(term.coupling.column);

@@ -7,10 +7,9 @@ namespace mlcontrol::deal_ii
                                   const Vector &function,
                                   Vector &load) const
   {
-    if (orientation == Orientation::plain || is_symmetric)
-      deal_ii::add_product(matrices, annihilates_constants, nodes, function, load);
-    else
-      add_transposed_product(matrices, nodes, function, load);
+    matrices->add_product(
+      is_symmetric ? Orientation::transposed : orientation, nodes, function, load,
+      annihilates_constants && (is_symmetric || orientation == Orientation::plain));
   }
 
   CellMatrix::CellMatrix(const Engine &engine,
@@ -22,7 +21,7 @@ namespace mlcontrol::deal_ii
     , laws(std::move(laws))
     , engine(engine)
     , symmetric((stiffness == nullptr || stiffness->is_symmetric) &&
-                !engine.ranks.any(this->laws && !are_symmetric(*this->laws)))
+                !engine.ranks.any(this->laws && !this->laws->are_symmetric()))
   {
   }
 
@@ -30,11 +29,8 @@ namespace mlcontrol::deal_ii
   {
     if (stiffness == nullptr || !stiffness->transport)
       return laws;
-    CellMatrices rest = *stiffness->transport;
-    scale(rest.values, -1.);
-    if (laws)
-      add(rest.values, 1., laws->values);
-    return rest;
+    const CellMatrices &transport = *stiffness->transport;
+    return sum(laws ? *laws : CellMatrices(transport.n_cells(), transport.n_rows()), -1, transport);
   }
 
   void
@@ -44,10 +40,9 @@ namespace mlcontrol::deal_ii
     std::fill(load.begin(), load.end(), 0.);
     if (stiffness != nullptr)
       stiffness->add_product(level.nodes, orientation, function, load);
-    if (laws && orientation == Orientation::plain)
-      add_product(*laws, false, level.nodes, function, load);
-    else if (laws)
-      add_transposed_product(*laws, level.nodes, function, load);
+    if (laws)
+      laws->add_product(symmetric ? Orientation::transposed : orientation, level.nodes, function,
+                        load);
     level.space().finish_load(load.data());
   }
 
@@ -73,12 +68,8 @@ namespace mlcontrol::deal_ii
     if (!laws)
       return std::nullopt;
     const Level &level = *levels.back();
-    const unsigned int n = level.nodes.width;
     Vector sums = level.space().zero_vector();
-    for (std::size_t cell = 0; cell < laws->n_cells(); ++cell)
-      for (unsigned int i = 0; i < n; ++i)
-        for (unsigned int j = 0; j < n; ++j)
-          sums[level.nodes[cell][i]] += std::abs((*laws)[cell][i * n + j]);
+    laws->add_absolute_row_sums(level.nodes, sums);
     level.space().sum_over_ranks(sums);
     return sums;
   }
@@ -94,7 +85,7 @@ namespace mlcontrol::deal_ii
     const CoarseSpace &space = engine.coarse_space(index);
     BorderedMatrix result = space.zero_matrix();
     for (const CellMatrices *part :
-         {stiffness != nullptr ? &stiffness->matrices : nullptr, laws ? &*laws : nullptr})
+         {stiffness != nullptr ? stiffness->matrices.get() : nullptr, laws ? &*laws : nullptr})
       if (part != nullptr)
         add_cells(result, coarsened(*part, levels, index), *levels[index], space);
     engine.ranks.sum(result.values.data(), result.values.size());
@@ -120,7 +111,7 @@ namespace mlcontrol::deal_ii
     const NodeExchange &layout = level.space().layout();
     const unsigned int n = level.nodes.width;
     for (std::size_t cell = 0; cell < cells.n_cells(); ++cell)
-      for (unsigned int i = 0; i < n; ++i)
+      for (unsigned int i = 0; !cells.is_zero(cell) && i < n; ++i)
         for (unsigned int j = 0; j < n; ++j)
           space.add_entry(matrix, layout.to_global(level.nodes[cell][i]),
                           layout.to_global(level.nodes[cell][j]), cells[cell][i * n + j]);

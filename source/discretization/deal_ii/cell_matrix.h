@@ -8,7 +8,7 @@ namespace mlcontrol::deal_ii
   /// A on the cells of the finest level.
   struct CellStiffness
   {
-    CellMatrices matrices{0, 1};
+    std::shared_ptr<const CellMatrices> matrices;
     bool is_symmetric = true;
     bool annihilates_constants = false;
 

@@ -1,22 +1,11 @@
 #include "discretization/deal_ii/coarsening.h"
 
-#include <algorithm>
+#include "discretization/deal_ii/small_products.h"
+
+#include <map>
 
 namespace mlcontrol::deal_ii
 {
-  namespace
-  {
-    bool is_zero(const double *values, const unsigned int n)
-    {
-      return std::all_of(values, values + n, [](const double value) { return value == 0; });
-    }
-
-    void add_to(double *sum, const double *values, const unsigned int n)
-    {
-      std::transform(values, values + n, sum, sum, std::plus<>());
-    }
-  } // namespace
-
   Coarsening::Coarsening(const std::vector<CellKey> &coarse,
                          const std::vector<CellKey> &fine,
                          const unsigned int n_coarse_nodes,
@@ -30,6 +19,7 @@ namespace mlcontrol::deal_ii
                                                std::optional(std::array{fine.front(), fine.back()}),
                                 space.dim(),
                                 ranks))
+    , n_places(n_coarse_cells)
   {
     std::vector<std::vector<CellKey>> keys(ranks.size());
     for (unsigned int rank = 0; rank < ranks.size(); ++rank)
@@ -39,58 +29,102 @@ namespace mlcontrol::deal_ii
     for (const std::vector<CellKey> &run : keys)
       n_holders_from.push_back(run.size());
     const std::vector<CellKey> holders = concatenate(keys);
-    n_holders = holders.size();
+    for (unsigned int rank = 0; rank < ranks.size(); ++rank)
+      for (std::size_t i = 0; i < n_holders_from[rank]; ++i)
+        places.push_back(rank == ranks.rank() ? holders_of[rank][i] : n_places++);
 
     descents.reserve(fine.size());
-    for (std::size_t cell = 0, holder = 0; cell < fine.size(); ++cell)
+    for (unsigned int cell = 0, holder = 0; cell < fine.size(); ++cell)
       {
         while (holder + 1 < holders.size() && !(fine[cell] < holders[holder + 1]))
           ++holder;
-        const auto kinship = kinship_of(cell, fine[cell].depth > holders[holder].depth);
-        descents.push_back({holder, kinships.insert(kinship).first->get()});
+        const bool is_child = fine[cell].depth > holders[holder].depth;
+        descents.push_back({holder, kinship_of(cell, is_child, kinships).value_or(same)});
       }
+  }
+
+  template <typename ValuesOf, typename Add>
+  void Coarsening::send_to_owners(const std::size_t width,
+                                  const ValuesOf &values_of,
+                                  const Add &add) const
+  {
+    std::vector<std::vector<double>> runs(ranks.size());
+    for (std::size_t rank = 0, place = n_coarse_cells; rank < ranks.size(); ++rank)
+      for (std::size_t i = 0; rank != ranks.rank() && i < n_holders_from[rank]; ++i, ++place)
+        runs[rank].insert(runs[rank].end(), values_of(place), values_of(place) + width);
+    runs = ranks.exchange(runs);
+    for (unsigned int rank = 0; rank < ranks.size(); ++rank)
+      for (std::size_t i = 0; i < runs[rank].size() / width; ++i)
+        add(holders_of[rank][i], &runs[rank][i * width]);
   }
 
   CellMatrices Coarsening::galerkin_product(const CellMatrices &matrices) const
   {
     const unsigned int m = n_coarse_nodes;
-    CellMatrices sums(n_holders, m * m);
-    std::vector<double> half(matrices.width);
-    std::vector<double> turned(matrices.width);
-    for (std::size_t cell = 0; cell < descents.size(); ++cell)
+    const unsigned int n = matrices.n_rows();
+    CellMatrices sums(n_places, m);
+    std::vector<double> half(matrices.n_entries());
+    std::vector<double> turned(matrices.n_entries());
+    const auto add_cell = [&](const std::size_t cell, const std::size_t place) {
+      if (descents[cell].kinship == same)
+        return sums.add(place, 1, matrices[cell]);
+      // (PᵀA) P
+      const double *embedding = &kinships[descents[cell].kinship].embedding(0, 0);
+      std::fill(half.begin(), half.end(), 0.);
+      add_transposed_product(embedding, m, matrices[cell], n, n, half.data());
+      transpose(half.data(), m, n, turned.data());
+      add_transposed_product(turned.data(), m, embedding, m, n, sums.writable(place));
+    };
+
+    // Holders whose cells have the same matrices in the same places share their sum.
+    std::map<std::vector<unsigned int>, std::size_t> first_places;
+    std::vector<unsigned int> family;
+    for (std::size_t first = 0, end = 0; first < descents.size(); first = end)
       {
-        const auto [holder, kinship] = descents[cell];
-        if (kinship == nullptr)
-          add_to(sums[holder], matrices[cell], m * m);
-        else if (!is_zero(matrices[cell], matrices.width))
+        const std::size_t place = places[descents[first].holder];
+        bool are_shared = true;
+        family.clear();
+        for (; end < descents.size() && descents[end].holder == descents[first].holder; ++end)
           {
-            // Pᵀ (Pᵀ Aᵀ)ᵀ, so that small products skip the zeros of P.
-            const double *embedding = &kinship->embedding(0, 0);
-            const unsigned int n = kinship->embedding.m();
-            transpose(matrices[cell], n, n, turned.data());
-            std::fill(half.begin(), half.end(), 0.);
-            add_transposed_product(embedding, m, turned.data(), n, n, half.data());
-            transpose(half.data(), m, n, turned.data());
-            add_transposed_product(embedding, m, turned.data(), m, n, sums[holder]);
+            are_shared = are_shared && matrices.is_shared(end);
+            family.push_back(matrices.number(end));
+            family.push_back(descents[end].kinship);
           }
+        const std::size_t twin =
+          are_shared ? first_places.try_emplace(family, place).first->second : place;
+        if (twin != place)
+          sums.share(place, twin);
+        for (std::size_t cell = first; twin == place && cell < end; ++cell)
+          if (!matrices.is_zero(cell))
+            add_cell(cell, place);
       }
-    return send_to_owners(sums);
+    send_to_owners(
+      sums.n_entries(), [&](const std::size_t place) { return sums[place]; },
+      [&](const std::size_t cell, const double *matrix) { sums.add(cell, 1, matrix); });
+    sums.keep_first(n_coarse_cells);
+    return sums;
   }
 
   CellData<double> Coarsening::interpolate(const Vector &function, const CellNodes &nodes) const
   {
-    CellData<double> values(n_holders, n_coarse_nodes);
+    CellData<double> values(n_places, n_coarse_nodes);
     for (std::size_t cell = 0; cell < descents.size(); ++cell)
       {
-        const auto [holder, kinship] = descents[cell];
-        for (unsigned int i = 0; i < n_coarse_nodes; ++i)
-          if (kinship == nullptr)
-            values[holder][i] = function[nodes[cell][i]];
-          else
-            for (unsigned int j = 0; j < nodes.width; ++j)
-              values[holder][i] += kinship->interpolation(i, j) * function[nodes[cell][j]];
+        double *sums = values[places[descents[cell].holder]];
+        if (descents[cell].kinship == same)
+          for (unsigned int i = 0; i < n_coarse_nodes; ++i)
+            sums[i] = function[nodes[cell][i]];
+        else
+          for (const auto &[coarse, fine, weight] : kinships[descents[cell].kinship].interpolation)
+            sums[coarse] += weight * function[nodes[cell][fine]];
       }
-    return send_to_owners(values);
+    send_to_owners(
+      values.width, [&](const std::size_t place) { return values[place]; },
+      [&](const std::size_t cell, const double *more) {
+        add_scaled(values[cell], 1, more, values.width);
+      });
+    values.values.resize(n_coarse_cells * values.width);
+    return values;
   }
 
   void Coarsening::for_each_row(const CellNodes &nodes,
@@ -109,26 +143,8 @@ namespace mlcontrol::deal_ii
       {
         const auto [holder, kinship] = descents[cell];
         for (unsigned int i = 0; i < nodes.width; ++i)
-          visit(nodes[cell][i], &holder_nodes[holder * n_coarse_nodes],
-                &(kinship == nullptr ? identity : kinship->embedding)(i, 0));
+          visit(nodes[cell][i], &holder_nodes[std::size_t(holder) * n_coarse_nodes],
+                &(kinship == same ? identity : kinships[kinship].embedding)(i, 0));
       }
-  }
-
-  CellData<double> Coarsening::send_to_owners(const CellData<double> &by_holder) const
-  {
-    std::vector<std::vector<double>> runs;
-    auto first = by_holder.values.begin();
-    for (const std::size_t n : n_holders_from)
-      {
-        runs.emplace_back(first, first + n * by_holder.width);
-        first += n * by_holder.width;
-      }
-    runs = ranks.exchange(runs);
-
-    CellData<double> result(n_coarse_cells, by_holder.width);
-    for (unsigned int rank = 0; rank < ranks.size(); ++rank)
-      for (std::size_t i = 0; i < holders_of[rank].size(); ++i)
-        add_to(result[holders_of[rank][i]], &runs[rank][i * result.width], result.width);
-    return result;
   }
 } // namespace mlcontrol::deal_ii

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "discretization/deal_ii/cell_data.h"
+#include "discretization/deal_ii/cell_matrices.h"
 #include "mesh/macro_mesh.h"
 
 #include <deal.II/lac/full_matrix.h>
 
-#include <set>
+#include <functional>
 
 namespace mlcontrol::deal_ii
 {
@@ -22,13 +22,20 @@ namespace mlcontrol::deal_ii
     {
       /// The coarse shape functions at the fine nodes.
       dealii::FullMatrix<double> embedding;
-      /// The fine shape functions at the coarse nodes. Each such node has a row in one child only.
-      dealii::FullMatrix<double> interpolation;
+      /// The fine shape functions at the coarse nodes. Each such node has terms in one child only.
+      struct Term
+      {
+        unsigned int coarse;
+        unsigned int fine;
+        double weight;
+      };
+      std::vector<Term> interpolation;
     };
 
-    /// Null stands for a cell that is the same on both levels.
-    using KinshipOf =
-      std::function<std::shared_ptr<const Kinship>(std::size_t cell, bool is_child)>;
+    /// A position among the kinships, to which it may add. Nothing stands for a cell that is the
+    /// same on both levels.
+    using KinshipOf = std::function<std::optional<unsigned int>(
+      std::size_t cell, bool is_child, std::vector<Kinship> &kinships)>;
 
     Coarsening(const std::vector<CellKey> &coarse,
                const std::vector<CellKey> &fine,
@@ -50,7 +57,10 @@ namespace mlcontrol::deal_ii
                       const RowVisitor &visit) const;
 
   private:
-    CellData<double> send_to_owners(const CellData<double> &by_holder) const;
+    /// Sends the values of other ranks' holders to their owners, and calls add(cell, values) with
+    /// those that come for this rank's cells.
+    template <typename ValuesOf, typename Add>
+    void send_to_owners(std::size_t width, const ValuesOf &values_of, const Add &add) const;
 
     Communicator ranks;
     std::size_t n_coarse_cells;
@@ -59,16 +69,20 @@ namespace mlcontrol::deal_ii
     /// The coarse cells that hold this rank's fine ones come from the ranks in runs of these
     /// lengths.
     std::vector<std::size_t> n_holders_from;
-    std::size_t n_holders = 0;
     /// For each rank, those of this rank's coarse cells that are among its holders.
     std::vector<std::vector<std::size_t>> holders_of;
 
+    /// By holder: its position among this rank's coarse cells, or after them if it is another's.
+    Array<unsigned int> places;
+    std::size_t n_places;
+
+    static constexpr unsigned int same = ~0U;
     struct Descent
     {
-      std::size_t holder;
-      const Kinship *kinship;
+      unsigned int holder;
+      unsigned int kinship;
     };
-    std::vector<Descent> descents;
-    std::set<std::shared_ptr<const Kinship>> kinships;
+    Array<Descent> descents;
+    std::vector<Kinship> kinships;
   };
 } // namespace mlcontrol::deal_ii

@@ -6,6 +6,7 @@
 #include "discretization/deal_ii/multigrid.h"
 #include "discretization/deal_ii/output.h"
 #include "discretization/deal_ii/point_values.h"
+#include "discretization/deal_ii/transfer.h"
 #include "discretization/engine/streamed_vtu.h"
 #include "discretization/pointwise/nodal_bounds.h"
 
@@ -36,29 +37,31 @@ namespace mlcontrol::deal_ii
   template <int dim>
   void DealIIEngine<dim>::add_level(std::unique_ptr<MeshLevel<dim>> level)
   {
-    if (!hierarchy.empty())
-      level->link_to(finest_level());
+    if (!on_finest_mesh.empty() && finest_level().mesh != level->mesh)
+      on_finest_mesh.clear();
     if (!problem.transport.empty())
       expected_state = level->space().zero_vector();
     assemble(*level, expected_state);
-    hierarchy.push_back(std::move(level));
+    hierarchy.push_back(level->algebra);
+    on_finest_mesh.push_back(std::move(level));
   }
 
   template <int dim>
-  void DealIIEngine<dim>::assemble(MeshLevel<dim> &level, const Vector &state)
+  void DealIIEngine<dim>::assemble(const MeshLevel<dim> &level, const Vector &state)
   {
+    // The old entries go before the new ones take their memory.
+    finest_stiffness = {};
+    level.algebra->stiffness.reset();
     finest_stiffness = assemble_stiffness(level, problem, *jumps, state);
-    if (!finest_stiffness.transport)
-      return level.set_stiffness(finest_stiffness.matrices);
-    CellMatrices sum = *finest_stiffness.transport;
-    add(sum.values, 1., finest_stiffness.matrices.values);
-    level.set_stiffness(sum);
+    const auto &[matrices, is_symmetric, annihilates_constants, transport] = finest_stiffness;
+    level.algebra->stiffness =
+      transport ? std::make_shared<CellMatrices>(sum(*matrices, 1, *transport)) : matrices;
   }
 
   template <int dim>
   void DealIIEngine<dim>::reassemble()
   {
-    assemble(*hierarchy.back(), expected_state);
+    assemble(finest_level(), expected_state);
   }
 
   template <int dim>
@@ -71,8 +74,8 @@ namespace mlcontrol::deal_ii
       return;
 
     // The lower degrees of the coarse mesh are never solved on their own.
-    for (unsigned int index = 0; top() == coarse_mesh_index() && index < top(); ++index)
-      assemble(*hierarchy[index], interpolate(state, index));
+    for (unsigned int index = 0; index + 1 < on_finest_mesh.size(); ++index)
+      assemble(*on_finest_mesh[index], interpolate(state, index));
     reassemble();
   }
 
@@ -89,33 +92,48 @@ namespace mlcontrol::deal_ii
   }
 
   template <int dim>
-  std::unique_ptr<MeshLevel<dim>>
-  DealIIEngine<dim>::refined_level(const std::vector<char> &marked) const
+  void DealIIEngine<dim>::add_coarse_mesh()
   {
-    const MeshLevel<dim> &last = finest_level();
-    return std::make_unique<MeshLevel<dim>>(std::make_shared<Mesh<dim>>(*last.mesh, marked),
-                                            last.element, problem);
+    const auto first = std::make_shared<Mesh<dim>>(mesh, adaptive, ranks);
+    for (const unsigned int k : degrees)
+      {
+        auto level = std::make_unique<MeshLevel<dim>>(
+          first, std::make_shared<Element<dim>>(first->shape, k, problem.slots.n_components),
+          problem);
+        if (!hierarchy.empty())
+          link(finest_level(), *level);
+        add_level(std::move(level));
+      }
   }
 
   template <int dim>
   void DealIIEngine<dim>::refine_everywhere()
   {
-    if (!hierarchy.empty())
-      return add_level(refined_level(std::vector<char>(finest_level().mesh->cells.size(), 1)));
-    const auto first = std::make_shared<Mesh<dim>>(mesh, adaptive, ranks);
-    for (const unsigned int k : degrees)
-      add_level(std::make_unique<MeshLevel<dim>>(
-        first, std::make_shared<Element<dim>>(first->shape, k, problem.slots.n_components),
-        problem));
+    if (hierarchy.empty())
+      return add_coarse_mesh();
+    const std::shared_ptr<const Mesh<dim>> last = finest_level().mesh;
+    if (!last->can_refine_in_place())
+      {
+        refine(std::vector<char>(last->cells.size(), 1), std::numeric_limits<double>::infinity());
+        return;
+      }
+    const std::shared_ptr<const Element<dim>> element = finest_level().element;
+    on_finest_mesh.clear();
+    auto level = std::make_unique<MeshLevel<dim>>(last->refine_in_place(), element, problem);
+    link(last->keys, *level);
+    add_level(std::move(level));
   }
 
   template <int dim>
   bool DealIIEngine<dim>::refine(const std::vector<char> &marked, const double most_nodes)
   {
-    std::unique_ptr<MeshLevel<dim>> level = refined_level(marked);
+    const MeshLevel<dim> &last = finest_level();
+    auto level = std::make_unique<MeshLevel<dim>>(std::make_shared<Mesh<dim>>(*last.mesh, marked),
+                                                  last.element, problem);
     const std::size_t n_nodes = level->space().n_nodes();
     if (n_nodes == finest().n_nodes() || static_cast<double>(n_nodes) > most_nodes)
       return false;
+    link(last, *level);
     add_level(std::move(level));
     return true;
   }
@@ -173,8 +191,7 @@ namespace mlcontrol::deal_ii
   CoarseSpace DealIIEngine<dim>::make_coarse_space(const unsigned int index) const
   {
     const Level &level = *hierarchy[index];
-    const Array<GlobalIndex> nodes = level.global_nodes().values;
-    return {level.space(), {nodes.begin(), nodes.end()}, level.nodes.width};
+    return {level.space(), level.nodes.values, level.nodes.width};
   }
 
   template <int dim>
@@ -193,7 +210,9 @@ namespace mlcontrol::deal_ii
   template <int dim>
   AssembledMatrix DealIIEngine<dim>::assembled_stiffness(const unsigned int index) const
   {
-    return {hierarchy[index]->stiffness};
+    const Level &level = *hierarchy[index];
+    return {make_matrix(level.assemble(*level.stiffness, Orientation::plain),
+                        level.space().layout().n_owned, ranks)};
   }
 
   template <int dim>

@@ -6,8 +6,8 @@
 namespace mlcontrol::deal_ii
 {
   /**
-   * The general engine. Each level has a triangulation of its own. Below the first, the coarse mesh
-   * carries levels of lower degrees, so that what all ranks factorise stays small.
+   * The general engine. Below the first level, the coarse mesh carries levels of lower degrees, so
+   * that what all ranks factorise stays small.
    */
   template <int dim>
   class DealIIEngine final : public Engine, public LocalRefinement
@@ -20,7 +20,7 @@ namespace mlcontrol::deal_ii
                  const Communicator &ranks);
 
     Levels levels() const;
-    const MeshLevel<dim> &finest_level() const { return *hierarchy.back(); }
+    const MeshLevel<dim> &finest_level() const { return *on_finest_mesh.back(); }
 
     const CellStiffness &cell_stiffness() const { return finest_stiffness; }
 
@@ -48,9 +48,9 @@ namespace mlcontrol::deal_ii
     Vector interpolate_from(unsigned int index, const Vector &function) const override;
 
   private:
+    void add_coarse_mesh();
     void add_level(std::unique_ptr<MeshLevel<dim>> level);
-    void assemble(MeshLevel<dim> &level, const Vector &state);
-    std::unique_ptr<MeshLevel<dim>> refined_level(const std::vector<char> &marked) const;
+    void assemble(const MeshLevel<dim> &level, const Vector &state);
 
     void visit_cut_cells(int part, const CutVisitor &visit) const override;
     void reassemble() override;
@@ -66,7 +66,9 @@ namespace mlcontrol::deal_ii
     /// On the coarse mesh, from 1 up to that of all finer meshes.
     std::vector<unsigned int> degrees;
     bool adaptive;
-    std::vector<std::unique_ptr<MeshLevel<dim>>> hierarchy;
+    std::vector<std::shared_ptr<const Level>> hierarchy;
+    /// The last of them: one for each degree while the finest mesh is the coarse one.
+    std::vector<std::unique_ptr<MeshLevel<dim>>> on_finest_mesh;
     CellStiffness finest_stiffness;
   };
 } // namespace mlcontrol::deal_ii

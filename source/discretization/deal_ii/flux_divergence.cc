@@ -47,11 +47,11 @@ namespace mlcontrol::deal_ii
     Vector load = level.space().zero_vector();
     std::vector<double> divergence(n_points);
     const auto add_component = [&](const IntegratedPiece &at, const unsigned int c) {
-      const double *unit_gradients = rules.unit_gradients(at.piece);
+      const ShapeTables &tables = rules.tables(at.part, at.piece, true);
       const auto slope = [&](const unsigned int i, const unsigned int q, const unsigned int d) {
         double sum = 0;
         for (unsigned int e = 0; e < dim; ++e)
-          sum += at.inverse_jacobian(e * dim + d)[q] * unit_gradients[(e * n + i) * n_points + q];
+          sum += at.inverse_jacobian(e * dim + d)[q] * tables.by_node[1 + e][i * n_points + q];
         return sum;
       };
       std::fill(divergence.begin(), divergence.end(), 0.);

@@ -1,143 +1,197 @@
 #include "discretization/deal_ii/incomplete_lu.h"
-#include "linear/sparse_tools.h"
 
 #include <deal.II/lac/sparse_matrix.h>
 
+#include <random>
+
 namespace mlcontrol::deal_ii
 {
-  namespace
+  /// An operator on the free nodes that this rank owns, front by front: in the order of the cells
+  /// the factors are unstable. The m unknowns of a node follow each other.
+  class IncompleteLU::Blocks
   {
-    /// The unconstrained rows, front by front. In the order of the cells the factors are unstable.
-    std::vector<unsigned int> in_fronts(const SparseMatrix &matrix, const Level &level)
+  public:
+    /// For K or Kᵀ alone, or with C and W.
+    Blocks(const LevelMatrix &k,
+           const Orientation orientation,
+           const std::vector<LevelMatrix> &couplings)
+      : m(couplings.empty() ? 1 : 2)
     {
-      const NodeExchange &layout = level.space().layout();
-      std::vector<unsigned int> rows;
-      std::vector<bool> is_seen(layout.n_owned);
-      const auto visit = [&](const unsigned int row) {
-        if (row >= layout.n_owned || is_seen[row])
-          return;
-        is_seen[row] = true;
-        if (!level.constraints.is_constrained(layout.to_global(row)))
-          rows.push_back(row);
+      const Level &level = *k.level;
+      const bool is_plain = orientation == Orientation::plain;
+      const SparseRows first = level.assemble(*k.cells, orientation);
+      const Array<std::size_t> sources = find_order(first, level.space());
+      const auto in_order = [&](const SparseRows &block) {
+        Vector result(sources.size());
+        std::transform(sources.begin(), sources.end(), result.begin(),
+                       [&](const std::size_t e) { return block.values[e]; });
+        return result;
+      };
+      own = in_order(first);
+      mirrored =
+        in_order(level.assemble(*k.cells, is_plain ? Orientation::transposed : Orientation::plain));
+      for (const LevelMatrix &coupling : couplings)
+        others.push_back(in_order(level.assemble(*coupling.cells, Orientation::plain)));
+    }
+
+    /**
+     * Calls visit(row, columns, values) for each row. Upwinding adds as much diffusion between two
+     * nodes as their entries are skew. The values have a share of that, and a further one on the
+     * diagonal alone.
+     */
+    template <typename Visitor>
+    void for_each_row(const double diffusion, const double on_diagonal, const Visitor &visit) const
+    {
+      std::vector<dealii::types::global_dof_index> indices;
+      std::vector<double> values;
+      for (unsigned int i = 0; i < nodes.size(); ++i)
+        for (unsigned int u = 0; u < m; ++u)
+          {
+            const std::size_t n = starts[i + 1] - starts[i];
+            indices.resize(m * n);
+            values.resize(m * n);
+            double all_skew = 0;
+            std::size_t diagonal = 0;
+            for (std::size_t j = 0, e = starts[i]; j < n; ++j, ++e)
+              {
+                const double skew = std::abs(own[e] - mirrored[e]) / 2;
+                all_skew += skew;
+                diagonal = columns[e] == i ? m * j + u : diagonal;
+                indices[m * j + u] = m * columns[e] + u;
+                values[m * j + u] = (u == 0 ? own : mirrored)[e] - diffusion * skew;
+                if (m == 1)
+                  continue;
+                indices[2 * j + 1 - u] = 2 * columns[e] + 1 - u;
+                values[2 * j + 1 - u] = u == 0 ? others[0][e] : -others[1][e];
+              }
+            values[diagonal] += (diffusion + on_diagonal) * all_skew;
+            visit(m * i + u, indices, values);
+          }
+    }
+
+    std::vector<unsigned int> row_lengths() const
+    {
+      std::vector<unsigned int> lengths;
+      for (unsigned int i = 0; i < nodes.size(); ++i)
+        lengths.insert(lengths.end(), m, m * (starts[i + 1] - starts[i]));
+      return lengths;
+    }
+
+    const unsigned int m;
+    std::vector<unsigned int> nodes;
+
+  private:
+    /// Sets the nodes and the pattern, and returns where the matrix has each entry.
+    Array<std::size_t> find_order(const SparseRows &matrix, const Space &space)
+    {
+      constexpr unsigned int left_out = ~0U;
+      const FreeCombinations combinations = space.free_combinations();
+      const NodeExchange &layout = space.layout();
+      Array<unsigned int> positions(layout.n_owned, left_out);
+      const auto visit = [&](const GlobalIndex node) {
+        if (const GlobalIndex i = node - layout.first_owned;
+            i < layout.n_owned && positions[i] == left_out && combinations.is_free(i))
+          {
+            positions[i] = 0;
+            nodes.push_back(i);
+          }
       };
       for (unsigned int start = 0, next = 0; start < layout.n_owned; ++start)
-        for (visit(start); next < rows.size(); ++next)
-          {
-            const RowView row(matrix, rows[next]);
-            std::for_each(row.columns, row.columns + row.size, visit);
-          }
-      std::reverse(rows.begin(), rows.end());
-      return rows;
-    }
+        for (visit(layout.to_global(start)); next < nodes.size(); ++next)
+          std::for_each(&matrix.columns[matrix.starts[nodes[next]]],
+                        matrix.columns.data() + matrix.starts[nodes[next] + 1], visit);
+      std::reverse(nodes.begin(), nodes.end());
+      for (unsigned int i = 0; i < nodes.size(); ++i)
+        positions[nodes[i]] = i;
 
-    /// Upwinding adds as much diffusion between two nodes as their entries are skew. This adds
-    /// a tenth of it, and a further share to the diagonal alone.
-    void stabilize(dealii::SparseMatrix<double> &matrix,
-                   const double share,
-                   const unsigned int n_unknowns)
-    {
-      for (unsigned int i = 0; i < matrix.m(); ++i)
-        for (auto upper = matrix.begin(i), end = matrix.end(i); upper != end; ++upper)
-          if (const unsigned int j = upper->column(); j > i && j % n_unknowns == i % n_unknowns)
+      Array<std::size_t> sources;
+      sources.reserve(matrix.columns.size());
+      columns.reserve(matrix.columns.size());
+      std::vector<std::pair<unsigned int, std::size_t>> row;
+      for (const unsigned int node : nodes)
+        {
+          row.clear();
+          for (std::size_t e = matrix.starts[node]; e < matrix.starts[node + 1]; ++e)
+            if (const GlobalIndex j = matrix.columns[e] - layout.first_owned; j < layout.n_owned)
+              row.emplace_back(positions[j], e);
+          std::sort(row.begin(), row.end());
+          for (const auto &[column, source] : row)
             {
-              const double skew = std::abs(upper->value() - matrix.el(j, i)) / 2;
-              const double diffusion = 0.1 * skew;
-              upper->value() -= diffusion;
-              matrix.add(j, i, -diffusion);
-              matrix.diag_element(i) += diffusion + share * skew;
-              matrix.diag_element(j) += diffusion + share * skew;
+              columns.push_back(column);
+              sources.push_back(source);
             }
+          starts.push_back(columns.size());
+        }
+      return sources;
     }
-  } // namespace
 
-  IncompleteLU::IncompleteLU(const StateOperator &matrix, const Level &level)
-    : IncompleteLU({{*matrix.k, matrix.orientation, 1}}, 1, level)
+    Array<std::size_t> starts = {0};
+    Array<unsigned int> columns;
+    /// The first block, its transpose, and C and W.
+    Vector own;
+    Vector mirrored;
+    std::vector<Vector> others;
+  };
+
+  IncompleteLU::IncompleteLU(const StateOperator &matrix)
+    : IncompleteLU(Blocks(matrix.k, matrix.orientation, {}))
   {
   }
 
-  IncompleteLU::IncompleteLU(const CoupledOperator &matrix, const Level &level)
-    : IncompleteLU({{*matrix.k, Orientation::plain, 1},
-                    {*matrix.c, Orientation::plain, 1},
-                    {*matrix.w, Orientation::plain, -1},
-                    {*matrix.k, Orientation::transposed, 1}},
-                   2,
-                   level)
+  IncompleteLU::IncompleteLU(const CoupledOperator &matrix)
+    : IncompleteLU(Blocks(matrix.k, Orientation::plain, {matrix.c, matrix.w}))
   {
   }
 
-  IncompleteLU::IncompleteLU(const std::vector<Block> &blocks,
-                             const unsigned int m,
-                             const Level &level)
-    : rows(in_fronts(blocks[0].matrix, level))
+  IncompleteLU::IncompleteLU(const Blocks &blocks)
+    : rows(blocks.nodes)
   {
-    constexpr unsigned int left_out = ~0U;
-    const NodeExchange &layout = level.space().layout();
-    std::vector<unsigned int> position(layout.n_owned, left_out);
-    for (unsigned int i = 0; i < rows.size(); ++i)
-      position[rows[i]] = i;
     if (rows.empty())
       return;
-
-    std::vector<unsigned int> row_lengths;
-    for (const unsigned int row : rows)
-      row_lengths.insert(row_lengths.end(), m, m * RowView(blocks[0].matrix, row).size);
-    pattern.reinit(row_lengths.size(), row_lengths.size(), row_lengths);
-    std::vector<dealii::types::global_dof_index> columns;
-    for (unsigned int i = 0; i < rows.size(); ++i)
-      {
-        const RowView row(blocks[0].matrix, rows[i]);
-        columns.clear();
-        for (int e = 0; e < row.size; ++e)
-          if (const auto column = static_cast<unsigned int>(row.columns[e]);
-              column < layout.n_owned && position[column] != left_out)
-            for (unsigned int u = 0; u < m; ++u)
-              columns.push_back(m * position[column] + u);
-        std::sort(columns.begin(), columns.end());
-        for (unsigned int u = 0; u < m; ++u)
-          pattern.add_entries(m * i + u, columns.begin(), columns.end(), true);
-      }
+    const unsigned int n = blocks.m * rows.size();
+    pattern.reinit(n, n, blocks.row_lengths());
+    blocks.for_each_row(0, 0, [&](const unsigned int row, auto &columns, const auto & /*values*/) {
+      pattern.add_entries(row, columns.begin(), columns.end(), true);
+    });
     pattern.compress();
-
-    dealii::SparseMatrix<double> matrix(pattern);
-    for (unsigned int i = 0; i < matrix.m(); ++i)
-      for (auto entry = matrix.begin(i), end = matrix.end(i); entry != end; ++entry)
-        {
-          const Block &block = blocks[i % m * m + entry->column() % m];
-          const unsigned int row = rows[i / m];
-          const unsigned int column = rows[entry->column() / m];
-          entry->value() = block.factor * (block.orientation == Orientation::plain ?
-                                             RowView(block.matrix, row).at(column) :
-                                             RowView(block.matrix, column).at(row));
-        }
-    load.reinit(matrix.m());
-    solution.reinit(matrix.m());
+    load.reinit(n);
+    solution.reinit(n);
 
     constexpr double most_magnification = 2;
-    dealii::SparseMatrix<double> stabilized(pattern);
-    for (const double share : {0., 0.05, 0.15, 0.5, 2.})
+    dealii::SparseMatrix<double> matrix(pattern);
+    for (const double on_diagonal : {0., 0.05, 0.15, 0.5, 2.})
       {
-        stabilized.copy_from(matrix);
-        stabilize(stabilized, share, m);
-        factors.initialize(stabilized,
+        matrix = 0;
+        blocks.for_each_row(
+          0.1, on_diagonal, [&](const unsigned int row, const auto &columns, const auto &values) {
+            matrix.add(row, columns.size(), columns.data(), values.data(), false, true);
+          });
+        factors.initialize(matrix,
                            dealii::SparseILU<double>::AdditionalData(0, 0, false, &pattern));
-        if (magnification(matrix, m) <= most_magnification)
+        if (magnification(blocks) <= most_magnification)
           break;
       }
   }
 
-  double IncompleteLU::magnification(const dealii::SparseMatrix<double> &matrix,
-                                     const unsigned int n_unknowns) const
+  double IncompleteLU::magnification(const Blocks &blocks) const
   {
     // The unknowns have units of their own, so each is tried alone.
     double largest = 0;
-    for (unsigned int u = 0; u < n_unknowns; ++u)
+    for (unsigned int u = 0; u < blocks.m; ++u)
       {
-        dealii::Vector<double> error(matrix.m());
-        for (unsigned int i = u; i < error.size(); i += n_unknowns)
-          error[i] = std::sin(0.7 * i * i);
-        matrix.vmult(load, error);
+        std::minstd_rand random;
+        Vector error(load.size());
+        for (std::size_t i = u; i < error.size(); i += blocks.m)
+          error[i] = std::sin(static_cast<double>(random() % 6283) / 1000);
+        blocks.for_each_row(0, 0,
+                            [&](const unsigned int row, const auto &columns, const auto &values) {
+                              double sum = 0;
+                              for (std::size_t e = 0; e < columns.size(); ++e)
+                                sum += values[e] * error[columns[e]];
+                              load[row] = sum;
+                            });
         factors.vmult(solution, load);
-        for (unsigned int i = u; i < error.size(); i += n_unknowns)
+        for (std::size_t i = u; i < error.size(); i += blocks.m)
           if (const double left = std::abs(error[i] - solution[i]); !(left <= largest))
             largest = std::isnan(left) ? std::numeric_limits<double>::infinity() : left;
       }

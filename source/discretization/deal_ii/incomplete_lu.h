@@ -16,26 +16,19 @@ namespace mlcontrol::deal_ii
   class IncompleteLU
   {
   public:
-    IncompleteLU(const StateOperator &matrix, const Level &level);
-    IncompleteLU(const CoupledOperator &matrix, const Level &level);
+    explicit IncompleteLU(const StateOperator &matrix);
+    explicit IncompleteLU(const CoupledOperator &matrix);
 
     /// Adds the approximate solution for the loads to the functions.
     void add_solution(const std::vector<LevelVector *> &functions,
                       const std::vector<const LevelVector *> &loads) const;
 
   private:
-    struct Block
-    {
-      const SparseMatrix &matrix;
-      Orientation orientation;
-      double factor;
-    };
-
-    /// The blocks by rows. They have one pattern, which is symmetric.
-    IncompleteLU(const std::vector<Block> &blocks, unsigned int n_unknowns, const Level &level);
+    class Blocks;
+    explicit IncompleteLU(const Blocks &blocks);
 
     /// How much one step of smoothing magnifies a rough error, in the maximum norm.
-    double magnification(const dealii::SparseMatrix<double> &matrix, unsigned int n_unknowns) const;
+    double magnification(const Blocks &blocks) const;
 
     /// The rows that are not constrained, in the order of their elimination.
     std::vector<unsigned int> rows;

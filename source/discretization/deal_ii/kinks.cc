@@ -97,6 +97,10 @@ namespace mlcontrol::deal_ii
                       (is_last ? region.pieces : open).push_back(piece);
                     }
                 });
+
+        // Each number has tables of its own, which then stay in the cache.
+        std::stable_sort(region.pieces.begin(), region.pieces.end(),
+                         [](const Piece &a, const Piece &b) { return a.number < b.number; });
       }
   }
 

@@ -2,6 +2,28 @@
 
 namespace mlcontrol::deal_ii
 {
+  namespace
+  {
+    Vector with_ghosts(const LevelVector &owned, const Space &space)
+    {
+      Vector all;
+      all.reserve(space.n_local());
+      all.assign(owned.begin(), owned.end());
+      all.resize(space.n_local());
+      return all;
+    }
+  } // namespace
+
+  Level::Level(std::unique_ptr<const Space> space, CellNodes nodes)
+    : nodes(std::move(nodes))
+    , vectors(std::move(space))
+  {
+    const NodeExchange &layout = vectors->layout();
+    dealii::IndexSet owned(layout.n_global);
+    owned.add_range(layout.first_owned, layout.first_owned + layout.n_owned);
+    partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(owned, layout.ranks.get());
+  }
+
   CellData<GlobalIndex> Level::global_nodes() const
   {
     CellData<GlobalIndex> result(nodes.n_cells(), nodes.width);
@@ -10,20 +32,19 @@ namespace mlcontrol::deal_ii
     return result;
   }
 
-  void Level::distribute(const CellMatrices &cell_matrices, SparseMatrix &matrix) const
+  SparseRows Level::assemble(const CellMatrices &matrices, const Orientation orientation) const
   {
-    dealii::FullMatrix<double> cell_matrix(nodes.width, nodes.width);
-    std::vector<dealii::types::global_dof_index> dof_indices(nodes.width);
-    for (std::size_t cell = 0; cell < nodes.n_cells(); ++cell)
-      {
-        cell_matrix.fill(cell_matrices[cell]);
-        if (cell_matrix.all_zero())
-          continue;
-        for (unsigned int i = 0; i < nodes.width; ++i)
-          dof_indices[i] = space().layout().to_global(nodes[cell][i]);
-        constraints.distribute_local_to_global(cell_matrix, dof_indices, matrix);
-      }
-    matrix.compress(dealii::VectorOperation::add);
+    const unsigned int n = nodes.width;
+    if (!assembler)
+      assembler.emplace(space(), nodes.values, n);
+    const auto [down, across] =
+      orientation == Orientation::plain ? std::pair(n, 1U) : std::pair(1U, n);
+    return assembler->assemble([&, down = down, across = across](const auto &add) {
+      for (std::size_t cell = 0; cell < nodes.n_cells(); ++cell)
+        for (unsigned int i = 0; !matrices.is_zero(cell) && i < n; ++i)
+          for (unsigned int j = 0; j < n; ++j)
+            add(nodes[cell][i], nodes[cell][j], matrices[cell][i * down + j * across]);
+    });
   }
 
   LevelVector Level::to_level_vector(const Vector &vector) const
@@ -35,8 +56,7 @@ namespace mlcontrol::deal_ii
 
   Vector Level::to_function(const LevelVector &vector) const
   {
-    Vector function = space().zero_vector();
-    std::copy(vector.begin(), vector.end(), function.begin());
+    Vector function = with_ghosts(vector, space());
     space().layout().update_ghosts(function.data());
     space().interpolate_hanging_nodes(function.data());
     return function;
@@ -44,8 +64,7 @@ namespace mlcontrol::deal_ii
 
   Vector Level::to_load(const LevelVector &vector) const
   {
-    Vector load = space().zero_vector();
-    std::copy(vector.begin(), vector.end(), load.begin());
+    Vector load = with_ghosts(vector, space());
     space().finish_load(load.data());
     return load;
   }

@@ -1,89 +1,95 @@
 #include "discretization/deal_ii/level_operators.h"
 
 #include "linear/nodal_solve.h"
-#include "linear/sparse_tools.h"
 
 namespace mlcontrol::deal_ii
 {
+  namespace
+  {
+    void set_load(LevelVector &load, Vector &sums, const Level &level)
+    {
+      level.space().finish_load(sums.data());
+      std::copy_n(sums.begin(), load.locally_owned_size(), load.begin());
+    }
+  } // namespace
+
   CellMatrices without_negative_cells(CellMatrices laws, const Negative treatment)
   {
     // A reaction or a diffusion has a fifth of its size or more on the diagonal. Transport has next
     // to nothing there, of either sign, and must keep its direction.
     constexpr double least_share = 0.02;
-    const auto n = n_rows_of(laws);
-    for (std::size_t cell = 0; cell < laws.n_cells(); ++cell)
-      {
-        double trace = 0;
-        double size = 0;
-        for (unsigned int i = 0; i < n; ++i)
-          trace += laws[cell][i * n + i];
-        for (unsigned int i = 0; trace < 0 && i < laws.width; ++i)
-          size += std::abs(laws[cell][i]);
-        for (unsigned int i = 0; trace < -least_share * size && i < laws.width; ++i)
-          laws[cell][i] *= treatment == Negative::turned ? -1 : 0;
-      }
+    const unsigned int n = laws.n_rows();
+    laws.change_each([&](double *matrix) {
+      double trace = 0;
+      double size = 0;
+      for (unsigned int i = 0; i < n; ++i)
+        trace += matrix[i * n + i];
+      for (unsigned int i = 0; trace < 0 && i < n * n; ++i)
+        size += std::abs(matrix[i]);
+      for (unsigned int i = 0; trace < -least_share * size && i < n * n; ++i)
+        matrix[i] *= treatment == Negative::turned ? -1 : 0;
+    });
     return laws;
   }
 
-  LevelMatrices
-  assemble_levels(const CellMatrix &matrix, const unsigned int first, const Negative treatment)
+  LevelVector LevelMatrix::bounding_diagonal() const
+  {
+    Vector sums = level->space().zero_vector();
+    cells->add_absolute_row_sums(level->nodes, sums);
+    level->space().finish_bound(sums);
+    return level->to_level_vector(sums);
+  }
+
+  dealii::MGLevelObject<LevelMatrix>
+  on_levels(const CellMatrix &matrix, const unsigned int first, const Negative treatment)
   {
     const unsigned int top = matrix.levels.size() - 1;
-    LevelMatrices result(first, top);
-    std::optional<CellMatrices> laws = matrix.beyond_levels();
-    if (laws)
-      laws = without_negative_cells(std::move(*laws), treatment);
+    dealii::MGLevelObject<LevelMatrix> result(first, top);
+    std::shared_ptr<const CellMatrices> laws;
+    if (std::optional<CellMatrices> beyond = matrix.beyond_levels())
+      laws = std::make_shared<CellMatrices>(without_negative_cells(std::move(*beyond), treatment));
     for (unsigned int l = top; l + 1 > first; --l)
       {
         const Level &level = *matrix.levels[l];
-        result[l] = level.stiffness;
-        if (!laws)
-          continue;
-        const auto sum = std::make_shared<SparseMatrix>();
-        sum->reinit(*level.stiffness);
-        if (matrix.stiffness != nullptr)
-          sum->add(1., *level.stiffness);
-        level.distribute(*laws, *sum);
-        result[l] = sum;
-        if (l > first)
-          laws = level.to_below->galerkin_product(*laws);
+        result[l] = {&level,
+                     !laws ? level.stiffness :
+                     matrix.stiffness == nullptr ?
+                             laws :
+                             std::make_shared<CellMatrices>(sum(*level.stiffness, 1, *laws)),
+                     matrix.is_symmetric()};
+        if (laws && l > first)
+          laws = std::make_shared<CellMatrices>(level.to_below->galerkin_product(*laws));
       }
     return result;
   }
 
-  LevelVector bounding_diagonal(const SparseMatrix &matrix, const Level &level)
-  {
-    LevelVector diagonal;
-    level.initialize(diagonal);
-    for (unsigned int row = 0; row < diagonal.locally_owned_size(); ++row)
-      if (!level.constraints.is_constrained(level.space().layout().to_global(row)))
-        {
-          const RowView entries(matrix, row);
-          for (int i = 0; i < entries.size; ++i)
-            diagonal.local_element(row) += std::abs(entries.values[i]);
-        }
-    return diagonal;
-  }
-
-  StateOperator::StateOperator(std::shared_ptr<const SparseMatrix> k, const Orientation orientation)
+  StateOperator::StateOperator(LevelMatrix k, const Orientation orientation)
     : k(std::move(k))
     , orientation(orientation)
   {
   }
 
+  double StateOperator::el(dealii::types::global_dof_index /*i*/,
+                           dealii::types::global_dof_index /*j*/) const
+  {
+    AssertThrow(false, dealii::ExcInternalError());
+    return 0;
+  }
+
   void StateOperator::vmult(LevelVector &load, const LevelVector &function) const
   {
-    orientation == Orientation::plain ? k->vmult(load, function) : k->Tvmult(load, function);
+    Vector sums = k.level->space().zero_vector();
+    k.add_product(orientation, k.level->to_function(function), sums);
+    set_load(load, sums, *k.level);
   }
 
-  void StateOperator::Tvmult(LevelVector &load, const LevelVector &function) const
+  /// Only cycles with local smoothing use it.
+  void StateOperator::Tvmult(LevelVector & /*load*/, const LevelVector & /*function*/) const
   {
-    orientation == Orientation::plain ? k->Tvmult(load, function) : k->vmult(load, function);
+    AssertThrow(false, dealii::ExcInternalError());
   }
 
-  CoupledOperator::CoupledOperator(std::shared_ptr<const SparseMatrix> k,
-                                   std::shared_ptr<const SparseMatrix> c,
-                                   std::shared_ptr<const SparseMatrix> w)
+  CoupledOperator::CoupledOperator(LevelMatrix k, LevelMatrix c, LevelMatrix w)
     : k(std::move(k))
     , c(std::move(c))
     , w(std::move(w))
@@ -92,25 +98,30 @@ namespace mlcontrol::deal_ii
 
   void CoupledOperator::vmult(CoupledVector &load, const CoupledVector &function) const
   {
-    coupling.reinit(load.block(0), true);
-    k->vmult(load.block(0), function.block(0));
-    c->vmult(coupling, function.block(1));
-    load.block(0) += coupling;
-    k->Tvmult(load.block(1), function.block(1));
-    w->vmult(coupling, function.block(0));
-    load.block(1) -= coupling;
+    const Level &level = *k.level;
+    Vector state = level.to_function(function.block(0));
+    const Vector adjoint = level.to_function(function.block(1));
+    Vector sums = level.space().zero_vector();
+    k.add_product(Orientation::plain, state, sums);
+    c.add_product(Orientation::plain, adjoint, sums);
+    set_load(load.block(0), sums, level);
+
+    std::fill(sums.begin(), sums.end(), 0.);
+    scale(state, -1.);
+    k.add_product(Orientation::transposed, adjoint, sums);
+    w.add_product(Orientation::plain, state, sums);
+    set_load(load.block(1), sums, level);
   }
 
-  /// Only cycles with local smoothing use it.
   void CoupledOperator::Tvmult(CoupledVector & /*load*/, const CoupledVector & /*function*/) const
   {
     AssertThrow(false, dealii::ExcInternalError());
   }
 
-  CoupledJacobi::CoupledJacobi(const CoupledOperator &matrix, const Level &level)
-    : k(bounding_diagonal(*matrix.k, level))
-    , c(bounding_diagonal(*matrix.c, level))
-    , w(bounding_diagonal(*matrix.w, level))
+  CoupledJacobi::CoupledJacobi(const CoupledOperator &matrix)
+    : k(matrix.k.bounding_diagonal())
+    , c(matrix.c.bounding_diagonal())
+    , w(matrix.w.bounding_diagonal())
   {
   }
 

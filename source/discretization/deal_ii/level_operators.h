@@ -20,12 +20,28 @@ namespace mlcontrol::deal_ii
 
   CellMatrices without_negative_cells(CellMatrices laws, Negative treatment);
 
-  /// A matrix, assembled on the levels from `first` to the finest.
-  using LevelMatrices = dealii::MGLevelObject<std::shared_ptr<const SparseMatrix>>;
-  LevelMatrices assemble_levels(const CellMatrix &matrix, unsigned int first, Negative treatment);
+  /// A matrix on one level, as those of its cells. A few products take less time than assembling
+  /// it.
+  struct LevelMatrix
+  {
+    /// To this rank's sums.
+    void add_product(const Orientation orientation, const Vector &function, Vector &sums) const
+    {
+      cells->add_product(is_symmetric ? Orientation::transposed : orientation, level->nodes,
+                         function, sums);
+    }
 
-  /// A diagonal D with A ≤ D: the absolute row sums, and zero at the constrained nodes.
-  LevelVector bounding_diagonal(const SparseMatrix &matrix, const Level &level);
+    /// A diagonal D with A ≤ D, and zero at the constrained nodes.
+    LevelVector bounding_diagonal() const;
+
+    const Level *level = nullptr;
+    std::shared_ptr<const CellMatrices> cells;
+    bool is_symmetric = true;
+  };
+
+  /// On the levels from `first` to the finest.
+  dealii::MGLevelObject<LevelMatrix>
+  on_levels(const CellMatrix &matrix, unsigned int first, Negative treatment);
 
   /// K or Kᵀ on one level.
   class StateOperator : public deal_ii_versions::EnableObserverPointer
@@ -33,19 +49,17 @@ namespace mlcontrol::deal_ii
   public:
     using value_type = double;
 
-    StateOperator(std::shared_ptr<const SparseMatrix> k, Orientation orientation);
+    StateOperator(LevelMatrix k, Orientation orientation);
 
-    dealii::types::global_dof_index m() const { return k->m(); }
-    double el(const dealii::types::global_dof_index i,
-              const dealii::types::global_dof_index j) const
-    {
-      return orientation == Orientation::plain ? k->el(i, j) : k->el(j, i);
-    }
+    dealii::types::global_dof_index m() const { return k.level->space().n_dofs(); }
+
+    /// PreconditionChebyshev names it, for a diagonal that it is not given.
+    double el(dealii::types::global_dof_index i, dealii::types::global_dof_index j) const;
 
     void vmult(LevelVector &load, const LevelVector &function) const;
     void Tvmult(LevelVector &load, const LevelVector &function) const;
 
-    const std::shared_ptr<const SparseMatrix> k;
+    const LevelMatrix k;
     const Orientation orientation;
   };
 
@@ -55,28 +69,23 @@ namespace mlcontrol::deal_ii
   public:
     using value_type = double;
 
-    CoupledOperator(std::shared_ptr<const SparseMatrix> k,
-                    std::shared_ptr<const SparseMatrix> c,
-                    std::shared_ptr<const SparseMatrix> w);
+    CoupledOperator(LevelMatrix k, LevelMatrix c, LevelMatrix w);
 
-    dealii::types::global_dof_index m() const { return 2 * k->m(); }
+    dealii::types::global_dof_index m() const { return 2 * k.level->space().n_dofs(); }
 
     void vmult(CoupledVector &load, const CoupledVector &function) const;
     void Tvmult(CoupledVector &load, const CoupledVector &function) const;
 
-    const std::shared_ptr<const SparseMatrix> k;
-    const std::shared_ptr<const SparseMatrix> c;
-    const std::shared_ptr<const SparseMatrix> w;
-
-  private:
-    mutable LevelVector coupling;
+    const LevelMatrix k;
+    const LevelMatrix c;
+    const LevelMatrix w;
   };
 
   /// The inverse of a CoupledOperator with its blocks replaced by their bounding diagonals.
   class CoupledJacobi
   {
   public:
-    CoupledJacobi(const CoupledOperator &matrix, const Level &level);
+    explicit CoupledJacobi(const CoupledOperator &matrix);
 
     void vmult(CoupledVector &function, const CoupledVector &load) const;
 

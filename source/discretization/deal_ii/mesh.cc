@@ -1,5 +1,6 @@
 #include "discretization/deal_ii/mesh.h"
 
+#include "base/memory.h"
 #include "mesh/triangulation.h"
 
 #include <deal.II/distributed/shared_tria.h>
@@ -19,27 +20,44 @@ namespace mlcontrol::deal_ii
       for (unsigned int c = 0; c < face->n_children(); ++c)
         label_descendants(face->child(c), part, parts);
     }
+
+    /// Flags the active descendants of a cell that have children in another triangulation.
+    template <typename Cell>
+    void flag_as_in(const Cell &model, const Cell &cell)
+    {
+      if (model->has_children() && !cell->has_children())
+        cell->set_refine_flag();
+      for (unsigned int c = 0;
+           model->has_children() && cell->has_children() && c < cell->n_children(); ++c)
+        flag_as_in(model->child(c), cell->child(c));
+    }
   } // namespace
 
   template <int dim>
-  Mesh<dim>::Mesh(const CoarseMesh &coarse, const bool adaptive, const Communicator &ranks)
+  Mesh<dim>::Mesh(const CoarseMesh &coarse,
+                  const bool adaptive,
+                  const bool serial,
+                  const Communicator &ranks)
     : coarse(coarse)
     , shape(CellShape::of(coarse.shape))
     , ranks(ranks)
     , adaptive(adaptive)
+    , serial(serial)
+  {
+  }
+
+  template <int dim>
+  Mesh<dim>::Mesh(const CoarseMesh &coarse, const bool adaptive, const Communicator &ranks)
+    : Mesh(coarse, adaptive, ranks.size() == 1, ranks)
   {
     create_empty();
     create_triangulation(*tria, coarse, coarse.cells);
     list_cells();
-    label_faces();
   }
 
   template <int dim>
   Mesh<dim>::Mesh(const Mesh &coarser, const std::vector<char> &marked)
-    : coarse(coarser.coarse)
-    , shape(coarser.shape)
-    , ranks(coarser.ranks)
-    , adaptive(coarser.adaptive)
+    : Mesh(coarser.coarse, coarser.adaptive, coarser.serial, coarser.ranks)
   {
     create_empty();
     tria->copy_triangulation(*coarser.tria);
@@ -52,22 +70,69 @@ namespace mlcontrol::deal_ii
         cell->set_refine_flag();
     });
     tria->execute_coarsening_and_refinement();
+    if (auto *forest = dynamic_cast<Forest<dim> *>(tria.get()); forest != nullptr && !adaptive)
+      forest->repartition();
     list_cells();
-    label_faces();
+  }
+
+  template <int dim>
+  bool Mesh<dim>::can_refine_in_place() const
+  {
+    constexpr double most_imbalance = 1.05;
+    const auto n_own = static_cast<double>(cells.size());
+    return !adaptive && !shape.is_simplex &&
+           ranks.max(n_own) * ranks.size() <= most_imbalance * ranks.sum(n_own);
+  }
+
+  template <int dim>
+  std::shared_ptr<const Mesh<dim>> Mesh<dim>::refine_in_place() const
+  {
+    const std::shared_ptr<Mesh> finer(new Mesh(coarse, adaptive, serial, ranks));
+    finer->tria = tria;
+    for (const Cell &cell : cells)
+      cell->set_refine_flag();
+    tria->execute_coarsening_and_refinement();
+    finer->list_cells();
+    return finer;
+  }
+
+  template <int dim>
+  std::shared_ptr<const Mesh<dim>> Mesh<dim>::parallel_twin() const
+  {
+    const std::shared_ptr<Mesh> twin(new Mesh(coarse, true, false, ranks));
+    twin->create_empty();
+    create_triangulation(*twin->tria, coarse, coarse.cells);
+    for (unsigned int generation = 1; generation < tria->n_levels(); ++generation)
+      {
+        for (std::uint32_t root = 0; root < coarse.cells.size(); ++root)
+          flag_as_in(coarse_cell(root), twin->coarse_cell(root));
+        twin->tria->execute_coarsening_and_refinement();
+      }
+    twin->list_cells();
+    return twin;
   }
 
   template <int dim>
   void Mesh<dim>::create_empty()
   {
-    if (!shape.is_simplex)
-      {
-        tria = std::make_unique<Forest<dim>>(ranks.get());
-        return;
-      }
+    // p4est balances across vertices, and deal.II numbers the levels' nodes only then.
+    using Plain = dealii::Triangulation<dim>;
+    const auto balance = shape.is_simplex ? Plain::none : Plain::limit_level_difference_at_vertices;
+    if (serial)
+      tria = std::make_shared<Plain>(balance);
+    else if (!shape.is_simplex && adaptive)
+      tria = std::make_shared<Forest<dim>>(ranks.get());
+    else if (!shape.is_simplex)
+      tria = std::make_shared<Forest<dim>>(
+        ranks.get(), balance,
+        typename Forest<dim>::Settings(Forest<dim>::construct_multigrid_hierarchy |
+                                       Forest<dim>::no_automatic_repartitioning));
+    if (tria)
+      return;
 
     // Triangles are not balanced across vertices, so constraints may reach beyond the ghost cells.
     using Shared = dealii::parallel::shared::Triangulation<dim>;
-    tria = std::make_unique<Shared>(ranks.get(), Shared::none, !adaptive,
+    tria = std::make_shared<Shared>(ranks.get(), Shared::none, !adaptive,
                                     Shared::partition_custom_signal);
     const auto partition = [this] {
       std::size_t position = 0;
@@ -95,8 +160,9 @@ namespace mlcontrol::deal_ii
   template <int dim>
   void Mesh<dim>::list_cells()
   {
-    cells.reserve(tria->n_locally_owned_active_cells());
-    keys.reserve(tria->n_locally_owned_active_cells());
+    const std::size_t share = tria->n_global_active_cells() / ranks.size();
+    reserve_large(cells, share + share / 8);
+    reserve_large(keys, share + share / 8);
     for_each_active_cell([this](const Cell &cell, const CellKey &key) {
       if (cell->is_locally_owned())
         {
@@ -104,6 +170,12 @@ namespace mlcontrol::deal_ii
           keys.push_back(key);
         }
     });
+
+    label_faces();
+    for (unsigned int c = 0; c < cells.size(); ++c)
+      for (unsigned int face = 0; face < shape.faces.size(); ++face)
+        if (const int found = part(cells[c], face); found != MacroCell::interior)
+          boundary.push_back({c, face, found});
   }
 
   /// Several parts may have the same boundary id, so faces take theirs from the coarse mesh.

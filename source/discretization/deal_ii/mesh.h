@@ -2,13 +2,14 @@
 
 #include "mesh/coarse_mesh.h"
 
-#include <deal.II/distributed/tria_base.h>
+#include <deal.II/grid/tria.h>
 
 namespace mlcontrol::deal_ii
 {
   /**
-   * The triangulation of one level, with the user's material and boundary ids. p4est distributes
-   * quadrilaterals and hexahedra. Of simplices every rank keeps all, and owns an equal share.
+   * The triangulation of one level, with the user's material and boundary ids. One rank alone has a
+   * serial one, which refines three times as fast. Among several, p4est distributes quadrilaterals
+   * and hexahedra. Of simplices every rank keeps all, and owns an equal share.
    */
   template <int dim>
   class Mesh
@@ -22,15 +23,35 @@ namespace mlcontrol::deal_ii
     /// A copy with the marked ones of `cells` halved, and those that the 2:1 balance requires.
     Mesh(const Mesh &coarser, const std::vector<char> &marked);
 
+    /// Whether the next level may be one more of this same triangulation: then no cell has to
+    /// change its owner, and deal.II can number the nodes of each level.
+    bool can_refine_in_place() const;
+
+    /// Halves all cells so. Of this mesh, only the keys stay valid.
+    std::shared_ptr<const Mesh> refine_in_place() const;
+
+    /// The cells of a serial mesh in the kind of triangulation that several ranks would have.
+    bool is_serial() const { return serial; }
+    std::shared_ptr<const Mesh> parallel_twin() const;
+
     const CoarseMesh &coarse;
     const CellShape &shape;
     const Communicator ranks;
 
-    const dealii::parallel::TriangulationBase<dim> &triangulation() const { return *tria; }
+    const dealii::Triangulation<dim> &triangulation() const { return *tria; }
 
     /// This rank's active cells, in the order of their keys; lower ranks have lower keys.
     std::vector<Cell> cells;
     std::vector<CellKey> keys;
+
+    /// Their faces on the boundary.
+    struct BoundaryFace
+    {
+      unsigned int cell;
+      unsigned int face;
+      int part;
+    };
+    std::vector<BoundaryFace> boundary;
 
     /// What laws know as the material: for a cell in several groups, a label of its own.
     int material(const Cell &cell) const { return root(cell).material; }
@@ -50,6 +71,9 @@ namespace mlcontrol::deal_ii
     std::array<int, most_faces> parts(const Cell &cell) const;
 
   private:
+    /// Without a triangulation.
+    Mesh(const CoarseMesh &coarse, bool adaptive, bool serial, const Communicator &ranks);
+
     void create_empty();
     void list_cells();
     void label_faces();
@@ -59,7 +83,8 @@ namespace mlcontrol::deal_ii
     void for_each_active_cell(const Visitor &visit) const;
 
     bool adaptive;
-    std::unique_ptr<dealii::parallel::TriangulationBase<dim>> tria;
+    bool serial;
+    std::shared_ptr<dealii::Triangulation<dim>> tria;
     std::vector<int> face_parts;
   };
 } // namespace mlcontrol::deal_ii

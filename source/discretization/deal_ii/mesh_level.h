@@ -5,23 +5,19 @@
 #include "discretization/deal_ii/mesh.h"
 
 #include <deal.II/dofs/dof_handler.h>
+#include <deal.II/lac/affine_constraints.h>
 
 namespace mlcontrol::deal_ii
 {
-  /// A level as an element on a triangulation.
+  /// A level as an element on a triangulation. Only the finest mesh needs that.
   template <int dim>
-  class MeshLevel : public Level
+  class MeshLevel
   {
   public:
     /// Enumerates the nodes. The mesh may serve levels of several degrees.
     MeshLevel(std::shared_ptr<const Mesh<dim>> mesh,
               std::shared_ptr<const Element<dim>> element,
               const Problem &problem);
-
-    /// Sets up the transfers from the level below, whose mesh or whose element is this one's.
-    void link_to(const MeshLevel &below);
-
-    void set_stiffness(const CellMatrices &cell_matrices);
 
     const std::shared_ptr<const Mesh<dim>> mesh;
     const std::shared_ptr<const Element<dim>> element;
@@ -30,6 +26,10 @@ namespace mlcontrol::deal_ii
 
     /// Transfers keep Dirichlet values, so they know only these.
     dealii::AffineConstraints<double> hanging_constraints;
+
+    const std::shared_ptr<Level> algebra;
+    const CellNodes &nodes;
+    const Space &space() const { return algebra->space(); }
 
     typename dealii::DoFHandler<dim>::active_cell_iterator
     dof_cell(const typename Mesh<dim>::Cell &cell) const
@@ -41,8 +41,6 @@ namespace mlcontrol::deal_ii
     void copy_with_ghosts(const Vector &function, LevelVector &target) const;
 
   private:
-    void number_locally(const Problem &problem);
-
-    dealii::IndexSet relevant_dofs;
+    std::shared_ptr<Level> enumerate(const Problem &problem);
   };
 } // namespace mlcontrol::deal_ii

@@ -95,36 +95,35 @@ namespace mlcontrol::deal_ii
       const Level &level;
     };
 
-    std::shared_ptr<dealii::DiagonalMatrix<LevelVector>> jacobi_for(const StateOperator &matrix,
-                                                                    const Level &level)
+    std::shared_ptr<dealii::DiagonalMatrix<LevelVector>> jacobi_for(const StateOperator &matrix)
     {
-      LevelVector diagonal = bounding_diagonal(*matrix.k, level);
+      LevelVector diagonal = matrix.k.bounding_diagonal();
       for (double &entry : diagonal)
         entry = entry > 0 ? 1 / entry : 0;
       return std::make_shared<dealii::DiagonalMatrix<LevelVector>>(diagonal);
     }
 
-    std::shared_ptr<CoupledJacobi> jacobi_for(const CoupledOperator &matrix, const Level &level)
+    std::shared_ptr<CoupledJacobi> jacobi_for(const CoupledOperator &matrix)
     {
-      return std::make_shared<CoupledJacobi>(matrix, level);
+      return std::make_shared<CoupledJacobi>(matrix);
     }
 
-    template <typename LevelMatrix>
-    using Matrices = dealii::MGLevelObject<std::shared_ptr<const LevelMatrix>>;
+    template <typename Operator>
+    using Matrices = dealii::MGLevelObject<std::shared_ptr<const Operator>>;
 
-    template <typename V, typename LevelMatrix>
-    std::unique_ptr<dealii::MGSmootherBase<V>> chebyshev_smoother(
-      const Matrices<LevelMatrix> &matrices, const Levels &levels, const unsigned int degree)
+    template <typename V, typename Operator>
+    std::unique_ptr<dealii::MGSmootherBase<V>>
+    chebyshev_smoother(const Matrices<Operator> &matrices, const unsigned int degree)
     {
-      using Jacobi = typename decltype(jacobi_for(*matrices[0], *levels[0]))::element_type;
-      using Chebyshev = dealii::PreconditionChebyshev<LevelMatrix, V, Jacobi>;
+      using Jacobi = typename decltype(jacobi_for(*matrices[0]))::element_type;
+      using Chebyshev = dealii::PreconditionChebyshev<Operator, V, Jacobi>;
       auto smoother = std::make_unique<dealii::mg::SmootherRelaxation<Chebyshev, V>>();
       smoother->resize(matrices.min_level(), matrices.max_level());
       for (unsigned int l = matrices.min_level() + 1; l <= matrices.max_level(); ++l)
         {
           // The bounding diagonal puts all eigenvalues below 1, so none has to be estimated.
           typename Chebyshev::AdditionalData data;
-          data.preconditioner = jacobi_for(*matrices[l], *levels[l]);
+          data.preconditioner = jacobi_for(*matrices[l]);
           data.degree = degree == 1 ? 2 : 3;
           data.smoothing_range = data.degree * data.degree;
           data.max_eigenvalue = 1;
@@ -135,15 +134,15 @@ namespace mlcontrol::deal_ii
     }
 
     /// One step of Richardson's iteration with IncompleteLU.
-    template <typename V, typename LevelMatrix>
+    template <typename V, typename Operator>
     class IncompleteLUSmoother : public dealii::MGSmootherBase<V>
     {
     public:
-      IncompleteLUSmoother(const Matrices<LevelMatrix> &matrices, const Levels &levels)
+      explicit IncompleteLUSmoother(const Matrices<Operator> &matrices)
         : matrices(matrices)
       {
         for (unsigned int l = matrices.min_level() + 1; l <= matrices.max_level(); ++l)
-          factors.try_emplace(l, *matrices[l], *levels[l]);
+          factors.try_emplace(l, *matrices[l]);
       }
 
       void apply(const unsigned int level, V &function, const V &load) const override
@@ -164,17 +163,17 @@ namespace mlcontrol::deal_ii
       void clear() override { factors.clear(); }
 
     private:
-      const Matrices<LevelMatrix> &matrices;
+      const Matrices<Operator> &matrices;
       std::map<unsigned int, IncompleteLU> factors;
     };
 
     /// deal.II's V-cycle with all its parts.
-    template <typename V, typename LevelMatrix>
+    template <typename V, typename Operator>
     class Cycle
     {
     public:
       Cycle(const CellMatrix &k,
-            Matrices<LevelMatrix> level_matrices,
+            Matrices<Operator> level_matrices,
             CoarseSolver solver,
             const unsigned int degree)
         : finest(*k.levels.back())
@@ -182,9 +181,8 @@ namespace mlcontrol::deal_ii
         , operators(matrices)
         , transfers(k.levels)
         , coarse(std::move(solver), k.levels)
-        , smoother(k.is_symmetric() ?
-                     chebyshev_smoother<V>(matrices, k.levels, degree) :
-                     std::make_unique<IncompleteLUSmoother<V, LevelMatrix>>(matrices, k.levels))
+        , smoother(k.is_symmetric() ? chebyshev_smoother<V>(matrices, degree) :
+                                      std::make_unique<IncompleteLUSmoother<V, Operator>>(matrices))
         , multigrid(operators,
                     coarse,
                     transfers,
@@ -215,7 +213,7 @@ namespace mlcontrol::deal_ii
 
     private:
       const Level &finest;
-      const Matrices<LevelMatrix> matrices;
+      const Matrices<Operator> matrices;
       const dealii::mg::Matrix<V> operators;
       const Transfers<V> transfers;
       const DirectSolve<V> coarse;
@@ -249,17 +247,11 @@ namespace mlcontrol::deal_ii
                                    const unsigned int n_components)
   {
     const Level &level = *k.levels.back();
-    CellMatrices cells = k.stiffness->matrices;
-    if (k.stiffness->transport)
-      add(cells.values, 1., k.stiffness->transport->values);
-    if (std::optional<CellMatrices> laws = k.beyond_levels())
-      add(cells.values, 1., without_negative_cells(std::move(*laws), Negative::turned).values);
-    const auto matrix = std::make_shared<SparseMatrix>();
-    matrix->reinit(*level.stiffness);
-    level.distribute(orientation == Orientation::plain ? cells : transposed(cells), *matrix);
-
-    AssembledMatrix result{matrix, 1, k.is_symmetric()};
+    const unsigned int top = k.levels.size() - 1;
     const unsigned int n_owned = level.space().layout().n_owned;
+    const SparseRows rows =
+      level.assemble(*on_levels(k, top, Negative::turned)[top].cells, orientation);
+    AssembledMatrix result{make_matrix(rows, n_owned, level.space().ranks), 1, k.is_symmetric()};
     result.components.resize(n_components > 1 ? n_components : 0, std::vector<bool>(n_owned));
     for (std::size_t i = 0; n_components > 1 && i < level.nodes.values.size(); ++i)
       if (const unsigned int row = level.nodes.values[i]; row < n_owned)
@@ -272,10 +264,7 @@ namespace mlcontrol::deal_ii
   {
     const Level &level = *k.levels[index];
     BorderedMatrix matrix = space.zero_matrix();
-    for (const auto row : level.stiffness->locally_owned_range_indices())
-      for (auto entry = level.stiffness->begin(row);
-           !level.constraints.is_constrained(row) && entry != level.stiffness->end(row); ++entry)
-        space.add_entry(matrix, row, entry->column(), entry->value());
+    add_cells(matrix, *level.stiffness, level, space);
     if (std::optional<CellMatrices> laws = k.beyond_levels())
       add_cells(
         matrix,
@@ -290,10 +279,10 @@ namespace mlcontrol::deal_ii
                                                  CoarseSolver coarse,
                                                  const unsigned int degree)
   {
-    const LevelMatrices assembled = assemble_levels(k, coarse.index, Negative::turned);
+    const dealii::MGLevelObject<LevelMatrix> blocks = on_levels(k, coarse.index, Negative::turned);
     Matrices<StateOperator> matrices(coarse.index, k.levels.size() - 1);
     for (unsigned int l = matrices.min_level(); l <= matrices.max_level(); ++l)
-      matrices[l] = std::make_shared<StateOperator>(assembled[l], orientation);
+      matrices[l] = std::make_shared<StateOperator>(blocks[l], orientation);
     return std::make_unique<GeometricMultigrid>(k, std::move(matrices), std::move(coarse), degree);
   }
 
@@ -302,11 +291,10 @@ namespace mlcontrol::deal_ii
   {
     const CellMatrix &k = own(*jacobian.k);
     using CoupledCycle = Cycle<CoupledVector, CoupledOperator>;
-    const auto on_levels = [first = coarse.index](const CellMatrix &matrix) {
-      return assemble_levels(matrix, first, Negative::dropped);
+    const auto block = [first = coarse.index](const Matrix &matrix) {
+      return on_levels(own(matrix), first, Negative::dropped);
     };
-    const std::array<LevelMatrices, 3> blocks = {on_levels(k), on_levels(own(*jacobian.c)),
-                                                 on_levels(own(*jacobian.w))};
+    const std::array blocks = {block(k), block(*jacobian.c), block(*jacobian.w)};
     Matrices<CoupledOperator> matrices(coarse.index, k.levels.size() - 1);
     for (unsigned int l = matrices.min_level(); l <= matrices.max_level(); ++l)
       matrices[l] = std::make_shared<CoupledOperator>(blocks[0][l], blocks[1][l], blocks[2][l]);

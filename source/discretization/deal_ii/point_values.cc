@@ -95,14 +95,12 @@ namespace mlcontrol::deal_ii
 
     std::vector<unsigned int> all(element.n_nodes());
     std::iota(all.begin(), all.end(), 0);
-    for (std::size_t c = 0; c < level.mesh->cells.size(); ++c)
-      if (where == Where::in_cells)
+    if (where == Where::in_cells)
+      for (std::size_t c = 0; c < level.mesh->cells.size(); ++c)
         visit_group(c, all, Points::cells);
-      else
-        for (unsigned int face = 0; face < element.face_nodes.size(); ++face)
-          if (const int part = level.mesh->part(level.mesh->cells[c], face);
-              part != MacroCell::interior)
-            visit_group(c, element.face_nodes[face], part);
+    else
+      for (const auto &[cell, face, part] : level.mesh->boundary)
+        visit_group(cell, element.face_nodes[face], part);
   }
 
   template <int dim>

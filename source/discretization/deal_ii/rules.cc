@@ -38,6 +38,19 @@ namespace mlcontrol::deal_ii
       return {points, weights};
     }
 
+    template <typename Entry>
+    void add_table(ShapeTables &tables,
+                   const unsigned int n_nodes,
+                   const unsigned int n_points,
+                   const Entry &entry)
+    {
+      std::vector<double> &by_node = tables.by_node.emplace_back(n_nodes * n_points);
+      std::vector<double> &by_point = tables.by_point.emplace_back(by_node.size());
+      for (unsigned int i = 0; i < n_nodes; ++i)
+        for (unsigned int q = 0; q < n_points; ++q)
+          by_node[i * n_points + q] = by_point[q * n_nodes + i] = entry(i, q);
+    }
+
     template <typename Values, int dim, int rule_dim>
     Values &values_for(std::vector<std::unique_ptr<Values>> &known,
                        const unsigned int number,
@@ -53,8 +66,8 @@ namespace mlcontrol::deal_ii
             rule_dim == dim ? element.shape : CellShape::of(element.shape.face_shape);
           known[number] = std::make_unique<Values>(
             *level.mapping, *element.fe, number == 0 ? rule : shrunk(rule, shape, number),
-            dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values |
-              (rule_dim == dim ? dealii::update_inverse_jacobians : dealii::update_default));
+            dealii::update_quadrature_points | dealii::update_JxW_values |
+              (rule_dim == dim ? dealii::update_inverse_jacobians : dealii::update_values));
         }
       return *known[number];
     }
@@ -77,12 +90,9 @@ namespace mlcontrol::deal_ii
     std::vector<Region> regions = {whole_cells(mesh)};
     for (int part = 0; part < static_cast<int>(problem.boundary.size()); ++part)
       regions.push_back({part, {}});
-    const bool has_faces = std::any_of(problem.boundary.begin(), problem.boundary.end(), is_wanted);
-    for (unsigned int c = 0; has_faces && c < mesh.cells.size(); ++c)
-      for (unsigned int face = 0; face < mesh.shape.faces.size(); ++face)
-        if (const int part = mesh.part(mesh.cells[c], face);
-            part != MacroCell::interior && is_wanted(problem.boundary[part]))
-          regions[part + 1].pieces.push_back({c, static_cast<std::uint16_t>(face)});
+    for (const auto &[cell, face, part] : mesh.boundary)
+      if (is_wanted(problem.boundary[part]))
+        regions[part + 1].pieces.push_back({cell, static_cast<std::uint16_t>(face)});
     return regions;
   }
 
@@ -120,33 +130,29 @@ namespace mlcontrol::deal_ii
     return fe_values;
   }
 
-  /// Lagrange shape functions have the same values on all cells, so those need no reinit().
   template <int dim>
-  const double *Rules<dim>::shape_values(const int part, const Piece &piece)
+  const ShapeTables &
+  Rules<dim>::tables(const int part, const Piece &piece, const bool with_gradients)
   {
-    if (piece.own != nullptr)
+    const dealii::FiniteElement<dim> &fe = *level.element->fe;
+    const unsigned int n = n_points(part, piece);
+    if (piece.own == nullptr && part != Points::cells)
       {
-        std::vector<double> &table = piece.own->shape_values;
-        for (unsigned int i = table.size() / n_points(part, piece); i < level.element->n_nodes();
-             ++i)
-          for (const LoosePoint &point : piece.own->points)
-            table.push_back(level.element->fe->shape_value(i, to_point<dim>(point.unit)));
-        return table.data();
+        // The order of a face's points follows its orientation.
+        const dealii::FEValuesBase<dim> &values = reinit(part, piece);
+        face_tables = {};
+        add_table(
+          face_tables, fe.n_dofs_per_cell(), n,
+          [&](const unsigned int i, const unsigned int q) { return values.shape_value(i, q); });
+        return face_tables;
       }
-    const bool is_known =
-      part == Points::cells && piece.number < cell_values.size() && cell_values[piece.number];
-    return &(is_known ? *cell_values[piece.number] : reinit(part, piece)).shape_value(0, 0);
-  }
 
-  template <int dim>
-  const double *Rules<dim>::unit_gradients(const Piece &piece)
-  {
-    if (piece.number >= gradient_tables.size())
-      gradient_tables.resize(piece.number + 1);
-    std::vector<double> &table =
-      piece.own != nullptr ? piece.own->unit_gradients : gradient_tables[piece.number];
-    if (!table.empty())
-      return table.data();
+    if (piece.number >= cell_tables.size())
+      cell_tables.resize(piece.number + 1);
+    ShapeTables &known = piece.own != nullptr ? piece.own->tables : cell_tables[piece.number];
+    const unsigned int n_kinds = with_gradients ? 1 + dim : 1;
+    if (known.by_node.size() >= n_kinds)
+      return known;
 
     std::vector<dealii::Point<dim>> points;
     if (piece.own == nullptr)
@@ -154,16 +160,11 @@ namespace mlcontrol::deal_ii
     else
       for (const LoosePoint &point : piece.own->points)
         points.push_back(to_point<dim>(point.unit));
-    const unsigned int n = level.element->n_nodes();
-    table.resize(dim * n * points.size());
-    for (unsigned int i = 0; i < n; ++i)
-      for (unsigned int q = 0; q < points.size(); ++q)
-        {
-          const dealii::Tensor<1, dim> gradient = level.element->fe->shape_grad(i, points[q]);
-          for (unsigned int d = 0; d < dim; ++d)
-            table[(d * n + i) * points.size() + q] = gradient[d];
-        }
-    return table.data();
+    for (unsigned int kind = known.by_node.size(); kind < n_kinds; ++kind)
+      add_table(known, fe.n_dofs_per_cell(), n, [&](const unsigned int i, const unsigned int q) {
+        return kind == 0 ? fe.shape_value(i, points[q]) : fe.shape_grad(i, points[q])[kind - 1];
+      });
+    return known;
   }
 
   template Region whole_cells(const Mesh<2> &);

@@ -7,14 +7,22 @@
 
 namespace mlcontrol::deal_ii
 {
+  /// The shape functions at the points of a piece. Kind 0 is their values, and kind 1 + d their
+  /// derivatives along the axis d of the reference cell.
+  struct ShapeTables
+  {
+    /// With the point running fastest, or the node.
+    std::vector<std::vector<double>> by_node;
+    std::vector<std::vector<double>> by_point;
+  };
+
   /// As many loose points as the standard rule has, or one sensor, with the tables that Rules makes
   /// for them.
   struct OwnRule
   {
     LoosePoints points;
     std::optional<int> material = std::nullopt;
-    std::vector<double> shape_values = {};
-    std::vector<double> unit_gradients = {};
+    ShapeTables tables = {};
   };
 
   /// What one quadrature covers: a cell, one of its faces, or a descendant of either.
@@ -79,11 +87,8 @@ namespace mlcontrol::deal_ii
     /// own, until the next call.
     const dealii::FEValuesBase<dim> &reinit(int part, const Piece &piece);
 
-    /// The values φ_i(x_q) on a piece, with q running fastest, until the next call.
-    const double *shape_values(int part, const Piece &piece);
-
-    /// The same for their derivatives on the reference cell, direction by direction. Only in cells.
-    const double *unit_gradients(const Piece &piece);
+    /// Valid until the next call. Only cells have gradients.
+    const ShapeTables &tables(int part, const Piece &piece, bool with_gradients);
 
     /// For rules that always sweep the same regions: each block's inverse Jacobians, once they are
     /// known.
@@ -92,6 +97,7 @@ namespace mlcontrol::deal_ii
   private:
     std::vector<std::unique_ptr<dealii::FEValues<dim>>> cell_values;
     std::vector<std::unique_ptr<dealii::FEFaceValues<dim>>> face_values;
-    std::vector<std::vector<double>> gradient_tables;
+    std::vector<ShapeTables> cell_tables;
+    ShapeTables face_tables;
   };
 } // namespace mlcontrol::deal_ii

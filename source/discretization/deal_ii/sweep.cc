@@ -1,6 +1,7 @@
 #include "discretization/deal_ii/sweep.h"
 
 #include "discretization/deal_ii/point_values.h"
+#include "discretization/deal_ii/small_products.h"
 
 namespace mlcontrol::deal_ii
 {
@@ -13,50 +14,74 @@ namespace mlcontrol::deal_ii
     public:
       PiecePoints(Rules<dim> &rules, const Integrator::Pass &pass, const unsigned int n_integrands)
         : rules(rules)
-        , functions(pass.functions)
+        , pass(pass)
         , slots{rules.level.element->n_components(), dim}
+        , n_nodes(rules.level.element->n_nodes())
       {
         n_slots = pass.with_gradients ? slots.size() : slots.n_components;
-        values.resize(functions.size() * n_slots);
+        values.resize(pass.functions.size() * n_slots);
         integrands.resize(n_integrands);
         inverse_jacobian.resize(pass.with_gradients ? dim * dim : 0);
+        for (unsigned int slot = 0; slot < n_slots; ++slot)
+          first_nodes.push_back(slots.component(slot) * n_nodes);
       }
 
-      void move_to(const int new_part, const dealii::ArrayView<const Piece> &new_pieces)
+      /// Calls work(*this, pieces) for each block, after the kernel has run on it.
+      template <typename Work>
+      void for_each_block(const std::vector<Region> &regions, const Work &work)
       {
-        part = new_part;
-        pieces.reinit(new_pieces.data(), new_pieces.size());
-        n_each = rules.n_points(part, pieces[0]);
-        n_points = pieces.size() * n_each;
-        n_packs = (n_points + n_lanes - 1) / n_lanes;
-        has_geometry = false;
-
-        const bool has_gradients = !inverse_jacobian.empty() && part == cells;
-        if (has_gradients)
-          find_jacobians();
-
-        const unsigned int n_nodes = rules.level.element->n_nodes();
-        for (unsigned int p = 0; !functions.empty() && p < pieces.size(); ++p)
+        for (const Region &region : regions)
           {
-            const double *shape_values = rules.shape_values(part, pieces[p]);
-            const double *gradients = has_gradients ? rules.unit_gradients(pieces[p]) : nullptr;
-            for (unsigned int f = 0; f < functions.size(); ++f)
-              for (unsigned int c = 0; c < slots.n_components; ++c)
-                {
-                  const auto set = [&](const unsigned int slot, const double *table) {
-                    evaluate_at_points(
-                      table, n_each, rules.level.nodes[pieces[p].cell] + c * n_nodes, n_nodes,
-                      *functions[f], as_doubles(function(f)[slot].data()) + p * n_each);
-                  };
-                  set(c, shape_values);
-                  for (unsigned int d = 0; has_gradients && d < dim; ++d)
-                    set(slots.gradient(c, d), gradients + d * n_nodes * n_each);
-                }
+            part = region.part;
+            const std::vector<Piece> &all = region.pieces;
+            n_each = all.empty() ? 1 : rules.n_points(part, all[0]);
+            const std::size_t n_in_block = Evaluator::most_points / n_each;
+            for (std::size_t first = 0; first < all.size(); first += n_in_block, ++index)
+              {
+                pieces.reinit(&all[first], std::min(n_in_block, all.size() - first));
+                evaluate_functions();
+                pass.kernel(*this);
+                work(*this, pieces);
+              }
           }
-        for (PointValues &slot : values)
-          pad(slot.data());
-        for (unsigned int f = 0; has_gradients && f < functions.size(); ++f)
-          map_gradients(*this, slots, Orientation::plain, function(f));
+      }
+
+      /// Turns the gradient slots of a function from the reference cell's to real ones, or those
+      /// of a load back.
+      void map_gradients(const Orientation orientation, PointValues *slot_values) const
+      {
+        const auto [from, to] =
+          orientation == Orientation::plain ? std::pair(dim, 1) : std::pair(1, dim);
+        for (unsigned int c = 0; has_gradients() && c < slots.n_components; ++c)
+          for (unsigned int q = 0; q < n_packs; ++q)
+            {
+              PointValues *gradient = slot_values + slots.gradient(c, 0);
+              std::array<Pack, dim> mapped{};
+              for (unsigned int i = 0; i < dim; ++i)
+                for (unsigned int j = 0; j < dim; ++j)
+                  mapped[j] += inverse_jacobian[i * from + j * to][q] * gradient[i][q];
+              for (unsigned int d = 0; d < dim; ++d)
+                gradient[d][q] = mapped[d];
+            }
+      }
+
+      /// Tests a load's integrands with the shape functions.
+      void add_load(const unsigned int l, Vector &sums)
+      {
+        map_gradients(Orientation::transposed, load(l));
+        for_each_run([&](const Run &run) {
+          with_size(n_nodes, [&](const auto n) {
+            const double *table = run.tables.by_point[run.kind].data();
+            const double *integrand = as_doubles(load(l)[run.slot].data()) + run.first * n_each;
+            double *entries = sums.data();
+            for (unsigned int p = run.first; p < run.end; ++p, integrand += n_each)
+              combine_rows(
+                table, n_each, n, [&](const unsigned int q) { return integrand[q]; },
+                [&, nodes = nodes_of(p, run.slot)](const unsigned int i, const double sum) {
+                  entries[nodes[i]] += sum;
+                });
+          });
+        });
       }
 
       PointValues weights() override
@@ -112,6 +137,74 @@ namespace mlcontrol::deal_ii
       }
 
     private:
+      /// One slot on pieces that have the same tables.
+      struct Run
+      {
+        unsigned int first;
+        unsigned int end;
+        const ShapeTables &tables;
+        unsigned int slot;
+        unsigned int kind;
+      };
+
+      bool has_gradients() const { return !inverse_jacobian.empty() && part == cells; }
+
+      const unsigned int *nodes_of(const unsigned int p, const unsigned int slot) const
+      {
+        return rules.level.nodes[pieces[p].cell] + first_nodes[slot];
+      }
+
+      template <typename Work>
+      void for_each_run(const Work &work)
+      {
+        const auto is_standard = [this](const unsigned int p) {
+          return part == cells && pieces[p].own == nullptr;
+        };
+        for (unsigned int first = 0, end = 1; first < pieces.size(); first = end++)
+          {
+            while (end < pieces.size() && is_standard(first) && is_standard(end) &&
+                   pieces[end].number == pieces[first].number)
+              ++end;
+            const ShapeTables &tables = rules.tables(part, pieces[first], has_gradients());
+            for (unsigned int slot = 0; slot < (has_gradients() ? n_slots : slots.n_components);
+                 ++slot)
+              work(Run{first, end, tables, slot, slots.kind(slot)});
+          }
+      }
+
+      void evaluate_functions()
+      {
+        n_points = pieces.size() * n_each;
+        n_packs = (n_points + n_lanes - 1) / n_lanes;
+        has_geometry = false;
+        if (has_gradients())
+          find_jacobians();
+        if (pass.functions.empty())
+          return;
+
+        for_each_run([&](const Run &run) {
+          with_size(n_each, [&](const auto n) {
+            const double *table = run.tables.by_node[run.kind].data();
+            for (unsigned int f = 0; f < pass.functions.size(); ++f)
+              {
+                const double *coefficients = pass.functions[f]->data();
+                double *result = as_doubles(function(f)[run.slot].data()) + run.first * n;
+                for (unsigned int p = run.first; p < run.end; ++p, result += n)
+                  combine_rows(
+                    table, n_nodes, n,
+                    [&, nodes = nodes_of(p, run.slot)](const unsigned int i) {
+                      return coefficients[nodes[i]];
+                    },
+                    [&](const unsigned int q, const double sum) { result[q] = sum; });
+              }
+          });
+        });
+        for (PointValues &slot : values)
+          pad(slot.data());
+        for (unsigned int f = 0; f < pass.functions.size(); ++f)
+          map_gradients(Orientation::plain, function(f));
+      }
+
       void find_jacobians()
       {
         if (!rules.kept_jacobians)
@@ -184,8 +277,11 @@ namespace mlcontrol::deal_ii
       }
 
       Rules<dim> &rules;
-      const Integrator::Functions &functions;
+      const Integrator::Pass &pass;
       const Slots slots;
+      const unsigned int n_nodes;
+      /// By slot: where its component begins among a cell's nodes.
+      std::vector<unsigned int> first_nodes;
       dealii::ArrayView<const Piece> pieces;
       unsigned int n_each = 0;
       unsigned int n_points = 0;
@@ -196,27 +292,6 @@ namespace mlcontrol::deal_ii
     };
   } // namespace
 
-  void map_gradients(const Points &points,
-                     const Slots &slots,
-                     const Orientation orientation,
-                     PointValues *values)
-  {
-    const unsigned int dim = slots.dim;
-    const auto [from, to] =
-      orientation == Orientation::plain ? std::pair(dim, 1U) : std::pair(1U, dim);
-    for (unsigned int c = 0; c < slots.n_components; ++c)
-      for (unsigned int q = 0; q < points.n_packs; ++q)
-        {
-          PointValues *gradient = values + slots.gradient(c, 0);
-          std::array<Pack, 3> mapped{};
-          for (unsigned int i = 0; i < dim; ++i)
-            for (unsigned int j = 0; j < dim; ++j)
-              mapped[j] += points.inverse_jacobian[i * from + j * to][q] * gradient[i][q];
-          for (unsigned int d = 0; d < dim; ++d)
-            gradient[d][q] = mapped[d];
-        }
-  }
-
   template <int dim>
   void sweep(Rules<dim> &rules,
              const std::vector<Region> &regions,
@@ -224,30 +299,55 @@ namespace mlcontrol::deal_ii
              const unsigned int n_integrands,
              const Collector &collect)
   {
-    PiecePoints<dim> points(rules, pass, n_integrands);
-    for (const auto &[part, pieces, own_rules] : regions)
-      {
-        const unsigned int n_each = pieces.empty() ? 1 : rules.n_points(part, pieces[0]);
-        const std::size_t n_in_block = Evaluator::most_points / n_each;
-        for (std::size_t first = 0; first < pieces.size(); first += n_in_block, ++points.index)
-          {
-            const std::size_t n = std::min(n_in_block, pieces.size() - first);
-            points.move_to(part, {&pieces[first], n});
-            pass.kernel(points);
-            for (unsigned int p = 0; collect && p < n; ++p)
-              collect({part, pieces[first + p], n_each, points, p * n_each});
-          }
-      }
+    PiecePoints<dim> all(rules, pass, n_integrands);
+    all.for_each_block(regions, [&](auto &points, const auto &pieces) {
+      const unsigned int n_each = rules.n_points(points.part, pieces[0]);
+      for (unsigned int p = 0; p < pieces.size(); ++p)
+        collect({points.part, pieces[p], n_each, points, p * n_each});
+    });
   }
 
-  template void sweep(Rules<2> &,
-                      const std::vector<Region> &,
-                      const Integrator::Pass &,
-                      unsigned int,
-                      const Collector &);
-  template void sweep(Rules<3> &,
-                      const std::vector<Region> &,
-                      const Integrator::Pass &,
-                      unsigned int,
-                      const Collector &);
+  template <int dim>
+  void add_loads(Rules<dim> &rules,
+                 const std::vector<Region> &regions,
+                 const Integrator::Pass &pass,
+                 std::vector<Vector> &loads)
+  {
+    PiecePoints<dim> all(rules, pass, 0);
+    all.integrands.resize(loads.size() * all.n_slots);
+    all.for_each_block(regions, [&](auto &points, const auto & /*pieces*/) {
+      for (unsigned int l = 0; l < loads.size(); ++l)
+        points.add_load(l, loads[l]);
+    });
+  }
+
+  template <int dim>
+  void add_loads(Rules<dim> &rules,
+                 const std::vector<Region> &regions,
+                 const Integrator::Pass &pass,
+                 std::vector<SparseLoad> &loads)
+  {
+    const CellNodes &nodes = rules.level.nodes;
+    Vector sums = rules.level.space().zero_vector();
+    PiecePoints<dim> all(rules, pass, 0);
+    all.for_each_block(regions, [&](auto &points, const auto &pieces) {
+      for (unsigned int l = 0; l < points.load_numbers.size(); ++l)
+        {
+          points.add_load(l, sums);
+          for (const Piece &piece : pieces)
+            for (unsigned int i = 0; i < nodes.width; ++i)
+              loads[points.load_numbers[l]].add(nodes[piece.cell][i],
+                                                std::exchange(sums[nodes[piece.cell][i]], 0));
+        }
+    });
+  }
+
+  using Regions = std::vector<Region>;
+  using Pass = Integrator::Pass;
+  template void sweep(Rules<2> &, const Regions &, const Pass &, unsigned int, const Collector &);
+  template void sweep(Rules<3> &, const Regions &, const Pass &, unsigned int, const Collector &);
+  template void add_loads(Rules<2> &, const Regions &, const Pass &, std::vector<Vector> &);
+  template void add_loads(Rules<3> &, const Regions &, const Pass &, std::vector<Vector> &);
+  template void add_loads(Rules<2> &, const Regions &, const Pass &, std::vector<SparseLoad> &);
+  template void add_loads(Rules<3> &, const Regions &, const Pass &, std::vector<SparseLoad> &);
 } // namespace mlcontrol::deal_ii

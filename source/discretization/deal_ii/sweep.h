@@ -37,18 +37,11 @@ namespace mlcontrol::deal_ii
     unsigned int first_point;
   };
 
-  /// Turns the gradient slots of a function from the reference cell's to real ones, or those of a
-  /// load back.
-  void map_gradients(const Points &points,
-                     const Slots &slots,
-                     Orientation orientation,
-                     PointValues *values);
-
   using Collector = std::function<void(const IntegratedPiece &)>;
 
   /**
    * The loop of all passes. It lines up the points of as many pieces as fit a block, evaluates the
-   * functions there, runs the kernel, and hands each piece's integrands to the collector, if any.
+   * functions there, runs the kernel, and hands each piece's integrands to the collector.
    */
   template <int dim>
   void sweep(Rules<dim> &rules,
@@ -56,4 +49,16 @@ namespace mlcontrol::deal_ii
              const Integrator::Pass &pass,
              unsigned int n_integrands,
              const Collector &collect);
+
+  /// The same for Integrator's loads, which get this rank's sums.
+  template <int dim>
+  void add_loads(Rules<dim> &rules,
+                 const std::vector<Region> &regions,
+                 const Integrator::Pass &pass,
+                 std::vector<Vector> &loads);
+  template <int dim>
+  void add_loads(Rules<dim> &rules,
+                 const std::vector<Region> &regions,
+                 const Integrator::Pass &pass,
+                 std::vector<SparseLoad> &loads);
 } // namespace mlcontrol::deal_ii

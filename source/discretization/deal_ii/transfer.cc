@@ -2,6 +2,7 @@
 
 #include <deal.II/fe/fe_tools.h>
 #include <deal.II/multigrid/mg_transfer_global_coarsening.h>
+#include <deal.II/multigrid/mg_transfer_matrix_free.h>
 
 namespace mlcontrol::deal_ii
 {
@@ -10,31 +11,36 @@ namespace mlcontrol::deal_ii
     using Kinship = Coarsening::Kinship;
 
     /// From the matrices of one component.
-    std::shared_ptr<const Kinship> for_all_components(const Kinship &one,
-                                                      const unsigned int n_components)
+    Kinship for_all_components(const dealii::FullMatrix<double> &embedding,
+                               const dealii::FullMatrix<double> &interpolation,
+                               const unsigned int n_components)
     {
-      const auto repeated = [&](const dealii::FullMatrix<double> &block) {
-        dealii::FullMatrix<double> matrix(n_components * block.m(), n_components * block.n());
-        for (unsigned int c = 0; c < n_components; ++c)
-          matrix.fill(block, c * block.m(), c * block.n());
-        return matrix;
-      };
-      return std::make_shared<Kinship>(
-        Kinship{repeated(one.embedding), repeated(one.interpolation)});
+      const unsigned int n_fine = embedding.m();
+      const unsigned int n_coarse = embedding.n();
+      Kinship result;
+      result.embedding.reinit(n_components * n_fine, n_components * n_coarse);
+      for (unsigned int c = 0; c < n_components; ++c)
+        {
+          result.embedding.fill(embedding, c * n_fine, c * n_coarse);
+          for (unsigned int i = 0; i < n_coarse; ++i)
+            for (unsigned int j = 0; j < n_fine; ++j)
+              if (interpolation(i, j) != 0)
+                result.interpolation.push_back(
+                  {c * n_coarse + i, c * n_fine + j, interpolation(i, j)});
+        }
+      return result;
     }
 
     template <int dim>
-    std::shared_ptr<const Kinship> between_degrees(const Element<dim> &coarse,
-                                                   const Element<dim> &fine)
+    Kinship between_degrees(const Element<dim> &coarse, const Element<dim> &fine)
     {
       const auto at_nodes_of = [](const auto &nodes, const auto &functions) {
         dealii::FullMatrix<double> matrix(nodes.n_dofs_per_cell(), functions.n_dofs_per_cell());
         dealii::FETools::get_interpolation_matrix(functions, nodes, matrix);
         return matrix;
       };
-      return for_all_components(
-        {at_nodes_of(*fine.fe, *coarse.fe), at_nodes_of(*coarse.fe, *fine.fe)},
-        fine.n_components());
+      return for_all_components(at_nodes_of(*fine.fe, *coarse.fe),
+                                at_nodes_of(*coarse.fe, *fine.fe), fine.n_components());
     }
 
     /// The nodes of a simplex are nodes of its children: there the embedding has a row of the
@@ -50,11 +56,11 @@ namespace mlcontrol::deal_ii
     }
 
     template <int dim>
-    std::vector<std::shared_ptr<const Kinship>>
-    of_children(const Element<dim> &element, const dealii::RefinementCase<dim> &refinement)
+    void add_children(const Element<dim> &element,
+                      const dealii::RefinementCase<dim> &refinement,
+                      std::vector<Kinship> &kinships)
     {
       const dealii::FiniteElement<dim> &fe = *element.fe;
-      std::vector<std::shared_ptr<const Kinship>> children;
       std::vector<bool> is_taken(fe.n_dofs_per_cell());
       for (unsigned int child = 0; child < element.shape.children.size(); ++child)
         {
@@ -69,11 +75,63 @@ namespace mlcontrol::deal_ii
                 interpolation(i, j) = 0;
               else if (interpolation(i, j) != 0)
                 is_taken[i] = true;
-          children.push_back(
-            for_all_components({embedding, interpolation}, element.n_components()));
+          kinships.push_back(for_all_components(embedding, interpolation, element.n_components()));
         }
-      return children;
     }
+
+    template <int dim>
+    std::unique_ptr<Coarsening> make_coarsening(const std::vector<CellKey> &coarse_keys,
+                                                const Element<dim> &coarse_element,
+                                                const MeshLevel<dim> &fine)
+    {
+      // From deal.II 9.6 on, a tetrahedron is refined in one of three ways.
+      std::map<std::uint8_t, unsigned int> first_children;
+      const auto kinship_of = [&](const std::size_t cell, const bool is_child,
+                                  std::vector<Kinship> &kinships) -> std::optional<unsigned int> {
+        if (&coarse_element != fine.element.get() && kinships.empty())
+          kinships.push_back(between_degrees(coarse_element, *fine.element));
+        if (!is_child)
+          return &coarse_element != fine.element.get() ? std::optional(0U) : std::nullopt;
+        const dealii::RefinementCase<dim> refinement =
+          fine.mesh->cells[cell]->parent()->refinement_case();
+        const auto [first, is_new] = first_children.try_emplace(refinement, kinships.size());
+        if (is_new)
+          add_children(*fine.element, refinement, kinships);
+        const CellKey &key = fine.mesh->keys[cell];
+        return first->second + key.child_taken(key.depth - 1, dim);
+      };
+      return std::make_unique<Coarsening>(coarse_keys, fine.mesh->keys,
+                                          coarse_element.system->n_dofs_per_cell(), kinship_of,
+                                          fine.space());
+    }
+
+    /// As in step-37. While no cell changes its owner, a level has the numbers that it had when it
+    /// was active.
+    template <int dim>
+    class TransferInPlace : public Transfer
+    {
+    public:
+      explicit TransferInPlace(dealii::DoFHandler<dim> &dof_handler)
+        : level(dof_handler.get_triangulation().n_global_levels() - 1)
+      {
+        dof_handler.distribute_mg_dofs();
+        transfer.build(dof_handler);
+      }
+
+      void prolongate_and_add(LevelVector &function, const LevelVector &coarse) const override
+      {
+        transfer.prolongate_and_add(level, function, coarse);
+      }
+
+      void restrict_and_add(LevelVector &coarse, const LevelVector &load) const override
+      {
+        transfer.restrict_and_add(level, coarse, load);
+      }
+
+    private:
+      const unsigned int level;
+      dealii::MGTransferMatrixFree<dim, double> transfer;
+    };
 
     template <int dim>
     class TwoLevelTransfer : public Transfer
@@ -103,85 +161,84 @@ namespace mlcontrol::deal_ii
       dealii::MGTwoLevelTransfer<dim, LevelVector> transfer;
     };
 
-    /// P as a Trilinos matrix of the element's embeddings, as in MGTransferPrebuilt.
+    /// P as a sparse matrix of the element's embeddings, as in MGTransferPrebuilt.
     class PrebuiltTransfer : public Transfer
     {
     public:
-      template <int dim>
-      PrebuiltTransfer(const MeshLevel<dim> &coarse, const MeshLevel<dim> &fine)
+      PrebuiltTransfer(const Level &coarse, const Level &fine)
         : coarse(coarse)
-        , matrix(fine.dof_handler.locally_owned_dofs(),
-                 coarse.dof_handler.locally_owned_dofs(),
-                 fine.mesh->ranks.get(),
-                 coarse.nodes.width)
       {
-        const NodeExchange &layout = fine.space().layout();
-        std::vector<bool> is_done(layout.n_owned);
-        std::vector<dealii::types::global_dof_index> columns(coarse.nodes.width);
-        const auto set_row = [&](const unsigned int node, const GlobalIndex *coarse_nodes,
+        const FreeCombinations combinations = fine.space().free_combinations();
+        const NodeExchange &layout = coarse.space().layout();
+        std::vector<bool> is_wanted(fine.space().n_local());
+        for (unsigned int i = 0; i < fine.space().layout().n_owned; ++i)
+          is_wanted[i] = combinations.is_free(i);
+        for (const unsigned int i : fine.space().dirichlet_nodes())
+          is_wanted[i] = i < fine.space().layout().n_owned;
+
+        Array<GlobalIndex> columns;
+        std::vector<GlobalIndex> ghosts;
+        const auto add_row = [&](const unsigned int node, const GlobalIndex *coarse_nodes,
                                  const double *weights) {
-          const GlobalIndex row = layout.to_global(node);
-          if (node >= layout.n_owned || is_done[node] ||
-              fine.hanging_constraints.is_constrained(row))
-            return;
-          is_done[node] = true;
-          std::copy_n(coarse_nodes, columns.size(), columns.begin());
-          matrix.set(row, columns.size(), columns.data(), weights, true);
+          for (unsigned int j = 0; is_wanted[node] && j < coarse.nodes.width; ++j)
+            if (weights[j] != 0)
+              {
+                entries.push_back({node, 0, weights[j]});
+                columns.push_back(coarse_nodes[j]);
+                if (coarse_nodes[j] - layout.first_owned >= layout.n_owned)
+                  ghosts.push_back(coarse_nodes[j]);
+              }
+          is_wanted[node] = false;
         };
-        fine.to_below->for_each_row(fine.nodes, coarse.global_nodes(), set_row);
-        matrix.compress(dealii::VectorOperation::insert);
-        fine.initialize(fine_scratch);
-        coarse.initialize(coarse_scratch);
+        fine.to_below->for_each_row(fine.nodes, coarse.global_nodes(), add_row);
+        parents.emplace(layout.ranks, layout.n_owned, std::move(ghosts));
+        for (std::size_t e = 0; e < entries.size(); ++e)
+          entries[e].column = parents->to_local(columns[e]);
       }
 
       void prolongate_and_add(LevelVector &function,
                               const LevelVector &coarse_function) const override
       {
-        matrix.vmult(fine_scratch, coarse.to_level_vector(coarse.to_function(coarse_function)));
-        function += fine_scratch;
+        Vector values = coarse.to_function(coarse_function);
+        values.resize(parents->n_local());
+        parents->update_ghosts(values.data());
+        for (const auto &[row, column, weight] : entries)
+          function.local_element(row) += weight * values[column];
       }
 
       void restrict_and_add(LevelVector &coarse_load, const LevelVector &load) const override
       {
-        matrix.Tvmult(coarse_scratch, load);
-        coarse_load += coarse.to_level_vector(coarse.to_load(coarse_scratch));
+        Vector sums(parents->n_local());
+        for (const auto &[row, column, weight] : entries)
+          sums[column] += weight * load.local_element(row);
+        parents->add_to_owners(sums.data());
+        sums.resize(coarse.space().n_local());
+        coarse.space().finish_load(sums.data());
+        for (unsigned int i = 0; i < parents->n_owned; ++i)
+          coarse_load.local_element(i) += sums[i];
       }
 
     private:
+      struct Entry
+      {
+        unsigned int row;
+        unsigned int column;
+        double weight;
+      };
+
       const Level &coarse;
-      SparseMatrix matrix;
-      mutable LevelVector fine_scratch;
-      mutable LevelVector coarse_scratch;
+      /// The coarse nodes that this rank owns or needs.
+      std::optional<NodeExchange> parents;
+      Array<Entry> entries;
     };
   } // namespace
 
   template <int dim>
-  std::unique_ptr<Coarsening> make_coarsening(const MeshLevel<dim> &coarse,
-                                              const MeshLevel<dim> &fine)
+  void link(const MeshLevel<dim> &coarse, MeshLevel<dim> &fine)
   {
-    const auto same_cell =
-      coarse.element != fine.element ? between_degrees(*coarse.element, *fine.element) : nullptr;
-    // From deal.II 9.6 on, a tetrahedron is refined in one of three ways.
-    std::map<std::uint8_t, std::vector<std::shared_ptr<const Kinship>>> children;
-    const auto kinship_of = [&](const std::size_t cell,
-                                const bool is_child) -> const std::shared_ptr<const Kinship> & {
-      if (!is_child)
-        return same_cell;
-      const dealii::RefinementCase<dim> refinement =
-        fine.mesh->cells[cell]->parent()->refinement_case();
-      auto &known = children[refinement];
-      if (known.empty())
-        known = of_children(*fine.element, refinement);
-      const CellKey &key = fine.mesh->keys[cell];
-      return known[key.child_taken(key.depth - 1, dim)];
-    };
-    return std::make_unique<Coarsening>(coarse.mesh->keys, fine.mesh->keys, coarse.nodes.width,
-                                        kinship_of, fine.space());
-  }
+    Level &level = *fine.algebra;
+    level.to_below = make_coarsening(coarse.mesh->keys, *coarse.element, fine);
 
-  template <int dim>
-  std::unique_ptr<Transfer> make_transfer(const MeshLevel<dim> &coarse, const MeshLevel<dim> &fine)
-  {
     // MGTwoLevelTransfer numbers all cells that the depth of a mesh would allow. deal.II 9.4 keeps
     // an array of that size, 17 GB for an L-shape of 43,000 nodes, and deeper meshes overflow the
     // numbers.
@@ -192,12 +249,20 @@ namespace mlcontrol::deal_ii
 
     // On simplices it mixes up the components of a system.
     if (is_deep || (fine.mesh->shape.is_simplex && fine.element->n_components() > 1))
-      return std::make_unique<PrebuiltTransfer>(coarse, fine);
-    return std::make_unique<TwoLevelTransfer<dim>>(coarse, fine);
+      level.from_below = std::make_unique<PrebuiltTransfer>(*coarse.algebra, level);
+    else
+      level.from_below = std::make_unique<TwoLevelTransfer<dim>>(coarse, fine);
   }
 
-  template std::unique_ptr<Coarsening> make_coarsening(const MeshLevel<2> &, const MeshLevel<2> &);
-  template std::unique_ptr<Transfer> make_transfer(const MeshLevel<2> &, const MeshLevel<2> &);
-  template std::unique_ptr<Coarsening> make_coarsening(const MeshLevel<3> &, const MeshLevel<3> &);
-  template std::unique_ptr<Transfer> make_transfer(const MeshLevel<3> &, const MeshLevel<3> &);
+  template <int dim>
+  void link(const std::vector<CellKey> &coarse_keys, MeshLevel<dim> &fine)
+  {
+    fine.algebra->to_below = make_coarsening(coarse_keys, *fine.element, fine);
+    fine.algebra->from_below = std::make_unique<TransferInPlace<dim>>(fine.dof_handler);
+  }
+
+  template void link(const MeshLevel<2> &, MeshLevel<2> &);
+  template void link(const MeshLevel<3> &, MeshLevel<3> &);
+  template void link(const std::vector<CellKey> &, MeshLevel<2> &);
+  template void link(const std::vector<CellKey> &, MeshLevel<3> &);
 } // namespace mlcontrol::deal_ii

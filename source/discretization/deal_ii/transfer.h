@@ -2,14 +2,13 @@
 
 #include "discretization/deal_ii/mesh_level.h"
 
-/// Between two levels that have the same mesh or the same element, and must outlive the results.
+/// These give a level its links to the one below, which has the same mesh or the same element.
 namespace mlcontrol::deal_ii
 {
   template <int dim>
-  std::unique_ptr<Coarsening> make_coarsening(const MeshLevel<dim> &coarse,
-                                              const MeshLevel<dim> &fine);
+  void link(const MeshLevel<dim> &coarse, MeshLevel<dim> &fine);
 
-  /// The fine level must have its Coarsening.
+  /// For a level that was refined in place, from the cells with these keys.
   template <int dim>
-  std::unique_ptr<Transfer> make_transfer(const MeshLevel<dim> &coarse, const MeshLevel<dim> &fine);
+  void link(const std::vector<CellKey> &coarse_keys, MeshLevel<dim> &fine);
 } // namespace mlcontrol::deal_ii

@@ -34,6 +34,17 @@ namespace mlcontrol::patches
       }
   }
 
+  Array<unsigned int> MacroCells::cell_nodes() const
+  {
+    Array<unsigned int> nodes;
+    nodes.reserve(mesh.cells.size() * patch.cells.size() * patch.shape.n_vertices);
+    for (std::size_t macro = 0; macro < mesh.cells.size(); ++macro)
+      for (const PerVertex<Patch::Node> &cell : patch.cells)
+        for (unsigned int v = 0; v < patch.shape.n_vertices; ++v)
+          nodes.push_back(index(macro, cell[v]));
+    return nodes;
+  }
+
   std::vector<unsigned int> MacroCells::nodes_on_dirichlet_parts(const Problem &problem) const
   {
     std::vector<unsigned int> nodes;

@@ -30,6 +30,9 @@ namespace mlcontrol::patches
         .indices[(cell / n_lanes * patch.n_nodes() + node) * n_lanes + cell % n_lanes];
     }
 
+    /// Those of all small cells, vertex by vertex.
+    Array<unsigned int> cell_nodes() const;
+
     /// Without the curves.
     Coordinates straight_position(const std::size_t cell, const unsigned int node) const
     {

@@ -147,12 +147,6 @@ namespace mlcontrol::patches
   CoarseSpace PatchEngine::make_coarse_space(const unsigned int index) const
   {
     const Level &level = space(index);
-    const unsigned int n_vertices = level.patch.shape.n_vertices;
-    std::vector<GlobalIndex> nodes;
-    for (std::size_t macro = 0; macro < level.mesh.cells.size(); ++macro)
-      for (const PerVertex<Patch::Node> &cell : level.patch.cells)
-        for (unsigned int v = 0; v < n_vertices; ++v)
-          nodes.push_back(level.layout().to_global(level.index(macro, cell[v])));
-    return {level, nodes, n_vertices};
+    return {level, level.cell_nodes(), level.patch.shape.n_vertices};
   }
 } // namespace mlcontrol::patches

@@ -3,7 +3,7 @@
 namespace mlcontrol
 {
   CoarseSpace::CoarseSpace(const Space &space,
-                           const std::vector<GlobalIndex> &cell_nodes,
+                           const Array<unsigned int> &cell_nodes,
                            const unsigned int n_nodes_per_cell)
     : space(space)
     , combinations(space.n_dofs())
@@ -15,10 +15,10 @@ namespace mlcontrol
       double weight;
     };
     std::vector<Dependence> terms;
-    const auto local = space.free_combinations();
+    const FreeCombinations local = space.free_combinations();
     for (unsigned int i = 0; i < space.layout().n_owned; ++i)
       for (const auto &[master, weight] : local[i])
-        terms.push_back({space.layout().to_global(i), master, weight});
+        terms.push_back({space.layout().to_global(i), space.layout().to_global(master), weight});
     terms = space.ranks.all_gather(terms);
 
     for (const Dependence &term : terms)
@@ -30,7 +30,10 @@ namespace mlcontrol
           std::lower_bound(free_nodes.begin(), free_nodes.end(), term.master) - free_nodes.begin();
         combinations[term.node].push_back({coefficient, term.weight});
       }
-    build_pattern(space.ranks.all_gather(cell_nodes), n_nodes_per_cell);
+    std::vector<GlobalIndex> global_nodes(cell_nodes.size());
+    std::transform(cell_nodes.begin(), cell_nodes.end(), global_nodes.begin(),
+                   [&](const unsigned int i) { return space.layout().to_global(i); });
+    build_pattern(space.ranks.all_gather(global_nodes), n_nodes_per_cell);
   }
 
   void CoarseSpace::build_pattern(const std::vector<GlobalIndex> &cell_nodes,

@@ -12,9 +12,9 @@ namespace mlcontrol
   class CoarseSpace
   {
   public:
-    /// The nodes of this rank's cells, by their global indices, so many for each cell.
+    /// The local nodes of this rank's cells, so many for each.
     CoarseSpace(const Space &space,
-                const std::vector<GlobalIndex> &cell_nodes,
+                const Array<unsigned int> &cell_nodes,
                 unsigned int n_nodes_per_cell);
 
     unsigned int dimension() const { return free_nodes.size(); }

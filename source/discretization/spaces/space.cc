@@ -1,7 +1,9 @@
 #include "discretization/spaces/space.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
+#include <utility>
 
 namespace mlcontrol
 {
@@ -92,19 +94,43 @@ namespace mlcontrol
     interpolate_hanging_nodes(function.data());
   }
 
-  std::vector<std::vector<Weighted<GlobalIndex>>> Space::free_combinations() const
+  FreeCombinations Space::free_combinations() const
   {
-    std::vector<std::vector<Weighted<GlobalIndex>>> rows(n_local());
-    for (unsigned int i = 0; i < n_local(); ++i)
-      rows[i] = {{layout().to_global(i), 1.}};
+    std::vector<bool> is_fixed(n_local());
     for (const unsigned int i : dirichlet)
-      rows[i].clear();
-    for (const HangingNode &entry : hanging)
-      rows[entry.node].clear();
-    for (const HangingNode &entry : hanging)
-      if (!rows[entry.master].empty())
-        rows[entry.node].push_back({layout().to_global(entry.master), entry.weight});
-    return rows;
+      is_fixed[i] = true;
+    Array<unsigned int> first_term(n_local(), hanging.size());
+    for (std::size_t h = hanging.size(); h-- > 0;)
+      first_term[hanging[h].node] = h;
+
+    FreeCombinations result;
+    result.starts.reserve(n_local() + 1);
+    result.terms.reserve(n_local() + hanging.size());
+    for (unsigned int i = 0; i < n_local(); ++i)
+      {
+        if (first_term[i] == hanging.size() && !is_fixed[i])
+          result.terms.push_back({i, 1});
+        for (std::size_t h = first_term[i]; h < hanging.size() && hanging[h].node == i; ++h)
+          if (!is_fixed[hanging[h].master])
+            result.terms.push_back({hanging[h].master, hanging[h].weight});
+        result.starts.push_back(result.terms.size());
+      }
+    return result;
+  }
+
+  void Space::finish_bound(Vector &row_sums) const
+  {
+    // By Cauchy and Schwarz, (Σ w x)² ≤ Σ |w| × Σ |w| x².
+    for (std::size_t first = 0, end = 0; first < hanging.size(); first = end)
+      {
+        double total = 0;
+        for (; end < hanging.size() && hanging[end].node == hanging[first].node; ++end)
+          total += std::abs(hanging[end].weight);
+        total *= std::exchange(row_sums[hanging[first].node], 0);
+        for (std::size_t h = first; h < end; ++h)
+          row_sums[hanging[h].master] += total * std::abs(hanging[h].weight);
+      }
+    finish_load(row_sums.data());
   }
 
   std::vector<double> Space::gather_all(const Vector &vector) const

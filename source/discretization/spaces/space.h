@@ -22,6 +22,31 @@ namespace mlcontrol
     double weight;
   };
 
+  /// For each local node, its value as a combination of local nodes without a constraint.
+  struct FreeCombinations
+  {
+    struct Range
+    {
+      const Weighted<unsigned int> *begin() const { return first; }
+      const Weighted<unsigned int> *end() const { return last; }
+
+      const Weighted<unsigned int> *first;
+      const Weighted<unsigned int> *last;
+    };
+
+    Range operator[](const std::size_t i) const
+    {
+      return {terms.data() + starts[i], terms.data() + starts[i + 1]};
+    }
+    bool is_free(const unsigned int i) const
+    {
+      return starts[i] < starts[i + 1] && terms[starts[i]].node == i;
+    }
+
+    Array<unsigned int> starts = {0};
+    Array<Weighted<unsigned int>> terms;
+  };
+
   /**
    * The vectors of one level. They hold the owned nodes and then the ghosts, and their ghosts are
    * always up to date. A *function* has its hanging nodes interpolated. A *load* is zero at hanging
@@ -31,7 +56,8 @@ namespace mlcontrol
   class Space
   {
   public:
-    /// A Dirichlet node is one that any rank lists, by its local index.
+    /// A Dirichlet node is one that any rank lists, by its local index. The terms of a hanging node
+    /// follow each other.
     Space(const Slots &slots,
           std::unique_ptr<const NodeExchange> layout,
           std::vector<HangingNode> hanging,
@@ -69,8 +95,11 @@ namespace mlcontrol
 
     const std::vector<unsigned int> &dirichlet_nodes() const { return dirichlet; }
 
-    /// Each local node's value as a combination of unconstrained nodes, by their global indices.
-    std::vector<std::vector<Weighted<GlobalIndex>>> free_combinations() const;
+    FreeCombinations free_combinations() const;
+
+    /// Turns the absolute row sums that the ranks have from their cells into a diagonal that is no
+    /// less than the constrained matrix, and zero at the constrained nodes.
+    void finish_bound(Vector &row_sums) const;
 
     /// The whole vector, on every rank.
     std::vector<double> gather_all(const Vector &vector) const;
