@@ -8,6 +8,7 @@
 #include <limits>
 #include <mutex>
 #include <new>
+#include <numeric>
 
 namespace mlcontrol
 {
@@ -87,6 +88,37 @@ namespace mlcontrol
       std::size_t spare = 0;
       std::size_t peak = 0;
     } spare_blocks;
+
+    /// A reduction that the compiler vectorises has one sum, and waits for each of its additions.
+    constexpr std::size_t n_sums = 32;
+
+    /// Calls visit(i, k) for i < n, with the sum k that it goes to.
+    template <typename Visitor>
+    void for_each_term(const std::size_t n, const Visitor &visit)
+    {
+      const std::size_t whole = n - n % n_sums;
+      for (std::size_t first = 0; first < whole; first += n_sums)
+#pragma omp simd
+        for (std::size_t k = 0; k < n_sums; ++k)
+          visit(first + k, k);
+      for (std::size_t i = whole; i < n; ++i)
+        visit(i, i - whole);
+    }
+
+    template <typename Entry>
+    double largest_magnitude(const std::size_t n, const Entry entry)
+    {
+      std::array<double, n_sums> largest{};
+      std::array<double, n_sums> poison{};
+      for_each_term(n, [&](const std::size_t i, const std::size_t k) {
+        const double size = std::abs(entry(i));
+        largest[k] = size > largest[k] ? size : largest[k];
+        poison[k] += 0. * size;
+      });
+      return std::accumulate(poison.begin(), poison.end(), 0.) == 0 ?
+               *std::max_element(largest.begin(), largest.end()) :
+               std::numeric_limits<double>::infinity();
+    }
   } // namespace
 
   void release_spare_memory()
@@ -124,26 +156,20 @@ namespace mlcontrol
 
   double dot(const double *a, const double *b, const std::size_t n)
   {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t i = 0; i < n; ++i)
-      sum += a[i] * b[i];
-    return sum;
+    std::array<double, n_sums> sums{};
+    for_each_term(n, [&](const std::size_t i, const std::size_t k) { sums[k] += a[i] * b[i]; });
+    return std::accumulate(sums.begin(), sums.end(), 0.);
   }
 
   double max_norm(const Vector &x)
   {
-    const double *entries = x.data();
-    const std::size_t n = x.size();
-    double largest = 0;
-    double poison = 0;
-#pragma omp simd reduction(max : largest) reduction(+ : poison)
-    for (std::size_t i = 0; i < n; ++i)
-      {
-        const double size = std::abs(entries[i]);
-        largest = size > largest ? size : largest;
-        poison += 0. * size;
-      }
-    return poison == 0 ? largest : std::numeric_limits<double>::infinity();
+    return largest_magnitude(x.size(),
+                             [entries = x.data()](const std::size_t i) { return entries[i]; });
+  }
+
+  double max_distance(const Vector &a, const Vector &b)
+  {
+    return largest_magnitude(
+      a.size(), [x = a.data(), y = b.data()](const std::size_t i) { return x[i] - y[i]; });
   }
 } // namespace mlcontrol

@@ -75,4 +75,7 @@ namespace mlcontrol
 
   /// The largest magnitude of an entry; infinity if one is not finite.
   double max_norm(const Vector &x);
+
+  /// The same for their difference.
+  double max_distance(const Vector &a, const Vector &b);
 } // namespace mlcontrol

@@ -33,8 +33,7 @@ namespace mlcontrol
         for (Vector &mass : masses.emplace_back(lumped))
           for (double &entry : mass)
             entry = std::max(entry, 0.);
-        for (Vector &mass : lumped)
-          mass = multiply(*hierarchy->levels[l].embedding, mass, Orientation::transposed);
+        lumped = multiply(*hierarchy->levels[l].embedding, lumped, Orientation::transposed);
       }
 
     const Communicator &ranks = hierarchy->ranks;
@@ -52,14 +51,14 @@ namespace mlcontrol
   AlgebraicCycle::residual(const unsigned int level, const Unknowns &x, const Unknowns &load) const
   {
     const std::vector<Vector> &mass = masses[level];
-    Unknowns result;
+    const TrilinosMatrix &matrix = *hierarchy->levels[level].matrix;
+    Unknowns result =
+      multiply(matrix, x, hierarchy->is_symmetric ? Orientation::plain : orientation);
+    if (x.size() > 1 && !hierarchy->is_symmetric)
+      result[1] = std::move(multiply(matrix, {x[1]}, Orientation::transposed)[0]);
     for (std::size_t u = 0; u < x.size(); ++u)
       {
-        const bool is_transposed =
-          !hierarchy->is_symmetric && (u == 1 || orientation == Orientation::transposed);
-        Vector &r = result.emplace_back(
-          multiply(*hierarchy->levels[level].matrix, x[u],
-                   is_transposed ? Orientation::transposed : Orientation::plain));
+        Vector &r = result[u];
         for (std::size_t i = 0; i < r.size(); ++i)
           r[i] = load[u][i] - r[i] - mass[0][i] * x[u][i];
         for (std::size_t i = 0; x.size() > 1 && i < r.size(); ++i)
@@ -75,20 +74,25 @@ namespace mlcontrol
   {
     const Vector &bound = hierarchy->levels[level].bound;
     const std::vector<Vector> &mass = masses[level];
-    for (std::size_t i = 0; i < bound.size(); ++i)
-      {
-        const double diagonal = bound[i] + mass[0][i];
-        const double inverse = diagonal > 0 ? 1 / diagonal : 0;
-        if (x.size() == 1)
-          {
-            x[0][i] += damping * inverse * residual[0][i];
-            continue;
-          }
-        const auto [state, adjoint] =
-          solve_at_node(inverse * mass[1][i], inverse * mass[2][i], residual[0][i], residual[1][i]);
-        x[0][i] += damping * inverse * state;
-        x[1][i] += damping * inverse * adjoint;
-      }
+    const auto inverse_at = [&](const std::size_t i) {
+      const double diagonal = bound[i] + mass[0][i];
+      return diagonal > 0 ? 1 / diagonal : 0;
+    };
+    const auto relax_both = [&](const std::size_t i) {
+      const double inverse = inverse_at(i);
+      const auto [state, adjoint] =
+        solve_at_node(inverse * mass[1][i], inverse * mass[2][i], residual[0][i], residual[1][i]);
+      x[0][i] += damping * inverse * state;
+      x[1][i] += damping * inverse * adjoint;
+    };
+    const std::size_t n = bound.size();
+    if (x.size() == 1)
+      for (std::size_t i = 0; i < n; ++i)
+        x[0][i] += damping * inverse_at(i) * residual[0][i];
+    else
+#pragma omp simd
+      for (std::size_t i = 0; i < n; ++i)
+        relax_both(i);
   }
 
   AlgebraicCycle::Unknowns AlgebraicCycle::solve_coarsest(const Unknowns &load) const
@@ -122,12 +126,10 @@ namespace mlcontrol
     const TrilinosMatrix &embedding = *hierarchy->levels[level].embedding;
     const bool is_cheap =
       3 * embedding.n() < embedding.m() && (level > 0 || 5 * embedding.n() < embedding.m());
-    Unknowns coarse = residual(level, x, load);
-    for (Vector &r : coarse)
-      r = multiply(embedding, r, Orientation::transposed);
-    coarse = repeat(level + 1, coarse, is_cheap ? 2 : 1);
+    const Unknowns coarse = multiply(embedding, residual(level, x, load), Orientation::transposed);
+    const Unknowns correction = multiply(embedding, repeat(level + 1, coarse, is_cheap ? 2 : 1));
     for (std::size_t u = 0; u < x.size(); ++u)
-      add(x[u], 1., multiply(embedding, coarse[u]));
+      add(x[u], 1., correction[u]);
 
     for (const double damping : dampings)
       relax(level, x, residual(level, x, load), damping);

@@ -26,7 +26,7 @@ namespace mlcontrol
       double lowered(double bound) const
       {
         while (bound > 1e-14 && count_below(bound) != count_below(-bound))
-          bound *= 0.9;
+          bound *= bound > 0.8 ? 0.99 : 0.9;
         return bound;
       }
 
@@ -90,7 +90,7 @@ namespace mlcontrol
     if (products[0] == 0)
       return {Vector(load.size()), 0};
 
-    // Most solves take two steps, and need x no sooner than at the end.
+    // Most solves take one or two steps, and need x no sooner than at the end.
     Vector x;
     Vector residual;
     Vector z(load.size());
@@ -112,6 +112,11 @@ namespace mlcontrol
           return {std::nullopt, step};
         lanczos.append(alpha, beta);
         least_eigenvalue = lanczos.lowered(least_eigenvalue);
+
+        // The first step leaves the share 1 - α λ of each eigenvector, for λ up to 1.
+        if (step == 1 &&
+            std::max(std::abs(1 - alpha), std::abs(1 - alpha * least_eigenvalue)) <= accuracy)
+          return {scaled(std::move(direction), alpha), 1};
         if (step == 1)
           {
             residual = std::exchange(z, Vector(load.size()));

@@ -1,5 +1,6 @@
 #include "linear/factorization.h"
 
+#include "linear/nodal_solve.h"
 #include "linear/sparse_lu.h"
 
 #include <deal.II/lac/lapack_full_matrix.h>
@@ -144,14 +145,8 @@ namespace mlcontrol
                                                    const BorderedMatrix &w,
                                                    const Communicator &ranks)
   {
-    // Pivoting compares entries, so the adjoint's unit must make the two couplings alike.
-    const double k_size = largest_entry(k);
-    const double c_size = largest_entry(c);
-    const double w_size = largest_entry(w);
-    const double unit = c_size > 0 && w_size > 0 ? std::sqrt(w_size) / std::sqrt(c_size) :
-                        c_size > 0               ? 1e-3 * k_size / c_size :
-                        w_size > 0               ? 1e3 * w_size / k_size :
-                                                   1;
+    // Pivoting compares entries.
+    const double unit = adjoint_unit(largest_entry(k), largest_entry(c), largest_entry(w));
     const BorderedMatrix transposed = k.transposed();
     return of({{&k, 1.}, {&c, unit}, {&w, -1 / unit}, {&transposed, 1.}}, {1., unit}, ranks);
   }

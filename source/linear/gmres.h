@@ -23,7 +23,7 @@ namespace mlcontrol
   };
 
   /**
-   * Solves B K x = B b with deal.II's SolverGMRES, given B K and B b. Each unknown is measured
+   * Solves B K x = B b by restarted GMRES, given B K and B b. Each unknown is measured
    * relative to its size in B b, so that their units do not matter.
    */
   GmresResult gmres(const std::function<Unknowns(const Unknowns &)> &preconditioned_operator,

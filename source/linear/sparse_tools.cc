@@ -16,10 +16,15 @@ namespace mlcontrol
     }
 
     /// Epetra wants an address even for no entries, and does not write to a source.
-    Epetra_Vector view(const Epetra_BlockMap &map, const Vector &x)
+    double *address_of(const Vector &x)
     {
       static double nothing = 0;
-      return {View, map, x.empty() ? &nothing : const_cast<double *>(x.data())};
+      return x.empty() ? &nothing : const_cast<double *>(x.data());
+    }
+
+    Epetra_Vector view(const Epetra_BlockMap &map, const Vector &x)
+    {
+      return {View, map, address_of(x)};
     }
   } // namespace
 
@@ -80,14 +85,28 @@ namespace mlcontrol
     return all;
   }
 
-  Vector multiply(const TrilinosMatrix &matrix, const Vector &x, const Orientation orientation)
+  std::vector<Vector> multiply(const TrilinosMatrix &matrix,
+                               const std::vector<Vector> &x,
+                               const Orientation orientation)
   {
     const Epetra_CrsMatrix &a = matrix.trilinos_matrix();
     const bool is_transposed = orientation == Orientation::transposed;
     const Epetra_Map &range = is_transposed ? a.DomainMap() : a.RangeMap();
-    Vector y(range.NumMyElements());
-    Epetra_Vector result = view(range, y);
-    a.Multiply(is_transposed, view(is_transposed ? a.RangeMap() : a.DomainMap(), x), result);
+    std::vector<Vector> y(x.size());
+    std::vector<double *> sources;
+    std::vector<double *> targets;
+    for (std::size_t u = 0; u < x.size(); ++u)
+      {
+        y[u].resize(range.NumMyElements());
+        sources.push_back(address_of(x[u]));
+        targets.push_back(address_of(y[u]));
+      }
+    const auto n = static_cast<int>(x.size());
+    Epetra_MultiVector result(View, range, targets.data(), n);
+    a.Multiply(
+      is_transposed,
+      Epetra_MultiVector(View, is_transposed ? a.RangeMap() : a.DomainMap(), sources.data(), n),
+      result);
     return y;
   }
 

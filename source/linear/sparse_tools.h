@@ -33,10 +33,10 @@ namespace mlcontrol
   /// Collective.
   Vector by_columns(const TrilinosMatrix &matrix, const Vector &owned);
 
-  /// On the owned entries. Collective.
-  Vector multiply(const TrilinosMatrix &matrix,
-                  const Vector &x,
-                  Orientation orientation = Orientation::plain);
+  /// On the owned entries of several vectors, in one pass over the matrix. Collective.
+  std::vector<Vector> multiply(const TrilinosMatrix &matrix,
+                               const std::vector<Vector> &x,
+                               Orientation orientation = Orientation::plain);
 
   /// A square matrix on every rank.
   BorderedMatrix replicated(const TrilinosMatrix &matrix, const Communicator &ranks);

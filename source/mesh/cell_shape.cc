@@ -147,17 +147,16 @@ namespace mlcontrol
 
   PerVertex<Coordinates> CellShape::gradients(const Coordinates &x) const
   {
-    // The shape functions are linear in each coordinate, so a difference is exact.
     PerVertex<Coordinates> result{};
-    for (unsigned int i = 0; i < dim; ++i)
+    for (unsigned int i = 0; is_simplex && i < dim; ++i)
+      result[0][i] = -(result[i + 1][i] = 1);
+    for (unsigned int v = 0; !is_simplex && v < n_vertices; ++v)
       {
-        Coordinates end = x;
-        end[i] = 0;
-        const PerVertex<double> at_zero = values(end);
-        end[i] = 1;
-        const PerVertex<double> at_one = values(end);
-        for (unsigned int v = 0; v < n_vertices; ++v)
-          result[v][i] = at_one[v] - at_zero[v];
+        Coordinates factors = {1, 1, 1};
+        for (unsigned int i = 0; i < dim; ++i)
+          factors[i] = has_bit(v, i) ? x[i] : 1 - x[i];
+        for (unsigned int i = 0; i < dim; ++i)
+          result[v][i] = (has_bit(v, i) ? 1 : -1) * factors[(i + 1) % 3] * factors[(i + 2) % 3];
       }
     return result;
   }
@@ -188,11 +187,17 @@ namespace mlcontrol
   std::array<Coordinates, 3> CellShape::jacobian(const Corners &corners,
                                                  const Coordinates &reference_point) const
   {
-    const PerVertex<Coordinates> slopes = gradients(reference_point);
     std::array<Coordinates, 3> columns{};
-    for (unsigned int i = 0; i < dim; ++i)
-      for (unsigned int v = 1; v < n_vertices; ++v)
-        columns[i] = columns[i] + slopes[v][i] * (corners[v] - corners[0]);
+    if (is_simplex)
+      for (unsigned int i = 0; i < dim; ++i)
+        columns[i] = corners[i + 1] - corners[0];
+    else
+      {
+        const PerVertex<Coordinates> slopes = gradients(reference_point);
+        for (unsigned int i = 0; i < dim; ++i)
+          for (unsigned int v = 1; v < n_vertices; ++v)
+            columns[i] = columns[i] + slopes[v][i] * (corners[v] - corners[0]);
+      }
     if (dim == 2)
       columns[2][2] = 1;
     return columns;

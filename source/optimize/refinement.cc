@@ -51,10 +51,15 @@ namespace mlcontrol
                                const Communicator &ranks)
   {
     const auto sum_and_count = [&](const double threshold) {
-      std::array<double, 2> totals{};
-      for (const double indicator : indicators)
-        if (indicator >= threshold)
-          totals = {totals[0] + indicator, totals[1] + 1};
+      double sum = 0;
+      double count = 0;
+#pragma omp simd reduction(+ : sum, count)
+      for (std::size_t c = 0; c < indicators.size(); ++c)
+        {
+          sum += indicators[c] >= threshold ? indicators[c] : 0;
+          count += indicators[c] >= threshold ? 1 : 0;
+        }
+      std::array<double, 2> totals = {sum, count};
       ranks.sum(totals.data(), totals.size());
       return totals;
     };

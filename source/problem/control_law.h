@@ -57,6 +57,15 @@ namespace mlcontrol
       return is_free ? T{} + gain * inverse_cost : T{};
     }
 
+    /// The same, or where it is steeper that of the secant from p - spread to p + spread.
+    template <typename T>
+    T slope_within(const T adjoint, const T spread, const ControlData<T> &at) const
+    {
+      const T secant =
+        gain * (value(adjoint - spread, at) - value(adjoint + spread, at)) / (2 * spread);
+      return maximum(slope(adjoint, at), minimum(secant, T{} + gain * inverse_cost));
+    }
+
     /// A number for each range of p in which U is smooth. It has a kink where the number changes.
     template <typename T>
     T branch(const T adjoint, const ControlData<T> &at) const

@@ -110,7 +110,7 @@ namespace mlcontrol::testing
           const auto objective = [&](const double step) {
             Iterate x{response.state, q};
             add(x.adjoint, step, direction);
-            response = reduced.respond(x.adjoint, response, 1e-10, Reaction::linearized, 0).value();
+            EXPECT_TRUE(reduced.respond(x.adjoint, response, 1e-10, Reaction::linearized, 0));
             return bench.system->functionals(x, response, x).objective;
           };
           const double slope = (objective(1e-3) - objective(-1e-3)) / 2e-3;

@@ -72,7 +72,27 @@ namespace mlcontrol::testing
   {
     EXPECT_GT(newton_on_level(true).patience, newton_on_level(true).most_steps);
     EXPECT_LT(newton_on_level(false).patience, newton_on_level(false).most_steps);
-    EXPECT_GT(newton_on_level(true, false).reduction, newton_on_level(true).reduction);
+    EXPECT_GT(newton_on_level(true, stage_reduction).reduction, newton_on_level(true).reduction);
+  }
+
+  TEST(Effort, ADirectSolveGoesAsFarAsTheLevelBeforeNeeded)
+  {
+    struct Row
+    {
+      double n_dofs;
+      double excess;
+      double reduction;
+      double next;
+    };
+    for (const Row &row : std::vector<Row>{{1e4, 0.01, 1e-4, 2e-3},
+                                           {1e4, 2, 1e-2, 1e-3},
+                                           {1e4, 1e-6, 1e-4, 0.05},
+                                           {1e4, 0.5, 1e-6, final_reduction},
+                                           {1e4, 0.01, 0, final_reduction},
+                                           {1e4, 0, 1e-4, final_reduction},
+                                           {1e3, 0.01, 1e-4, final_reduction}})
+      EXPECT_DOUBLE_EQ(reduction_after(row.n_dofs, row.excess, row.reduction), row.next)
+        << row.excess;
   }
 
   TEST(CostModel, WhatMayBeFactorisedGrowsMoreSlowlyThanTheLevel)

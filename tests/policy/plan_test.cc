@@ -151,23 +151,35 @@ namespace mlcontrol::testing
   {
     struct Row
     {
-      double share_before;
+      Ease before;
       Work work;
       double excess;
       Ease ease;
     };
-    for (const Row &row : std::vector<Row>{{0.04, {1, 1}, 0.9, {0.04, false}},
-                                           {0.04, {1, 1}, 0.4, {0.04, true}},
-                                           {0.04, {1, 2}, 0.01, {0.12, false}},
-                                           {0.12, {1, 1}, 0.1, {0.12, true}},
-                                           {0.36, {1, 1}, 0.01, {0.4, true}},
-                                           {0.36, {2, 2}, 0.01, {0.04, false}},
-                                           {0.04, {0, 1}, 0.01, {0.04, false}}})
+    const Ease easiest{0.5, true, true, true, 0.8};
+    const Ease first_rough{0.5, true, true, true, 0.01};
+    const Ease never_rough{0.04, false, false, false};
+    for (const Row &row : std::vector<Row>{{{}, {1, 1}, 0.9, {}},
+                                           {{}, {1, 1}, 0.6, {0.04, true, false}},
+                                           {{}, {1, 1}, 0.4, {0.04, true, true}},
+                                           {{}, {1, 2}, 0.01, {0.5, false, true}},
+                                           {{}, {2, 2}, 0.01, {}},
+                                           {{}, {0, 1}, 0.01, {}},
+                                           {easiest, {1, 1}, 0.6, easiest},
+                                           {easiest, {1, 1}, 0.85, {0.5, false, false}},
+                                           {easiest, {1, 1}, 0.95, never_rough},
+                                           {easiest, {2, 2}, 0.01, never_rough},
+                                           {first_rough, {1, 1}, 0.4, easiest},
+                                           {first_rough, {1, 1}, 0.6, never_rough},
+                                           {never_rough, {1, 1}, 0.01, {0.04, true, true, false}}})
       {
-        const Record before{{Action::correct, 0, {row.share_before}}, row.work, 1, row.excess};
-        const Ease ease = plan_level(refined_square(), before).ease;
-        EXPECT_DOUBLE_EQ(ease.share, row.ease.share) << row.share_before << ", " << row.excess;
-        EXPECT_EQ(ease.takes_one_step, row.ease.takes_one_step) << row.excess;
+        const Record before{{Action::correct, 0, row.before}, row.work, 1, row.excess};
+        const auto fields = [](const Ease &ease) {
+          return std::tuple(ease.share, ease.takes_one_step, ease.bounds_roughly,
+                            ease.may_solve_roughly);
+        };
+        EXPECT_EQ(fields(plan_level(refined_square(), before).ease), fields(row.ease))
+          << row.excess;
       }
   }
 

@@ -52,6 +52,7 @@ namespace mlcontrol::deal_ii
     // The old entries go before the new ones take their memory.
     finest_stiffness = {};
     level.algebra->stiffness.reset();
+    level.algebra->stiffness_factors.reset();
     finest_stiffness = assemble_stiffness(level, problem, *jumps, state);
     const auto &[matrices, is_symmetric, annihilates_constants, transport] = finest_stiffness;
     level.algebra->stiffness =
@@ -127,7 +128,13 @@ namespace mlcontrol::deal_ii
   template <int dim>
   bool DealIIEngine<dim>::refine(const std::vector<char> &marked, const double most_nodes)
   {
+    // No mesh has fewer vertices than hypercubes, or than half its triangles.
     const MeshLevel<dim> &last = finest_level();
+    const double n_cells = ranks.sum(static_cast<double>(
+      marked.size() + ((1U << dim) - 1) * std::count(marked.begin(), marked.end(), 1)));
+    if (n_cells * std::pow(degree, dim) / (last.mesh->shape.is_simplex ? 2 : 1) > most_nodes)
+      return false;
+
     auto level = std::make_unique<MeshLevel<dim>>(std::make_shared<Mesh<dim>>(*last.mesh, marked),
                                                   last.element, problem);
     const std::size_t n_nodes = level->space().n_nodes();
@@ -211,8 +218,7 @@ namespace mlcontrol::deal_ii
   AssembledMatrix DealIIEngine<dim>::assembled_stiffness(const unsigned int index) const
   {
     const Level &level = *hierarchy[index];
-    return {make_matrix(level.assemble(*level.stiffness, Orientation::plain),
-                        level.space().layout().n_owned, ranks)};
+    return {make_matrix(level.assemble(*level.stiffness), level.space().layout().n_owned, ranks)};
   }
 
   template <int dim>

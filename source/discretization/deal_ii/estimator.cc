@@ -81,10 +81,6 @@ namespace mlcontrol::deal_ii
         , n_components(problem.slots.n_components)
         , n_equations(2 * n_components)
         , rules(level, Accuracy::standard)
-        , fe_values(*level.mapping,
-                    fe,
-                    rules.in_cells,
-                    dealii::update_gradients | dealii::update_JxW_values)
         , fe_face_values(*level.mapping,
                          fe,
                          rules.on_faces,
@@ -168,8 +164,10 @@ namespace mlcontrol::deal_ii
                          const ShapeValue &shape_value) const
       {
         double sum = 0;
+        const dealii::Tensor<1, dim> normal = fe_face_values.normal_vector(q);
         for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
-          sum += shape_value(i) * along(flux, equation, i, fe_face_values.normal_vector(q));
+          if (const double value = shape_value(i); value != 0)
+            sum += value * along(flux, equation, i, normal);
         return sum;
       }
 
@@ -180,11 +178,20 @@ namespace mlcontrol::deal_ii
                            [&](const unsigned int i) { return fe_face_values.shape_value(i, q); });
       }
 
-      /// h/k, for the cell or the face that the values are on.
-      double resolution(const dealii::FEValuesBase<dim> &values, const unsigned int dimension) const
+      /// h/k, for a cell or a face with these weights.
+      double
+      resolution(const double *dx, const unsigned int n_points, const unsigned int dimension) const
       {
-        const std::vector<double> &dx = values.get_JxW_values();
-        return std::pow(std::accumulate(dx.begin(), dx.end(), 0.), 1. / dimension) / fe.degree;
+        const double size = std::accumulate(dx, dx + n_points, 0.);
+        return (dimension == 1 ? size :
+                dimension == 2 ? std::sqrt(size) :
+                                 std::cbrt(size)) /
+               fe.degree;
+      }
+
+      double face_resolution() const
+      {
+        return resolution(fe_face_values.get_JxW_values().data(), rules.on_faces.size(), dim - 1);
       }
 
       /// Of an equation's function and of its integrands, for the slot that its component has
@@ -280,8 +287,10 @@ namespace mlcontrol::deal_ii
       void add_cell(const IntegratedPiece &at)
       {
         const Cell &cell = level.mesh->cells[at.piece.cell];
-        fe_values.reinit(cell);
-        const double h = resolution(fe_values, dim);
+        const double *dx = at.weights();
+        const double h = resolution(dx, at.n_points, dim);
+        const unsigned int n = fe.n_dofs_per_cell();
+        const ShapeTables &shapes = rules.tables(at.part, at.piece, true);
         CellFlux &flux = fluxes[cell->active_cell_index()];
         flux.resize(index(n_equations, 0));
 
@@ -303,19 +312,26 @@ namespace mlcontrol::deal_ii
         for (unsigned int e = 0; e < n_equations; ++e)
           {
             for (unsigned int d = 0; d < dim; ++d)
-              for (const unsigned int i : fe_values.dof_indices())
+              for (unsigned int i = 0; i < n; ++i)
                 flux[index(e, i) + d] =
                   std::inner_product(&projection(i, 0), &projection(i, 0) + at.n_points,
                                      at.integrand(slot_of(e, d)), 0.);
 
             const double kappa = flux[e % n_components];
-            for (const unsigned int q : fe_values.quadrature_point_indices())
+            for (unsigned int q = 0; q < at.n_points; ++q)
               {
                 double residual = at.integrand(slot_of(e))[q];
-                for (const unsigned int i : fe_values.dof_indices())
-                  residual -= along(flux, e, i, fe_values.shape_grad(i, q));
+                for (unsigned int axis = 0; axis < dim; ++axis)
+                  {
+                    dealii::Tensor<1, dim> gradient;
+                    for (unsigned int d = 0; d < dim; ++d)
+                      gradient[d] = at.inverse_jacobian(axis * dim + d)[q];
+                    for (unsigned int i = 0; i < n; ++i)
+                      residual -=
+                        shapes.by_point[1 + axis][q * n + i] * along(flux, e, i, gradient);
+                  }
                 squared_errors[cell->active_cell_index()][e / n_components] +=
-                  over(h * h * residual * residual * fe_values.JxW(q), kappa);
+                  over(h * h * residual * residual * dx[q], kappa);
 
                 double energy = 0;
                 for (unsigned int d = 0; d < dim; ++d)
@@ -323,7 +339,7 @@ namespace mlcontrol::deal_ii
                 const double trace =
                   1e-16 * kappa * std::pow(at.value(slot_of(e))[q], 2) / squared_diameter;
                 errors[e / n_components].norm +=
-                  weight(at.piece.cell, e / n_components) * (energy + trace) * fe_values.JxW(q);
+                  weight(at.piece.cell, e / n_components) * (energy + trace) * dx[q];
                 flux[n_components + e / n_components] += energy / at.n_points;
               }
           }
@@ -344,7 +360,7 @@ namespace mlcontrol::deal_ii
         const Cell &cell = level.mesh->cells[at.piece.cell];
         const CellFlux &flux = fluxes[cell->active_cell_index()];
         fe_face_values.reinit(cell, at.piece.face);
-        const double h = resolution(fe_face_values, dim - 1);
+        const double h = face_resolution();
 
         for (unsigned int e = 0; e < n_equations; ++e)
           for (unsigned int q = 0;
@@ -411,7 +427,7 @@ namespace mlcontrol::deal_ii
         else
           fe_neighbor_values.reinit(neighbor, cell->neighbor_of_neighbor(face));
 
-        const double h = resolution(fe_face_values, dim - 1);
+        const double h = face_resolution();
         for (const unsigned int q : fe_face_values.quadrature_point_indices())
           {
             // FESubfaceValues does not work on triangles.
@@ -419,10 +435,10 @@ namespace mlcontrol::deal_ii
             if (is_hanging)
               unit_point = level.element->straight_mapping->transform_real_to_unit_cell(
                 neighbor, straight_face_values.quadrature_point(q));
-            const auto far_shape_value = [&](const unsigned int i) {
-              return is_hanging ? fe.shape_value(i, unit_point) :
-                                  fe_neighbor_values.shape_value(i, q);
-            };
+            for (unsigned int i = 0; i < far_values.size(); ++i)
+              far_values[i] =
+                is_hanging ? fe.shape_value(i, unit_point) : fe_neighbor_values.shape_value(i, q);
+            const auto far_shape_value = [&](const unsigned int i) { return far_values[i]; };
             for (unsigned int e = 0; e < n_equations; ++e)
               {
                 const double jump =
@@ -441,11 +457,11 @@ namespace mlcontrol::deal_ii
       const unsigned int n_components;
       const unsigned int n_equations;
       Rules<dim> rules;
-      dealii::FEValues<dim> fe_values;
       dealii::FEFaceValues<dim> fe_face_values;
       dealii::FEFaceValues<dim> fe_neighbor_values;
       dealii::FEFaceValues<dim> straight_face_values;
       dealii::FullMatrix<double> projection;
+      std::vector<double> far_values = std::vector<double>(fe.n_dofs_per_cell());
       double squared_diameter;
       const std::vector<double> adjoint_weights;
 

@@ -11,15 +11,12 @@ namespace mlcontrol::deal_ii
   class IncompleteLU::Blocks
   {
   public:
-    /// For K or Kᵀ alone, or with C and W.
-    Blocks(const LevelMatrix &k,
-           const Orientation orientation,
-           const std::vector<LevelMatrix> &couplings)
+    /// For K alone, or with C and W.
+    Blocks(const LevelMatrix &k, const std::vector<LevelMatrix> &couplings)
       : m(couplings.empty() ? 1 : 2)
     {
       const Level &level = *k.level;
-      const bool is_plain = orientation == Orientation::plain;
-      const SparseRows first = level.assemble(*k.cells, orientation);
+      const SparseRows first = level.assemble(*k.cells);
       const Array<std::size_t> sources = find_order(first, level.space());
       const auto in_order = [&](const SparseRows &block) {
         Vector result(sources.size());
@@ -28,10 +25,13 @@ namespace mlcontrol::deal_ii
         return result;
       };
       own = in_order(first);
-      mirrored =
-        in_order(level.assemble(*k.cells, is_plain ? Orientation::transposed : Orientation::plain));
+      // The pattern is symmetric and sorted, so the rows meet each column's entries in order.
+      mirrored.resize(own.size());
+      Array<std::size_t> next = starts;
+      for (std::size_t e = 0; e < own.size(); ++e)
+        mirrored[next[columns[e]]++] = own[e];
       for (const LevelMatrix &coupling : couplings)
-        others.push_back(in_order(level.assemble(*coupling.cells, Orientation::plain)));
+        others.push_back(in_order(level.assemble(*coupling.cells)));
     }
 
     /**
@@ -127,19 +127,19 @@ namespace mlcontrol::deal_ii
 
     Array<std::size_t> starts = {0};
     Array<unsigned int> columns;
-    /// The first block, its transpose, and C and W.
+    /// K, its transpose, and C and W.
     Vector own;
     Vector mirrored;
     std::vector<Vector> others;
   };
 
-  IncompleteLU::IncompleteLU(const StateOperator &matrix)
-    : IncompleteLU(Blocks(matrix.k, matrix.orientation, {}))
+  IncompleteLU::IncompleteLU(const LevelMatrix &k)
+    : IncompleteLU(Blocks(k, {}))
   {
   }
 
   IncompleteLU::IncompleteLU(const CoupledOperator &matrix)
-    : IncompleteLU(Blocks(matrix.k, Orientation::plain, {matrix.c, matrix.w}))
+    : IncompleteLU(Blocks(matrix.k, {matrix.c, matrix.w}))
   {
   }
 
@@ -182,7 +182,7 @@ namespace mlcontrol::deal_ii
         std::minstd_rand random;
         Vector error(load.size());
         for (std::size_t i = u; i < error.size(); i += blocks.m)
-          error[i] = std::sin(static_cast<double>(random() % 6283) / 1000);
+          error[i] = static_cast<double>(random() % 2001) / 1000 - 1;
         blocks.for_each_row(0, 0,
                             [&](const unsigned int row, const auto &columns, const auto &values) {
                               double sum = 0;
@@ -198,7 +198,8 @@ namespace mlcontrol::deal_ii
     return largest;
   }
 
-  void IncompleteLU::add_solution(const std::vector<LevelVector *> &functions,
+  void IncompleteLU::add_solution(const Orientation orientation,
+                                  const std::vector<LevelVector *> &functions,
                                   const std::vector<const LevelVector *> &loads) const
   {
     if (rows.empty())
@@ -207,7 +208,8 @@ namespace mlcontrol::deal_ii
     for (std::size_t i = 0; i < rows.size(); ++i)
       for (std::size_t u = 0; u < m; ++u)
         load[m * i + u] = loads[u]->local_element(rows[i]);
-    factors.vmult(solution, load);
+    orientation == Orientation::plain ? factors.vmult(solution, load) :
+                                        factors.Tvmult(solution, load);
     for (std::size_t i = 0; i < rows.size(); ++i)
       for (std::size_t u = 0; u < m; ++u)
         functions[u]->local_element(rows[i]) += solution[m * i + u];

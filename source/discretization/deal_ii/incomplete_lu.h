@@ -16,11 +16,12 @@ namespace mlcontrol::deal_ii
   class IncompleteLU
   {
   public:
-    explicit IncompleteLU(const StateOperator &matrix);
+    explicit IncompleteLU(const LevelMatrix &k);
     explicit IncompleteLU(const CoupledOperator &matrix);
 
     /// Adds the approximate solution for the loads to the functions.
-    void add_solution(const std::vector<LevelVector *> &functions,
+    void add_solution(Orientation orientation,
+                      const std::vector<LevelVector *> &functions,
                       const std::vector<const LevelVector *> &loads) const;
 
   private:

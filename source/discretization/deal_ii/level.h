@@ -9,6 +9,8 @@ namespace mlcontrol::deal_ii
 {
   using LevelVector = dealii::LinearAlgebra::distributed::Vector<double>;
 
+  class IncompleteLU;
+
   /// The embedding P of one level in the next, with the members of MGTwoLevelTransfer.
   class Transfer
   {
@@ -34,12 +36,16 @@ namespace mlcontrol::deal_ii
     /// For the preconditioners: the linear part A, and CellStiffness::transport.
     std::shared_ptr<const CellMatrices> stiffness;
 
+    /// Of `stiffness`, if the cycle of any level has needed it.
+    mutable std::shared_ptr<const IncompleteLU> stiffness_factors;
+
     /// Null for the first level.
     std::unique_ptr<const Coarsening> to_below;
     std::unique_ptr<const Transfer> from_below;
 
     /// For the preconditioners that need more than products.
-    SparseRows assemble(const CellMatrices &matrices, Orientation orientation) const;
+    SparseRows assemble(const CellMatrices &matrices,
+                        Orientation orientation = Orientation::plain) const;
 
     /// deal.II's vectors hold the owned entries.
     void initialize(LevelVector &vector) const { vector.reinit(partitioner); }

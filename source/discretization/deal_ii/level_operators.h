@@ -79,6 +79,7 @@ namespace mlcontrol::deal_ii
     const LevelMatrix k;
     const LevelMatrix c;
     const LevelMatrix w;
+    static constexpr Orientation orientation = Orientation::plain;
   };
 
   /// The inverse of a CoupledOperator with its blocks replaced by their bounding diagonals.

@@ -133,6 +133,21 @@ namespace mlcontrol::deal_ii
       return smoother;
     }
 
+    std::shared_ptr<const IncompleteLU> factors_of(const StateOperator &matrix)
+    {
+      const Level &level = *matrix.k.level;
+      if (matrix.k.cells != level.stiffness)
+        return std::make_shared<IncompleteLU>(matrix.k);
+      if (!level.stiffness_factors)
+        level.stiffness_factors = std::make_shared<IncompleteLU>(matrix.k);
+      return level.stiffness_factors;
+    }
+
+    std::shared_ptr<const IncompleteLU> factors_of(const CoupledOperator &matrix)
+    {
+      return std::make_shared<IncompleteLU>(matrix);
+    }
+
     /// One step of Richardson's iteration with IncompleteLU.
     template <typename V, typename Operator>
     class IncompleteLUSmoother : public dealii::MGSmootherBase<V>
@@ -142,13 +157,14 @@ namespace mlcontrol::deal_ii
         : matrices(matrices)
       {
         for (unsigned int l = matrices.min_level() + 1; l <= matrices.max_level(); ++l)
-          factors.try_emplace(l, *matrices[l]);
+          factors[l] = factors_of(*matrices[l]);
       }
 
       void apply(const unsigned int level, V &function, const V &load) const override
       {
         function = 0;
-        factors.at(level).add_solution(unknowns_of(function), unknowns_of(load));
+        factors.at(level)->add_solution(matrices[level]->orientation, unknowns_of(function),
+                                        unknowns_of(load));
       }
 
       void smooth(const unsigned int level, V &function, const V &load) const override
@@ -157,14 +173,15 @@ namespace mlcontrol::deal_ii
         residual.reinit(load, true);
         matrices[level]->vmult(residual, function);
         residual.sadd(-1, 1, load);
-        factors.at(level).add_solution(unknowns_of(function), unknowns_of(std::as_const(residual)));
+        factors.at(level)->add_solution(matrices[level]->orientation, unknowns_of(function),
+                                        unknowns_of(std::as_const(residual)));
       }
 
       void clear() override { factors.clear(); }
 
     private:
       const Matrices<Operator> &matrices;
-      std::map<unsigned int, IncompleteLU> factors;
+      std::map<unsigned int, std::shared_ptr<const IncompleteLU>> factors;
     };
 
     /// deal.II's V-cycle with all its parts.

@@ -136,6 +136,9 @@ namespace mlcontrol::deal_ii
         return point;
       }
 
+      /// Of the last block whose geometry was computed.
+      PointValues dx{};
+
     private:
       /// One slot on pieces that have the same tables.
       struct Run
@@ -287,7 +290,6 @@ namespace mlcontrol::deal_ii
       unsigned int n_points = 0;
 
       bool has_geometry = false;
-      PointValues dx{};
       std::array<PointValues, dim> coordinates{};
     };
   } // namespace
@@ -303,7 +305,7 @@ namespace mlcontrol::deal_ii
     all.for_each_block(regions, [&](auto &points, const auto &pieces) {
       const unsigned int n_each = rules.n_points(points.part, pieces[0]);
       for (unsigned int p = 0; p < pieces.size(); ++p)
-        collect({points.part, pieces[p], n_each, points, p * n_each});
+        collect({points.part, pieces[p], n_each, points, as_doubles(points.dx.data()), p * n_each});
     });
   }
 

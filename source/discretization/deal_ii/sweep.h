@@ -27,6 +27,10 @@ namespace mlcontrol::deal_ii
       return as_doubles(points.inverse_jacobian[entry].data()) + first_point;
     }
 
+    /// JxW, if the kernel has asked for the weights or the positions, or without
+    /// Rules::kept_jacobians for gradients.
+    const double *weights() const { return all_weights + first_point; }
+
     bool vanishes(const unsigned int number) const
     {
       return std::all_of(integrand(number), integrand(number) + n_points,
@@ -34,6 +38,7 @@ namespace mlcontrol::deal_ii
     }
 
     const Points &points;
+    const double *all_weights;
     unsigned int first_point;
   };
 

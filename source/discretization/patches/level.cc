@@ -75,6 +75,7 @@ namespace mlcontrol::patches
     auto *values = reinterpret_cast<Number *>(nodal);
     const unsigned int n_scattered = n_scattered_nodes(batch) * n_lanes;
     const unsigned int n_inner = patch.n_nodes() * n_lanes - n_scattered;
+    prefetch_after(batch, vector);
     for (unsigned int i = 0; i < n_scattered; ++i)
       values[i] = vector[indices[i]];
     if (n_inner > 0)
@@ -90,6 +91,7 @@ namespace mlcontrol::patches
     const auto *values = reinterpret_cast<const Number *>(nodal);
     const unsigned int n_scattered = n_scattered_nodes(batch) * n_lanes;
     const std::size_t n_inner = patch.n_nodes() * n_lanes - n_scattered;
+    prefetch_after(batch, vector);
     for (unsigned int i = 0; i < n_scattered; ++i)
       vector[indices[i]] += values[i];
     if (n_inner == 0)

@@ -122,6 +122,16 @@ namespace mlcontrol::patches
     std::vector<MacroCell> gather_cells() const;
 
   private:
+    /// The next batch meets its scattered nodes in an order that no processor foresees.
+    template <typename Number>
+    void prefetch_after(const unsigned int batch, const Number *vector) const
+    {
+      constexpr std::size_t cache_line = 64;
+      const OwnedNodes next = owned_nodes(std::min(batch + 1, n_batches() - 1));
+      for (std::size_t i = next.first_scattered; i < next.end; i += cache_line / sizeof(Number))
+        __builtin_prefetch(vector + i, 0, 2);
+    }
+
     /// The nodes of a patch that are not consecutive in a vector.
     unsigned int n_scattered_nodes(const unsigned int batch) const
     {

@@ -8,100 +8,119 @@ namespace mlcontrol::patches
 {
   namespace
   {
-    /// The reciprocal roots of the Chebyshev polynomial of degree 2 on the rough modes, whose
-    /// eigenvalues reach up to 1.
-    std::array<double, 2> dampings_for(const CellShape &shape)
+    /// The reciprocal roots of a Chebyshev polynomial on the rough modes, whose eigenvalues reach
+    /// up to 1. Simplices have a wider range of them. The degrees for one component are the least
+    /// with which a single cycle gains a digit.
+    std::vector<double> dampings_for(const Stage &stage, const unsigned int n_components)
     {
-      const double least = shape.shape == Shape::tetrahedron ? 1. / 9 : 1. / 4;
-      return {2 / (1 + least + (1 - least) * M_SQRT1_2), 2 / (1 + least - (1 - least) * M_SQRT1_2)};
+      const CellShape &shape = stage.level.patch.shape;
+      const unsigned int degree = shape.is_simplex && n_components == 1 ? shape.dim + 1 : 2;
+      const double least = shape.shape == Shape::tetrahedron ? 0.1 :
+                           shape.shape == Shape::triangle    ? 0.2 :
+                                                               0.25 / stage.sharpness;
+      std::vector<double> dampings(degree);
+      for (unsigned int k = 0; k < degree; ++k)
+        dampings[k] = 2 / (1 + least + (1 - least) * std::cos(M_PI * (k + 0.5) / degree));
+      return dampings;
     }
 
     /// The work on a level's nodes, once A x is known. With plain pointers and without branches,
     /// the loops are vectorised.
-    template <typename Number, unsigned int n_components, bool has_masses>
+    template <unsigned int n_components, bool has_masses>
     struct Nodes
     {
       std::size_t n;
-      const Number *load;
-      Number *solution;
+      const float *load;
+      float *solution;
       const float *diagonal;
-      Number diagonal_unit;
-      std::array<const Number *, 3> masses;
+      float sharpness;
+      std::array<const float *, 3> masses;
 
-      Number reaction(const std::size_t i) const { return has_masses ? masses[0][i] : 0; }
+      float reaction(const std::size_t i) const { return has_masses ? masses[0][i] : 0; }
 
-      Number defect(const unsigned int k, const std::size_t i, const Number product) const
+      float defect(const unsigned int k, const std::size_t i, const float product) const
       {
-        const Number own = load[k * n + i] - product - reaction(i) * solution[k * n + i];
+        const float own = load[k * n + i] - product - reaction(i) * solution[k * n + i];
         if constexpr (n_components == 1)
           return own;
         else
           return own + (k == 0 ? -masses[1][i] * solution[n + i] : masses[2][i] * solution[i]);
       }
 
-      /// x += ω D⁻¹ (b - A x - masses x). A lambda in the loop would keep GCC from vectorising it.
+      /// x += ω D⁻¹ (b - A x - masses x)
+      template <bool from_zero>
+      void relax_node(const std::size_t i,
+                      const float first_product,
+                      const float second_product,
+                      const float omega) const
+      {
+        // Where a node is constrained all terms vanish, and any diagonal will do.
+        const float stiffness = sharpness * diagonal[i];
+        const float inverse = 1 / (reaction(i) + (stiffness > 0 ? stiffness : 1.F));
+        const float step = inverse * (from_zero ? load[i] : defect(0, i, first_product));
+        if constexpr (n_components == 1)
+          solution[i] = (from_zero ? 0 : solution[i]) + omega * step;
+        else
+          {
+            const std::size_t j = n + i;
+            const float of_adjoint = inverse * (from_zero ? load[j] : defect(1, i, second_product));
+            const auto [state, adjoint] =
+              solve_at_node(inverse * masses[1][i], inverse * masses[2][i], step, of_adjoint);
+            solution[i] = (from_zero ? 0 : solution[i]) + omega * state;
+            solution[j] = (from_zero ? 0 : solution[j]) + omega * adjoint;
+          }
+      }
+
+      /// GCC does not vectorise a loop that declares a lambda or a pair.
       template <bool from_zero>
       void relax(const std::size_t first,
                  const std::size_t size,
-                 const std::array<const Number *, n_components> product,
+                 const std::array<const float *, n_components> products,
                  const double damping) const
       {
         const Nodes at = *this;
-        const auto omega = static_cast<Number>(damping);
-        Number *x = at.solution;
+        const auto omega = static_cast<float>(damping);
+        const float *of_first = products.front();
+        const float *of_last = products.back();
 #pragma omp simd
-        for (std::size_t i = first; i < first + size; ++i)
-          {
-            // Where a node is constrained all terms vanish, and any diagonal will do.
-            const Number stiffness = at.diagonal_unit * at.diagonal[i];
-            const Number inverse = 1 / (at.reaction(i) + (stiffness > 0 ? stiffness : Number(1)));
-            const Number step =
-              inverse * (from_zero ? at.load[i] : at.defect(0, i, product[0][i - first]));
-            if constexpr (n_components == 1)
-              x[i] = (from_zero ? 0 : x[i]) + omega * step;
-            else
-              {
-                const std::size_t j = at.n + i;
-                const Number of_adjoint =
-                  inverse * (from_zero ? at.load[j] : at.defect(1, i, product[1][i - first]));
-                const auto [state, adjoint] = solve_at_node(
-                  inverse * at.masses[1][i], inverse * at.masses[2][i], step, of_adjoint);
-                x[i] = (from_zero ? 0 : x[i]) + omega * state;
-                x[j] = (from_zero ? 0 : x[j]) + omega * adjoint;
-              }
-          }
+        for (std::size_t i = 0; i < size; ++i)
+          at.relax_node<from_zero>(first + i, from_zero ? 0 : of_first[i],
+                                   from_zero ? 0 : of_last[i], omega);
       }
     };
   } // namespace
 
   /// The operator on one level, with its vectors. Those hold the components one after the other.
-  template <typename Number, unsigned int n_components>
-  class MultigridCycle<Number, n_components>::LevelOperator
+  template <unsigned int n_components>
+  class MultigridCycle<n_components>::LevelOperator
   {
   public:
-    LevelOperator(const Stage &stage, const std::vector<Vector> &lumped, const double unit)
+    LevelOperator(const Stage &stage, const std::vector<Vector> &lumped, const double adjoint_unit)
       : n(stage.level.n_local())
-      , dampings(dampings_for(stage.level.patch.shape))
+      , dampings(dampings_for(stage, n_components))
       , load(n_components * n)
       , solution(load.size())
       , residual(load.size())
       , stage(stage)
-      , diagonal_unit(static_cast<Number>(stage.unit / unit))
+      , sharpness(static_cast<float>(stage.sharpness))
 
     {
       for (std::size_t k = 0; k < lumped.size(); ++k)
         {
           masses[k].resize(n);
-          std::transform(
-            lumped[k].begin(), lumped[k].end(), masses[k].begin(),
-            [unit](const double mass) { return static_cast<Number>(std::max(mass, 0.) / unit); });
+          std::transform(lumped[k].begin(), lumped[k].end(), masses[k].begin(),
+                         [factor = std::array{1., adjoint_unit, 1 / adjoint_unit}[k] /
+                                   stage.unit](const double mass) {
+                           return static_cast<float>(factor * std::max(mass, 0.));
+                         });
         }
     }
 
     void smooth_from_zero()
     {
       with_nodes([&](const auto nodes) { nodes.template relax<true>(0, n, {}, dampings[0]); });
-      smooth(dampings[1]);
+      for (std::size_t k = 1; k < dampings.size(); ++k)
+        smooth(dampings[k]);
     }
 
     void smooth(const double damping)
@@ -125,26 +144,23 @@ namespace mlcontrol::patches
     }
 
     const std::size_t n;
-    const std::array<double, 2> dampings;
-    Array<Number> load;
-    Array<Number> solution;
-    Array<Number> residual;
+    const std::vector<double> dampings;
+    Array<float> load;
+    Array<float> solution;
+    Array<float> residual;
 
   private:
     /// A x for each component, at a run of nodes.
-    using Product = std::array<const Number *, n_components>;
+    using Product = std::array<const float *, n_components>;
 
     /// The solution may change at those nodes, while they are still in the cache.
     template <typename Finish>
     void with_product(const Finish &finish)
     {
-      Array<PackOf<Number>> x(stage.level.patch.n_nodes());
-      const auto multiply = [&](const unsigned int batch, const unsigned int k, PackOf<Number> *y) {
+      Array<PackOf<float>> x(stage.level.patch.n_nodes());
+      const auto multiply = [&](const unsigned int batch, const unsigned int k, PackOf<float> *y) {
         stage.level.gather(batch, solution.data() + k * n, x.data());
-        if constexpr (std::is_same_v<Number, float>)
-          stage.scaled_stiffness.multiply(batch, x.data(), y);
-        else
-          stage.stiffness.multiply(batch, x.data(), y);
+        stage.scaled_stiffness.multiply(batch, x.data(), y);
       };
       stage.level.template sum_batches<n_components>(residual.data(), multiply, finish);
     }
@@ -153,35 +169,38 @@ namespace mlcontrol::patches
     void with_nodes(const Work &work)
     {
       const auto run = [&](auto has_masses) {
-        work(Nodes<Number, n_components, has_masses>{
-          n,
-          load.data(),
-          solution.data(),
-          stage.diagonal.data(),
-          diagonal_unit,
-          {masses[0].data(), masses[1].data(), masses[2].data()}});
+        work(
+          Nodes<n_components, has_masses>{n,
+                                          load.data(),
+                                          solution.data(),
+                                          stage.diagonal.data(),
+                                          sharpness,
+                                          {masses[0].data(), masses[1].data(), masses[2].data()}});
       };
       masses[0].empty() ? run(std::false_type()) : run(std::true_type());
     }
 
     const Stage &stage;
-    const Number diagonal_unit;
+    const float sharpness;
 
     /// S, C and W.
-    std::array<Array<Number>, 3> masses;
+    std::array<Array<float>, 3> masses;
   };
 
-  template <typename Number, unsigned int n_components>
-  MultigridCycle<Number, n_components>::MultigridCycle(const Hierarchy &hierarchy,
-                                                       CoarseSolver coarse_solver,
-                                                       std::vector<Vector> lumped)
+  template <unsigned int n_components>
+  MultigridCycle<n_components>::MultigridCycle(const Hierarchy &hierarchy,
+                                               CoarseSolver coarse_solver,
+                                               std::vector<Vector> lumped)
     : hierarchy(hierarchy)
     , coarse(std::move(coarse_solver))
-    , unit(std::is_same_v<Number, float> ? hierarchy[0].unit : 1)
+    , units{1, n_components == 1 ? 1 :
+                                   adjoint_unit(hierarchy[0].unit,
+                                                hierarchy.back().level.max_norm(lumped[1]),
+                                                hierarchy.back().level.max_norm(lumped[2]))}
   {
     for (unsigned int index = hierarchy.size(); index-- > coarse.index;)
       {
-        operators.push_back(std::make_unique<LevelOperator>(hierarchy[index], lumped, unit));
+        operators.push_back(std::make_unique<LevelOperator>(hierarchy[index], lumped, units[1]));
         for (std::size_t k = 0; index > coarse.index && k < lumped.size(); ++k)
           {
             Vector coarser = hierarchy[index - 1].level.zero_vector();
@@ -191,29 +210,38 @@ namespace mlcontrol::patches
       }
   }
 
-  template <typename Number, unsigned int n_components>
-  MultigridCycle<Number, n_components>::~MultigridCycle() = default;
+  template <unsigned int n_components>
+  MultigridCycle<n_components>::~MultigridCycle() = default;
 
-  template <typename Number, unsigned int n_components>
-  void MultigridCycle<Number, n_components>::vmult(
-    const std::array<Vector *, n_components> &functions,
-    const std::array<const Vector *, n_components> &loads) const
+  template <unsigned int n_components>
+  void
+  MultigridCycle<n_components>::vmult(const std::array<Vector *, n_components> &functions,
+                                      const std::array<const Vector *, n_components> &loads) const
   {
     LevelOperator &top = *operators[0];
+    // The scalar solver sees to its loads' size itself.
+    const double largest =
+      n_components == 1 ? 0 :
+                          hierarchy.back().level.ranks.max(
+                            std::max(max_norm(*loads.front()), max_norm(*loads.back()) / units[1]));
+    const double size = largest > 0 ? largest : 1;
     for (unsigned int k = 0; k < n_components; ++k)
-      std::copy_n(loads[k]->data(), top.n, top.load.data() + k * top.n);
+      std::transform(
+        loads[k]->begin(), loads[k]->end(), top.load.data() + k * top.n,
+        [factor = 1 / units[k] / size](const double x) { return static_cast<float>(factor * x); });
     cycle(hierarchy.size() - 1);
     for (unsigned int k = 0; k < n_components; ++k)
       {
-        const Number *solution = top.solution.data() + k * top.n;
+        const float *solution = top.solution.data() + k * top.n;
         functions[k]->resize(top.n);
-        std::transform(solution, solution + top.n, functions[k]->begin(),
-                       [factor = 1 / unit](const Number x) { return factor * x; });
+        std::transform(
+          solution, solution + top.n, functions[k]->begin(),
+          [factor = size * units[k] / hierarchy[0].unit](const float x) { return factor * x; });
       }
   }
 
-  template <typename Number, unsigned int n_components>
-  void MultigridCycle<Number, n_components>::cycle(const unsigned int index) const
+  template <unsigned int n_components>
+  void MultigridCycle<n_components>::cycle(const unsigned int index) const
   {
     if (index == coarse.index)
       return solve_coarsest();
@@ -234,21 +262,24 @@ namespace mlcontrol::patches
       level.smooth(damping);
   }
 
-  template <typename Number, unsigned int n_components>
-  void MultigridCycle<Number, n_components>::solve_coarsest() const
+  template <unsigned int n_components>
+  void MultigridCycle<n_components>::solve_coarsest() const
   {
     LevelOperator &level = at(coarse.index);
     std::vector<Vector> components;
     for (unsigned int k = 0; k < n_components; ++k)
-      components.emplace_back(level.load.data() + k * level.n,
-                              level.load.data() + (k + 1) * level.n);
+      scale(components.emplace_back(level.load.data() + k * level.n,
+                                    level.load.data() + (k + 1) * level.n),
+            units[k]);
     coarse.solve(components);
     for (unsigned int k = 0; k < n_components; ++k)
       std::transform(components[k].begin(), components[k].end(),
                      level.solution.data() + k * level.n,
-                     [this](const double value) { return unit * value; });
+                     [factor = hierarchy[0].unit / units[k]](const double x) {
+                       return static_cast<float>(factor * x);
+                     });
   }
 
-  template class MultigridCycle<float, 1>;
-  template class MultigridCycle<double, 2>;
+  template class MultigridCycle<1>;
+  template class MultigridCycle<2>;
 } // namespace mlcontrol::patches

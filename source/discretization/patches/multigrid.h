@@ -6,16 +6,16 @@
 namespace mlcontrol::patches
 {
   /**
-   * One V-cycle, for one of
+   * One V-cycle in single precision, for one of
    *
    *     A + S   (one component),        [ A + S    C   ]   (two components),
    *                                     [  -W    A + S ]
    *
    * where S, C and W are lumped mass matrices, restricted to each level. The smoother is a
-   * Chebyshev iteration on the ℓ¹ diagonal. With two components it solves for both at a node
-   * together, which is what makes it robust for a small control cost.
+   * Chebyshev iteration on a Stage's bounding diagonal. With two components it solves for both at a
+   * node together, which is what makes it robust for a small control cost.
    */
-  template <typename Number, unsigned int n_components>
+  template <unsigned int n_components>
   class MultigridCycle
   {
   public:
@@ -43,8 +43,8 @@ namespace mlcontrol::patches
     const Hierarchy &hierarchy;
     const CoarseSolver coarse;
 
-    /// Single precision works in the stages' own unit.
-    const double unit;
+    /// Of the components. The matrices are in the stages' own unit.
+    const std::array<double, 2> units;
     std::vector<std::unique_ptr<LevelOperator>> operators;
   };
 } // namespace mlcontrol::patches

@@ -56,6 +56,7 @@ namespace mlcontrol::patches
     subdivide();
     find_edges();
     find_stencil();
+    tabulate_rows();
     if (depth == 0)
       return;
     tabulate_coarsening();
@@ -135,6 +136,32 @@ namespace mlcontrol::patches
     stencil_sources.resize(stencil_size);
     for (unsigned int e = 0; e < n_entries(); ++e)
       stencil_sources[stencil_positions[e]] = e;
+  }
+
+  void Patch::tabulate_rows()
+  {
+    std::vector<std::vector<std::array<Node, 2>>> rows(n_nodes());
+    for (Node i = 0; i < n_nodes(); ++i)
+      for (unsigned int e = row_start[i]; e < row_start[i + 1]; ++e)
+        {
+          rows[i].push_back({stencil_positions[n_nodes() + e], columns[e]});
+          rows[columns[e]].push_back({stencil_positions[n_nodes() + e], i});
+        }
+    for (unsigned int i = 0; i < n_surface_nodes; ++i)
+      {
+        surface_terms.insert(surface_terms.end(), rows[i].begin(), rows[i].end());
+        surface_start.push_back(surface_terms.size());
+      }
+    for (unsigned int i = n_surface_nodes; i < n_nodes(); ++i)
+      {
+        std::sort(rows[i].begin(), rows[i].end());
+        direction_positions.clear();
+        for (std::size_t e = 0; e < rows[i].size(); e += 2)
+          {
+            direction_positions.push_back(rows[i][e][0]);
+            opposite_neighbors.push_back({rows[i][e][1], rows[i][e + 1][1]});
+          }
+      }
   }
 
   bool Patch::to_stencil(const Pack *matrix, Pack *stencil) const
@@ -240,21 +267,23 @@ namespace mlcontrol::patches
                         columns.begin());
   }
 
-  template <typename Entry, typename Values>
-  void Patch::multiply_entries(const Entry &entry, const Values *x, Values *__restrict y) const
+  template <typename Number>
+  void Patch::multiply(const PackOf<Number> *matrix,
+                       const PackOf<Number> *x,
+                       PackOf<Number> *__restrict y) const
   {
     const unsigned int n = n_nodes();
     const unsigned int *start = row_start.data();
     const Node *column = columns.data();
     for (unsigned int i = 0; i < n; ++i)
-      y[i] = entry(i) * x[i];
+      y[i] = matrix[i] * x[i];
     for (unsigned int i = 0; i < n; ++i)
       {
-        const Values center = x[i];
-        Values sum{};
+        const PackOf<Number> center = x[i];
+        PackOf<Number> sum{};
         for (std::size_t e = start[i], end = start[i + 1]; e < end; ++e)
           {
-            const Values flow = entry(n + e) * (x[column[e]] - center);
+            const PackOf<Number> flow = matrix[n + e] * (x[column[e]] - center);
             sum += flow;
             y[column[e]] -= flow;
           }
@@ -262,21 +291,52 @@ namespace mlcontrol::patches
       }
   }
 
-  template <typename Number>
+  template <unsigned int n_directions, typename Values>
   void
-  Patch::multiply(const PackOf<Number> *matrix, const PackOf<Number> *x, PackOf<Number> *y) const
+  Patch::multiply_inner_rows(const Values *stencil, const Values *x, Values *__restrict y) const
   {
-    multiply_entries([matrix](const std::size_t e) { return matrix[e]; }, x, y);
+    std::array<Values, n_directions> entries;
+    for (unsigned int d = 0; d < n_directions; ++d)
+      entries[d] = stencil[direction_positions[d]];
+    const Values row_sum = stencil[stencil_positions[n_surface_nodes]];
+    const std::array<Node, 2> *neighbors = opposite_neighbors.data();
+    for (std::size_t i = n_surface_nodes, n = n_nodes(); i < n; ++i, neighbors += n_directions)
+      {
+        const Values center = x[i];
+        Values sum = row_sum * center;
+        for (unsigned int d = 0; d < n_directions; ++d)
+          sum += entries[d] * ((x[neighbors[d][0]] - center) + (x[neighbors[d][1]] - center));
+        y[i] = sum;
+      }
   }
 
   template <typename Number>
   void Patch::multiply_stencil(const PackOf<Number> *stencil,
                                const PackOf<Number> *x,
-                               PackOf<Number> *y) const
+                               PackOf<Number> *__restrict y) const
   {
-    multiply_entries([stencil, position = stencil_positions.data()](
-                       const std::size_t e) { return stencil[position[e]]; },
-                     x, y);
+    const std::array<Node, 2> *term = surface_terms.data();
+    for (unsigned int i = 0; i < n_surface_nodes; ++i)
+      {
+        const PackOf<Number> center = x[i];
+        PackOf<Number> sum = stencil[stencil_positions[i]] * center;
+        for (const auto *end = surface_terms.data() + surface_start[i + 1]; term != end; ++term)
+          sum += stencil[(*term)[0]] * (x[(*term)[1]] - center);
+        y[i] = sum;
+      }
+    switch (direction_positions.size())
+      {
+        case 3:
+          return multiply_inner_rows<3>(stencil, x, y);
+        case 4:
+          return multiply_inner_rows<4>(stencil, x, y);
+        case 7:
+          return multiply_inner_rows<7>(stencil, x, y);
+        case 13:
+          return multiply_inner_rows<13>(stencil, x, y);
+        default:
+          return;
+      }
   }
 
   template void

@@ -125,14 +125,22 @@ namespace mlcontrol::patches
     void subdivide();
     void find_edges();
     void find_stencil();
-    template <typename Entry, typename Values>
-    void multiply_entries(const Entry &entry, const Values *x, Values *y) const;
+    void tabulate_rows();
+    template <unsigned int n_directions, typename Values>
+    void multiply_inner_rows(const Values *stencil, const Values *x, Values *y) const;
     void tabulate_coarsening();
     void find_midpoints();
 
     /// The upper triangle, by rows.
     std::vector<unsigned int> row_start;
     std::vector<Node> columns;
+
+    /// A stencil's whole rows. On the surface: each entry's position, and its column.
+    std::vector<unsigned int> surface_start = {0};
+    std::vector<std::array<Node, 2>> surface_terms;
+    /// Inside, all nodes have one entry for each direction, and a neighbour on either side.
+    std::vector<Node> direction_positions;
+    std::vector<std::array<Node, 2>> opposite_neighbors;
 
     /// For each entry of the coarser patch, the entries of this one that make it up.
     std::vector<std::vector<Weighted<unsigned int>>> coarsening;

@@ -57,6 +57,9 @@ namespace mlcontrol::patches
                              const std::vector<Vector> &functions,
                              std::vector<Vector> &loads) const override
       {
+        // Newton's method asks for K and W in every step.
+        if (functions.empty() && last_projection && last_projection->first == index)
+          return last_projection->second;
         loads.resize(functions.size());
         for (Vector &load : loads)
           load = level.zero_vector();
@@ -77,6 +80,8 @@ namespace mlcontrol::patches
                                                  engine.coarse_space(index));
         for (Vector &load : loads)
           level.finish_load(load.data());
+        if (entries != nullptr)
+          last_projection = {index, result};
         return result;
       }
 
@@ -87,6 +92,7 @@ namespace mlcontrol::patches
       std::optional<PatchMatrix<double>> own_entries;
       const PatchMatrix<double> *entries;
       MatrixSource source;
+      mutable std::optional<std::pair<unsigned int, BorderedMatrix>> last_projection;
     };
 
     /// Adds each of a batch's owned entries once.

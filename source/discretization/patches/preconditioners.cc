@@ -23,7 +23,7 @@ namespace mlcontrol::patches
       }
 
     private:
-      MultigridCycle<float, 1> cycle;
+      MultigridCycle<1> cycle;
     };
   } // namespace
 
@@ -62,7 +62,7 @@ namespace mlcontrol::patches
 
   Jacobian::Cycle PatchEngine::multigrid(const Jacobian &jacobian, CoarseSolver coarse) const
   {
-    const auto cycle = std::make_shared<MultigridCycle<double, 2>>(
+    const auto cycle = std::make_shared<MultigridCycle<2>>(
       hierarchy, std::move(coarse),
       list_of(jacobian.k->row_sums(), jacobian.c->row_sums(), jacobian.w->row_sums()));
     return [cycle](const Iterate &load) {

@@ -95,6 +95,34 @@ namespace mlcontrol::patches
         }
       return level.ranks.max(largest);
     }
+
+    /// It is a matter of the cells' shapes, so a small level finds it by the power method and hands
+    /// it on. The smoother stays stable if it is a quarter too low.
+    double sharpness_of(const Stage &stage, const Stage *below)
+    {
+      constexpr std::size_t most_nodes = 5000;
+      const Level &level = stage.level;
+      if (level.patch.shape.is_simplex || (level.n_nodes() > most_nodes && below == nullptr))
+        return 1;
+      if (level.n_nodes() > most_nodes)
+        return below->sharpness;
+
+      Vector x = level.zero_vector();
+      for (unsigned int i = 0; i < x.size(); ++i)
+        x[i] =
+          stage.diagonal[i] > 0 ? std::sin(1e3 * std::sin(1. + level.layout().to_global(i))) : 0;
+      Vector load = x;
+      double quotient = 0;
+      for (unsigned int step = 0; step < 20; ++step)
+        {
+          stage.stiffness.vmult(load.data(), x.data());
+          const double energy = level.dot(x, load);
+          for (unsigned int i = 0; i < x.size(); ++i)
+            x[i] = stage.diagonal[i] > 0 ? load[i] / stage.diagonal[i] / stage.unit : 0;
+          quotient = level.dot(x, load) / energy;
+        }
+      return quotient > 0 ? std::clamp(1.06 * quotient, 0.78, 1.) : 1;
+    }
   } // namespace
 
   Stage::Stage(std::shared_ptr<const MacroMesh> mesh,
@@ -110,6 +138,7 @@ namespace mlcontrol::patches
     , unit(below != nullptr ? below->unit : largest_entry(level, stiffness))
     , scaled_stiffness(level, stiffness.source(), 1 / unit)
     , diagonal(scaled_diagonal(level, stiffness, unit))
+    , sharpness(sharpness_of(*this, below))
     , from_below(below != nullptr ? std::make_unique<Transfer>(below->level, level) : nullptr)
   {
   }

@@ -31,6 +31,9 @@ namespace mlcontrol::patches
     PatchMatrix<float> scaled_stiffness;
     Array<float> diagonal;
 
+    /// The share of that diagonal which still bounds the matrix: 3/4 on squares and cubes.
+    double sharpness;
+
     /// Null for the first.
     std::unique_ptr<const Transfer> from_below;
   };

@@ -137,21 +137,36 @@ namespace mlcontrol
     for_each_actuator(adjoints, adding_to(sums, control));
   }
 
-  std::unique_ptr<FormMatrix> DiscreteControl::slope(const Vector &adjoint,
-                                                     const ControlLaw &law) const
+  std::unique_ptr<FormMatrix>
+  DiscreteControl::slope(const Vector &adjoint, const ControlLaw &law, const Vector *spread) const
   {
-    const auto slope_at = [law](const auto p, const auto &at) { return law.slope(p, at); };
-    std::unique_ptr<FormMatrix> pointwise = data.assemble(
-      {{adjoint, Side::test}}, {data.problem.slots.mass_couplings(), Side::test, Side::test, false},
-      Needs::values, [slope_at](Points &points, const SampledBlock &block) {
-        add_pointwise(points, block, points.function(0), points.integrands.data(), slope_at);
-      });
+    std::vector<SampledProblem::Function> functions = {{adjoint, Side::test}};
+    if (spread != nullptr)
+      functions.push_back({*spread, Side::test});
+    const auto slopes = [law, has_spread = spread != nullptr](Points &points,
+                                                              const SampledBlock &block) {
+      for (unsigned int c = 0; c < block.components.size(); ++c)
+        {
+          const SampledComponent b = block.components[c];
+          for (unsigned int q = 0, n_packs = points.n_packs; q < n_packs; ++q)
+            {
+              const Pack p = points.function(0)[c][q];
+              points.integrands[c][q] =
+                b.control_dx[q] * (has_spread ?
+                                     law.slope_within(p, points.function(1)[c][q], b.control[q]) :
+                                     law.slope(p, b.control[q]));
+            }
+        }
+    };
+    std::unique_ptr<FormMatrix> pointwise =
+      data.assemble(functions, {data.problem.slots.mass_couplings(), Side::test, Side::test, false},
+                    Needs::values, slopes);
     if (!actuators)
       return pointwise;
-    std::vector<double> slopes = actuators->moments(adjoint);
-    std::transform(slopes.begin(), slopes.end(), control.actuators.begin(), slopes.begin(),
-                   slope_at);
-    return actuators->add_to(std::move(pointwise), std::move(slopes));
+    std::vector<double> moments = actuators->moments(adjoint);
+    for (std::size_t k = 0; k < moments.size(); ++k)
+      moments[k] = law.slope(moments[k], control.actuators[k]);
+    return actuators->add_to(std::move(pointwise), std::move(moments));
   }
 
   ControlStep DiscreteControl::step(const VectorPair &q, const VectorPair &p) const

@@ -46,8 +46,9 @@ namespace mlcontrol
                   ControlSums &sums) const;
     void add_sums(const std::array<const Vector *, 3> &adjoints, ControlSums &sums) const;
 
-    /// C = -gain U′(p).
-    std::unique_ptr<FormMatrix> slope(const Vector &adjoint, const ControlLaw &law) const;
+    /// C = -gain U′(p), or with a spread ControlLaw::slope_within().
+    std::unique_ptr<FormMatrix>
+    slope(const Vector &adjoint, const ControlLaw &law, const Vector *spread = nullptr) const;
 
     /// See DiscreteSystem::control_step().
     ControlStep step(const VectorPair &q, const VectorPair &p) const;

@@ -8,7 +8,7 @@ namespace mlcontrol
   {
   }
 
-  void Jacobian::assemble(const Iterate &x)
+  void Jacobian::assemble(const Iterate &x, const Vector *spread)
   {
     // Each old block goes before the new one takes its memory.
     if (!k || !data.problem.traits.has_linear_equation)
@@ -21,13 +21,13 @@ namespace mlcontrol
         w.reset();
         w = stored(curvature(data, x));
       }
-    assemble_control(x.adjoint);
+    assemble_control(x.adjoint, spread);
   }
 
-  void Jacobian::assemble_control(const Vector &adjoint)
+  void Jacobian::assemble_control(const Vector &adjoint, const Vector *spread)
   {
     c.reset();
-    c = stored(data.control.slope(adjoint, law));
+    c = stored(data.control.slope(adjoint, law, spread));
   }
 
   Iterate Jacobian::vmult(const Vector &state, const Vector &adjoint) const

@@ -116,9 +116,10 @@ namespace mlcontrol
 
     Jacobian(const DiscreteSystem &system, const ControlLaw &law);
 
-    /// On the whole level, for products and preconditioners. The second moves C alone.
-    void assemble(const Iterate &x);
-    void assemble_control(const Vector &adjoint);
+    /// On the whole level, for products and preconditioners. The second moves C alone. A
+    /// spread of the adjoint widens the kinks that C sees.
+    void assemble(const Iterate &x, const Vector *spread = nullptr);
+    void assemble_control(const Vector &adjoint, const Vector *spread);
     Iterate vmult(const Vector &state, const Vector &adjoint) const;
     bool has_symmetric_k() const;
 

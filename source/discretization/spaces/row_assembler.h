@@ -32,11 +32,13 @@ namespace mlcontrol
     }
 
   private:
-    /// Rows are short, and counting has no branch to mispredict.
+    /// A bisection without a branch to mispredict.
     std::size_t position(const unsigned int row, const unsigned int column) const
     {
-      return starts[row] + std::count_if(&columns[starts[row]], columns.data() + starts[row + 1],
-                                         [column](const unsigned int c) { return c < column; });
+      std::size_t first = starts[row];
+      for (std::size_t n = starts[row + 1] - first; n > 1; n -= n / 2)
+        first += columns[first + n / 2] <= column ? n / 2 : 0;
+      return first;
     }
 
     SparseRows owned_rows(Vector values) const;

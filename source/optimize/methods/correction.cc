@@ -20,22 +20,22 @@ namespace mlcontrol
     // Step 1: find ŷ with a(ŷ, v) = (f + u, v) - (φ(y), v), by multigrid.
     // Step 2: find p̂ with a(v, p̂) + (φ′(ŷ) p̂, v) = (ŷ - y_d, v), by multigrid.
     // Algorithm 3.1 has no φ.
-    std::optional<Iterate> hat = level.respond(x.adjoint, x, effort.accuracy, effort.reaction);
-    if (!hat)
-      return {std::move(x)};
+    Iterate hat = effort.newton ? x : std::exchange(x, {});
+    if (!level.respond(hat.adjoint, hat, effort.accuracy, effort.reaction))
+      return {std::move(effort.newton ? x : hat)};
 
     // Step 3: solve the control problem in V_H + span{ŷ} + span{p̂}.
     const std::unique_ptr<SmallProblem> small =
-      level.small_problem(coarse, {&hat->state, &hat->adjoint});
+      level.small_problem(coarse, {&hat.state, &hat.adjoint});
 
     // A small α throws ŷ and p̂ far off. So Newton's method starts from the functions of that space
     // which agree with x at the nodes of V_H, unless the problem is easy.
     if (effort.newton)
       {
-        add(hat->state, 1., small->coarse_part(difference(x.state, hat->state)));
-        add(hat->adjoint, 1., small->coarse_part(difference(x.adjoint, hat->adjoint)));
+        add(hat.state, 1., small->coarse_part(difference(x.state, hat.state)));
+        add(hat.adjoint, 1., small->coarse_part(difference(x.adjoint, hat.adjoint)));
       }
-    return solve(*small, std::move(*hat), level.scales(), effort);
+    return solve(*small, std::move(hat), level.scales(), effort);
   }
 
   Correction correct_again(Level &level,

@@ -16,8 +16,8 @@ namespace mlcontrol
   /**
    * One correction step of Gong, Xie and Yan: Algorithm 3.1, or with Reaction::lagged
    * Algorithm 4.1. It takes x = (y, p), whose control is u = U(p), to a better iterate on the same
-   * level. V_H is the space `coarse` of the Ladder. If the state equation cannot be solved, x stays
-   * as it is.
+   * level. V_H is the space `coarse` of the Ladder. If the state equation cannot be solved, the
+   * result has no dimension.
    */
   Correction correct(Level &level, unsigned int coarse, Iterate x, const Effort &effort);
 

@@ -30,19 +30,23 @@ namespace mlcontrol
       return result;
     }
 
-    bool iterate(Level &level, const Task &task, const Stage &stage, Iterate &x, Work &work)
+    NewtonResult iterate(Level &level,
+                         const Task &task,
+                         const double difficulty,
+                         const double reduction,
+                         Iterate &x,
+                         Work &work)
     {
-      const double cost = task.problem.control.cost / stage.difficulty;
+      const double cost = task.problem.control.cost / difficulty;
       task.progress("direct solve, control cost " + format_number(cost, 2) + ", " +
                     std::to_string(work.n_newton_steps) + " Newton steps so far");
-      const NewtonSettings settings =
-        newton_on_level(task.problem.traits.is_quadratic, stage.is_last());
+      const NewtonSettings settings = newton_on_level(task.problem.traits.is_quadratic, reduction);
       const NewtonResult result =
         task.settings.method == MethodName::sqp ?
           sqp(level, cost, x, settings) :
           SemismoothNewton(level.scales(), settings).solve(*level.whole_problem(cost, nullptr), x);
       work.n_newton_steps += result.n_steps;
-      return result.converged;
+      return result;
     }
 
     bool continue_in_cost(Level &level, const Task &task, Iterate &x, Work &work)
@@ -52,7 +56,10 @@ namespace mlcontrol
            stage;)
         {
           Iterate next = x;
-          const bool is_solved = iterate(level, task, *stage, next, work);
+          const bool is_solved =
+            iterate(level, task, stage->difficulty,
+                    stage->is_last() ? final_reduction : stage_reduction, next, work)
+              .converged;
           if (is_solved)
             x = std::move(next);
           if (is_solved && stage->is_last())
@@ -67,7 +74,10 @@ namespace mlcontrol
   solve_directly(Level &level, const Task &task, std::optional<Iterate> start, Outcome so_far)
   {
     Outcome outcome = std::move(so_far);
-    bool found = start && iterate(level, task, {1}, *start, outcome.work);
+    const NewtonResult first =
+      start ? iterate(level, task, 1, task.level_before.reduction, *start, outcome.work) :
+              NewtonResult();
+    bool found = first.converged;
 
     // Kinks that defeat a good start defeat the others too.
     const bool gives_up = start && task.situation.may_round_kinks;
@@ -85,11 +95,15 @@ namespace mlcontrol
       {
         Assessment assessment = level.assess(*start);
         const double excess = assessment.verdict.excess;
+        if (std::isinf(before))
+          outcome.record.reduction =
+            reduction_after(task.situation.ladder.sizes.back(), excess, first.reduction);
         if (excess <= outcome.result.verdict.excess)
           outcome.result = std::move(assessment);
         if (!found || excess <= 1 || !(excess < std::exchange(before, excess) / 2))
           break;
-        iterate(level, task, {1}, *start, outcome.work);
+        iterate(level, task, 1, excess < 10 ? stage_reduction : final_reduction, *start,
+                outcome.work);
       }
     outcome.small_dimension.reset();
     outcome.conclude(found ? Status::limited_by_rounding : Status::newton_diverged);

@@ -63,10 +63,11 @@ namespace mlcontrol
     /// Known once a start has been found.
     virtual const Scales &scales() const = 0;
 
-    /// The state and the adjoint of the control U(argument). Their errors are about `accuracy`
-    /// times those of the guess. Nothing if the state equation could not be solved.
-    virtual std::optional<Iterate>
-    respond(const Vector &argument, Iterate guess, double accuracy, Reaction reaction) = 0;
+    /// Turns a guess into the state and the adjoint of the control U(argument), with about
+    /// `accuracy` times its errors. The argument may be the guess's own adjoint. False if the state
+    /// equation could not be solved, which may leave the guess anywhere.
+    virtual bool
+    respond(const Vector &argument, Iterate &guess, double accuracy, Reaction reaction) = 0;
 
     /// For any control cost. Given a centre, both equations are linearised there, as in SQP.
     virtual std::unique_ptr<OptimalitySystem> whole_problem(double cost, const Iterate *center) = 0;
@@ -75,17 +76,13 @@ namespace mlcontrol
     virtual std::unique_ptr<SmallProblem>
     small_problem(unsigned int coarse, const std::vector<const Vector *> &functions) = 0;
 
-    /// The error bound, from an iterate's response.
-    virtual Assessment bound(Iterate x, std::optional<Iterate> response) = 0;
+    /// The error bound, from an iterate's response. The margin covers the errors of that.
+    virtual Assessment bound(Iterate x, std::optional<Iterate> response, double margin) = 0;
 
     /// See DiscreteSystem::control_step().
     virtual ControlStep control_step(const VectorPair &q, const VectorPair &p) const = 0;
 
-    /// The bound, at the price of two solves.
-    Assessment assess(Iterate x)
-    {
-      std::optional<Iterate> response = respond(x.adjoint, x, bound_accuracy, Reaction::linearized);
-      return bound(std::move(x), std::move(response));
-    }
+    /// The bound, at the price of two solves. If rough ones miss the tolerance, they go on.
+    Assessment assess(Iterate x, bool tries_roughly = false);
   };
 } // namespace mlcontrol

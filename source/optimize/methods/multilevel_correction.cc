@@ -7,12 +7,13 @@ namespace mlcontrol
 {
   namespace
   {
-    Assessment count_and_assess(Level &level, Correction correction, Outcome &outcome)
+    Assessment
+    count_and_assess(Level &level, Correction correction, Outcome &outcome, const Ease &ease = {})
     {
       ++outcome.work.n_corrections;
       outcome.work.n_newton_steps += correction.newton.n_steps;
       outcome.small_dimension = correction.dimension;
-      return level.assess(std::move(correction.x));
+      return level.assess(std::move(correction.x), ease.bounds_roughly);
     }
 
     /// On a large mesh, the small problem's solution stands in for that of a level before.
@@ -76,7 +77,7 @@ namespace mlcontrol
           best.response ? correct_again(level, plan.coarse, best.iterate, *best.response, effort) :
                           correct(level, plan.coarse, std::move(*start), effort);
         const bool is_solved = correction.newton.converged;
-        Assessment next = count_and_assess(level, std::move(correction), outcome);
+        Assessment next = count_and_assess(level, std::move(correction), outcome, plan.ease);
         const double excess = next.verdict.excess;
         record = record_after(record, plan, outcome.work, excess, is_solved);
         if (!best.response || excess < best.verdict.excess)
@@ -93,6 +94,7 @@ namespace mlcontrol
         outcome.remedies.emplace_back("solved directly");
         outcome = solve_directly(level, task, std::move(start), std::move(outcome));
         record.plan = plan;
+        record.reduction = outcome.record.reduction;
       }
 
     // What a start from nothing took says nothing of the next level.

@@ -19,12 +19,11 @@ namespace mlcontrol
 
   std::optional<Assessment> assess_control(Level &level, Vector argument, const Iterate &guess)
   {
-    std::optional<Iterate> response =
-      level.respond(argument, guess, accuracy, Reaction::linearized);
-    if (!response)
+    Iterate response = guess;
+    if (!level.respond(argument, response, accuracy, Reaction::linearized))
       return std::nullopt;
-    Iterate iterate{response->state, std::move(argument)};
-    Assessment point = level.bound(std::move(iterate), std::move(response));
+    Iterate iterate{response.state, std::move(argument)};
+    Assessment point = level.bound(std::move(iterate), std::move(response), bound_margin);
     return point.algebraic_error ? std::optional(std::move(point)) : std::nullopt;
   }
 
@@ -94,7 +93,8 @@ namespace mlcontrol
       current = assess_control(level, Vector(cold->adjoint.size()), *cold);
     if (!current)
       {
-        outcome.result = level.bound(*level.start(Level::Start::near_target), std::nullopt);
+        outcome.result =
+          level.bound(*level.start(Level::Start::near_target), std::nullopt, bound_margin);
         outcome.conclude(Status::too_few_gradient_steps);
         return outcome;
       }

@@ -105,6 +105,13 @@ namespace mlcontrol
     return holds(0) && holds(1);
   }
 
+  double StepMonitor::reduction_at(const Iterate &next_step) const
+  {
+    const std::array<double, 2> next = sizes(next_step);
+    return std::max(largest[0] > 0 ? next[0] / largest[0] : 0,
+                    largest[1] > 0 ? next[1] / largest[1] : 0);
+  }
+
   double StepMonitor::accuracy_for(const Iterate &next_step) const
   {
     const std::array<double, 2> next = sizes(next_step);
@@ -136,7 +143,8 @@ namespace mlcontrol
     NewtonResult result;
     StepMonitor monitor(system, scales, settings.reduction);
     Iterate residual = system.residual(x);
-    double accuracy = 0.1 * loosest_accuracy;
+    double accuracy =
+      std::clamp(0.3 * settings.reduction, 0.1 * loosest_accuracy, loosest_accuracy);
     while (!result.converged && result.n_steps < settings.most_steps &&
            monitor.n_steps_without_progress() < settings.patience)
       {
@@ -160,10 +168,18 @@ namespace mlcontrol
         // tiny one may come from a rough solve.
         accuracy = std::clamp(10 * next->length, 0.01, 1.) * loosest_accuracy;
         if (next->length < 0.9 && !monitor.is_negligible(*step))
-          continue;
+          {
+            // What stopped it are kinks that F′ did not see. The next step will be between the
+            // one that was taken and the whole.
+            system.expect_step(scaled(std::move(step->adjoint), std::sqrt(next->length)));
+            continue;
+          }
         const Iterate next_step = system.solve_roughly(residual);
         result.converged = monitor.is_negligible(next_step);
-        accuracy = monitor.accuracy_for(next_step);
+        if (result.converged)
+          result.reduction = monitor.reduction_at(next_step);
+        else
+          accuracy = monitor.accuracy_for(next_step);
       }
     return result;
   }

@@ -15,6 +15,10 @@ namespace mlcontrol
     /// Prepares solves with F′(x). False if that is singular.
     virtual bool linearize(const Iterate &x) = 0;
 
+    /// Tells the next linearize() how far the adjoint may move at each place, so that it can take
+    /// in the control's kinks within that reach.
+    virtual void expect_step(Vector /*adjoint_step*/) {}
+
     /// To a relative error of about `accuracy`, or better.
     virtual std::optional<Iterate> solve(const Iterate &residual, double accuracy) = 0;
 
@@ -42,6 +46,8 @@ namespace mlcontrol
   {
     bool converged = false;
     unsigned int n_steps = 0;
+    /// The next step's share of the largest one, if that is known.
+    double reduction = 0;
   };
 
   /// Decides when an iteration's steps have become negligible, without any absolute tolerance.
@@ -55,6 +61,8 @@ namespace mlcontrol
 
     /// True if the next step would be `reduction` times the largest one, or only rounding.
     bool is_negligible(const Iterate &next_step) const;
+
+    double reduction_at(const Iterate &next_step) const;
 
     bool is_near_rounding(const Iterate &step) const;
 

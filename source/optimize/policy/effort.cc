@@ -8,9 +8,6 @@ namespace mlcontrol
 {
   namespace
   {
-    /// Far below the tolerance for a start from the level before, and at most one step more.
-    constexpr double final_reduction = 1e-4;
-
     /// On a quadratic problem every step is progress, however long the next one is. On others,
     /// steps that stay long for this long go round in circles.
     unsigned int patience(const bool is_quadratic)
@@ -42,9 +39,19 @@ namespace mlcontrol
             ease.takes_one_step ? std::nullopt : std::optional(newton)};
   }
 
-  NewtonSettings newton_on_level(const bool is_quadratic, const bool is_final)
+  NewtonSettings newton_on_level(const bool is_quadratic, const double reduction)
   {
     // A nearly bang-bang control takes several dozen steps, whose progress a new start would lose.
-    return {is_final ? final_reduction : 1e-2, is_quadratic ? 100U : 30U, patience(is_quadratic)};
+    return {reduction, is_quadratic ? 100U : 30U, patience(is_quadratic)};
+  }
+
+  double reduction_after(const double n_dofs, const double excess, const double reduction)
+  {
+    // The excess is in proportion to the step that is left, by a factor that changes slowly from
+    // level to level. On a small level there is nothing to save.
+    constexpr double aim = 0.2;
+    return n_dofs > 3000 && excess > 0 ?
+             std::clamp(aim / excess * reduction, final_reduction, 0.05) :
+             final_reduction;
   }
 } // namespace mlcontrol

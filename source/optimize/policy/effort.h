@@ -27,19 +27,34 @@ namespace mlcontrol
     std::optional<NewtonSettings> newton;
   };
 
-  /// The error that ŷ and p̂ may have, as a share of the level's discretisation error, and whether
-  /// one Newton step will do. The default needs to know nothing of the problem.
+  /// The error that ŷ and p̂ may have, as a share of the level's discretisation error, whether
+  /// one Newton step will do, and whether a rough bound is worth a try. The default needs to know
+  /// nothing of the problem.
   struct Ease
   {
     double share = 0.04;
     bool takes_one_step = false;
+    bool bounds_roughly = false;
+
+    /// Not once a level has missed its tolerance after rough solves, or was about to.
+    bool may_solve_roughly = true;
+
+    /// The Verdict::excess from which all this was concluded.
+    double excess = 0;
   };
 
   Effort effort_for(const Ease &ease, const Problem &problem, const SolverSettings &settings);
 
-  /// Newton's method on a whole level: to the end, or only far enough to start the next stage of a
-  /// continuation.
-  NewtonSettings newton_on_level(bool is_quadratic, bool is_final = true);
+  /// Of Newton's steps: far below the tolerance for a start from the level before, and enough to
+  /// start the next stage of a continuation.
+  constexpr double final_reduction = 1e-4;
+  constexpr double stage_reduction = 1e-2;
+
+  /// Newton's method on a whole level.
+  NewtonSettings newton_on_level(bool is_quadratic, double reduction = final_reduction);
+
+  /// What the next level needs, if on this one so many nodes had that excess after that reduction.
+  double reduction_after(double n_dofs, double excess, double reduction);
 
   /// What a level has taken so far.
   struct Work

@@ -20,29 +20,48 @@ namespace mlcontrol
                std::nullopt;
     }
 
-    /// The first finer one with 3.5 cells across a layer of the control, from where on a correction
-    /// gains a digit or more.
+    /// The first finer one with enough nodes across a layer of the control for a correction
+    /// to gain a digit or more.
     std::optional<unsigned int> resolving_space(const Situation &level, const unsigned int coarse)
     {
+      const double n_across = level.degree == 1 ? 3.5 : 2.5;
       const double size =
-        std::pow(3.5 * std::pow(level.hardness, 1 / level.layer_root), level.costs.dim);
+        std::pow(n_across * std::pow(level.hardness, 1 / level.layer_root), level.costs.dim);
       std::optional<unsigned int> finer = next_space(level, coarse);
       while (finer && level.ladder.sizes[*finer] < size)
         finer = next_space(level, *finer);
       return finer;
     }
 
+    /// For a level's further corrections, and the first one of the next.
+    Ease full_effort(const Ease &before)
+    {
+      Ease ease;
+      ease.may_solve_roughly = before.may_solve_roughly && before.share == ease.share;
+      return ease;
+    }
+
     /// A level's excess changes little from one level to the next. So a margin of 2 is enough to
-    /// drop the check of Newton's step, and one of 50 to solve three times as roughly, up to where
-    /// a single cycle would miss the tolerance.
+    /// drop the check of Newton's step and to try the rough bound, and one of 10 to try a single
+    /// cycle for ŷ and p̂.
     Ease ease_after(const Record &before)
     {
-      if (before.work.n_corrections > 1)
-        return {};
-      const bool was_one = before.work.n_corrections == 1 && before.plan.action == Action::correct;
-      const double share = before.plan.ease.share;
-      return {was_one && before.excess < 0.02 ? std::min(3 * share, 0.4) : share,
-              was_one && before.work.n_newton_steps == 1 && before.excess < 0.5};
+      constexpr double share_of_one_cycle = 0.5;
+      Ease ease = before.plan.ease;
+      if (before.work.n_corrections != 1 || before.plan.action != Action::correct)
+        return full_effort(ease);
+
+      // What one cycle leaves grows with the depth of the hierarchy, ever more slowly.
+      const double growth =
+        before.excess < 2 * ease.excess ? std::max(1., before.excess / ease.excess) : 2;
+      if (ease.share == share_of_one_cycle && growth * before.excess > 1)
+        return full_effort(ease);
+      if (ease.may_solve_roughly && before.excess < 0.1)
+        ease.share = share_of_one_cycle;
+      ease.excess = before.excess;
+      ease.takes_one_step = before.work.n_newton_steps == 1 && before.excess < 0.7;
+      ease.bounds_roughly = before.excess < (ease.bounds_roughly ? 0.8 : 0.5);
+      return ease;
     }
   } // namespace
 
@@ -116,7 +135,7 @@ namespace mlcontrol
   {
     // With less than half a digit for a correction, a finer V_H is cheaper.
     constexpr double slow_contraction = 0.3;
-    const Plan same{Action::correct, so_far.plan.coarse};
+    const Plan same{Action::correct, so_far.plan.coarse, full_effort(so_far.plan.ease)};
     if (so_far.excess <= 1)
       return {Action::stop};
     if (std::isfinite(so_far.excess))
@@ -124,11 +143,11 @@ namespace mlcontrol
         if (so_far.contraction < slow_contraction)
           return same;
         if (const std::optional<unsigned int> finer = next_space(level, same.coarse))
-          return {Action::correct, *finer};
+          return {Action::correct, *finer, same.ease};
       }
 
     // The level before misses the default tolerance some 30 times, so 1000 is the worse start.
     const Action last = level.has_memory_for_direct_solve ? Action::solve_directly : Action::stop;
-    return {last, same.coarse, {}, so_far.excess < 1e3};
+    return {last, same.coarse, same.ease, so_far.excess < 1e3};
   }
 } // namespace mlcontrol

@@ -27,6 +27,7 @@ namespace mlcontrol
     /// Scales::cost over α, and the root of its inverse that is the width of the control's layers.
     double hardness = 1;
     double layer_root = 4;
+    unsigned int degree = 1;
   };
 
   double layer_root(const Control &control);
@@ -59,6 +60,9 @@ namespace mlcontrol
     /// The least Verdict::excess, and how much of it the last correction left.
     double excess = std::numeric_limits<double>::infinity();
     double contraction = 0;
+
+    /// For a direct solve of the next level.
+    double reduction = final_reduction;
   };
 
   /// After one more correction, whose small problem Newton's method may have failed to solve.

@@ -19,6 +19,11 @@ namespace mlcontrol
   constexpr double bound_accuracy = 0.03;
   constexpr double bound_margin = 1.1;
 
+  /// The same for one cycle, which serves where the bound has room to spare. Both margins are
+  /// 1/(1 - 3 × accuracy).
+  constexpr double rough_bound_accuracy = 0.125;
+  constexpr double rough_bound_margin = 1.6;
+
   /// The errors that are only rounding, in a domain and a control region of these volumes.
   FieldNorms rounding_errors(const Scales &scales,
                              double control_cost,

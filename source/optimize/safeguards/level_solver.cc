@@ -37,6 +37,7 @@ namespace mlcontrol
                         static_cast<double>(level.space.n_nodes()) <= settings.most_direct_nodes,
                         has_rough_laws && !rounds_kinks};
     situation.layer_root = layer_root(run.problem.control);
+    situation.degree = settings.discretization.degree;
     return {run.problem, settings, run.progress, situation, record};
   }
 
@@ -76,8 +77,9 @@ namespace mlcontrol
     const std::unique_ptr<StationaryLevel> level = make_level(inheritance, approximation(0));
     if (!level->system.is_stabilized)
       return std::nullopt;
-    const Iterate start = *level->start(Level::Start::level_before);
-    return level->respond(start.adjoint, start, 0.01, Reaction::linearized);
+    Iterate x = *level->start(Level::Start::level_before);
+    return level->respond(x.adjoint, x, 0.01, Reaction::linearized) ? std::optional(std::move(x)) :
+                                                                      std::nullopt;
   }
 
   void LevelSolver::expect_solution(const Inheritance &inheritance)

@@ -4,7 +4,7 @@
 
 namespace mlcontrol
 {
-  Assessment StationaryLevel::bound(Iterate x, std::optional<Iterate> response)
+  Assessment StationaryLevel::bound(Iterate x, std::optional<Iterate> response, const double margin)
   {
     const PhaseTimer::Scope scope(run.timer, Phase::error_bound);
     Assessment result;
@@ -24,10 +24,12 @@ namespace mlcontrol
       rounding_errors(known_scales, problem.control.cost, values.control_norm, system.volume,
                       system.control_volume);
     result.control_rounding = rounding.control;
-    const FieldNorms allowed = allowed_errors(values, rounding);
+    FieldNorms allowed = allowed_errors(values, rounding);
+    for (double *limit : {&allowed.control, &allowed.state, &allowed.adjoint})
+      *limit *= bound_margin / margin;
     const FieldNorms errors =
       judge(values.defect, allowed).holds() ? values.defect : sharpen(result, allowed);
-    result.algebraic_error = bound_margin * errors.control;
+    result.algebraic_error = margin * errors.control;
     result.verdict = judge(errors, allowed);
     return result;
   }

@@ -2,11 +2,11 @@
 
 namespace mlcontrol
 {
-  std::optional<Iterate> ReducedProblem::respond(const Vector &argument,
-                                                 Iterate guess,
-                                                 const double accuracy,
-                                                 const Reaction reaction,
-                                                 const double state_scale)
+  bool ReducedProblem::respond(const Vector &argument,
+                               Iterate &guess,
+                               const double accuracy,
+                               const Reaction reaction,
+                               const double state_scale)
   {
     const Problem::Traits &traits = system.problem.traits;
     const bool is_lagged = reaction == Reaction::lagged && traits.has_laws;
@@ -15,11 +15,9 @@ namespace mlcontrol
                                correct(guess.state, system.state_residual(guess.state, argument),
                                        accuracy, Orientation::plain) :
                              solve_state(guess.state, argument, accuracy, state_scale);
-    if (!has_state || !linearize(guess.state) ||
-        !correct(guess.adjoint, system.adjoint_residual(guess.state, guess.adjoint), accuracy,
-                 Orientation::transposed))
-      return std::nullopt;
-    return guess;
+    return has_state && linearize(guess.state) &&
+           correct(guess.adjoint, system.adjoint_residual(guess.state, guess.adjoint), accuracy,
+                   Orientation::transposed);
   }
 
   bool ReducedProblem::correct(Vector &field,
@@ -70,7 +68,7 @@ namespace mlcontrol
     // It changes K by less than any solve's accuracy.
     constexpr double negligible_change = 1e-5;
     const bool is_linear = system.problem.traits.has_linear_equation;
-    if (is_linearized && (is_linear || system.space.max_norm(difference(state, linearized_at)) <=
+    if (is_linearized && (is_linear || system.space.ranks.max(max_distance(state, linearized_at)) <=
                                          negligible_change * system.space.max_norm(state)))
       return true;
     if (!is_linear)

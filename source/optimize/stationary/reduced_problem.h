@@ -16,11 +16,11 @@ namespace mlcontrol
     }
 
     /// See Level::respond(). Rounding errors are relative to the scale.
-    std::optional<Iterate> respond(const Vector &argument,
-                                   Iterate guess,
-                                   double accuracy,
-                                   Reaction reaction,
-                                   double state_scale);
+    bool respond(const Vector &argument,
+                 Iterate &guess,
+                 double accuracy,
+                 Reaction reaction,
+                 double state_scale);
 
     /// Gives the solver K at a state. False if that is singular.
     bool linearize(const Vector &state);

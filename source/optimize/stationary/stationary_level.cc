@@ -94,17 +94,18 @@ namespace mlcontrol
   {
     // Accuracy tells the branches of a nonlinear equation apart, and on a small mesh it is free.
     const bool is_rough = problem.traits.has_linear_equation && ladder.has_large_mesh;
-    return respond(space.zero_vector(), std::move(guess), is_rough ? 1e-3 : 1e-8,
-                   Reaction::linearized);
+    return respond(space.zero_vector(), guess, is_rough ? 1e-3 : 1e-8, Reaction::linearized) ?
+             std::optional(std::move(guess)) :
+             std::nullopt;
   }
 
-  std::optional<Iterate> StationaryLevel::respond(const Vector &argument,
-                                                  Iterate guess,
-                                                  const double accuracy,
-                                                  const Reaction reaction)
+  bool StationaryLevel::respond(const Vector &argument,
+                                Iterate &guess,
+                                const double accuracy,
+                                const Reaction reaction)
   {
     const PhaseTimer::Scope scope(run.timer, Phase::elliptic_solves);
-    return reduced.respond(argument, std::move(guess), accuracy, reaction, known_scales.state);
+    return reduced.respond(argument, guess, accuracy, reaction, known_scales.state);
   }
 
   std::unique_ptr<OptimalitySystem> StationaryLevel::whole_problem(const double cost,

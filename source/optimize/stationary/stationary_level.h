@@ -42,12 +42,12 @@ namespace mlcontrol
 
     std::optional<Iterate> start(Start which) override;
     const Scales &scales() const override { return known_scales; }
-    std::optional<Iterate>
-    respond(const Vector &argument, Iterate guess, double accuracy, Reaction reaction) override;
+    bool
+    respond(const Vector &argument, Iterate &guess, double accuracy, Reaction reaction) override;
     std::unique_ptr<OptimalitySystem> whole_problem(double cost, const Iterate *center) override;
     std::unique_ptr<SmallProblem>
     small_problem(unsigned int coarse, const std::vector<const Vector *> &functions) override;
-    Assessment bound(Iterate x, std::optional<Iterate> response) override;
+    Assessment bound(Iterate x, std::optional<Iterate> response, double margin) override;
     ControlStep control_step(const VectorPair &q, const VectorPair &p) const override
     {
       return system.control_step(q, p);

@@ -38,7 +38,9 @@ namespace mlcontrol
   bool WholeSystem::linearize(const Iterate &x)
   {
     cycle = nullptr;
-    center_state ? jacobian.assemble_control(x.adjoint) : jacobian.assemble(x);
+    const Vector *step = spread ? &*spread : nullptr;
+    center_state ? jacobian.assemble_control(x.adjoint, step) : jacobian.assemble(x, step);
+    spread.reset();
     const auto size = static_cast<double>(system.space.n_dofs());
     cycle = levels.precondition(
       jacobian, costs.coupled_cycle(size, jacobian.has_symmetric_k(), work.n_slow), work.kind);
