@@ -28,10 +28,9 @@ namespace mlcontrol::testing
                MPI_Comm communicator)
     : study(make_study(all_terms + cell_type + changes, communicator))
   {
-    for (MacroCell &cell : study->mesh.cells)
-      for (Coordinates &x : cell.corners)
-        x = x + 0.06 * Coordinates{std::sin(5 * x[1] + 3 * x[2]), std::sin(7 * x[0] * x[1]),
-                                   study->mesh.dim() == 3 ? std::sin(4 * x[0] + x[2]) : 0};
+    for (Coordinates &x : study->mesh.cells.points)
+      x = x + 0.06 * Coordinates{std::sin(5 * x[1] + 3 * x[2]), std::sin(7 * x[0] * x[1]),
+                                 study->mesh.dim() == 3 ? std::sin(4 * x[0] + x[2]) : 0};
     const SolverSettings &settings = study->settings;
     levels = make_discretization(study->problem, study->mesh, settings.discretization,
                                  settings.refinement.adaptive, study->ranks);

@@ -118,23 +118,23 @@ namespace mlcontrol
       for (unsigned int layer = 0;; ++layer)
         {
           mesh.curves.attach(mesh.shape, mesh.cells);
-          std::vector<const MacroCell *> invalid;
+          std::vector<MacroCell> invalid;
           for (const MacroCell &cell : mesh.cells)
             if (mesh.curves.bend(cell.key.root) && !is_valid(mesh.curves, cell, shape))
-              invalid.push_back(&cell);
+              invalid.push_back(cell);
           if (invalid.empty())
             break;
           if (on_surfaces.empty())
             on_surfaces = edges_of_surfaces(mesh);
           bool has_changed = false;
-          for (const MacroCell *cell : invalid)
+          for (const MacroCell &cell : invalid)
             has_changed |=
-              layer < most_layers && !hopeless && pass_bend_on(mesh, *cell, on_surfaces);
+              layer < most_layers && !hopeless && pass_bend_on(mesh, cell, on_surfaces);
           if (has_changed)
             continue;
-          hopeless = hopeless.value_or(shape.center(invalid[0]->corners));
-          for (const MacroCell *cell : invalid)
-            give_up_on(mesh, *cell);
+          hopeless = hopeless.value_or(shape.center(invalid[0].corners));
+          for (const MacroCell &cell : invalid)
+            give_up_on(mesh, cell);
         }
       if (hopeless)
         mesh.remarks.warn(
@@ -293,10 +293,8 @@ namespace mlcontrol
     for (const auto &[key, own] : all)
       if (own.entity.n_vertices == 1)
         moved[key[0]] = own.place(own.entity.corners[0], 0.1, mesh.dim());
-    for (MacroCell &cell : mesh.cells)
-      for (unsigned int v = 0; v < CellShape::of(mesh.shape).n_vertices; ++v)
-        if (const auto found = moved.find(cell.vertices[v]); found != moved.end())
-          cell.corners[v] = found->second;
+    for (const auto &[vertex, place] : moved)
+      mesh.cells.points[vertex] = place;
 
     for (const bool are_edges : {true, false})
       for (auto &[key, own] : all)

@@ -82,8 +82,9 @@ namespace mlcontrol
     for (std::size_t c = 0; c < mesh.cells.size(); ++c)
       for (unsigned int face = 0; face < shape.faces.size(); ++face)
         for (const double share : {inward_share, -outward_share})
-          if (const MacroCell &cell = mesh.cells[c]; cell.parts[face] != MacroCell::interior)
+          if (mesh.cells.part(c, face) != MacroCell::interior)
             {
+              const MacroCell cell = mesh.cells[c];
               const Coordinates middle = center_of(cell.corners, shape.faces[face]);
               const Coordinates x = middle + share * (shape.center(cell.corners) - middle);
               probes.push_back({c, face, share > 0});

@@ -36,8 +36,13 @@ namespace mlcontrol
         const CellShape &shape = CellShape::of(mesh.shape);
         const auto for_each_side = [&](const auto &visit) {
           for (std::uint32_t c = 0; c < mesh.cells.size(); ++c)
-            for (std::uint32_t face = 0; face < shape.faces.size(); ++face)
-              visit(Side{entity_key<FaceKey>(mesh.cells[c].vertices, shape.faces[face]), c, face});
+            {
+              PerVertex<GlobalIndex> vertices;
+              for (unsigned int v = 0; v < shape.n_vertices; ++v)
+                vertices[v] = mesh.cells.vertex(c, v);
+              for (std::uint32_t face = 0; face < shape.faces.size(); ++face)
+                visit(Side{entity_key<FaceKey>(vertices, shape.faces[face]), c, face});
+            }
         };
         for_each_side([&](const Side &side) { ++starts[side.key[0] + 2]; });
         std::partial_sum(starts.begin(), starts.end(), starts.begin());
@@ -80,16 +85,16 @@ namespace mlcontrol
             }
           const auto [own, other] =
             std::minmax(side, sides[first + 1], [&](const Side &a, const Side &b) {
-              return mesh.cells[a.cell].material < mesh.cells[b.cell].material;
+              return mesh.cells.materials[a.cell] < mesh.cells.materials[b.cell];
             });
           check_neighbors(mesh.cells[own.cell], own.face, mesh.cells[other.cell], end - first,
                           CellShape::of(mesh.shape));
           const auto tags = tagged.find(side.key);
-          const int other_material = mesh.cells[other.cell].material;
+          const int other_material = mesh.cells.materials[other.cell];
           if (tags != tagged.end())
             mesh.surfaces.push_back(
               {own.cell, own.face, other_material, {tags->second.begin(), tags->second.end()}});
-          else if (other_material != mesh.cells[own.cell].material)
+          else if (other_material != mesh.cells.materials[own.cell])
             mesh.surfaces.push_back({own.cell, own.face, other_material, {}});
         }
       std::sort(boundary.begin(), boundary.end(), [](const Side &a, const Side &b) {
@@ -169,7 +174,7 @@ namespace mlcontrol
         const auto [entry, is_new] = parts.try_emplace(ids, parts.size());
         if (is_new)
           mesh.parts.emplace_back(ids.begin(), ids.end());
-        mesh.cells[side.cell].parts[side.face] = entry->second;
+        mesh.cells.part(side.cell, side.face) = entry->second;
         mesh.surfaces.push_back({side.cell, side.face, std::nullopt, {}});
       }
     explain_void_groups(mesh, raw, with_faces);
@@ -181,9 +186,8 @@ namespace mlcontrol
     std::map<int, int> twins;
     for (const SurfaceFace &surface : mesh.surfaces)
       {
-        MacroCell &cell = mesh.cells[surface.cell];
-        int &part = cell.parts[surface.face];
-        const Entity edge(cell, CellShape::of(mesh.shape).faces[surface.face]);
+        int &part = mesh.cells.part(surface.cell, surface.face);
+        const Entity edge(mesh.cells[surface.cell], CellShape::of(mesh.shape).faces[surface.face]);
         if (part == MacroCell::interior ||
             std::max(edge.corners[0][0], edge.corners[1][0]) > tolerance)
           continue;
@@ -197,7 +201,7 @@ namespace mlcontrol
     for (const auto &[part, twin] : twins)
       if (std::none_of(mesh.surfaces.begin(), mesh.surfaces.end(),
                        [&, old = part](const SurfaceFace &surface) {
-                         return mesh.cells[surface.cell].parts[surface.face] == old;
+                         return mesh.cells.part(surface.cell, surface.face) == old;
                        }))
         mesh.axis_parts.insert(part);
   }

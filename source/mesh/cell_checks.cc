@@ -39,13 +39,13 @@ namespace mlcontrol
       }
 
     // A straight angle at a corner is harmless, since no quadrature point lies there.
-    const double negligible = 1e-12 * std::pow(size, shape.dim);
+    const double negligible = 1e-12 * size * size * (shape.dim == 3 ? size : 1);
     const double volume =
       determinant(shape.jacobian(cell.corners, 0.5 * shape.vertex(shape.n_vertices - 1)));
     if (std::abs(volume) <= negligible)
       refuse(shape.dim == 2 ? "is degenerate: it has no area." :
                               "is degenerate: it has no volume.");
-    for (unsigned int v = 0; v < shape.n_vertices; ++v)
+    for (unsigned int v = 0; !shape.is_simplex && v < shape.n_vertices; ++v)
       if (determinant(shape.jacobian(cell.corners, shape.vertex(v))) / volume < -1e-6)
         refuse("is degenerate: it is twisted or not convex.");
   }

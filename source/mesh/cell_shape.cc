@@ -90,12 +90,8 @@ namespace mlcontrol
   {
     Coordinates sum{};
     double count = 0;
-    for (unsigned int v = 0; v < most_vertices; ++v)
-      if (has_bit(set, v))
-        {
-          sum = sum + corners[v];
-          ++count;
-        }
+    for (VertexSet left = set; left != 0; left &= left - 1, ++count)
+      sum = sum + corners[__builtin_ctz(left)];
     return (1 / count) * sum;
   }
 
@@ -218,8 +214,8 @@ namespace mlcontrol
   {
     Corners of_face{};
     unsigned int n = 0;
-    for (const unsigned int v : members(faces[face]))
-      of_face[n++] = corners[v];
+    for (VertexSet set = faces[face]; set != 0; set &= set - 1)
+      of_face[n++] = corners[__builtin_ctz(set)];
     return of(face_shape).normal(of_face);
   }
 

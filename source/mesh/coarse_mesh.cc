@@ -17,6 +17,8 @@
 #include <set>
 #include <utility>
 
+#include <numeric>
+
 namespace mlcontrol
 {
   namespace
@@ -172,16 +174,27 @@ namespace mlcontrol
       Centers centers = distinct_cells(raw, mesh.dim());
       const double height = raw.points[raw.elements[centers[0].second].nodes[0]][2];
       sort_in_space(centers.begin(), centers.end());
-      reserve_large(mesh.cells, centers.size());
+      mesh.cells = CellList(mesh.shape);
+      mesh.cells.reserve(centers.size());
       std::vector<std::vector<int>> groups;
       reserve_large(groups, centers.size());
-      for (const auto &[center, e] : centers)
+      for (std::uint32_t c = 0; c < centers.size(); ++c)
         {
-          mesh.cells.push_back(
-            make_cell(raw.elements[e], raw.points, CellShape::of(mesh.shape), height));
-          mesh.cells.back().key.root = groups.size();
-          groups.push_back(std::move(raw.elements[e].groups));
+          // The file's order is no guide to where the next cells lie in memory.
+          const auto element = [&](const std::size_t ahead) -> RawElement & {
+            return raw.elements[centers[std::min(c + ahead, centers.size() - 1)].second];
+          };
+          __builtin_prefetch(&element(16).nodes);
+          __builtin_prefetch(element(8).nodes.data());
+          for (const std::size_t node : element(4).nodes)
+            __builtin_prefetch(&raw.points[node]);
+
+          MacroCell cell = make_cell(element(0), raw.points, CellShape::of(mesh.shape), height);
+          cell.key.root = c;
+          mesh.cells.push_back(cell);
+          groups.push_back(std::move(element(0).groups));
         }
+      mesh.cells.close();
       return groups;
     }
 
@@ -213,41 +226,18 @@ namespace mlcontrol
               std::stable_sort(list.begin(), list.end(),
                                [&](int a, int b) { return sizes[a] < sizes[b]; });
             }
-          mesh.cells[c].material = entry->second;
+          mesh.cells.materials[c] = entry->second;
         }
     }
 
     /// Numbers the vertices along the cells. Returns the vertices' old numbers.
-    std::vector<std::size_t> renumber(CoarseMesh &mesh, const std::size_t n_points)
+    std::vector<std::size_t> renumber(CoarseMesh &mesh)
     {
-      const CellShape &shape = CellShape::of(mesh.shape);
-      constexpr GlobalIndex unused = ~GlobalIndex(0);
-      std::vector<GlobalIndex> numbers(n_points, unused);
-      std::vector<std::size_t> old_numbers;
-      for (MacroCell &cell : mesh.cells)
-        for (unsigned int v = 0; v < shape.n_vertices; ++v)
-          {
-            if (numbers[cell.vertices[v]] == unused)
-              {
-                numbers[cell.vertices[v]] = old_numbers.size();
-                old_numbers.push_back(cell.vertices[v]);
-              }
-            cell.vertices[v] = numbers[cell.vertices[v]];
-          }
-      mesh.n_vertices = old_numbers.size();
+      Array<GlobalIndex> &numbers = mesh.cells.numbers;
+      std::vector<std::size_t> old_numbers(numbers.begin(), numbers.end());
+      std::iota(numbers.begin(), numbers.end(), 0);
+      mesh.n_vertices = numbers.size();
       return old_numbers;
-    }
-
-    Bounds bounds_of_cells(const std::vector<MacroCell> &cells, const CellShape &shape)
-    {
-      Bounds box = {cells[0].corners[0], cells[0].corners[0]};
-      for (const MacroCell &cell : cells)
-        {
-          const Bounds own = bounds_of(cell.corners.data(), shape.n_vertices);
-          const std::array<Coordinates, 4> both = {box[0], box[1], own[0], own[1]};
-          box = bounds_of(both.data(), both.size());
-        }
-      return box;
     }
 
     NodeField at_vertices(const NodeField &field, const std::vector<std::size_t> &old_numbers)
@@ -281,7 +271,7 @@ namespace mlcontrol
         label_boundary(*this, raw);
         raw.elements = std::vector<RawElement>();
 
-        const std::vector<std::size_t> old_numbers = renumber(*this, raw.points.size());
+        const std::vector<std::size_t> old_numbers = renumber(*this);
         for (const auto &[name, field] : raw.node_fields)
           node_fields[name] = at_vertices(field, old_numbers);
         check_bodies(*this);
@@ -293,16 +283,16 @@ namespace mlcontrol
         throw InputError(source + ": " + error.what());
       }
     n_cells = cells.size();
-    box = bounds_of_cells(cells, CellShape::of(shape));
+    box = bounds_of(cells.points.data(), cells.points.size());
     remarks.add(std::exchange(remarks, {}), source + ": ");
   }
 
   std::set<int> CoarseMesh::materials() const
   {
     std::set<int> all;
-    for (const MacroCell &cell : cells)
-      if (overlaps.count(cell.material) == 0)
-        all.insert(cell.material);
+    for (const int material : cells.materials)
+      if (overlaps.count(material) == 0)
+        all.insert(material);
     for (const auto &[label, groups] : overlaps)
       all.insert(groups.begin(), groups.end());
     return all;
@@ -311,26 +301,27 @@ namespace mlcontrol
   std::vector<std::size_t> CoarseMesh::components() const
   {
     DisjointSets pieces(n_vertices);
-    for (const MacroCell &cell : cells)
-      for (unsigned int v = 1; v < CellShape::of(shape).n_vertices; ++v)
-        pieces.join(cell.vertices[v], cell.vertices[0]);
-
-    std::vector<std::size_t> result;
-    for (const MacroCell &cell : cells)
-      result.push_back(pieces.of(cell.vertices[0]));
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      for (unsigned int v = 1, n = CellShape::of(shape).n_vertices; v < n; ++v)
+        pieces.join(cells.vertex(c, v), cells.vertex(c, 0));
+    std::vector<std::size_t> result(cells.size());
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      result[c] = pieces.of(cells.vertex(c, 0));
     return result;
   }
 
   std::shared_ptr<const MacroMesh> CoarseMesh::share(const Communicator &ranks) const
   {
-    const auto start = [&](const std::size_t rank) {
-      return cells.data() + (rank * cells.size() + ranks.size() - 1) / ranks.size();
-    };
     if (kept)
       return kept;
-    const auto own = std::make_shared<MacroMesh>(MacroMesh{shape, {}});
-    reserve_large(own->cells, start(ranks.rank() + 1) - start(ranks.rank()));
-    own->cells.assign(start(ranks.rank()), start(ranks.rank() + 1));
+    const auto start = [&, n = n_ranks_for(cells.size(), ranks)](const std::size_t rank) {
+      return std::min((rank * cells.size() + n - 1) / n, cells.size());
+    };
+    const auto own = std::make_shared<MacroMesh>(MacroMesh{shape, CellList(shape)});
+    own->cells.reserve(start(ranks.rank() + 1) - start(ranks.rank()));
+    for (std::size_t c = start(ranks.rank()); c < start(ranks.rank() + 1); ++c)
+      own->cells.push_back(cells[c]);
+    own->cells.close();
     return own;
   }
 
@@ -338,7 +329,7 @@ namespace mlcontrol
   {
     kept = ranks.size() == 1 ? std::make_shared<MacroMesh>(MacroMesh{shape, std::move(cells)}) :
                                share(ranks);
-    cells = std::vector<MacroCell>();
+    cells = CellList(shape);
     surfaces = std::vector<SurfaceFace>();
   }
 

@@ -36,7 +36,7 @@ namespace mlcontrol
     Shape shape = Shape::triangle;
     /// Neighbours in this list are neighbours in space, so that a range of it is a compact
     /// subdomain.
-    std::vector<MacroCell> cells;
+    CellList cells;
     std::size_t n_cells = 0;
     std::size_t n_vertices = 0;
 
@@ -83,7 +83,7 @@ namespace mlcontrol
 
     /// Drops `cells` and `surfaces`. Only share() and known_cells() have cells from then on.
     void keep_share(const Communicator &ranks);
-    const std::vector<MacroCell> &known_cells() const { return kept ? kept->cells : cells; }
+    const CellList &known_cells() const { return kept ? kept->cells : cells; }
 
   private:
     Bounds box{};

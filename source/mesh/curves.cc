@@ -147,7 +147,7 @@ namespace mlcontrol
     bends[entity.key()] = std::make_shared<const Bend>(std::move(bend));
   }
 
-  void Curves::attach(const Shape cell_shape, const std::vector<MacroCell> &cells)
+  void Curves::attach(const Shape cell_shape, const CellList &cells)
   {
     shape = &CellShape::of(cell_shape);
     terms.clear();

@@ -44,7 +44,7 @@ namespace mlcontrol
     bool has(const Entity &entity) const { return bends.count(entity.key()) > 0; }
 
     /// Must follow such changes, before any of the members below.
-    void attach(Shape shape, const std::vector<MacroCell> &cells);
+    void attach(Shape shape, const CellList &cells);
 
     bool are_straight() const { return terms.empty(); }
     bool bend(const std::size_t root) const

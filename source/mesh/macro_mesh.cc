@@ -49,19 +49,22 @@ namespace mlcontrol
     return cells;
   }
 
+  unsigned int n_ranks_for(const std::size_t n_cells, const Communicator &ranks)
+  {
+    return std::clamp<std::size_t>(n_cells / least_cells_per_rank, 1, ranks.size());
+  }
+
   namespace
   {
-    /// Moves cells between the ranks until all have equally many.
-    MacroMesh balanced(MacroMesh mesh, const Communicator &ranks)
+    /// Moves cells between the ranks until those that get any have equally many.
+    std::vector<MacroCell> balanced(const std::vector<MacroCell> &cells, const Communicator &ranks)
     {
-      const auto total =
-        static_cast<std::size_t>(ranks.sum(static_cast<double>(mesh.cells.size())));
-      std::size_t position = ranks.sum_before(mesh.cells.size());
+      const auto total = static_cast<std::size_t>(ranks.sum(static_cast<double>(cells.size())));
+      std::size_t position = ranks.sum_before(cells.size());
       std::vector<std::vector<MacroCell>> outgoing(ranks.size());
-      for (const MacroCell &cell : mesh.cells)
-        outgoing[position++ * ranks.size() / total].push_back(cell);
-      mesh.cells = concatenate(ranks.exchange(outgoing));
-      return mesh;
+      for (const MacroCell &cell : cells)
+        outgoing[position++ * n_ranks_for(total, ranks) / total].push_back(cell);
+      return concatenate(ranks.exchange(outgoing));
     }
   } // namespace
 
@@ -71,15 +74,15 @@ namespace mlcontrol
 
     // Each new vertex is the centre of an entity, and takes that entity's number.
     EntityDirectory entities(ranks);
-    MacroMesh finer{mesh.shape, {}};
-    finer.cells.reserve(mesh.cells.size() * shape.children.size());
+    std::vector<MacroCell> children;
+    children.reserve(mesh.cells.size() * shape.children.size());
     for (const MacroCell &parent : mesh.cells)
       for (unsigned int c = 0; c < shape.children.size(); ++c)
         {
           MacroCell child = parent.child(shape, c);
           for (unsigned int v = 0; v < shape.n_vertices; ++v)
             child.vertices[v] = entities.add(entity_key(parent.vertices, shape.children[c][v]));
-          finer.cells.push_back(child);
+          children.push_back(child);
         }
 
     entities.settle_owners();
@@ -93,9 +96,9 @@ namespace mlcontrol
       number += first;
     entities.copy_from_owners(numbers);
 
-    for (MacroCell &cell : finer.cells)
+    for (MacroCell &cell : children)
       for (unsigned int v = 0; v < shape.n_vertices; ++v)
         cell.vertices[v] = numbers[cell.vertices[v]];
-    return balanced(std::move(finer), ranks);
+    return {mesh.shape, {mesh.shape, balanced(children, ranks)}};
   }
 } // namespace mlcontrol

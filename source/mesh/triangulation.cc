@@ -80,7 +80,7 @@ namespace mlcontrol
   template <int dim>
   void create_triangulation(dealii::Triangulation<dim> &triangulation,
                             const Shape cell_shape,
-                            const std::vector<MacroCell> &cells,
+                            const CellList &cells,
                             const std::vector<int> &part_ids)
   {
     const CellShape &shape = CellShape::of(cell_shape);
@@ -131,7 +131,7 @@ namespace mlcontrol
   template <int dim>
   void create_triangulation(dealii::Triangulation<dim> &triangulation,
                             const CoarseMesh &coarse,
-                            const std::vector<MacroCell> &cells)
+                            const CellList &cells)
   {
     std::vector<int> part_ids;
     for (const std::vector<int> &ids : coarse.parts)
@@ -143,20 +143,18 @@ namespace mlcontrol
         cell->set_material_id(groups->second.front());
   }
 
-  template void create_triangulation(dealii::Triangulation<2> &,
-                                     const CoarseMesh &,
-                                     const std::vector<MacroCell> &);
-  template void create_triangulation(dealii::Triangulation<3> &,
-                                     const CoarseMesh &,
-                                     const std::vector<MacroCell> &);
+  template void
+  create_triangulation(dealii::Triangulation<2> &, const CoarseMesh &, const CellList &);
+  template void
+  create_triangulation(dealii::Triangulation<3> &, const CoarseMesh &, const CellList &);
   template RawMesh to_raw_mesh(const std::shared_ptr<const dealii::Triangulation<2>> &);
   template RawMesh to_raw_mesh(const std::shared_ptr<const dealii::Triangulation<3>> &);
   template void create_triangulation(dealii::Triangulation<2> &,
                                      Shape,
-                                     const std::vector<MacroCell> &,
+                                     const CellList &,
                                      const std::vector<int> &);
   template void create_triangulation(dealii::Triangulation<3> &,
                                      Shape,
-                                     const std::vector<MacroCell> &,
+                                     const CellList &,
                                      const std::vector<int> &);
 } // namespace mlcontrol

@@ -18,14 +18,14 @@ namespace mlcontrol
   template <int dim>
   void create_triangulation(dealii::Triangulation<dim> &triangulation,
                             Shape shape,
-                            const std::vector<MacroCell> &cells,
+                            const CellList &cells,
                             const std::vector<int> &part_ids);
 
   /// The same for the coarse mesh's cells or their descendants, with the ids that the user gave.
   template <int dim>
   void create_triangulation(dealii::Triangulation<dim> &triangulation,
                             const CoarseMesh &coarse,
-                            const std::vector<MacroCell> &cells);
+                            const CellList &cells);
 
   template <int dim>
   Coordinates to_coordinates(const dealii::Point<dim> &point)

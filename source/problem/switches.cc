@@ -40,7 +40,7 @@ namespace mlcontrol
     {
       constexpr std::size_t n_samples = 1 << 13;
       const CellShape &shape = CellShape::of(mesh.shape);
-      const std::vector<MacroCell> &cells = mesh.known_cells();
+      const CellList &cells = mesh.known_cells();
       Evaluator evaluator(functions);
       std::minstd_rand random;
       std::vector<std::map<int, std::vector<double>>> by_material(functions.size());

@@ -46,7 +46,7 @@ namespace mlcontrol::testing
         for (const std::vector<int> &part : bench.study->mesh.parts)
           ids.push_back(part[0]);
         dealii::Triangulation<dim> triangulation;
-        create_triangulation(triangulation, shape.shape, level.gather_cells(), ids);
+        create_triangulation(triangulation, shape.shape, {shape.shape, level.gather_cells()}, ids);
 
         const dealii::FE_Q<dim> on_cubes(1);
         const dealii::FE_SimplexP<dim> on_simplices(1);

@@ -39,7 +39,7 @@ namespace mlcontrol
         for (std::size_t c = 0; c < keys.size(); ++c)
           {
             CellKey key = twin->mesh->keys[c];
-            key.root = twin->mesh->root(twin->mesh->cells[c]).key.root;
+            key.root = twin->mesh->root(twin->mesh->cells[c]);
             const std::size_t same = std::lower_bound(keys.begin(), keys.end(), key) - keys.begin();
             for (unsigned int i = 0; i < solved.nodes.width; ++i)
               result[twin->nodes[c][i]] = function[solved.nodes[same][i]];

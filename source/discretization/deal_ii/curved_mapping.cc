@@ -56,7 +56,7 @@ namespace mlcontrol::deal_ii
               &mesh.triangulation(), cell->level(), cell->index(), &dof_handler)
               ->get_dof_indices(indices);
             fe_values.reinit(cell);
-            const MacroCell &root = mesh.root(cell);
+            const MacroCell root = mesh.coarse.cells[mesh.root(cell)];
             for (const unsigned int i : fe_values.quadrature_point_indices())
               {
                 Coordinates x = to_coordinates(fe_values.quadrature_point(i));

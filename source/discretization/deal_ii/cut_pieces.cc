@@ -30,7 +30,7 @@ namespace mlcontrol::deal_ii
             last_ancestor = ancestor;
             material = mesh.material(ancestor);
             may_be_cut = jumps.may_cut(part, {mesh.shape, corners_of<dim>(ancestor), material},
-                                       mesh.root(ancestor).key.root);
+                                       mesh.root(ancestor));
           }
         const auto face =
           part > Points::cells ? std::optional<unsigned int>(piece.face) : std::nullopt;

@@ -198,11 +198,11 @@ namespace mlcontrol::deal_ii
   }
 
   template <int dim>
-  const MacroCell &Mesh<dim>::root(Cell cell) const
+  std::uint32_t Mesh<dim>::root(Cell cell) const
   {
     while (cell->level() > 0)
       cell = cell->parent();
-    return coarse.cells[cell->index()];
+    return cell->index();
   }
 
   template <int dim>

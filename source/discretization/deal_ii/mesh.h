@@ -54,8 +54,10 @@ namespace mlcontrol::deal_ii
     std::vector<BoundaryFace> boundary;
 
     /// What laws know as the material: for a cell in several groups, a label of its own.
-    int material(const Cell &cell) const { return root(cell).material; }
-    const MacroCell &root(Cell cell) const;
+    int material(const Cell &cell) const { return coarse.cells.materials[root(cell)]; }
+
+    /// The position in CoarseMesh::cells of the cell that this one descends from.
+    std::uint32_t root(Cell cell) const;
 
     /// The triangulation's cell for a position in CoarseMesh::cells.
     Cell coarse_cell(const std::uint32_t root) const

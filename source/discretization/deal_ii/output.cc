@@ -106,7 +106,7 @@ namespace mlcontrol::deal_ii
       Coordinates straightened(const typename Mesh<dim>::Cell &cell, const Coordinates &x) const
       {
         const Curves &curves = level.mesh->coarse.curves;
-        const MacroCell &root = level.mesh->root(cell);
+        const MacroCell root = level.mesh->coarse.cells[level.mesh->root(cell)];
         return curves.bend(root.key.root) ?
                  curves.straightened(root, x).value_or(to_coordinates(cell->center())) :
                  x;

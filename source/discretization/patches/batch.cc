@@ -43,12 +43,12 @@ namespace mlcontrol::patches
     for (unsigned int lane = 0; *affine && lane < n_lanes; ++lane)
       {
         affine = level.displacements(cell_index(lane)) == nullptr;
-        const Corners &x = cell(lane).corners;
+        const auto x = [&](const unsigned int v) { return corner(lane, v); };
         for (unsigned int v = 3; !shape.is_simplex && v < shape.n_vertices; ++v)
           {
             const unsigned int bit = v & ~(v - 1);
-            const Coordinates edge = x[bit] - x[0];
-            const Coordinates miss = x[v] - x[v ^ bit] - edge;
+            const Coordinates edge = x(bit) - x(0);
+            const Coordinates miss = x(v) - x(v ^ bit) - edge;
             affine = *affine && dot(miss, miss) <= 1e-26 * dot(edge, edge);
           }
       }
@@ -76,7 +76,7 @@ namespace mlcontrol::patches
       {
         std::map<int, unsigned int> lanes_of_part;
         for (unsigned int lane = 0; lane < level.n_filled_lanes(batch); ++lane)
-          if (const int part = cell(lane).parts[face];
+          if (const int part = level.mesh.cells.part(cell_index(lane), face);
               part != MacroCell::interior && !problem.integrands(part).is_empty())
             lanes_of_part[part] |= 1U << lane;
         for (const auto &[part, lanes] : lanes_of_part)
@@ -91,7 +91,7 @@ namespace mlcontrol::patches
     PerVertex<Pack> corners{};
     for (unsigned int lane = 0; lane < n_lanes; ++lane)
       for (unsigned int v = 1; v < patch.shape.n_vertices; ++v)
-        corners[v][lane] = cell(lane).corners[v][d] - cell(lane).corners[0][d];
+        corners[v][lane] = corner(lane, v)[d] - corner(lane, 0)[d];
     for (unsigned int node = 0; node < patch.n_nodes(); ++node)
       {
         Pack sum{};
@@ -107,7 +107,7 @@ namespace mlcontrol::patches
     for (unsigned int d = 0; !has_coordinates && d < level.dim(); ++d)
       {
         for (unsigned int lane = 0; lane < n_lanes; ++lane)
-          origin[d][lane] = cell(lane).corners[0][d];
+          origin[d][lane] = corner(lane, 0)[d];
         straight_offsets(patch, d, offsets[d].data());
         for (unsigned int lane = 0; lane < n_lanes; ++lane)
           if (const Coordinates *moved = level.displacements(cell_index(lane)))
@@ -161,10 +161,10 @@ namespace mlcontrol::patches
         }
     if (evaluator.needs(Variable::material))
       {
-        Pack material{};
+        Pack materials{};
         for (unsigned int lane = 0; lane < n_lanes; ++lane)
-          material[lane] = cell(block.has(lane) ? lane : __builtin_ctz(block.lanes)).material;
-        std::fill_n(evaluator.input(Variable::material), n, material);
+          materials[lane] = material(block.has(lane) ? lane : __builtin_ctz(block.lanes));
+        std::fill_n(evaluator.input(Variable::material), n, materials);
       }
     if (state != nullptr && evaluator.needs(Variable::state))
       {

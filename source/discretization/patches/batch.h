@@ -72,14 +72,19 @@ namespace mlcontrol::patches
 
     /// A position in the level's macro cells. The last cell also fills the spare lanes.
     std::size_t cell_index(unsigned int lane) const;
-    const MacroCell &cell(const unsigned int lane) const
+    int material(const unsigned int lane) const
     {
-      return level.mesh.cells[cell_index(lane)];
+      return level.mesh.cells.materials[cell_index(lane)];
     }
 
     const Level &level;
 
   private:
+    const Coordinates &corner(const unsigned int lane, const unsigned int v) const
+    {
+      return level.mesh.cells.corner(cell_index(lane), v);
+    }
+
     void evaluate_loose(const LooseRule &rule, Evaluator &evaluator, const Pack *state) const;
 
     unsigned int batch = 0;

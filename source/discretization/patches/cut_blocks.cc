@@ -72,7 +72,7 @@ namespace mlcontrol::patches
                       loose_blocks.push_back(
                         {nullptr, first->part, first->face, Block::all_lanes, {}, rule});
                     }
-                  rule->add(point, points.cut, geometry.cell(lane).material, cell, lane);
+                  rule->add(point, points.cut, geometry.material(lane), cell, lane);
                 }
             };
             if (first->has(lane))

@@ -25,7 +25,7 @@ namespace mlcontrol::patches
     for (std::size_t c = 0; !curves.are_straight() && c < mesh.cells.size(); ++c)
       {
         first_move.push_back(moves.size());
-        const CellKey &key = mesh.cells[c].key;
+        const CellKey &key = mesh.cells.keys[c];
         if (!curves.bend(key.root))
           continue;
         const Corners in_root = unit_corners(patch.shape, key);

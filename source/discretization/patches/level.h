@@ -36,14 +36,17 @@ namespace mlcontrol::patches
     /// Without the curves.
     Coordinates straight_position(const std::size_t cell, const unsigned int node) const
     {
-      return patch.shape.map(mesh.cells[cell].corners, patch.nodes[node]);
+      Coordinates point{};
+      for (unsigned int v = 0; v < patch.shape.n_vertices; ++v)
+        point = point + patch.nodes[node][v] * mesh.cells.corner(cell, v);
+      return point;
     }
 
     /// How the curves move each of a macro cell's nodes; null if they do not. Cells stay straight
     /// between those.
     const Coordinates *displacements(const std::size_t cell) const
     {
-      return curves.bend(mesh.cells[cell].key.root) ? &moves[first_move[cell]] : nullptr;
+      return curves.bend(mesh.cells.keys[cell].root) ? &moves[first_move[cell]] : nullptr;
     }
 
     Coordinates position(const std::size_t cell, const unsigned int node) const
@@ -58,7 +61,7 @@ namespace mlcontrol::patches
     {
       for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell)
         for (unsigned int face = 0; face < face_nodes.size(); ++face)
-          if (const int part = mesh.cells[cell].parts[face]; part != MacroCell::interior)
+          if (const int part = mesh.cells.part(cell, face); part != MacroCell::interior)
             visit(cell, face, part);
     }
 

@@ -160,7 +160,7 @@ namespace mlcontrol::patches
       Array<PackOf<float>> x(stage.level.patch.n_nodes());
       const auto multiply = [&](const unsigned int batch, const unsigned int k, PackOf<float> *y) {
         stage.level.gather(batch, solution.data() + k * n, x.data());
-        stage.scaled_stiffness.multiply(batch, x.data(), y);
+        stage.scaled_stiffness->multiply(batch, x.data(), y);
       };
       stage.level.template sum_batches<n_components>(residual.data(), multiply, finish);
     }

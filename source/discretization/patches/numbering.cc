@@ -118,12 +118,15 @@ namespace mlcontrol::patches
       return result.exchange->to_local(first_node[entity]);
     };
     for (std::size_t c = 0; c < n_cells; ++c)
-      for (std::size_t s = 0; s < surface.size(); ++s)
-        {
-          unsigned int next = first_local(entities[c * surface.size() + s]);
-          for (const unsigned int node : surface[s].agreed_order(mesh.cells[c]))
-            index(c, node) = next++;
-        }
+      {
+        const MacroCell cell = mesh.cells[c];
+        for (std::size_t s = 0; s < surface.size(); ++s)
+          {
+            unsigned int next = first_local(entities[c * surface.size() + s]);
+            for (const unsigned int node : surface[s].agreed_order(cell))
+              index(c, node) = next++;
+          }
+      }
     for (std::size_t spare = n_cells; spare < n_batches * n_lanes; ++spare)
       for (unsigned int node = 0; node < patch.n_nodes(); ++node)
         index(spare, node) = index(n_cells - 1, node);

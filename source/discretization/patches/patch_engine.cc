@@ -29,10 +29,8 @@ namespace mlcontrol::patches
 
     const Level &last = space(top());
 
-    // Enough macro cells to fill the lanes and to balance the ranks.
-    constexpr double least_cells_per_rank = 32;
-    const bool has_enough_cells =
-      ranks.sum(static_cast<double>(last.mesh.cells.size())) >= least_cells_per_rank * ranks.size();
+    const bool has_enough_cells = ranks.sum(static_cast<double>(last.mesh.cells.size())) >=
+                                  static_cast<double>(least_cells_per_rank * ranks.size());
     if (last.patch.depth == 0 ||
         (has_enough_cells && last.patch.depth < Patch::most_depth(last.patch.shape)))
       add_level(last.shared_mesh, last.patch.depth + 1);
@@ -87,8 +85,9 @@ namespace mlcontrol::patches
     const auto visit_group = [&](const std::size_t cell, const std::vector<unsigned int> &nodes,
                                  const int part) {
       group.part = part;
-      group.material = level.mesh.cells[cell].material;
-      group.center = level.patch.shape.center(level.mesh.cells[cell].corners);
+      const MacroCell macro = level.mesh.cells[cell];
+      group.material = macro.material;
+      group.center = level.patch.shape.center(macro.corners);
       group.indices.resize(nodes.size());
       group.positions.resize(nodes.size());
       for (std::size_t n = 0; n < nodes.size(); ++n)
@@ -116,7 +115,7 @@ namespace mlcontrol::patches
     for (std::size_t c = 0; c < level.mesh.cells.size(); ++c)
       for_each_cut_cell(level, c, 0, *jumps, part, Accuracy::standard,
                         [&](unsigned int /*cell*/, const LoosePoints &points) {
-                          visit(points, level.mesh.cells[c].material);
+                          visit(points, level.mesh.cells.materials[c]);
                         });
   }
 

@@ -1,8 +1,8 @@
 #include "discretization/patches/patch_integrator.h"
 
 #include "discretization/patches/cut_blocks.h"
+#include "discretization/patches/form_matrices.h"
 #include "discretization/patches/patch_engine.h"
-#include "discretization/patches/projection.h"
 #include "discretization/patches/sensor_blocks.h"
 
 #include <utility>
@@ -11,90 +11,6 @@ namespace mlcontrol::patches
 {
   namespace
   {
-    class MatrixOnPatches : public FormMatrix
-    {
-    public:
-      /// Without a source it is A.
-      MatrixOnPatches(const PatchEngine &engine,
-                      const Stage &stage,
-                      MatrixSource new_source,
-                      const bool with_stiffness)
-        : engine(engine)
-        , with_stiffness(with_stiffness)
-        , level(stage.level)
-        , entries(new_source ? nullptr : &stage.stiffness)
-        , source(new_source ? std::move(new_source) : stage.stiffness.source())
-      {
-      }
-
-      void store() override
-      {
-        if (entries == nullptr)
-          entries = &own_entries.emplace(level, source);
-        source = entries->source();
-      }
-
-      void vmult(Vector &load, const Vector &function) const override
-      {
-        entries->vmult(load.data(), function.data());
-      }
-
-      bool has_stiffness() const override { return with_stiffness; }
-      Vector row_sums() const override { return patches::row_sums(level, source); }
-
-      /// A has no row sums, so those of K are the lumped reaction.
-      std::optional<Vector> strength() const override
-      {
-        if (entries == &engine.stages().back().stiffness)
-          return std::nullopt;
-        Vector sums = row_sums();
-        for (double &entry : sums)
-          entry = std::abs(entry);
-        return sums;
-      }
-
-      BorderedMatrix project(const unsigned int index,
-                             const std::vector<Vector> &functions,
-                             std::vector<Vector> &loads) const override
-      {
-        // Newton's method asks for K and W in every step.
-        if (functions.empty() && last_projection && last_projection->first == index)
-          return last_projection->second;
-        loads.resize(functions.size());
-        for (Vector &load : loads)
-          load = level.zero_vector();
-        Array<Pack> x(level.patch.n_nodes());
-        Array<Pack> y(level.patch.n_nodes());
-        const auto with_products = [&](const unsigned int batch) {
-          const Pack *local = source(batch);
-          for (std::size_t j = 0; local != nullptr && j < functions.size(); ++j)
-            {
-              level.gather(batch, functions[j].data(), x.data());
-              entries != nullptr ? entries->multiply(batch, x.data(), y.data()) :
-                                   level.patch.multiply<double>(local, x.data(), y.data());
-              level.scatter_add(batch, y.data(), loads[j].data());
-            }
-          return local;
-        };
-        BorderedMatrix result = patches::project(with_products, level, engine.stages()[index].level,
-                                                 engine.coarse_space(index));
-        for (Vector &load : loads)
-          level.finish_load(load.data());
-        if (entries != nullptr)
-          last_projection = {index, result};
-        return result;
-      }
-
-    private:
-      const PatchEngine &engine;
-      const bool with_stiffness;
-      const Level &level;
-      std::optional<PatchMatrix<double>> own_entries;
-      const PatchMatrix<double> *entries;
-      MatrixSource source;
-      mutable std::optional<std::pair<unsigned int, BorderedMatrix>> last_projection;
-    };
-
     /// Adds each of a batch's owned entries once.
     void
     add_diagonal(const Level &level, const unsigned int batch, const Vector &diagonal, Pack *matrix)
@@ -207,7 +123,7 @@ namespace mlcontrol::patches
                                                         const bool with_stiffness) const
   {
     if (couplings.empty())
-      return std::make_unique<MatrixOnPatches>(engine, stage, nullptr, true);
+      return make_form_matrix(engine, nullptr, true);
 
     auto source = [this, with_stiffness, stiffness = stage.stiffness.source(), kernel = pass.kernel,
                    diagonal = pass.diagonal, points = BatchPoints(stage.level, pass.functions, 1),
@@ -241,6 +157,6 @@ namespace mlcontrol::patches
         add_diagonal(stage.level, batch, *diagonal, writable());
       return result;
     };
-    return std::make_unique<MatrixOnPatches>(engine, stage, std::move(source), with_stiffness);
+    return make_form_matrix(engine, std::move(source), with_stiffness);
   }
 } // namespace mlcontrol::patches

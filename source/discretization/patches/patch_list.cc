@@ -6,12 +6,10 @@ namespace mlcontrol::patches
 {
   PatchList PatchList::covering(const Level &level, const MacroMesh &finer)
   {
-    std::vector<CellKey> own_keys;
-    for (const MacroCell &cell : level.mesh.cells)
-      own_keys.push_back(cell.key);
+    const std::vector<CellKey> &own_keys = level.mesh.cells.keys;
     std::optional<std::array<CellKey, 2>> ends;
     if (!finer.cells.empty())
-      ends = {finer.cells.front().key, finer.cells.back().key};
+      ends = {finer.cells.keys.front(), finer.cells.keys.back()};
     const auto wanted = covering_cells(own_keys, ends, level.dim(), level.ranks);
 
     std::vector<std::vector<CellKey>> keys(wanted.size());

@@ -26,11 +26,11 @@ namespace mlcontrol::patches
 
       void add(const unsigned int batch, const Pack *matrix)
       {
-        const MacroCell *cells = &finer.mesh.cells[std::size_t(batch) * n_lanes];
+        const CellKey *keys = &finer.mesh.cells.keys[std::size_t(batch) * n_lanes];
         const unsigned int coarse_depth =
-          patches.keys[patches.find(cells[0].key)].depth + coarse_patch.depth;
+          patches.keys[patches.find(keys[0])].depth + coarse_patch.depth;
         const Patch *patch = &finer.patch;
-        while (patch->depth > 0 && cells[0].key.depth + patch->depth > coarse_depth)
+        while (patch->depth > 0 && keys[0].depth + patch->depth > coarse_depth)
           {
             const Patch &coarser = Patch::of(finer.mesh.shape, patch->depth - 1);
             Array<Pack> &target = scratch[coarser.depth % 2];
@@ -42,9 +42,9 @@ namespace mlcontrol::patches
 
         for (unsigned int lane = 0; lane < finer.n_filled_lanes(batch); ++lane)
           if (patch->depth > 0)
-            add_coarse_cells(cells[lane].key, *patch, matrix, lane);
+            add_coarse_cells(keys[lane], *patch, matrix, lane);
           else
-            add_descendant(cells[lane].key, *patch, matrix, lane);
+            add_descendant(keys[lane], *patch, matrix, lane);
       }
 
       BorderedMatrix finish()

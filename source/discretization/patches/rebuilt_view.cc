@@ -19,7 +19,7 @@ namespace mlcontrol::patches
       explicit RebuiltView(const PatchEngine &engine)
         : level(engine.space(engine.top()))
       {
-        const std::vector<MacroCell> cells = level.gather_cells();
+        const CellList cells(level.mesh.shape, level.gather_cells());
         triangulation = std::make_unique<Shared>(level.ranks.get(), Shared::none, false,
                                                  Shared::partition_custom_signal);
         const auto partition = [this, n_ranks = level.ranks.size()] {

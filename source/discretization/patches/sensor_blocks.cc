@@ -7,7 +7,7 @@ namespace mlcontrol::patches
   std::multimap<unsigned int, Block> sensor_blocks(const Level &level, const Problem &problem)
   {
     const CellShape &shape = level.patch.shape;
-    const std::vector<MacroCell> &cells = level.mesh.cells;
+    const std::vector<CellKey> &cells = level.mesh.cells.keys;
     const Corners reference = shape.vertices();
     std::vector<Corners> children;
     for (unsigned int c = 0; c < shape.children.size(); ++c)
@@ -27,11 +27,10 @@ namespace mlcontrol::patches
           return child;
         };
         CellKey key{sensor.root};
-        while (key.depth < cells[0].key.depth)
+        while (key.depth < cells[0].depth)
           key = key.child(descend(), shape.dim);
-        const auto macro = std::partition_point(
-          cells.begin(), cells.end(), [&](const MacroCell &cell) { return cell.key < key; });
-        if (macro == cells.end() || key < macro->key)
+        const auto macro = std::lower_bound(cells.begin(), cells.end(), key);
+        if (macro == cells.end() || key < *macro)
           continue;
         unsigned int cell = 0;
         for (unsigned int generation = 0; generation < level.patch.depth; ++generation)

@@ -136,18 +136,22 @@ namespace mlcontrol::patches
     , stiffness(assemble_stiffness(level, problem, jumps))
 
     , unit(below != nullptr ? below->unit : largest_entry(level, stiffness))
-    , scaled_stiffness(level, stiffness.source(), 1 / unit)
     , diagonal(scaled_diagonal(level, stiffness, unit))
     , sharpness(sharpness_of(*this, below))
     , from_below(below != nullptr ? std::make_unique<Transfer>(below->level, level) : nullptr)
   {
+    if (below == nullptr)
+      edges.emplace(level);
+    else
+      scaled_stiffness.emplace(level, stiffness.source(), 1 / unit);
   }
 
   void Stage::reassemble(const Problem &problem, Jumps &jumps)
   {
     stiffness = assemble_stiffness(level, problem, jumps);
     diagonal = scaled_diagonal(level, stiffness, unit);
-    scaled_stiffness = {level, stiffness.source(), 1 / unit};
+    if (scaled_stiffness)
+      scaled_stiffness.emplace(level, stiffness.source(), 1 / unit);
   }
 
 } // namespace mlcontrol::patches

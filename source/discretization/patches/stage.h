@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/patches/patch_matrix.h"
+#include "discretization/patches/edge_matrix.h"
 #include "discretization/patches/transfer.h"
 #include "discretization/quadrature/jumps.h"
 
@@ -28,7 +28,7 @@ namespace mlcontrol::patches
     /// For smoothing, in a unit that single precision can hold: the matrix and its absolute row
     /// sums.
     const double unit;
-    PatchMatrix<float> scaled_stiffness;
+    std::optional<PatchMatrix<float>> scaled_stiffness;
     Array<float> diagonal;
 
     /// The share of that diagonal which still bounds the matrix: 3/4 on squares and cubes.
@@ -36,6 +36,9 @@ namespace mlcontrol::patches
 
     /// Null for the first.
     std::unique_ptr<const Transfer> from_below;
+
+    /// Only the first has these. It is never smoothed, and has no scaled stiffness.
+    std::optional<Edges> edges;
   };
 
   using Hierarchy = std::deque<Stage>;

@@ -32,7 +32,7 @@ namespace mlcontrol::patches
         for (unsigned int lane = 0; lane < fine.n_filled_lanes(batch); ++lane)
           {
             const std::size_t cell = std::size_t(batch) * n_lanes + lane;
-            const CellKey &key = fine.mesh.cells[cell].key;
+            const CellKey &key = fine.mesh.cells.keys[cell];
             const std::size_t position = patches.find(key);
             const CellKey &parent = patches.keys[position];
             Patch::Interpolation &table =

@@ -2,6 +2,7 @@
 
 #include "discretization/pointwise/integrator.h"
 
+#include <array>
 #include <deque>
 
 namespace mlcontrol
@@ -22,6 +23,12 @@ namespace mlcontrol
     Samples keep(const Pack *values, unsigned int n, double tolerance = 0);
 
   private:
+    const Pack *append(const Pack *values, unsigned int n);
+
     std::deque<Array<Pack>> storage;
+
+    /// The single packs that were asked for last, the latest first. Blocks of few points would
+    /// otherwise have more of those than of anything else.
+    std::array<const Pack *, 6> recent{};
   };
 } // namespace mlcontrol

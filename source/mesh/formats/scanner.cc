@@ -122,13 +122,20 @@ namespace mlcontrol
   {
     if (!std::isfinite(length(point)))
       file.fail("node " + std::to_string(label) + " has a coordinate that is not finite.");
-    if (!node_index.emplace(label, mesh.points.size()).second)
+    if (find_node(label))
       file.fail("node " + std::to_string(label) + " is defined twice.");
+    first_label = mesh.points.empty() ? label : first_label;
+    if (node_index.empty() && distance_from_first(label) == n_consecutive)
+      ++n_consecutive;
+    else
+      node_index.emplace(label, mesh.points.size());
     mesh.points.push_back(point);
   }
 
   std::optional<std::size_t> MeshBuilder::find_node(const std::int64_t label) const
   {
+    if (distance_from_first(label) < n_consecutive)
+      return distance_from_first(label);
     const auto found = node_index.find(label);
     return found == node_index.end() ? std::nullopt : std::optional(found->second);
   }

@@ -80,7 +80,16 @@ namespace mlcontrol
     RawMesh mesh;
 
   private:
+    std::uint64_t distance_from_first(const std::int64_t label) const
+    {
+      return static_cast<std::uint64_t>(label) - static_cast<std::uint64_t>(first_label);
+    }
+
     const Scanner &file;
+
+    /// Most files count their nodes up. Only those after a gap need the map.
+    std::int64_t first_label = 0;
+    std::size_t n_consecutive = 0;
     std::unordered_map<std::int64_t, std::size_t> node_index;
   };
 } // namespace mlcontrol
