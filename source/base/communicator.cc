@@ -62,21 +62,35 @@ namespace mlcontrol
     return sum - value;
   }
 
-  unsigned int Communicator::n_ranks_on_host() const
+  Communicator::Part Communicator::on_host() const
   {
     MPI_Comm host = MPI_COMM_NULL;
     MPI_Comm_split_type(handle, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
-    const unsigned int n = Communicator(host).size();
-    MPI_Comm_free(&host);
-    return n;
+    return Part(host);
+  }
+
+  Communicator::Part Communicator::with_same(const bool answer) const
+  {
+    MPI_Comm part = MPI_COMM_NULL;
+    MPI_Comm_split(handle, answer ? 1 : 0, 0, &part);
+    return Part(part);
   }
 
   void Communicator::broadcast(std::string &text, const unsigned int root) const
   {
-    std::uint64_t size = text.size();
-    MPI_Bcast(&size, 1, MPI_UINT64_T, static_cast<int>(root), handle);
+    std::size_t size = text.size();
+    broadcast(&size, sizeof(size), root);
     text.resize(size);
-    MPI_Bcast(text.data(), static_cast<int>(size), MPI_CHAR, static_cast<int>(root), handle);
+    broadcast(text.data(), size, root);
+  }
+
+  void Communicator::broadcast(void *data, const std::size_t bytes, const unsigned int root) const
+  {
+    // MPI counts in an int.
+    constexpr std::size_t most = 1 << 30;
+    for (std::size_t done = 0; done < bytes; done += most)
+      MPI_Bcast(static_cast<char *>(data) + done, static_cast<int>(std::min(most, bytes - done)),
+                MPI_BYTE, static_cast<int>(root), handle);
   }
 
   std::string Communicator::first_message(std::string message) const

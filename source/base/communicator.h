@@ -32,10 +32,13 @@ namespace mlcontrol
     /// The sum over the lower ranks.
     std::size_t sum_before(std::size_t value) const;
 
-    /// The ranks that share this one's memory.
-    unsigned int n_ranks_on_host() const;
+    /// The ranks that share this one's memory, and those that give the same answer.
+    class Part;
+    Part on_host() const;
+    Part with_same(bool answer) const;
 
     void broadcast(std::string &text, unsigned int root = 0) const;
+    void broadcast(void *data, std::size_t bytes, unsigned int root = 0) const;
 
     /// The first message that is not empty, on all ranks.
     std::string first_message(std::string message) const;
@@ -94,6 +97,16 @@ namespace mlcontrol
     MPI_Comm handle;
     unsigned int my_rank = 0;
     unsigned int n_ranks = 1;
+  };
+
+  /// Some of a communicator's ranks, in their order.
+  class Communicator::Part : public Communicator
+  {
+  public:
+    using Communicator::Communicator;
+    Part(const Part &) = delete;
+    Part &operator=(const Part &) = delete;
+    ~Part() { MPI_Comm_free(&handle); }
   };
 
   template <typename T>

@@ -100,7 +100,7 @@ namespace mlcontrol
 
   double memory_per_rank(const Communicator &ranks)
   {
-    const double n_on_host = ranks.n_ranks_on_host();
+    const double n_on_host = ranks.on_host().size();
     double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
                    static_cast<double>(sysconf(_SC_PAGESIZE)) / n_on_host;
 

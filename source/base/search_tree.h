@@ -10,6 +10,14 @@ namespace mlcontrol
   /// The lower and the upper corner.
   using Bounds = std::array<Coordinates, 2>;
 
+  inline bool holds(const Bounds &box, const Coordinates &x)
+  {
+    for (unsigned int d = 0; d < x.size(); ++d)
+      if (x[d] < box[0][d] || x[d] > box[1][d])
+        return false;
+    return true;
+  }
+
   Bounds bounds_of(const Coordinates *points, std::size_t n);
 
   /// Finds boxes, or points as boxes without a size, by their position in a list. Boost's R-tree.

@@ -154,7 +154,6 @@ namespace mlcontrol
                      const LawReader &reader)
   {
     const CoarseMesh &mesh = reader.mesh;
-    const std::vector<std::size_t> pieces = mesh.components();
     for (unsigned int c = 0; c < has_reaction.size(); ++c)
       {
         if (has_reaction[c])
@@ -165,18 +164,19 @@ namespace mlcontrol
                             !part.integrands.laws[c].expression.derivative(c).is(0));
 
         std::set<std::size_t> anchored;
-        for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell)
-          for (const int part : mesh.cells[cell].parts)
-            if (part != MacroCell::interior && anchors[part])
-              anchored.insert(pieces[cell]);
-        for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell)
-          if (anchored.count(pieces[cell]) == 0)
+        for (const SurfaceFace &surface : mesh.surfaces)
+          if (const int part = mesh.cells.part(surface.cell, surface.face);
+              part != MacroCell::interior && anchors[part])
+            anchored.insert(surface.body);
+        for (const SurfaceFace &surface : mesh.surfaces)
+          if (anchored.count(surface.body) == 0)
             reader.parameters.refuse(
               flux_key,
               "the state equation is singular" + for_component(c, problem) +
-                (anchored.empty() ? "" :
-                                    " on the separate piece of the mesh at " +
-                                      format_point(mesh.cells[cell].corners[0], mesh.dim())) +
+                (anchored.empty() ?
+                   "" :
+                   " on the separate piece of the mesh at " +
+                     format_point(mesh.cells.corner(surface.cell, 0), mesh.dim())) +
                 ": it needs a Dirichlet part, or a reaction or flux that depends on 'state'.");
       }
   }

@@ -84,16 +84,24 @@ namespace mlcontrol
       {
         const Box box = describe_box(parameters);
         check_fits(box, parameters);
-        return {generate(box), box.dim,
-                "the box of Mesh/Lower corner, Upper corner and Subdivisions",
-                mesh_options(parameters)};
+        return CoarseMesh::from_root(
+          [&] {
+            return CoarseMesh(generate(box), box.dim,
+                              "the box of Mesh/Lower corner, Upper corner and Subdivisions",
+                              mesh_options(parameters));
+          },
+          parameters.ranks);
       }
 
-    std::string bytes;
-    parameters.within("Mesh/File",
-                      [&] { bytes = read_file(file, limits::data_file_bytes, parameters.ranks); });
-    RawMesh raw = parse_mesh(std::exchange(bytes, {}), file, parameters.ranks);
-    return {std::move(raw), parameters.dim, file, mesh_options(parameters)};
+    const auto read = [&] {
+      const Communicator alone(MPI_COMM_SELF);
+      std::string bytes;
+      parameters.within("Mesh/File",
+                        [&] { bytes = read_file(file, limits::data_file_bytes, alone); });
+      RawMesh raw = parse_mesh(std::exchange(bytes, {}), file);
+      return CoarseMesh(std::move(raw), parameters.dim, file, mesh_options(parameters));
+    };
+    return CoarseMesh::from_root(read, parameters.ranks);
   }
 
   Coordinates parse_point(const std::string &text, const unsigned int dim)

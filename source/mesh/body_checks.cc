@@ -1,6 +1,8 @@
 #include "mesh/body_checks.h"
 
+#include "base/disjoint_sets.h"
 #include "base/text.h"
+#include "mesh/point_finder.h"
 
 #include <mlcontrol/input_error.h>
 
@@ -92,15 +94,31 @@ namespace mlcontrol
             }
 
     const SearchTree tree(places);
-    const std::vector<std::size_t> bodies = mesh.components();
+    DisjointSets bodies(mesh.n_vertices);
+    for (std::size_t c = 0; c < mesh.cells.size(); ++c)
+      for (unsigned int v = 1; v < shape.n_vertices; ++v)
+        bodies.join(mesh.cells.vertex(c, v), mesh.cells.vertex(c, 0));
+    const auto body_of = [&](const std::size_t cell) {
+      return bodies.of(mesh.cells.vertex(cell, 0));
+    };
+    for (SurfaceFace &surface : mesh.surfaces)
+      surface.body = body_of(surface.cell);
+
     Contacts contacts;
     std::vector<std::size_t> found;
     for (std::size_t c = 0; c < mesh.cells.size(); ++c)
       {
-        const MacroCell &cell = mesh.cells[c];
-        tree.find_touching(bounds_of(cell.corners.data(), shape.n_vertices), found);
+        // Neighbours in the list are neighbours in space, and most are far from any boundary.
+        if (c % cells_per_run == 0)
+          tree.find_touching(box_of_run(mesh, c), found);
+        if (found.empty())
+          continue;
+        const MacroCell cell = mesh.cells[c];
+        const Bounds box = bounds_of(cell.corners.data(), shape.n_vertices);
         for (const std::size_t p : found)
           {
+            if (!holds(box, places[p][0]))
+              continue;
             const Probe &probe = probes[p];
             const auto weights =
               probe.cell == c ? std::nullopt : shape.locate(cell.corners, places[p][0]);
@@ -113,7 +131,7 @@ namespace mlcontrol
             const Coordinates x =
               center_of(mesh.cells[probe.cell].corners, shape.faces[probe.face]);
             std::optional<Coordinates> &kind =
-              bodies[c] != bodies[probe.cell]      ? contacts.of_bodies :
+              body_of(c) != body_of(probe.cell)    ? contacts.of_bodies :
               has_boundary_face_at(cell, shape, x) ? contacts.slit :
                                                      contacts.hanging_node;
             kind = kind.value_or(x);

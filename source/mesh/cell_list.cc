@@ -1,7 +1,5 @@
 #include "mesh/cell_list.h"
 
-#include "base/memory.h"
-
 namespace mlcontrol
 {
   CellList::CellList(const Shape shape)
@@ -21,7 +19,7 @@ namespace mlcontrol
 
   void CellList::reserve(const std::size_t n_cells)
   {
-    reserve_large(keys, n_cells);
+    keys.reserve(n_cells);
     materials.reserve(n_cells);
     parts.reserve(n_cells * n_faces);
     slots.reserve(n_cells * n_vertices);
@@ -32,7 +30,8 @@ namespace mlcontrol
     constexpr std::uint32_t unknown = ~0U;
     keys.push_back(cell.key);
     materials.push_back(cell.material);
-    parts.insert(parts.end(), cell.parts.begin(), cell.parts.begin() + n_faces);
+    for (unsigned int face = 0; face < n_faces; ++face)
+      parts.push_back(cell.parts[face]);
     for (unsigned int v = 0; v < n_vertices; ++v)
       {
         if (cell.vertices[v] >= slot_of_vertex.size())
@@ -46,6 +45,16 @@ namespace mlcontrol
           }
         slots.push_back(slot);
       }
+  }
+
+  void CellList::broadcast(const Communicator &ranks)
+  {
+    keys.broadcast(ranks);
+    materials.broadcast(ranks);
+    numbers.broadcast(ranks);
+    points.broadcast(ranks);
+    parts.broadcast(ranks);
+    slots.broadcast(ranks);
   }
 
   MacroCell CellList::operator[](const std::size_t cell) const

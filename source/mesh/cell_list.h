@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/array.h"
+#include "base/shared_array.h"
 #include "mesh/macro_cell.h"
 
 #include <iterator>
@@ -23,13 +23,16 @@ namespace mlcontrol
     /// After the last cell.
     void close() { slot_of_vertex = Array<std::uint32_t>(); }
 
+    /// Gives the root's cells to all ranks, in one copy for each machine.
+    void broadcast(const Communicator &ranks);
+
     std::size_t size() const { return keys.size(); }
-    bool empty() const { return keys.empty(); }
+    bool empty() const { return size() == 0; }
     MacroCell operator[](std::size_t cell) const;
 
     /// The members of the cells, for loops that need no more.
-    std::vector<CellKey> keys;
-    Array<int> materials;
+    SharedArray<CellKey> keys;
+    SharedArray<int> materials;
     int &part(const std::size_t cell, const unsigned int face)
     {
       return parts[cell * n_faces + face];
@@ -48,8 +51,8 @@ namespace mlcontrol
     }
 
     /// Of the vertices, in the order in which the cells meet them.
-    Array<GlobalIndex> numbers;
-    Array<Coordinates> points;
+    SharedArray<GlobalIndex> numbers;
+    SharedArray<Coordinates> points;
 
     struct Iterator
     {
@@ -77,10 +80,10 @@ namespace mlcontrol
   private:
     unsigned int n_vertices;
     unsigned int n_faces;
-    Array<int> parts;
+    SharedArray<int> parts;
 
     /// Positions among the vertices: for each corner, and by a vertex's number.
-    Array<std::uint32_t> slots;
+    SharedArray<std::uint32_t> slots;
     Array<std::uint32_t> slot_of_vertex;
   };
 } // namespace mlcontrol

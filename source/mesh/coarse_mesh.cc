@@ -1,6 +1,5 @@
 #include "mesh/coarse_mesh.h"
 
-#include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "mesh/bending.h"
@@ -233,11 +232,45 @@ namespace mlcontrol
     /// Numbers the vertices along the cells. Returns the vertices' old numbers.
     std::vector<std::size_t> renumber(CoarseMesh &mesh)
     {
-      Array<GlobalIndex> &numbers = mesh.cells.numbers;
+      SharedArray<GlobalIndex> &numbers = mesh.cells.numbers;
       std::vector<std::size_t> old_numbers(numbers.begin(), numbers.end());
       std::iota(numbers.begin(), numbers.end(), 0);
       mesh.n_vertices = numbers.size();
       return old_numbers;
+    }
+
+    /// Two cells share each inner face.
+    std::size_t count_faces(const CoarseMesh &mesh)
+    {
+      return (mesh.cells.size() * CellShape::of(mesh.shape).faces.size() +
+              std::count_if(mesh.surfaces.begin(), mesh.surfaces.end(),
+                            [&](const SurfaceFace &surface) {
+                              return mesh.cells.part(surface.cell, surface.face) !=
+                                     MacroCell::interior;
+                            })) /
+             2;
+    }
+
+    std::size_t count_edges(const CoarseMesh &mesh)
+    {
+      const CellShape &shape = CellShape::of(mesh.shape);
+      if (shape.dim == 2)
+        return count_faces(mesh);
+      std::vector<std::vector<std::uint32_t>> higher_ends(mesh.n_vertices);
+      std::size_t count = 0;
+      for (std::size_t c = 0; c < mesh.cells.size(); ++c)
+        for (const VertexSet edge : shape.edges)
+          {
+            const GlobalIndex a = mesh.cells.vertex(c, __builtin_ctz(edge));
+            const GlobalIndex b = mesh.cells.vertex(c, __builtin_ctz(edge & (edge - 1)));
+            if (std::vector<std::uint32_t> &known = higher_ends[std::min(a, b)];
+                std::count(known.begin(), known.end(), std::max(a, b)) == 0)
+              {
+                known.push_back(std::max(a, b));
+                ++count;
+              }
+          }
+      return count;
     }
 
     NodeField at_vertices(const NodeField &field, const std::vector<std::size_t> &old_numbers)
@@ -283,8 +316,41 @@ namespace mlcontrol
         throw InputError(source + ": " + error.what());
       }
     n_cells = cells.size();
-    box = bounds_of(cells.points.data(), cells.points.size());
+    n_edges = count_edges(*this);
+    box = bounds_of(cells.points.begin(), cells.points.size());
     remarks.add(std::exchange(remarks, {}), source + ": ");
+  }
+
+  CoarseMesh CoarseMesh::from_root(const std::function<CoarseMesh()> &make,
+                                   const Communicator &ranks)
+  {
+    if (ranks.size() == 1)
+      return make();
+    CoarseMesh mesh;
+    std::string refusal;
+    try
+      {
+        if (ranks.is_root())
+          mesh = make();
+      }
+    catch (const InputError &error)
+      {
+        refusal = error.what();
+      }
+    ranks.refuse_if_any(refusal);
+    Transcript::broadcast(mesh, ranks);
+    if (!ranks.is_root())
+      mesh.cells = CellList(mesh.shape);
+    mesh.cells.broadcast(ranks);
+    mesh.curves.attach(mesh.shape, mesh.cells);
+    return mesh;
+  }
+
+  void CoarseMesh::transcribe(Transcript &pass)
+  {
+    pass(shape, n_cells, n_vertices, n_edges, curves, gives_curves, surfaces, parts, axis_parts,
+         boundary_names, material_names, overlaps, void_groups, node_fields, is_axisymmetric,
+         remarks.notices, remarks.warnings, box);
   }
 
   std::set<int> CoarseMesh::materials() const
@@ -296,18 +362,6 @@ namespace mlcontrol
     for (const auto &[label, groups] : overlaps)
       all.insert(groups.begin(), groups.end());
     return all;
-  }
-
-  std::vector<std::size_t> CoarseMesh::components() const
-  {
-    DisjointSets pieces(n_vertices);
-    for (std::size_t c = 0; c < cells.size(); ++c)
-      for (unsigned int v = 1, n = CellShape::of(shape).n_vertices; v < n; ++v)
-        pieces.join(cells.vertex(c, v), cells.vertex(c, 0));
-    std::vector<std::size_t> result(cells.size());
-    for (std::size_t c = 0; c < cells.size(); ++c)
-      result[c] = pieces.of(cells.vertex(c, 0));
-    return result;
   }
 
   std::shared_ptr<const MacroMesh> CoarseMesh::share(const Communicator &ranks) const
@@ -338,28 +392,9 @@ namespace mlcontrol
     , degree(degree)
   {
     const CellShape &shape = CellShape::of(mesh.shape);
-    // Two cells share each inner face. In two dimensions those are the edges.
-    std::size_t n_sides = mesh.cells.size() * shape.faces.size();
-    std::vector<std::vector<std::uint32_t>> ends(shape.dim == 3 ? mesh.n_vertices : 0);
-    double n_edges = 0;
-    for (const MacroCell &cell : mesh.cells)
-      {
-        n_sides +=
-          most_faces - std::count(cell.parts.begin(), cell.parts.end(), MacroCell::interior);
-        for (unsigned int e = 0; shape.dim == 3 && e < shape.edges.size(); ++e)
-          {
-            const Entity::Key edge = Entity(cell, shape.edges[e]).key();
-            if (std::vector<std::uint32_t> &known = ends[edge[0]];
-                std::count(known.begin(), known.end(), edge[1]) == 0)
-              {
-                known.push_back(edge[1]);
-                ++n_edges;
-              }
-          }
-      }
     n_entities[0] = static_cast<double>(mesh.n_vertices);
-    n_entities[1] = n_edges;
-    n_entities[shape.dim - 1] = static_cast<double>(n_sides) / 2;
+    n_entities[1] = static_cast<double>(mesh.n_edges);
+    n_entities[shape.dim - 1] = static_cast<double>(count_faces(mesh));
     n_entities[shape.dim] = static_cast<double>(mesh.cells.size());
   }
 

@@ -1,9 +1,11 @@
 #pragma once
 
 #include "base/search_tree.h"
+#include "base/transcript.h"
 #include "mesh/macro_mesh.h"
 #include "mesh/raw_mesh.h"
 
+#include <functional>
 #include <set>
 
 namespace mlcontrol
@@ -17,6 +19,11 @@ namespace mlcontrol
     /// Of an inner face.
     std::optional<int> other_material;
     std::vector<int> groups;
+
+    /// The same for all faces whose cells are connected.
+    std::size_t body = 0;
+
+    void transcribe(Transcript &pass) { pass(cell, face, other_material, groups, body); }
   };
 
   struct MeshOptions
@@ -33,12 +40,17 @@ namespace mlcontrol
                unsigned int dim,
                const std::string &source,
                const MeshOptions &options = {});
+
+    /// The root alone makes the mesh, and the ranks of a machine share one copy of its cells.
+    static CoarseMesh from_root(const std::function<CoarseMesh()> &make, const Communicator &ranks);
+
     Shape shape = Shape::triangle;
     /// Neighbours in this list are neighbours in space, so that a range of it is a compact
     /// subdomain.
     CellList cells;
     std::size_t n_cells = 0;
     std::size_t n_vertices = 0;
+    std::size_t n_edges = 0;
 
     /// The cells' corners are those of the straight cells.
     Curves curves;
@@ -75,9 +87,6 @@ namespace mlcontrol
     /// The groups that cells are in, and 0 if one is in none.
     std::set<int> materials() const;
 
-    /// For each cell, a number that it shares with all cells that it is connected to.
-    std::vector<std::size_t> components() const;
-
     /// This rank's cells.
     std::shared_ptr<const MacroMesh> share(const Communicator &ranks) const;
 
@@ -86,6 +95,12 @@ namespace mlcontrol
     const CellList &known_cells() const { return kept ? kept->cells : cells; }
 
   private:
+    friend Transcript;
+    CoarseMesh() = default;
+
+    /// All but the cells.
+    void transcribe(Transcript &pass);
+
     Bounds box{};
     std::shared_ptr<const MacroMesh> kept;
   };

@@ -38,7 +38,7 @@ namespace mlcontrol
       std::vector<Crease> creases;
       for (std::size_t s = 0; s < mesh.surfaces.size(); ++s)
         {
-          const auto &[c, face, other_material, groups] = mesh.surfaces[s];
+          const auto &[c, face, other_material, groups, body] = mesh.surfaces[s];
           const MacroCell &cell = mesh.cells[c];
           std::vector<VertexSet> rims;
           bool is_bent = false;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/search_tree.h"
+#include "base/transcript.h"
 #include "mesh/macro_mesh.h"
 
 #include <functional>
@@ -43,6 +44,8 @@ namespace mlcontrol
     void straighten(const Entity &entity) { bends.erase(entity.key()); }
     bool has(const Entity &entity) const { return bends.count(entity.key()) > 0; }
 
+    void transcribe(Transcript &pass) { pass(bends); }
+
     /// Must follow such changes, before any of the members below.
     void attach(Shape shape, const CellList &cells);
 
@@ -71,6 +74,8 @@ namespace mlcontrol
       std::array<GlobalIndex, 4> vertices;
       unsigned int degree;
       std::vector<Coordinates> coefficients;
+
+      void transcribe(Transcript &pass) { pass(n_vertices, vertices, degree, coefficients); }
 
       /// Calls visit(value) for each basis function, where `own` are its vertices in a reference
       /// cell.

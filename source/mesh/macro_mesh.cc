@@ -21,7 +21,8 @@ namespace mlcontrol
   }
 
   std::vector<std::vector<std::size_t>>
-  covering_cells(const std::vector<CellKey> &coarse,
+  covering_cells(const CellKey *coarse,
+                 const std::size_t n_coarse,
                  const std::optional<std::array<CellKey, 2>> &fine_ends,
                  const unsigned int dim,
                  const Communicator &ranks)
@@ -38,7 +39,7 @@ namespace mlcontrol
     ranges = ranks.all_gather(ranges);
 
     std::vector<std::vector<std::size_t>> cells(ranks.size());
-    for (std::size_t cell = 0; cell < coarse.size(); ++cell)
+    for (std::size_t cell = 0; cell < n_coarse; ++cell)
       {
         const CellKey &key = coarse[cell];
         auto range = std::partition_point(ranges.begin(), ranges.end(),

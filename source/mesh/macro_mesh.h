@@ -17,7 +17,8 @@ namespace mlcontrol
    * of this rank's fine cells, if any.
    */
   std::vector<std::vector<std::size_t>>
-  covering_cells(const std::vector<CellKey> &coarse,
+  covering_cells(const CellKey *coarse,
+                 std::size_t n_coarse,
                  const std::optional<std::array<CellKey, 2>> &fine_ends,
                  unsigned int dim,
                  const Communicator &ranks);

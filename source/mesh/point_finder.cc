@@ -13,16 +13,16 @@ namespace mlcontrol
   {
     std::vector<Bounds> boxes_of(const CoarseMesh &mesh)
     {
-      std::vector<Bounds> boxes(mesh.cells.size());
-      for (std::size_t c = 0; c < boxes.size(); ++c)
-        boxes[c] = box_around(mesh, c);
+      std::vector<Bounds> boxes;
+      for (std::size_t c = 0; c < mesh.cells.size(); c += cells_per_run)
+        boxes.push_back(box_of_run(mesh, c));
       return boxes;
     }
   } // namespace
 
   Bounds box_around(const CoarseMesh &mesh, const std::size_t cell)
   {
-    const Corners &corners = mesh.cells[cell].corners;
+    const Corners corners = mesh.cells[cell].corners;
     const Bounds box = mesh.curves.bend(cell) ?
                          bounds_of(mesh.curves.hull(cell, corners).data(), 1U << mesh.dim()) :
                          bounds_of(corners.data(), CellShape::of(mesh.shape).n_vertices);
@@ -30,24 +30,45 @@ namespace mlcontrol
     return {box[0] - margin, box[1] + margin};
   }
 
+  Bounds box_of_run(const CoarseMesh &mesh, const std::size_t first)
+  {
+    Bounds box = box_around(mesh, first);
+    for (std::size_t c = first + 1; c < std::min(first + cells_per_run, mesh.cells.size()); ++c)
+      {
+        const Bounds next = box_around(mesh, c);
+        box = bounds_of(std::array{box[0], box[1], next[0], next[1]}.data(), 4);
+      }
+    return box;
+  }
+
   PointFinder::PointFinder(const CoarseMesh &mesh)
     : mesh(mesh)
-    , cells(boxes_of(mesh))
+    , runs(boxes_of(mesh))
   {
+  }
+
+  std::vector<std::size_t> PointFinder::candidates(const Coordinates &point) const
+  {
+    std::vector<std::size_t> found;
+    runs.find_touching({point, point}, found);
+    std::sort(found.begin(), found.end());
+    std::vector<std::size_t> cells;
+    for (const std::size_t run : found)
+      for (std::size_t c = run * cells_per_run;
+           c < std::min((run + 1) * cells_per_run, mesh.cells.size()); ++c)
+        if (holds(box_around(mesh, c), point))
+          cells.push_back(c);
+    return cells;
   }
 
   MeshPoint PointFinder::find(const Coordinates &point) const
   {
-    std::vector<std::size_t> candidates;
-    cells.find_touching({point, point}, candidates);
-    std::sort(candidates.begin(), candidates.end());
-
     // A curved cell also takes points just outside it, so one that holds the point exactly comes
     // first.
     std::optional<MeshPoint> best;
     double least_miss = std::numeric_limits<double>::infinity();
     const CellShape &shape = CellShape::of(mesh.shape);
-    for (const std::size_t c : candidates)
+    for (const std::size_t c : candidates(point))
       {
         const MacroCell &cell = mesh.cells[c];
         const bool is_bent = mesh.curves.bend(c);
@@ -72,11 +93,9 @@ namespace mlcontrol
 
   std::set<int> PointFinder::parts_holding(const MeshPoint &point) const
   {
-    std::vector<std::size_t> candidates;
-    cells.find_touching({point.position, point.position}, candidates);
     const CellShape &shape = CellShape::of(mesh.shape);
     std::set<int> parts;
-    for (const std::size_t c : candidates)
+    for (const std::size_t c : candidates(point.position))
       if (const auto weights = shape.locate(mesh.cells[c].corners, point.straightened))
         for (const int part : parts_at(shape, mesh.cells[c].parts, *weights, CellShape::rounding))
           parts.insert(part);

@@ -36,8 +36,10 @@ namespace mlcontrol
     std::set<int> parts_holding(const MeshPoint &point) const;
 
   private:
+    std::vector<std::size_t> candidates(const Coordinates &point) const;
+
     const CoarseMesh &mesh;
-    const SearchTree cells;
+    const SearchTree runs;
   };
 
   /// The parts of those faces of a cell that hold a point, given its linear shape functions there.
@@ -48,4 +50,8 @@ namespace mlcontrol
 
   /// A box around a coarse cell, with its curves.
   Bounds box_around(const CoarseMesh &mesh, std::size_t cell);
+
+  /// The same for a run of cells. A search among those needs a fraction of the time and memory.
+  constexpr std::size_t cells_per_run = 16;
+  Bounds box_of_run(const CoarseMesh &mesh, std::size_t first);
 } // namespace mlcontrol

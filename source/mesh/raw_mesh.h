@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/remarks.h"
+#include "base/transcript.h"
 #include "mesh/curves.h"
 
 #include <cstdint>
@@ -43,6 +44,8 @@ namespace mlcontrol
   {
     unsigned int n_components = 1;
     std::vector<double> values;
+
+    void transcribe(Transcript &pass) { pass(n_components, values); }
   };
 
   /// An edge or a face that is curved. Its nodes are in the order of its reference cell.

@@ -134,7 +134,7 @@ namespace mlcontrol::testing
     const Scratch scratch;
     const auto from = [&](const std::string &text) {
       const std::string path = scratch.write("deck.inp", text);
-      return CoarseMesh(parse_mesh(text, path, Communicator()), 2, "deck");
+      return CoarseMesh(parse_mesh(text, path), 2, "deck");
     };
     scratch.write("points.txt", nodes.substr(nodes.find('\n')));
     scratch.write("cells.inp", strip.substr(nodes.size()));

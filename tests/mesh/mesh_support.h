@@ -9,7 +9,7 @@ namespace mlcontrol::testing
 {
   inline CoarseMesh read(const std::string &bytes, const unsigned int dim = 2)
   {
-    return {parse_mesh(bytes, "sample", Communicator(MPI_COMM_SELF)), dim, "sample"};
+    return {parse_mesh(bytes, "sample"), dim, "sample"};
   }
 
   /// Of affine cells.

@@ -184,7 +184,7 @@ namespace mlcontrol::testing
       {"a.vtk", "# vtk DataFile Version 3.0\nt\nASCII\nDATASET STRUCTURED_POINTS\n",
        "mlcontrol-convert"}};
     for (const auto &file : files)
-      EXPECT_THAT(refusal([&] { parse_mesh(file[1], file[0], Communicator()); }),
+      EXPECT_THAT(refusal([&] { parse_mesh(file[1], file[0]); }),
                   ::testing::AllOf(HasSubstr(file[2]), ::testing::Not(HasSubstr("damaged"))));
   }
 

@@ -14,7 +14,8 @@ namespace mlcontrol::deal_ii
     : ranks(space.ranks)
     , n_coarse_cells(coarse.size())
     , n_coarse_nodes(n_coarse_nodes)
-    , holders_of(covering_cells(coarse,
+    , holders_of(covering_cells(coarse.data(),
+                                coarse.size(),
                                 fine.empty() ? std::nullopt :
                                                std::optional(std::array{fine.front(), fine.back()}),
                                 space.dim(),

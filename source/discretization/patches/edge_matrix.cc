@@ -10,7 +10,7 @@ namespace mlcontrol::patches
     const auto for_each_pair = [&](const auto &visit) {
       for (std::size_t cell = 0; cell < level.mesh.cells.size(); ++cell)
         for (unsigned int v = 0; v < level.patch.n_nodes(); ++v)
-          for (unsigned int w = 0; w < v; ++w)
+          for (unsigned int w = v + 1; w < level.patch.n_nodes(); ++w)
             visit(std::min(level.index(cell, v), level.index(cell, w)),
                   std::max(level.index(cell, v), level.index(cell, w)));
     };
@@ -21,14 +21,26 @@ namespace mlcontrol::patches
     for_each_pair(
       [&](const unsigned int i, const unsigned int j) { repeated[first[i + 1]++] = j; });
 
-    Array<unsigned int> last_row_of(level.n_local(), ~0U);
+    // Each of them is replaced by its position in the row.
+    Array<std::size_t> last_position(level.n_local());
     for (unsigned int i = 0; i < level.n_local(); ++i)
       {
         for (std::size_t e = first[i]; e < first[i + 1]; ++e)
-          if (std::exchange(last_row_of[repeated[e]], i) != i)
-            neighbors.push_back(repeated[e]);
+          {
+            std::size_t &after = last_position[repeated[e]];
+            if (after <= starts[i])
+              {
+                neighbors.push_back(repeated[e]);
+                after = neighbors.size();
+              }
+            repeated[e] = after - 1 - starts[i];
+          }
         starts.push_back(neighbors.size());
       }
+    hints.reserve(repeated.size());
+    for_each_pair([&](const unsigned int i, unsigned int /*j*/) {
+      hints.push_back(std::min(repeated[first[i]++], 255U));
+    });
   }
 
   EdgeMatrix::EdgeMatrix(const Edges &edges, const MatrixSource &source)
@@ -50,7 +62,8 @@ namespace mlcontrol::patches
               for (unsigned int w = v + 1; w < n; ++w)
                 {
                   const unsigned int j = level.index(cell, w);
-                  unsigned int e = edges.starts[std::min(i, j)];
+                  unsigned int e =
+                    edges.starts[std::min(i, j)] + edges.hints[cell * n * (n - 1) / 2 + entry - n];
                   while (edges.neighbors[e] != std::max(i, j))
                     ++e;
                   entries[e] += local[entry++][lane];

@@ -15,6 +15,9 @@ namespace mlcontrol::patches
     /// Each node's higher neighbours, by local indices.
     Array<unsigned int> starts = {0};
     Array<unsigned int> neighbors;
+
+    /// For each pair of nodes of each cell, where to begin the search among those neighbours.
+    Array<std::uint8_t> hints;
   };
 
   /**

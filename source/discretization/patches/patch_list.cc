@@ -6,11 +6,12 @@ namespace mlcontrol::patches
 {
   PatchList PatchList::covering(const Level &level, const MacroMesh &finer)
   {
-    const std::vector<CellKey> &own_keys = level.mesh.cells.keys;
+    const SharedArray<CellKey> &own_keys = level.mesh.cells.keys;
     std::optional<std::array<CellKey, 2>> ends;
     if (!finer.cells.empty())
-      ends = {finer.cells.keys.front(), finer.cells.keys.back()};
-    const auto wanted = covering_cells(own_keys, ends, level.dim(), level.ranks);
+      ends = {finer.cells.keys[0], finer.cells.keys[finer.cells.size() - 1]};
+    const auto wanted =
+      covering_cells(own_keys.begin(), own_keys.size(), ends, level.dim(), level.ranks);
 
     std::vector<std::vector<CellKey>> keys(wanted.size());
     std::vector<std::vector<GlobalIndex>> nodes(wanted.size());

@@ -7,7 +7,7 @@ namespace mlcontrol::patches
   std::multimap<unsigned int, Block> sensor_blocks(const Level &level, const Problem &problem)
   {
     const CellShape &shape = level.patch.shape;
-    const std::vector<CellKey> &cells = level.mesh.cells.keys;
+    const SharedArray<CellKey> &cells = level.mesh.cells.keys;
     const Corners reference = shape.vertices();
     std::vector<Corners> children;
     for (unsigned int c = 0; c < shape.children.size(); ++c)
@@ -15,7 +15,7 @@ namespace mlcontrol::patches
 
     std::multimap<unsigned int, Block> blocks;
     std::map<unsigned int, std::shared_ptr<LooseRule>> open_rules;
-    for (std::size_t s = 0; !cells.empty() && s < problem.sensors.size(); ++s)
+    for (std::size_t s = 0; cells.size() > 0 && s < problem.sensors.size(); ++s)
       {
         const MeshPoint &sensor = problem.sensors[s];
         Coordinates unit = sensor.unit;

@@ -352,9 +352,9 @@ namespace mlcontrol
     };
   } // namespace
 
-  RawMesh parse_abaqus(std::string text, const std::string &file_name, const Communicator &ranks)
+  RawMesh parse_abaqus(std::string text, const std::string &file_name)
   {
-    AbaqusCards cards(std::move(text), file_name, ranks);
+    AbaqusCards cards(std::move(text), file_name);
     const AbaqusReader reader(cards);
     RawMesh mesh;
     try

@@ -46,10 +46,8 @@ namespace mlcontrol
   {
   }
 
-  AbaqusCards::AbaqusCards(std::string text,
-                           const std::string &file_name,
-                           const Communicator &ranks)
-    : includes(file_name, limits::data_file_bytes, ranks)
+  AbaqusCards::AbaqusCards(std::string text, const std::string &file_name)
+    : includes(file_name, limits::data_file_bytes, Communicator(MPI_COMM_SELF))
   {
     files.emplace_back(std::move(text), file_name);
   }

@@ -14,7 +14,7 @@ namespace mlcontrol
   public:
     using Fields = std::vector<std::string>;
 
-    AbaqusCards(std::string text, const std::string &file_name, const Communicator &ranks);
+    AbaqusCards(std::string text, const std::string &file_name);
 
     /// Skips the data that is left. False at the end.
     bool next_keyword();

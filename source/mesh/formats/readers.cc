@@ -26,8 +26,7 @@ namespace mlcontrol
     }
   } // namespace
 
-  RawMesh
-  parse_mesh(const std::string_view bytes, const std::string &file_name, const Communicator &ranks)
+  RawMesh parse_mesh(const std::string_view bytes, const std::string &file_name)
   {
     if (const std::optional<std::string> foreign = explain_foreign_format(bytes, file_name))
       throw InputError(file_name + ": " + *foreign);
@@ -48,7 +47,7 @@ namespace mlcontrol
     if (!first.empty() && looks_like_ucd(file))
       return parse_ucd(file);
     if (starts_with(first, "*") || contains(lower_case(text), "\n*node"))
-      return parse_abaqus(std::move(text), file_name, ranks);
+      return parse_abaqus(std::move(text), file_name);
     throw InputError(
       file_name + ": this is not a mesh in a known format: Gmsh .msh, legacy VTK, UCD or Abaqus "
                   ".inp. mlcontrol-convert can convert many others. A .geo script has to be meshed "

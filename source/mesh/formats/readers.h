@@ -11,13 +11,12 @@ namespace mlcontrol
    *
    * GridIn rejects or crashes on much of what Gmsh saves, and Gmsh's own library runs scripts.
    */
-  RawMesh
-  parse_mesh(std::string_view bytes, const std::string &file_name, const Communicator &ranks);
+  RawMesh parse_mesh(std::string_view bytes, const std::string &file_name);
 
   RawMesh parse_gmsh(Scanner &file);
   RawMesh parse_vtk(Scanner &file);
   RawMesh parse_ucd(Scanner &file);
-  RawMesh parse_abaqus(std::string text, const std::string &file_name, const Communicator &ranks);
+  RawMesh parse_abaqus(std::string text, const std::string &file_name);
 
   /// For a file in a common format that is not read: its name, and how to convert it.
   std::optional<std::string> explain_foreign_format(std::string_view bytes,
