@@ -1,6 +1,9 @@
 #include "base/array.h"
 
 #include <sys/mman.h>
+#if __has_include(<malloc.h>)
+#include <malloc.h>
+#endif
 
 #include <algorithm>
 #include <array>
@@ -124,6 +127,9 @@ namespace mlcontrol
   void release_spare_memory()
   {
     spare_blocks.release();
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
   }
 
   void *allocate_aligned(const std::size_t bytes)

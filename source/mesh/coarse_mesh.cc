@@ -239,6 +239,16 @@ namespace mlcontrol
       return old_numbers;
     }
 
+    /// They take more memory than all else, in blocks that the heap would keep.
+    void drop_cells(RawMesh &raw, const unsigned int dim)
+    {
+      std::vector<RawElement> others;
+      std::copy_if(raw.elements.begin(), raw.elements.end(), std::back_inserter(others),
+                   [dim](const RawElement &element) { return dimension_of(element.kind) < dim; });
+      raw.elements = std::move(others);
+      release_spare_memory();
+    }
+
     /// Two cells share each inner face.
     std::size_t count_faces(const CoarseMesh &mesh)
     {
@@ -301,8 +311,8 @@ namespace mlcontrol
         check_dimension(raw, dim);
         shape = unify_cells(raw, dim, remarks);
         label_materials(*this, add_cells(*this, raw));
+        drop_cells(raw, dim);
         label_boundary(*this, raw);
-        raw.elements = std::vector<RawElement>();
 
         const std::vector<std::size_t> old_numbers = renumber(*this);
         for (const auto &[name, field] : raw.node_fields)

@@ -1,3 +1,4 @@
+#include "discretization/deal_ii/cell_matrices.h"
 // The deal.II engine: against the patch engine at degree 1, and against exact solutions above it.
 
 // First, because deal.II's macro Assert would break it.
@@ -106,6 +107,44 @@ namespace mlcontrol::testing
               EXPECT_NEAR(true_over_estimated(last), 1, 0.3);
             }
         }
+  }
+
+  TEST(Engines, CellsShareAMatrixUntilOneOfThemChangesIt)
+  {
+    deal_ii::CellMatrices matrices(3, 1);
+    const double one = 1;
+    matrices.add(0, 2, &one);
+    matrices.share(1, 0);
+    EXPECT_EQ(matrices.number(1), matrices.number(0));
+    matrices.change_each([](double *matrix) { *matrix *= 3; });
+    matrices.add(1, 1, &one);
+    EXPECT_EQ(*matrices[0], 6);
+    EXPECT_EQ(*matrices[1], 7);
+    EXPECT_TRUE(matrices.is_zero(2));
+  }
+
+  TEST(Engines, ANodeWithHundredsOfNeighboursIsAssembledAlikeByBoth)
+  {
+    constexpr unsigned int n = 700;
+    std::string fan = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n701\n701 0 0 0\n";
+    std::string cells = "$EndNodes\n$Elements\n700\n";
+    for (unsigned int i = 1; i <= n; ++i)
+      {
+        fan += std::to_string(i) + " " + format_exactly(std::cos(2 * M_PI * i / n)) + " " +
+               format_exactly(std::sin(2 * M_PI * i / n)) + " 0\n";
+        cells += std::to_string(i) + " 2 0 701 " + std::to_string(i) + " " +
+                 std::to_string(i % n + 1) + "\n";
+      }
+    const Scratch scratch;
+    const Settings problem = {
+      {"Mesh/File", scratch.write("fan.msh", fan + cells + "$EndElements\n")},
+      {"Mesh/Refinement steps", "0"},
+      {"Boundary conditions/Flux", "all: -state"},
+      {"Objective/Desired state", "1 + x"},
+      {"Objective/Control cost", "1e-2"}};
+    EXPECT_NEAR(summarize(problem + Settings{{"Discretization/Engine", "patches"}}).objective,
+                summarize(problem + Settings{{"Discretization/Engine", "deal.II"}}).objective,
+                1e-8);
   }
 
   TEST(Engines, AllMethodsAndLinearSolversAgreeAtDegreeTwo)

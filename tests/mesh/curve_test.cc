@@ -1,6 +1,6 @@
 #include "base/text.h"
 #include "mesh/box.h"
-#include "support.h"
+#include "mesh/mesh_support.h"
 
 #include <gmock/gmock.h>
 
@@ -281,5 +281,22 @@ namespace mlcontrol::testing
                   make_study(cylinder + Settings{{"Dimension", "3"}});
                 }),
                 HasSubstr("Dimension = 2"));
+  }
+
+  TEST(Curves, AllRanksHaveTheMeshThatTheRootRead)
+  {
+    const std::string file = Ring{cell_types()[3], 2}.file();
+    const CoarseMesh own = read(file, 3);
+    const CoarseMesh mesh = CoarseMesh::from_root([&] { return read(file, 3); }, Communicator());
+    EXPECT_EQ(measure_groups(mesh), measure_groups(own));
+    EXPECT_EQ(mesh.surfaces.size(), own.surfaces.size());
+    EXPECT_EQ(UniformSizes(mesh, 2).n_nodes(1), UniformSizes(own, 2).n_nodes(1));
+    EXPECT_FALSE(mesh.curves.are_straight());
+    for (std::size_t c = 0; c < own.n_cells; ++c)
+      EXPECT_EQ(mesh.curves.displacement(c, {0.2, 0.3, 0.1}),
+                own.curves.displacement(c, {0.2, 0.3, 0.1}));
+    EXPECT_THAT(
+      refusal([] { CoarseMesh::from_root([] { return read("no mesh"); }, Communicator()); }),
+      HasSubstr("sample"));
   }
 } // namespace mlcontrol::testing

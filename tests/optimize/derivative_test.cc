@@ -121,6 +121,17 @@ namespace mlcontrol::testing
         }
   }
 
+  TEST(Derivatives, ASlopeWithinAStepSeesTheFreeRangeThatTheStepWouldCross)
+  {
+    const ControlLaw law(0.01, 0);
+    const ControlData<double> at{-1, 1};
+    EXPECT_DOUBLE_EQ(law.slope_within(0., 1., at), 100);
+    EXPECT_DOUBLE_EQ(law.slope_within(0.5, 1., at), 1);
+    EXPECT_DOUBLE_EQ(law.slope_within(0.5, -1., at), 1);
+    EXPECT_EQ(law.slope_within(0.5, 0.1, at), 0);
+    EXPECT_EQ(law.slope_within(0.5, 0., at), 0);
+  }
+
   TEST(Derivatives, TheControlLawMinimisesAndItsDefectIsTheLeastShift)
   {
     Random random(5);
