@@ -21,7 +21,8 @@ namespace mlcontrol
    *
    * All ranks must make the first call of a member other than summary(). Each rank has its own
    * share of the vectors, with ghosts. The deal.II engine hands out the triangulation that it
-   * solved on. The patch engine has none, and then builds a parallel::shared::Triangulation.
+   * solved on, or on one rank a parallel copy. The patch engine has none, and then builds a
+   * parallel::shared::Triangulation.
    */
   template <int dim>
   class Solution

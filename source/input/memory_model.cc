@@ -40,7 +40,8 @@ namespace mlcontrol
     const unsigned int degree = settings.discretization.degree;
     const EngineProfile sizes(settings.discretization.engine, shape, degree);
     nodes_per_vertex = std::pow(degree, dim);
-    cells_per_node = cells_per_vertex(shape) / nodes_per_vertex;
+    // The root reads the coarse cells, and a rank that needs them all makes a triangulation.
+    per_coarse_vertex = cells_per_vertex(shape) * (sizes.needs_whole_mesh ? 800 * n_ranks : 400);
     per_node = sizes.run;
     per_node +=
       n_sampled_fields * cells_per_vertex(shape) * CellShape::of(shape).n_vertices * sizeof(double);
@@ -72,13 +73,13 @@ namespace mlcontrol
 
   double MemoryModel::bytes(const double n_coarse_nodes, const double n_nodes) const
   {
-    // Every rank reads the coarse mesh, and has the factors of a system on it or on aggregates: at
-    // degree 1 if it is large.
+    // Every rank has the factors of a system on the coarse mesh or on aggregates: at degree 1 if
+    // it is large.
     const double n_vertices = n_coarse_nodes / nodes_per_vertex;
     const double factors = bytes_of_factors(dim, std::min(n_vertices, most_factorized)) +
                            level_factors * bytes_of_factors(dim, n_nodes);
-    return n_ranks * (start_up + 800 * cells_per_node * n_coarse_nodes +
-                      n_components * n_components * factors) +
+    return n_ranks * (start_up + n_components * n_components * factors) +
+           per_coarse_vertex * n_vertices +
            (dim == 2 ? 700 : 2000) * n_components * n_components * n_vertices + per_node * n_nodes;
   }
 

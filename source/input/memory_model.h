@@ -29,7 +29,7 @@ namespace mlcontrol
   private:
     unsigned int dim;
     unsigned int n_ranks;
-    double cells_per_node;
+    double per_coarse_vertex;
     double nodes_per_vertex;
     unsigned int n_components;
     double most_factorized;

@@ -20,12 +20,12 @@ namespace mlcontrol
     {
       using Table = std::array<Bytes, 4>;
       const Table bytes = shape == Shape::triangle ?
-                            Table{{{2300, 200}, {1700, 300}, {2200, 450}}} :
+                            Table{{{2200, 200}, {1500, 300}, {2200, 450}}} :
                           shape == Shape::quadrilateral ?
-                            Table{{{1700, 200}, {1600, 400}, {2300, 500}, {2700, 700}}} :
+                            Table{{{1400, 250}, {1300, 400}, {1900, 500}, {2400, 700}}} :
                           shape == Shape::tetrahedron ?
-                            Table{{{6100, 800}, {6300, 800}, {7500, 1500}}} :
-                            Table{{{3000, 700}, {4300, 1100}, {6300, 2000}, {8900, 3100}}};
+                            Table{{{6800, 800}, {6000, 800}, {7500, 1500}}} :
+                            Table{{{2700, 700}, {3400, 1100}, {4500, 2000}, {6200, 3100}}};
       return bytes[degree - 1];
     }
   } // namespace
