@@ -79,7 +79,8 @@ namespace mlcontrol::testing
   Vector Bench::control_load(const Vector &adjoint) const
   {
     const Vector zero = level().zero_vector();
-    return difference(system->state_residual(zero, zero), system->state_residual(zero, adjoint));
+    return difference(system->state_residual(zero, {zero, zero}),
+                      system->state_residual(zero, {zero, adjoint}));
   }
 
   Vector Bench::rough(const double size, const unsigned int seed) const

@@ -156,5 +156,9 @@ namespace mlcontrol
     /// These come after the file's. An actuator is a name and a shape.
     std::vector<Observation<dim>> observations;
     std::vector<std::pair<std::string, Coefficient<dim>>> actuators;
+
+    /// For `Control/Nominal value` and `Control/Factor`.
+    std::optional<Coefficient<dim>> nominal_control;
+    std::optional<Law<dim>> control_factor;
   };
 } // namespace mlcontrol

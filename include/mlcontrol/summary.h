@@ -74,6 +74,19 @@ namespace mlcontrol
     std::vector<double> residual;
   };
 
+  /// How well the data determine an actuator's amplitude.
+  struct DeterminationSummary
+  {
+    std::string name;
+
+    /// Its standard deviation, if the weights are the data's inverse variances.
+    double deviation = 0;
+
+    /// The share of its value that comes from the data and not from the control's cost, from 0
+    /// to 1.
+    double resolution = 0;
+  };
+
   struct Summary
   {
     /// Whether the last level met the tolerance; if not, the message says why and what to change.
@@ -101,5 +114,16 @@ namespace mlcontrol
     /// Names and values, and the observations, in the order in which they were given.
     std::vector<std::pair<std::string, double>> actuators;
     std::vector<ObservationSummary> observations;
+
+    /// The objective without the control's cost, and the norm of the control less its nominal
+    /// value.
+    double misfit = 0;
+    double control_distance = 0;
+
+    /// With a budget or a total: by how much J would fall for one more unit of it.
+    std::optional<double> budget_multiplier;
+
+    /// For each actuator, or empty if that is not known.
+    std::vector<DeterminationSummary> determination;
   };
 } // namespace mlcontrol

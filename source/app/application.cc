@@ -114,6 +114,8 @@ namespace mlcontrol
       add("Control/Lower bound", laws.lower_bound);
       add("Control/Upper bound", laws.upper_bound);
       add("Control/Region", laws.control_region);
+      add("Control/Nominal value", laws.nominal_control);
+      add("Control/Factor", laws.control_factor);
       add("Exact solution/Control", laws.exact_control);
       add("Exact solution/State", laws.exact_state);
       add("Exact solution/Adjoint", laws.exact_adjoint);

@@ -23,6 +23,9 @@ namespace mlcontrol
     std::string file;
     /// From --set and --output, in their order.
     std::vector<Assignment> assignments;
+
+    /// From --sweep: one for each value of its key.
+    std::vector<Assignment> sweep;
     std::string first_error;
 
     static std::string usage(const std::string &program);

@@ -13,6 +13,7 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <algorithm>
 #include <iostream>
 #include <thread>
 
@@ -100,6 +101,51 @@ namespace mlcontrol
             return success;
           }
 
+        const bool has_converged =
+          command.sweep.empty() ? run_once(client, directory).converged : sweep(client, directory);
+        if (command.action == Action::solve)
+          out << "Results are in " << directory_name << std::endl;
+        return has_converged || command.action == Action::check ? success : not_converged;
+      }
+
+      /// Whether all runs converged.
+      bool sweep(const Client &client, const OutputDirectory &directory)
+      {
+        const std::string key = command.sweep[0].key;
+        for (const char *fixed : {"Dimension", "Output/Directory"})
+          if (internal::canonical_key(key) == internal::canonical_key(fixed))
+            throw InputError(std::string("--sweep: ") + fixed + " is the same for all its runs.");
+
+        // A mistake in the last value should not wait for all the others.
+        for (const Assignment &assignment : command.sweep)
+          {
+            client.parameters.assign(assignment);
+            const Study study(client.parameters, client.coded_input());
+          }
+        std::vector<SweptRun> runs;
+        for (const Assignment &assignment : command.sweep)
+          {
+            const std::string folder = std::to_string(runs.size() + 1);
+            out << key << " = " << assignment.value << '\n';
+            client.parameters.assign(assignment);
+            if (command.action == Action::solve)
+              directory.within(folder).set_summary_aside();
+            runs.push_back({folder, assignment.value, run_once(client, directory.within(folder))});
+            out << std::endl;
+          }
+        if (command.action == Action::solve)
+          {
+            directory.write_sweep(runs, key);
+            print_sweep(out, runs, key);
+          }
+        return std::all_of(runs.begin(), runs.end(),
+                           [](const SweptRun &run) { return run.summary.converged; });
+      }
+
+      /// The summary of a check is empty.
+      Summary run_once(const Client &client, const OutputDirectory &directory)
+      {
+        const internal::Parameters &parameters = client.parameters;
         auto study = std::make_unique<const Study>(parameters, client.coded_input());
         for (const std::string &notice : study->remarks.notices)
           err << "Notice: " << notice << '\n';
@@ -112,16 +158,15 @@ namespace mlcontrol
         if (command.action == Action::check)
           {
             directory.check(with_fields(parameters));
-            return check(*study);
+            check(*study);
+            return {};
           }
 
         directory.create(with_fields(parameters));
-        const int code = solve(client, std::move(study), directory);
-        out << "Results are in " << directory_name << std::endl;
-        return code;
+        return solve(client, std::move(study), directory);
       }
 
-      int check(const Study &study)
+      void check(const Study &study)
       {
         std::vector<std::string> sizes;
         for (const double n_nodes : study.level_sizes())
@@ -139,12 +184,11 @@ namespace mlcontrol
         for (const std::string &warning : study.remarks.warnings)
           err << "Warning: " << warning << '\n';
         out << "The input is valid." << std::endl;
-        return success;
       }
 
-      int solve(const Client &client,
-                std::unique_ptr<const Study> study,
-                const OutputDirectory &directory)
+      Summary solve(const Client &client,
+                    std::unique_ptr<const Study> study,
+                    const OutputDirectory &directory)
       {
         const Stopwatch total;
         ConsoleTable table(out, ranks.is_root() && output_is_terminal());
@@ -171,7 +215,7 @@ namespace mlcontrol
           err << "Warning: " << warning << '\n';
         if (!summary.converged)
           err << "Not converged. " << summary.message << '\n';
-        return summary.converged ? success : not_converged;
+        return summary;
       }
 
       const ScopedLocale classic;

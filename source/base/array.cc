@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <limits>
 #include <mutex>
 #include <new>
@@ -177,5 +178,19 @@ namespace mlcontrol
   {
     return largest_magnitude(
       a.size(), [x = a.data(), y = b.data()](const std::size_t i) { return x[i] - y[i]; });
+  }
+
+  std::uint64_t fingerprint(const Vector &x)
+  {
+    constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
+    std::uint64_t sum = x.size();
+    for (std::size_t i = 0; i < x.size(); ++i)
+      {
+        std::uint64_t bits = 0;
+        std::memcpy(&bits, &x[i], sizeof(bits));
+        bits = ((bits + i * golden_ratio) ^ (bits >> 32)) * golden_ratio;
+        sum += bits ^ (bits >> 29);
+      }
+    return sum;
   }
 } // namespace mlcontrol

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 namespace mlcontrol
@@ -78,4 +79,7 @@ namespace mlcontrol
 
   /// The same for their difference.
   double max_distance(const Vector &a, const Vector &b);
+
+  /// Tells vectors apart, but for a chance of 2⁻⁶⁴.
+  std::uint64_t fingerprint(const Vector &x);
 } // namespace mlcontrol

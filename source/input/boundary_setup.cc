@@ -156,11 +156,15 @@ namespace mlcontrol
     const CoarseMesh &mesh = reader.mesh;
     for (unsigned int c = 0; c < has_reaction.size(); ++c)
       {
-        if (has_reaction[c])
+        const auto has_factor_of_state = [c](const Integrands &part) {
+          return !part.control_factors.empty() &&
+                 !part.control_factors[c].expression.derivative(c).is(0);
+        };
+        if (has_reaction[c] || has_factor_of_state(problem.cells))
           continue;
         std::vector<bool> anchors;
         for (const BoundaryPart &part : problem.boundary)
-          anchors.push_back(part.dirichlet[c] ||
+          anchors.push_back(part.dirichlet[c] || has_factor_of_state(part.integrands) ||
                             !part.integrands.laws[c].expression.derivative(c).is(0));
 
         std::set<std::size_t> anchored;

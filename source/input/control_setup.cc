@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "input/boundary_parts.h"
+#include "input/control_factor.h"
 #include "problem/actuators.h"
 
 #include <mlcontrol/input_error.h>
@@ -139,7 +140,7 @@ namespace mlcontrol
                                                     "the name " + quote(name) + " is given twice.");
           shape.name += ", " + quote(name);
           actuators.push_back(
-            {{-infinity, infinity}, name, reader.by_component(shape, Single::only_zero)});
+            {{-infinity, infinity, 0}, name, reader.by_component(shape, Single::only_zero)});
         }
       return actuators;
     }
@@ -164,34 +165,89 @@ namespace mlcontrol
             throw InputError(name + ": an actuator has one value, so it must be a finite number "
                                     "that does not depend on the position.");
     }
+
+    void read_budget(Problem &problem, const LawReader &reader)
+    {
+      Control &control = problem.control;
+      for (const auto &[key, is_exact] :
+           {std::pair("Control/Budget", false), {"Control/Total", true}})
+        {
+          if (!reader.is_given(key))
+            continue;
+          const Term limit = reader.number(reader.read(key, Knows::position));
+          if (ArrayFormula::is_none(limit.expression))
+            continue;
+          if (control.budget)
+            reader.parameters.refuse(
+              key,
+              "Control/Budget is given too. The integral has a most or an exact value, not both.");
+          control.budget = {limit.expression.constant_value().value_or(std::nan("")), is_exact,
+                            limit.name};
+          if (!std::isfinite(control.budget->limit))
+            throw InputError(limit.name + ": it limits an integral, so it must be a finite number "
+                                          "that does not depend on the position.");
+        }
+
+      std::set<unsigned int> components;
+      for (const Integrands *part : problem.all_integrands())
+        for (unsigned int c = 0; c < problem.slots.n_components; ++c)
+          if (!part->control_region[c].expression.is(0) &&
+              (control.is_pointwise() ||
+               std::any_of(control.actuators.begin(), control.actuators.end(),
+                           [c](const Actuator &at) { return !at.shape[c].expression.is(0); })))
+            components.insert(c);
+      if (control.budget && components.size() > 1)
+        throw InputError(control.budget->name + ": the control acts on " +
+                         std::to_string(components.size()) +
+                         " components, whose integrals may differ in their units. Leave it one "
+                         "with Control/Region.");
+    }
+
+    void read_values(Problem &problem, const LawReader &reader)
+    {
+      const std::string nominal_key = "Control/Nominal value";
+      std::vector<Actuator> &actuators = problem.control.actuators;
+      const std::string exact_key = "Exact solution/Control";
+      if (actuators.empty())
+        {
+          read_bound(problem.control.lower_bound, "Control/Lower bound", reader);
+          read_bound(problem.control.upper_bound, "Control/Upper bound", reader);
+          if (reader.is_given(nominal_key))
+            problem.control.nominal =
+              reader.by_component(reader.read(nominal_key, Knows::position), Single::for_each);
+          if (reader.is_given(exact_key))
+            problem.control.exact =
+              reader.by_component(reader.read(exact_key, Knows::position), Single::only_zero);
+          return;
+        }
+
+      problem.control.lower_bound = problem.control.upper_bound = Terms(problem.slots.n_components);
+      problem.control.exact.resize(reader.is_given(exact_key) ? problem.slots.n_components : 0);
+      read_for_each(actuators, &Actuator::lower_bound, "Control/Lower bound", reader);
+      read_for_each(actuators, &Actuator::upper_bound, "Control/Upper bound", reader);
+      read_for_each(actuators, &Actuator::nominal, nominal_key, reader);
+      read_for_each(actuators, &Actuator::exact_value, exact_key, reader);
+      for (const Actuator &actuator : actuators)
+        if (actuator.lower_bound > actuator.upper_bound)
+          reader.parameters.refuse("Control/Lower bound",
+                                   "the bounds cross: for " + quote(actuator.name) +
+                                     " the lower bound is above the upper bound.");
+      find_supports(actuators, reader.mesh);
+    }
   } // namespace
 
   void set_control(Problem &problem, const LawReader &reader)
   {
     place_control(problem, reader);
-    std::vector<Actuator> &actuators = problem.control.actuators = read_shapes(reader);
-    const std::string exact_key = "Exact solution/Control";
-    if (actuators.empty())
-      {
-        read_bound(problem.control.lower_bound, "Control/Lower bound", reader);
-        read_bound(problem.control.upper_bound, "Control/Upper bound", reader);
-        if (reader.is_given(exact_key))
-          problem.control.exact =
-            reader.by_component(reader.read(exact_key, Knows::position), Single::only_zero);
-        return;
-      }
-
-    problem.control.lower_bound = problem.control.upper_bound = Terms(problem.slots.n_components);
-    problem.control.exact.resize(reader.is_given(exact_key) ? problem.slots.n_components : 0);
-    read_for_each(actuators, &Actuator::lower_bound, "Control/Lower bound", reader);
-    read_for_each(actuators, &Actuator::upper_bound, "Control/Upper bound", reader);
-    read_for_each(actuators, &Actuator::exact_value, exact_key, reader);
-    for (const Actuator &actuator : actuators)
-      if (actuator.lower_bound > actuator.upper_bound)
-        reader.parameters.refuse("Control/Lower bound",
-                                 "the bounds cross: for " + quote(actuator.name) +
-                                   " the lower bound is above the upper bound.");
-    find_supports(actuators, reader.mesh);
+    problem.control.actuators = read_shapes(reader);
+    if (controls_diffusion(reader) && problem.control.is_pointwise())
+      reader.parameters.refuse(
+        "Control/Acts on",
+        "a control in the diffusion needs Control/Actuators, such as one for each material. Left "
+        "free at every point it has no optimum, and breaks up into ever finer layers.");
+    read_values(problem, reader);
+    set_control_factor(problem, reader);
+    read_budget(problem, reader);
   }
 
   void set_state_bounds(Problem &problem, const LawReader &reader)

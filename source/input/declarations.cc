@@ -118,6 +118,16 @@ namespace mlcontrol::internal
       prm.enter_subsection("Control");
       prm.declare_entry("Lower bound", "none", Anything(), "A formula, or `none`.");
       prm.declare_entry("Upper bound", "none", Anything(), "A formula, or `none`.");
+      prm.declare_entry(
+        "Nominal value", "0", Anything(),
+        "The formula u_d from which the cost is measured: α/2 (u - u_d)² + γ |u - u_d|.");
+      prm.declare_entry("Factor", "1", Anything(),
+                        "A formula g, which knows `state`. The equation gets g u in place of u.");
+      prm.declare_entry("Budget", "none", Anything(),
+                        "The most that the integral of u may be, or `none`.");
+      prm.declare_entry("Total", "none", Anything(), "What the integral of u must be, or `none`.");
+      prm.declare_entry("Acts on", "source", Selection("source|diffusion"),
+                        "What the control is added to. In the diffusion it needs actuators.");
       prm.declare_entry("Region", "1", Anything(),
                         "The control acts where this formula is not zero.");
       prm.declare_entry("Boundary", "", Anything(),
@@ -125,7 +135,8 @@ namespace mlcontrol::internal
                         "these parts, instead of to the source.");
       prm.declare_entry("Actuators", "", Anything(),
                         "`name: shape; ...`. The control is then Σ uₖ shapeₖ, at the cost Σ α/2 "
-                        "uₖ² + γ |uₖ|, and a bound is a number or a vector with one for each.");
+                        "uₖ² + γ |uₖ|, and a bound or the nominal value is a number or a vector "
+                        "with one for each.");
       prm.leave_subsection();
 
       prm.enter_subsection("State bounds");

@@ -18,6 +18,8 @@ namespace mlcontrol
             {problem.diffusion.empty(), "the application has an equation of its own"},
             {problem.diffusion.size() > 1, "the Diffusion is a matrix"},
             {problem.traits.has_nonlinear_diffusion, "the Diffusion depends on the state"},
+            {problem.control.place == Control::Place::diffusion,
+             "the control acts on the diffusion"},
             {!problem.convection.empty(), "there is Convection"},
             {problem.traits.laws_know_gradient,
              "the Reaction or the Domain term depends on the gradient"}})

@@ -1,5 +1,6 @@
 #include "input/equation_setup.h"
 
+#include "input/control_factor.h"
 #include "input/derivative_check.h"
 
 #include <mlcontrol/input_error.h>
@@ -21,8 +22,8 @@ namespace mlcontrol
       return terms;
     }
 
-    /// F = κ∇y goes into A unless κ depends on the state.
-    void set_diffusion(Problem &problem, const NamedFormula &kappa)
+    /// F = κ∇y goes into A unless κ depends on the state, or is only a part of the diffusion.
+    void set_diffusion(Problem &problem, const NamedFormula &kappa, const bool is_controlled)
     {
       const Slots &slots = problem.slots;
       const ArrayFormula &formula = kappa.formula;
@@ -32,8 +33,9 @@ namespace mlcontrol
                          ", but is " + formula.describe() + ".");
       problem.diffusion = entries_of(kappa);
 
-      const bool is_nonlinear = std::any_of(formula.entries.begin(), formula.entries.end(),
-                                            std::mem_fn(&Expression::depends_on_state));
+      const bool is_nonlinear =
+        is_controlled || std::any_of(formula.entries.begin(), formula.entries.end(),
+                                     std::mem_fn(&Expression::depends_on_state));
       for (unsigned int d = 0; d < slots.dim; ++d)
         for (unsigned int e = 0; e < slots.dim; ++e)
           {
@@ -53,7 +55,8 @@ namespace mlcontrol
 
     std::vector<bool> set_typed_equation(Problem &problem, const LawReader &reader)
     {
-      set_diffusion(problem, reader.read(diffusion_key, Knows::state_and_gradient));
+      set_diffusion(problem, reader.read(diffusion_key, Knows::state_and_gradient),
+                    controls_diffusion(reader));
       const NamedFormula reaction = reader.read(reaction_key, Knows::state_and_gradient);
       if (reader.parameters.is_changed(reaction_key))
         reader.require_state_for_y(reaction);

@@ -271,6 +271,10 @@ namespace mlcontrol
       parameters.refuse("Solver/Method",
                         "projected gradient cannot take State bounds, whose penalty would need "
                         "millions of its steps. Choose another method.");
+    if (settings.method == MethodName::sqp && problem.control.knows_state)
+      remarks.notice(parameters.place("Solver/Method") +
+                     ": the control multiplies the state, so SQP linearises its law too. That "
+                     "makes it semismooth Newton.");
     check_size(*this, parameters);
     for (const std::string &warning : engine_warnings(mesh, settings))
       remarks.warn(warning);

@@ -38,14 +38,11 @@ namespace mlcontrol
     std::vector<Vector> border;
     std::vector<Vector> border_rows;
 
-    /// The sparse block also has v vᵀ for each of these.
-    std::vector<SparseVector> outer_products = {};
-
     unsigned int size() const { return pattern->n_rows() + border.size(); }
 
     BorderedMatrix transposed() const
     {
-      BorderedMatrix result{pattern, values, border_rows, border, outer_products};
+      BorderedMatrix result{pattern, values, border_rows, border};
       for (unsigned int row = 0; row < pattern->n_rows(); ++row)
         for (std::size_t e = pattern->row_start[row]; e < pattern->row_start[row + 1]; ++e)
           result.values[e] = values[pattern->position(pattern->columns[e], row)];

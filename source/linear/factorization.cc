@@ -13,7 +13,42 @@ namespace mlcontrol
   /// The components are interleaved, so that each node's unknowns are eliminated together.
   struct Factorization::Factors
   {
-    bool factorize_sparse_block(const std::vector<Block> &blocks)
+    /// Each outer product gets the unknown dᵀy + bᵀp, which keeps the matrix sparse. Those are
+    /// between the sparse block and the border.
+    void add_unknowns(const std::vector<OuterProduct> &products,
+                      const double size,
+                      const double unit,
+                      std::vector<SparseVector> &rows)
+    {
+      border_rows.assign(n_dense, Vector(n_sparse + products.size()));
+      solved_columns = border_rows;
+      for (const OuterProduct &product : products)
+        {
+          const unsigned int unknown = rows.size();
+          SparseVector &own = rows.emplace_back();
+          for (const auto &[vector, block] : {std::pair(&product.b, 0U), {&product.d, 1U}})
+            for (const auto &[i, entry] : *vector)
+              {
+                const double value = std::sqrt(block == 0 ? size * unit : size / unit) * entry;
+                const unsigned int row = m * i + block;
+                const unsigned int column = m * i + 1 - block;
+                if (row < n_sparse)
+                  {
+                    rows[row].emplace_back(unknown, value);
+                    own.emplace_back(column, value);
+                  }
+                else
+                  border_rows[row - n_sparse][unknown] =
+                    solved_columns[column - n_sparse][unknown] = value;
+              }
+          std::sort(own.begin(), own.end());
+          own.emplace_back(unknown, -product.sign * size);
+        }
+    }
+
+    bool factorize_sparse_block(const std::vector<Block> &blocks,
+                                const std::vector<OuterProduct> &products,
+                                const double unit)
     {
       const SparsePattern &pattern = *blocks[0].matrix->pattern;
       std::vector<SparseVector> rows(n_sparse);
@@ -29,23 +64,10 @@ namespace mlcontrol
               }
         }
 
-      // Each outer product v vᵀ gets the unknown vᵀx, which keeps the matrix sparse.
       const double size = max_norm(blocks[0].matrix->values);
-      for (unsigned int b = 0; b < blocks.size(); ++b)
-        for (const SparseVector &v : blocks[b].matrix->outer_products)
-          {
-            const unsigned int unknown = rows.size();
-            const double factor = std::sqrt(size * blocks[b].factor);
-            rows.emplace_back();
-            for (const auto &[i, value] : v)
-              {
-                rows[m * i + b / m].emplace_back(unknown, factor * value);
-                rows[unknown].emplace_back(m * i + b % m, factor * value);
-              }
-            rows[unknown].emplace_back(unknown, -size);
-          }
-
-      return sparse.emplace(rows).is_regular();
+      add_unknowns(products, size > 0 ? size : 1, unit, rows);
+      n_eliminated = rows.size();
+      return rows.empty() || sparse.emplace(rows).is_regular();
     }
 
     bool factorize_border(const std::vector<Block> &blocks)
@@ -59,8 +81,8 @@ namespace mlcontrol
       };
       for (unsigned int b = n_sparse; b < n_sparse + n_dense; ++b)
         {
-          Vector &row = border_rows.emplace_back(n_sparse);
-          Vector &column = solved_columns.emplace_back(n_sparse);
+          Vector &row = border_rows[b - n_sparse];
+          Vector &column = solved_columns[b - n_sparse];
           for (unsigned int i = 0; i < n_sparse; ++i)
             {
               row[i] = entry(b, i);
@@ -72,7 +94,7 @@ namespace mlcontrol
       for (unsigned int i = 0; i < n_dense; ++i)
         for (unsigned int j = 0; j < n_dense; ++j)
           schur(i, j) = entry(n_sparse + i, n_sparse + j) -
-                        dot(border_rows[i].data(), solved_columns[j].data(), n_sparse);
+                        dot(border_rows[i].data(), solved_columns[j].data(), n_eliminated);
       try
         {
           schur.compute_lu_factorization();
@@ -92,11 +114,12 @@ namespace mlcontrol
 
     void solve(Vector &head, dealii::Vector<double> &tail) const
     {
+      head.resize(n_eliminated);
       solve_sparse(head);
       if (n_dense == 0)
         return;
       for (unsigned int i = 0; i < n_dense; ++i)
-        tail[i] -= dot(border_rows[i].data(), head.data(), n_sparse);
+        tail[i] -= dot(border_rows[i].data(), head.data(), n_eliminated);
       schur.solve(tail);
       for (unsigned int i = 0; i < n_dense; ++i)
         for (unsigned int j = 0; j < n_sparse; ++j)
@@ -106,6 +129,7 @@ namespace mlcontrol
     unsigned int m = 1;
     unsigned int n_sparse = 0;
     unsigned int n_dense = 0;
+    unsigned int n_eliminated = 0;
     std::optional<SparseLU> sparse;
     std::vector<Vector> border_rows;
     std::vector<Vector> solved_columns;
@@ -119,8 +143,16 @@ namespace mlcontrol
       double largest = max_norm(matrix.values);
       for (const Vector &column : matrix.border)
         largest = std::max(largest, max_norm(column));
-      for (const SparseVector &v : matrix.outer_products)
-        for (const auto &entry : v)
+      return largest;
+    }
+
+    double largest_entry(const BorderedMatrix &matrix,
+                         const std::vector<OuterProduct> &products,
+                         SparseVector OuterProduct::*vector)
+    {
+      double largest = largest_entry(matrix);
+      for (const OuterProduct &product : products)
+        for (const auto &entry : product.*vector)
           largest = std::max(largest, entry.second * entry.second);
       return largest;
     }
@@ -137,22 +169,26 @@ namespace mlcontrol
   std::unique_ptr<Factorization> Factorization::of(const BorderedMatrix &matrix,
                                                    const Communicator &ranks)
   {
-    return of({{&matrix, 1.}}, {1.}, ranks);
+    return of({{&matrix, 1.}}, {1.}, {}, ranks);
   }
 
   std::unique_ptr<Factorization> Factorization::of(const BorderedMatrix &k,
                                                    const BorderedMatrix &c,
                                                    const BorderedMatrix &w,
-                                                   const Communicator &ranks)
+                                                   const Communicator &ranks,
+                                                   const std::vector<OuterProduct> &products)
   {
     // Pivoting compares entries.
-    const double unit = adjoint_unit(largest_entry(k), largest_entry(c), largest_entry(w));
+    const double unit = adjoint_unit(largest_entry(k), largest_entry(c, products, &OuterProduct::b),
+                                     largest_entry(w, products, &OuterProduct::d));
     const BorderedMatrix transposed = k.transposed();
-    return of({{&k, 1.}, {&c, unit}, {&w, -1 / unit}, {&transposed, 1.}}, {1., unit}, ranks);
+    return of({{&k, 1.}, {&c, unit}, {&w, -1 / unit}, {&transposed, 1.}}, {1., unit}, products,
+              ranks);
   }
 
   std::unique_ptr<Factorization> Factorization::of(const std::vector<Block> &blocks,
                                                    const std::vector<double> &units,
+                                                   const std::vector<OuterProduct> &products,
                                                    const Communicator &ranks)
   {
     const bool is_finite = std::all_of(blocks.begin(), blocks.end(), [](const Block &block) {
@@ -175,7 +211,7 @@ namespace mlcontrol
     Verdict verdict = singular;
     try
       {
-        if (is_finite && (f.n_sparse == 0 || f.factorize_sparse_block(blocks)) &&
+        if (is_finite && f.factorize_sparse_block(blocks, products, units.back()) &&
             (f.n_dense == 0 || f.factorize_border(blocks)))
           verdict = regular;
       }
@@ -197,7 +233,7 @@ namespace mlcontrol
     Vector head(factors->n_sparse);
     dealii::Vector<double> tail(factors->n_dense);
     const auto unknown = [&](const unsigned int i) -> double & {
-      return i < head.size() ? head[i] : tail[i - head.size()];
+      return i < factors->n_sparse ? head[i] : tail[i - factors->n_sparse];
     };
     const unsigned int n = head.size() + tail.size();
     for (unsigned int i = 0; i < n; ++i)

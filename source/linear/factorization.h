@@ -5,6 +5,14 @@
 
 namespace mlcontrol
 {
+  /// The term ±[b; d] [dᵀ bᵀ] of a system for the state and the adjoint.
+  struct OuterProduct
+  {
+    double sign;
+    SparseVector b;
+    SparseVector d;
+  };
+
   /**
    * Solves a small system on every rank: sparse LU for the sparse block, and a dense Schur
    * complement for the border. Memory grows with the factors' fill, never with the square of the
@@ -18,11 +26,12 @@ namespace mlcontrol
     static std::unique_ptr<Factorization> of(const BorderedMatrix &matrix,
                                              const Communicator &ranks);
 
-    /// The same for [K C; -W Kᵀ].
+    /// The same for [K C; -W Kᵀ] and some outer products.
     static std::unique_ptr<Factorization> of(const BorderedMatrix &k,
                                              const BorderedMatrix &c,
                                              const BorderedMatrix &w,
-                                             const Communicator &ranks);
+                                             const Communicator &ranks,
+                                             const std::vector<OuterProduct> &products = {});
 
     Factorization(const Factorization &) = delete;
     Factorization &operator=(const Factorization &) = delete;
@@ -42,6 +51,7 @@ namespace mlcontrol
     /// The blocks by rows. The unknowns of component i are counted in units[i].
     static std::unique_ptr<Factorization> of(const std::vector<Block> &blocks,
                                              const std::vector<double> &units,
+                                             const std::vector<OuterProduct> &products,
                                              const Communicator &ranks);
     explicit Factorization(std::vector<double> units);
 

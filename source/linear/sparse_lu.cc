@@ -64,13 +64,9 @@ namespace mlcontrol
 
   void SparseLU::solve(Vector &x) const
   {
-    const std::size_t size = x.size();
-    Vector load = x;
-    load.resize(n_rows);
-    x.resize(n_rows);
+    const Vector load = x;
     throw_errors(umfpack_dl_solve(UMFPACK_At, nullptr, nullptr, nullptr, x.data(), load.data(),
                                   factors.get(), umfpack_settings().data(), nullptr));
-    x.resize(size);
   }
 
   bool claim_blas_buffer()

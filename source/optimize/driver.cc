@@ -68,7 +68,8 @@ namespace mlcontrol
             inheritance.change_per_error = step->change_per_error;
             inheritance.solution = {
               run.levels.carry_up(std::move(result.solution.state), std::max(n_halvings, 1U)),
-              run.levels.carry_up(std::move(result.solution.adjoint), std::max(n_halvings, 1U))};
+              run.levels.carry_up(std::move(result.solution.adjoint), std::max(n_halvings, 1U)),
+              result.solution.moments};
           }
         return step;
       }
@@ -80,9 +81,12 @@ namespace mlcontrol
         const Status status = solved.outcome.status;
         const Assessment &found = solved.outcome.result;
 
-        Optimum &solution = result.solution = {{found.best_state(), found.iterate.adjoint}};
+        Optimum &solution = result.solution = {
+          {level.control_needs_state() ? found.iterate.state : found.best_state(),
+           found.iterate.adjoint, found.iterate.moments}};
         Readings readings = level.system.readings(solution);
         solution.actuator_values = readings.actuator_values;
+        solution.budget_multiplier = found.values.budget_multiplier;
         solution.penalty = solved.penalty != nullptr ? solved.penalty->weight : 0;
         result.observed = readings.observed;
         idle_control = readings.idle_control;

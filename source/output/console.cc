@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 #include <iomanip>
 #include <ostream>
@@ -49,20 +50,30 @@ namespace mlcontrol
       return format_point(point, coordinates.size());
     }
 
-    void print_actuators(std::ostream &out, const Summary &summary)
+    void print_list(std::ostream &out, std::string line, const std::vector<std::string> &items)
     {
       constexpr std::size_t width = 100;
-      std::string line = "Actuators:";
-      for (const auto &[name, value] : summary.actuators)
+      for (const std::string &item : items)
         {
-          const std::string item = " " + name + " = " + format_number(value) +
-                                   (&name == &summary.actuators.back().first ? "" : ",");
-          if (line.size() + item.size() > width)
+          if (line.size() + item.size() + 2 > width)
             out << std::exchange(line, " ") << '\n';
-          line += item;
+          line += " " + item + (&item == &items.back() ? "" : ",");
         }
-      if (!summary.actuators.empty())
+      if (!items.empty())
         out << line << '\n';
+    }
+
+    void print_actuators(std::ostream &out, const Summary &summary)
+    {
+      std::vector<std::string> items;
+      for (const auto &[name, value] : summary.actuators)
+        items.push_back(name + " = " + format_number(value));
+      print_list(out, "Actuators:", items);
+      items.clear();
+      for (const auto &[name, deviation, resolution] : summary.determination)
+        items.push_back(name + " " + figure(std::floor(1e3 * resolution) / 10, 1, std::fixed) +
+                        "% (+/- " + format_number(deviation, 2) + ")");
+      print_list(out, "Determined by the data:", items);
     }
 
     /// Of many, only the one that is missed most.
@@ -182,6 +193,11 @@ namespace mlcontrol
           << figures(probe.control_components) << '\n';
     print_actuators(out, summary);
     print_observations(out, summary.observations);
+    if (const std::optional<double> &price = summary.budget_multiplier)
+      out << "Budget multiplier: " << format_number(*price)
+          << (*price == 0 ? ", so more would not lower J.\n" :
+              *price > 0  ? ", by which J falls for one unit more.\n" :
+                            ", so J falls with less.\n");
 
     std::vector<std::string> phases;
     for (auto [name, seconds] : summary.phase_seconds)
@@ -199,6 +215,31 @@ namespace mlcontrol
     if (const std::size_t n = summary.warnings.size(); n > 0)
       out << ", with " << n << (n == 1 ? " WARNING" : " WARNINGS");
     out << '\n';
+  }
+
+  void print_sweep(std::ostream &out, const std::vector<SweptRun> &runs, const std::string &key)
+  {
+    std::size_t width = key.size();
+    for (const SweptRun &run : runs)
+      width = std::max(width, run.value.size());
+    const auto print = [&](const std::string &folder, const std::string &value,
+                           const std::array<std::string, 3> &figures) {
+      out << std::setw(6) << folder << "  " << std::setw(static_cast<int>(width)) << value;
+      for (const std::string &text : figures)
+        out << std::setw(13) << text;
+    };
+    print("folder", key, {"J", "misfit", "|u - u_d|"});
+    out << '\n';
+    for (const auto &[folder, value, summary] : runs)
+      {
+        print(folder, value,
+              {figure(summary.objective, 4), figure(summary.misfit, 4),
+               figure(summary.control_distance, 4)});
+        out << (!summary.converged       ? "  NOT CONVERGED" :
+                summary.warnings.empty() ? "" :
+                                           "  WARNING")
+            << '\n';
+      }
   }
 
   bool output_is_terminal()

@@ -2,6 +2,7 @@
 
 #include "base/timer.h"
 #include "optimize/driver.h"
+#include "output/summary_files.h"
 
 #include <iosfwd>
 
@@ -29,6 +30,7 @@ namespace mlcontrol
 
   /// The probes, the time by phase and the verdict.
   void print_conclusion(std::ostream &out, const Summary &summary);
+  void print_sweep(std::ostream &out, const std::vector<SweptRun> &runs, const std::string &key);
 
   /// Whether standard output ends on a terminal, under mpirun too.
   bool output_is_terminal();

@@ -4,7 +4,6 @@
 #include "base/text.h"
 
 #include "base/timer.h"
-#include "output/summary_files.h"
 
 #include <mlcontrol/input_error.h>
 
@@ -22,6 +21,9 @@ namespace mlcontrol
   {
     constexpr const char *summary_name = "summary.json";
     constexpr const char *earlier_summary_name = "summary.previous.json";
+
+    constexpr const char *sweep_name = "sweep.csv";
+    constexpr const char *earlier_sweep_name = "sweep.previous.csv";
 
     std::string piece_name(const unsigned int rank)
     {
@@ -68,8 +70,10 @@ namespace mlcontrol
   {
     on_first_rank([this] {
       std::error_code ignored;
-      if (!path.empty())
-        fs::rename(path / summary_name, path / earlier_summary_name, ignored);
+      if (path.empty())
+        return;
+      fs::rename(path / summary_name, path / earlier_summary_name, ignored);
+      fs::rename(path / sweep_name, path / earlier_sweep_name, ignored);
     });
   }
 
@@ -166,6 +170,14 @@ namespace mlcontrol
   {
     on_first_rank(
       [&] { write_file(path / "parameters.prm", [&](std::ostream &out) { out << text; }); });
+  }
+
+  void OutputDirectory::write_sweep(const std::vector<SweptRun> &runs, const std::string &key) const
+  {
+    on_first_rank([&] {
+      fs::remove(path / earlier_sweep_name);
+      write_file(path / sweep_name, [&](std::ostream &out) { write_csv(out, runs, key); });
+    });
   }
 
   void OutputDirectory::write_summary(const Summary &summary, const unsigned int dim) const

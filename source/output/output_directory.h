@@ -1,6 +1,7 @@
 #pragma once
 
 #include "optimize/driver.h"
+#include "output/summary_files.h"
 
 #include <filesystem>
 
@@ -15,7 +16,8 @@ namespace mlcontrol
   public:
     OutputDirectory(const std::string &path, const Communicator &ranks);
 
-    /// Renames an earlier run's summary, which would pass for this run's if that failed.
+    /// Renames an earlier run's summary or a sweep's list, which would pass for this run's if that
+    /// failed.
     void set_summary_aside() const;
 
     /// Throws InputError unless files could be written: by the first rank, and the fields by all.
@@ -28,6 +30,10 @@ namespace mlcontrol
 
     void write_parameters(const std::string &text) const;
     void write_summary(const Summary &summary, unsigned int dim) const;
+
+    /// A sweep has a directory within this one for each run, and lists them last.
+    OutputDirectory within(const std::string &folder) const { return {path / folder, ranks}; }
+    void write_sweep(const std::vector<SweptRun> &runs, const std::string &key) const;
 
   private:
     void check_is_shared(const std::filesystem::path &folder) const;

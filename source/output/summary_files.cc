@@ -51,6 +51,28 @@ namespace mlcontrol
       return items.empty() ? "[]" : "[\n    " + join(items, ",\n    ") + "\n  ]";
     }
 
+    std::string csv_text(const std::string &value)
+    {
+      std::string escaped;
+      for (const char c : value)
+        escaped.append(c == '"' ? 2 : 1, c);
+      return value.find_first_of(",\"") == std::string::npos ? value : '"' + escaped + '"';
+    }
+
+    void write_row(std::ostream &out, const Record &record, const bool with_heading)
+    {
+      std::vector<std::string> names;
+      std::vector<std::string> values;
+      for (const auto &[name, value] : record)
+        {
+          names.push_back(name);
+          values.push_back(value == "null" ? "" : value);
+        }
+      if (with_heading)
+        out << join(names, ",") << '\n';
+      out << join(values, ",") << '\n';
+    }
+
     Record record_of(const FieldFigures &figures)
     {
       return {{"control", number(figures.control)},
@@ -105,6 +127,10 @@ namespace mlcontrol
     Record actuators;
     for (const auto &[name, value] : summary.actuators)
       actuators.emplace_back(name, number(value));
+    Record determination;
+    for (const auto &[name, deviation, resolution] : summary.determination)
+      determination.emplace_back(
+        name, object({{"deviation", number(deviation)}, {"resolution", number(resolution)}}));
     std::vector<std::string> warnings;
     for (const std::string &warning : summary.warnings)
       warnings.push_back(text(warning));
@@ -122,9 +148,14 @@ namespace mlcontrol
                    {"degree", std::to_string(summary.degree)},
                    {"objective", number(summary.objective)},
                    {"objective_error", number(summary.objective_error)},
+                   {"misfit", number(summary.misfit)},
+                   {"control_distance", number(summary.control_distance)},
+                   {"budget_multiplier", number(summary.budget_multiplier)},
                    {"levels", list(levels)},
                    {"probes", list(probes)},
                    {"actuators", actuators.empty() ? "{}" : object(actuators, "\n    ", "\n  ")},
+                   {"determination",
+                    determination.empty() ? "{}" : object(determination, "\n    ", "\n  ")},
                    {"observations", list(observations)},
                    {"seconds", number(summary.seconds)},
                    {"phase_seconds", object(phases, "\n    ", "\n  ")},
@@ -144,16 +175,21 @@ namespace mlcontrol
           record.emplace_back(field + "_order", value);
 
         record.emplace_back("state_violation", number(level.state_violation));
-        std::vector<std::string> names;
-        std::vector<std::string> values;
-        for (const auto &[name, value] : record)
-          {
-            names.push_back(name);
-            values.push_back(value == "null" ? "" : value);
-          }
-        if (&level == &summary.levels.front())
-          out << join(names, ",") << '\n';
-        out << join(values, ",") << '\n';
+        write_row(out, record, &level == &summary.levels.front());
       }
+  }
+
+  void write_csv(std::ostream &out, const std::vector<SweptRun> &runs, const std::string &key)
+  {
+    for (const auto &[folder, value, summary] : runs)
+      write_row(out,
+                {{"folder", folder},
+                 {csv_text(key), csv_text(value)},
+                 {"converged", summary.converged ? "true" : "false"},
+                 {"objective", number(summary.objective)},
+                 {"misfit", number(summary.misfit)},
+                 {"control_distance", number(summary.control_distance)},
+                 {"budget_multiplier", number(summary.budget_multiplier)}},
+                folder == runs.front().folder);
   }
 } // namespace mlcontrol

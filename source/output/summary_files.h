@@ -9,4 +9,13 @@ namespace mlcontrol
 {
   void write_json(std::ostream &out, const Summary &summary, unsigned int dim);
   void write_csv(std::ostream &out, const Summary &summary);
+
+  /// One of the runs of a sweep, for one value of its key.
+  struct SweptRun
+  {
+    std::string folder;
+    std::string value;
+    Summary summary;
+  };
+  void write_csv(std::ostream &out, const std::vector<SweptRun> &runs, const std::string &key);
 } // namespace mlcontrol

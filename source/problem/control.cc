@@ -21,7 +21,15 @@ namespace mlcontrol
   Control::Control(const unsigned int n_components)
     : lower_bound(n_components, {-std::numeric_limits<double>::infinity(), ""})
     , upper_bound(n_components, {std::numeric_limits<double>::infinity(), ""})
+    , nominal(n_components)
   {
+  }
+
+  ControlLaw Control::law(const double other_cost) const
+  {
+    ControlLaw result(other_cost, sparsity_cost, gain);
+    result.shift = multiplier / gain;
+    return result;
   }
 
   bool Control::has_kinks() const
@@ -36,24 +44,31 @@ namespace mlcontrol
   {
     std::vector<Expression> data;
     for (std::size_t c = 0; c < region.size(); ++c)
-      for (const Terms *datum : {&lower_bound, &upper_bound})
+      for (const Terms *datum : {&lower_bound, &upper_bound, &nominal})
         data.push_back(select(region[c].expression, (*datum)[c].expression, 0.));
     return data;
   }
 
-  Control Control::with_actuators_at(const std::vector<double> &values) const
+  Control Control::fixed_at(const std::vector<double> &actuator_values,
+                            const double budget_multiplier) const
   {
     Control fixed = *this;
+    fixed.multiplier = budget_multiplier;
     if (is_pointwise())
       return fixed;
-    const Expression sum = weighted_shapes(actuators, values);
+    const Expression sum = weighted_shapes(actuators, actuator_values);
     for (unsigned int c = 0; c < lower_bound.size(); ++c)
       fixed.lower_bound[c].expression = fixed.upper_bound[c].expression = sum.output(c);
     return fixed;
   }
 
-  ControlFormulas::ControlFormulas(const Control &control, const Terms &region)
+  ControlFormulas::ControlFormulas(const Control &control,
+                                   const Terms &region,
+                                   const Terms &control_factors)
     : evaluator(region_and_data(control, region))
+    , factors(control.is_pointwise() && !control_factors.empty() ?
+                expressions_of({&control_factors}) :
+                std::vector<Expression>(region.size(), 1.))
     , law(control.law())
     , n_components(region.size())
   {

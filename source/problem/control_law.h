@@ -13,20 +13,24 @@ namespace mlcontrol
   {
     T lower_bound;
     T upper_bound;
+    T nominal;
 
     /// If they are arrays, their entries at one point or pack of points.
     auto operator[](const unsigned int q) const
     {
-      return ControlData<std::decay_t<decltype(lower_bound[q])>>{lower_bound[q], upper_bound[q]};
+      return ControlData<std::decay_t<decltype(lower_bound[q])>>{lower_bound[q], upper_bound[q],
+                                                                 nominal[q]};
     }
   };
 
   /**
    * The control as a pointwise function of the adjoint:
    *
-   *     U(p) = clamp(shrink(-p/α, γ/α), a, b),   the minimiser of α/2 u² + γ|u| + p u over [a, b].
+   *     U(p) = clamp(u_d + shrink(-p/α, γ/α), a, b)
    *
-   * A control that enters the state equation as s u, with a gain s, has s p in place of p.
+   * minimises α/2 (u - u_d)² + γ|u - u_d| + p u over [a, b]. A control that enters the state
+   * equation as s g u, with a gain s and a factor g, has s g p in place of p. A budget adds its
+   * multiplier to that. The members take g p, which is called the argument.
    */
   class ControlLaw
   {
@@ -38,22 +42,25 @@ namespace mlcontrol
     {
     }
 
-    const double gain;
+    double gain;
+
+    /// The budget's multiplier over the gain.
+    double shift = 0;
 
     template <typename T>
     T value(const T adjoint, const ControlData<T> &at) const
     {
-      return minimum(maximum(unbounded(adjoint), at.lower_bound), at.upper_bound);
+      return minimum(maximum(at.nominal + pull(adjoint), at.lower_bound), at.upper_bound);
     }
 
-    /// -s U′(p): s²/α where the control is free, and 0 where it rests at a bound or at zero.
+    /// -s U′(p): s²/α where the control is free, and 0 where it rests at a bound or at u_d.
     template <typename T>
     T slope(const T adjoint, const ControlData<T> &at) const
     {
-      const T u = unbounded(adjoint);
+      const T u = at.nominal + pull(adjoint);
       const auto is_free = u >= at.lower_bound && u <= at.upper_bound &&
                            at.lower_bound < at.upper_bound &&
-                           absolute(adjoint * inverse_cost) >= threshold;
+                           absolute((adjoint + shift) * inverse_cost) >= threshold;
       return is_free ? T{} + gain * inverse_cost : T{};
     }
 
@@ -70,8 +77,8 @@ namespace mlcontrol
     template <typename T>
     T branch(const T adjoint, const ControlData<T> &at) const
     {
-      const T u = unbounded(adjoint);
-      const T side = u > 0. ? T{} + 1. : u < 0. ? T{} - 1. : T{};
+      const T u = at.nominal + pull(adjoint);
+      const T side = u > at.nominal ? T{} + 1. : u < at.nominal ? T{} - 1. : T{};
       return u < at.lower_bound ? T{} - 2. :
              u > at.upper_bound ? T{} + 2. :
              threshold > 0      ? side :
@@ -82,19 +89,31 @@ namespace mlcontrol
     template <typename T>
     T defect(const T control, const T adjoint, const ControlData<T> &at) const
     {
-      const T excess = -adjoint * inverse_cost - control;
-      const T too_low = control > 0. ? threshold - excess : -threshold - excess;
-      const T too_high = control < 0. ? excess + threshold : excess - threshold;
+      const T excess = -(adjoint + shift) * inverse_cost - (control - at.nominal);
+      const T too_low = control > at.nominal ? threshold - excess : -threshold - excess;
+      const T too_high = control < at.nominal ? excess + threshold : excess - threshold;
       return maximum(maximum(control > at.lower_bound ? too_low : T{},
                              control < at.upper_bound ? too_high : T{}),
                      T{});
     }
 
-  private:
-    template <typename T>
-    T unbounded(const T adjoint) const
+    /// An argument for which the law gives this control, if that is within the bounds.
+    double argument_for(const double control, const double nominal) const
     {
-      const T u = -adjoint * inverse_cost;
+      const double distance = control - nominal;
+      return -(distance + (distance > 0 ? threshold :
+                           distance < 0 ? -threshold :
+                                          0)) /
+               inverse_cost -
+             shift;
+    }
+
+  private:
+    /// u - u_d without the bounds.
+    template <typename T>
+    T pull(const T adjoint) const
+    {
+      const T u = -(adjoint + shift) * inverse_cost;
       return u - minimum(maximum(u, T{} - threshold), T{} + threshold);
     }
 

@@ -78,6 +78,10 @@ namespace mlcontrol
               traits.has_linear_equation && is_at_most_linear(cost.derivative(slot));
           }
       }
+    traits.has_laws |= control.knows_state;
+    traits.laws_know_gradient |= control.place == Control::Place::diffusion;
+    traits.has_linear_equation &= !control.knows_state;
+    traits.is_linear_quadratic &= !control.knows_state;
     for (const Term &entry : diffusion)
       traits.has_nonlinear_diffusion |= entry.expression.depends_on_state();
     traits.stabilization_knows_state =
@@ -121,7 +125,8 @@ namespace mlcontrol
                                    const unsigned int d,
                                    const unsigned int e) const
   {
-    return whole_law(-1, slots.gradient(component, d)).derivative(slots.gradient(component, e));
+    return whole_law(-1, slots.gradient(component, d)).derivative(slots.gradient(component, e)) +
+           (d == e && !nominal_diffusion.empty() ? nominal_diffusion[component].expression : 0.);
   }
 
   Expression Problem::mean_diffusion() const

@@ -28,6 +28,10 @@ namespace mlcontrol
     /// The control acts where this is not zero.
     Terms control_region;
 
+    /// By the slot of the test function: what its component of the control is multiplied with.
+    /// They vanish outside the region. Empty stands for 1 in the values' slots.
+    Terms control_factors;
+
     /// Each is negative where the state has reached a pole of a law.
     Terms pole_margins;
 
@@ -74,6 +78,9 @@ namespace mlcontrol
    *
    *     A y + G(y)       = f + U(p)
    *     Aᵀp + G′(y)ᵀ p   = L′(y)
+   *
+   * A control with a factor g is U(g p), and counts as the term -g(y) u of G, in which u is held
+   * while G is differentiated.
    */
   struct Problem
   {
@@ -107,6 +114,12 @@ namespace mlcontrol
     Terms diffusion;
 
     Control control;
+
+    /// With a control in the diffusion, what it adds there by component: at its nominal value, and
+    /// at the least that its bounds allow.
+    Terms nominal_diffusion;
+    Terms least_diffusion;
+
     StateBounds state_bounds;
 
     /// Each is empty if it is not known.
@@ -163,7 +176,8 @@ namespace mlcontrol
     /// All of R or F that multiplies a slot of the test function, without the source.
     Expression whole_law(int part, unsigned int slot) const;
 
-    /// ∂F_d/∂(∂_e y) for a component, and its mean over the diagonal and the components.
+    /// ∂F_d/∂(∂_e y) for a component with the nominal control, and its mean over the diagonal and
+    /// the components.
     Expression diffusion_of(unsigned int component, unsigned int d, unsigned int e) const;
     Expression mean_diffusion() const;
   };

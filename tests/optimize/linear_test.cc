@@ -12,7 +12,7 @@ namespace mlcontrol::testing
     iterations(const Bench &bench, const LinearSolver kind, const double accuracy = 1e-8)
     {
       const Vector exact = bench.rough(1, 1);
-      const std::unique_ptr<Matrix> matrix = bench.system->state_operator(&exact);
+      const std::unique_ptr<Matrix> matrix = bench.system->state_operator(exact, {exact, exact});
       Vector load = bench.level().zero_vector();
       matrix->vmult(load, exact);
 

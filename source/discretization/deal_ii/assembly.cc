@@ -15,11 +15,11 @@ namespace mlcontrol::deal_ii
     class CellIntegrator : public Integrator
     {
     public:
-      CellIntegrator(const DealIIEngine<dim> &engine, const Vector *adjoint)
+      CellIntegrator(const DealIIEngine<dim> &engine, const Optimum *for_kinks)
         : engine(engine)
         , level(engine.finest_level())
         , standard_rules(level, Accuracy::standard)
-        , adjoint_for_kinks(adjoint != nullptr ? std::optional(*adjoint) : std::nullopt)
+        , expected(for_kinks != nullptr ? std::optional(*for_kinks) : std::nullopt)
         , regions(make_regions(standard_rules, Accuracy::standard))
       {
         standard_rules.kept_jacobians.emplace();
@@ -74,8 +74,8 @@ namespace mlcontrol::deal_ii
           engine.problem);
         for (Region &region : result)
           split_at_jumps(region, rules, *engine.jumps, region.part, accuracy);
-        if (adjoint_for_kinks)
-          split_at_kinks(result, level, engine.problem, *adjoint_for_kinks);
+        if (expected)
+          split_at_kinks(result, level, engine.problem, *expected);
         result.push_back(sensor_region(*level.mesh, engine.problem));
         return result;
       }
@@ -99,7 +99,7 @@ namespace mlcontrol::deal_ii
       const DealIIEngine<dim> &engine;
       const MeshLevel<dim> &level;
       mutable Rules<dim> standard_rules;
-      const std::optional<Vector> adjoint_for_kinks;
+      const std::optional<Optimum> expected;
       const std::vector<Region> regions;
     };
 
@@ -158,15 +158,15 @@ namespace mlcontrol::deal_ii
 
   template <int dim>
   std::unique_ptr<Integrator> make_integrator(const DealIIEngine<dim> &engine,
-                                              const Vector *adjoint)
+                                              const Optimum *for_kinks)
   {
-    return std::make_unique<CellIntegrator<dim>>(engine, adjoint);
+    return std::make_unique<CellIntegrator<dim>>(engine, for_kinks);
   }
 
   template CellStiffness
   assemble_stiffness(const MeshLevel<2> &, const Problem &, Jumps &, const Vector &);
   template CellStiffness
   assemble_stiffness(const MeshLevel<3> &, const Problem &, Jumps &, const Vector &);
-  template std::unique_ptr<Integrator> make_integrator(const DealIIEngine<2> &, const Vector *);
-  template std::unique_ptr<Integrator> make_integrator(const DealIIEngine<3> &, const Vector *);
+  template std::unique_ptr<Integrator> make_integrator(const DealIIEngine<2> &, const Optimum *);
+  template std::unique_ptr<Integrator> make_integrator(const DealIIEngine<3> &, const Optimum *);
 } // namespace mlcontrol::deal_ii

@@ -15,5 +15,5 @@ namespace mlcontrol::deal_ii
   /// The passes over the finest level. Their quadrature follows the kinks of U(adjoint), if given.
   template <int dim>
   std::unique_ptr<Integrator> make_integrator(const DealIIEngine<dim> &engine,
-                                              const Vector *adjoint);
+                                              const Optimum *for_kinks);
 } // namespace mlcontrol::deal_ii

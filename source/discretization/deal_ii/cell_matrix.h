@@ -60,10 +60,10 @@ namespace mlcontrol::deal_ii
     bool symmetric;
   };
 
-  /// Of a matrix that this engine has made, without any term of the actuators.
+  /// Of a matrix that this engine has made.
   inline const CellMatrix &own(const Matrix &matrix)
   {
-    return dynamic_cast<const CellMatrix &>(dynamic_cast<const FormMatrix &>(matrix).local_part());
+    return dynamic_cast<const CellMatrix &>(matrix);
   }
 
   /// PᵀAP on the cells of the level `index`, for matrices on the finest.

@@ -155,9 +155,9 @@ namespace mlcontrol::deal_ii
   }
 
   template <int dim>
-  std::unique_ptr<Integrator> DealIIEngine<dim>::integrator(const Vector *adjoint) const
+  std::unique_ptr<Integrator> DealIIEngine<dim>::integrator(const Optimum *for_kinks) const
   {
-    return make_integrator(*this, adjoint);
+    return make_integrator(*this, for_kinks);
   }
 
   template <int dim>
@@ -240,7 +240,7 @@ namespace mlcontrol::deal_ii
                                             const Optimum &solution) const
   {
     Problem fixed = system.problem;
-    fixed.control = fixed.control.with_actuators_at(solution.actuator_values);
+    fixed.control = fixed.control.fixed_at(solution.actuator_values, solution.budget_multiplier);
     return estimate_error(finest_level(), fixed, *jumps, solution, system.volume);
   }
 

@@ -41,7 +41,7 @@ namespace mlcontrol::deal_ii
     bool refine(const std::vector<char> &marked, double most_nodes) override;
     std::vector<unsigned int> cell_depths() const override;
 
-    std::unique_ptr<Integrator> integrator(const Vector *adjoint) const override;
+    std::unique_ptr<Integrator> integrator(const Optimum *for_kinks) const override;
     void visit_nodes(Where where, const NodeVisitor &visit) const override;
     Vector prolongate_to(unsigned int index, const Vector &function) const override;
     Vector restrict_from(unsigned int index, const Vector &load) const override;

@@ -49,7 +49,7 @@ namespace mlcontrol::deal_ii
   void split_at_kinks(std::vector<Region> &regions,
                       const MeshLevel<dim> &level,
                       const Problem &problem,
-                      const Vector &adjoint)
+                      const Optimum &expected)
   {
     const Mesh<dim> &mesh = *level.mesh;
     const std::array<Coordinates, 2> box = mesh.coarse.bounding_box();
@@ -57,20 +57,26 @@ namespace mlcontrol::deal_ii
     Rules<dim> rules(level, lookouts<dim>(mesh.shape),
                      lookouts<dim - 1>(CellShape::of(mesh.shape.face_shape)));
     const unsigned int n = problem.slots.n_components;
+    Integrator::Functions functions = {&expected.adjoint};
+    if (problem.control.knows_state)
+      functions.push_back(&expected.state);
 
     for (Region &region : regions)
       {
         const Integrands &terms = problem.integrands(region.part);
         if (!terms.has_control())
           continue;
-        ControlFormulas control(problem.control, terms.control_region);
+        ControlFormulas control(problem.control.fixed_at({}, expected.budget_multiplier),
+                                terms.control_region, terms.control_factors);
         const auto find_branches = [&](Points &points) {
           points.evaluate(control.evaluator, nullptr);
+          points.evaluate(control.factors, points.function(functions.size() - 1));
           for (unsigned int c = 0; c < n; ++c)
             for (unsigned int q = 0; q < points.n_packs; ++q)
               points.integrands[c][q] =
                 control.region(c)[q] != 0. ?
-                  control.law.branch(points.values[c][q], control.data(c)[q]) :
+                  control.law.branch(control.factor(c)[q] * points.values[c][q],
+                                     control.data(c)[q]) :
                   Pack{} + std::nan("");
         };
 
@@ -80,7 +86,7 @@ namespace mlcontrol::deal_ii
         for (const Piece &piece : std::exchange(region.pieces, {}))
           (piece.own != nullptr ? region.pieces : open).push_back(piece);
         for (unsigned int depth = 0; !open.empty(); ++depth)
-          sweep(rules, {{region.part, std::exchange(open, {})}}, {{&adjoint}, false, find_branches},
+          sweep(rules, {{region.part, std::exchange(open, {})}}, {functions, false, find_branches},
                 n, [&](const IntegratedPiece &seen) {
                   Piece piece = seen.piece;
                   bool has_kink = false;
@@ -105,7 +111,7 @@ namespace mlcontrol::deal_ii
   }
 
   template void
-  split_at_kinks(std::vector<Region> &, const MeshLevel<2> &, const Problem &, const Vector &);
+  split_at_kinks(std::vector<Region> &, const MeshLevel<2> &, const Problem &, const Optimum &);
   template void
-  split_at_kinks(std::vector<Region> &, const MeshLevel<3> &, const Problem &, const Vector &);
+  split_at_kinks(std::vector<Region> &, const MeshLevel<3> &, const Problem &, const Optimum &);
 } // namespace mlcontrol::deal_ii

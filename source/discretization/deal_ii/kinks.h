@@ -12,5 +12,5 @@ namespace mlcontrol::deal_ii
   void split_at_kinks(std::vector<Region> &regions,
                       const MeshLevel<dim> &level,
                       const Problem &problem,
-                      const Vector &adjoint);
+                      const Optimum &expected);
 } // namespace mlcontrol::deal_ii

@@ -41,9 +41,11 @@ namespace mlcontrol::deal_ii
     public:
       ControlFields(const MeshLevel<dim> &level,
                     const Problem &problem,
-                    const std::vector<double> &actuator_values)
+                    const Optimum &solution,
+                    const LevelVector &state)
         : level(level)
-        , pointwise(problem, actuator_values)
+        , state(problem.control.knows_state && problem.control.is_pointwise() ? &state : nullptr)
+        , pointwise(problem, solution)
         , names({"control", "desired_state", "active_set"}, problem.slots)
       {
       }
@@ -83,6 +85,8 @@ namespace mlcontrol::deal_ii
       {
         const unsigned int n = level.element->n_components();
         NodalFields fields(adjoint.size());
+        const std::vector<double> states =
+          states_at(inputs.template get_cell<dim>(), inputs.evaluation_points);
         for (auto &[part, group] :
              groups_of(inputs.template get_cell<dim>(), inputs.evaluation_points))
           {
@@ -93,7 +97,7 @@ namespace mlcontrol::deal_ii
 
             // DataOut may use several threads.
             const std::lock_guard lock(mutex);
-            pointwise.fill(group, adjoint.data(), fields);
+            pointwise.fill(group, states.data(), adjoint.data(), fields);
           }
         for (std::size_t i = 0; i < adjoint.size(); ++i)
           {
@@ -110,6 +114,31 @@ namespace mlcontrol::deal_ii
         return curves.bend(root.key.root) ?
                  curves.straightened(root, x).value_or(to_coordinates(cell->center())) :
                  x;
+      }
+
+      /// DataOut gives a postprocessor one function alone. Empty if the state is not needed.
+      std::vector<double> states_at(const typename dealii::DoFHandler<dim>::cell_iterator &cell,
+                                    const std::vector<dealii::Point<dim>> &points) const
+      {
+        if (state == nullptr)
+          return {};
+        const dealii::FiniteElement<dim> &fe = cell->get_fe();
+        const CellShape &shape = level.mesh->shape;
+        dealii::Vector<double> coefficients(fe.n_dofs_per_cell());
+        cell->get_dof_values(*state, coefficients);
+        std::vector<double> values(points.size() * fe.n_components());
+        for (std::size_t p = 0; p < points.size(); ++p)
+          {
+            const dealii::Point<dim> unit = to_point<dim>(shape.map(
+              shape.vertices(),
+              shape
+                .locate(corners_of<dim>(cell), straightened(cell, to_coordinates(points[p])), 0.5)
+                .value()));
+            for (unsigned int i = 0; i < coefficients.size(); ++i)
+              values[p * fe.n_components() + fe.system_to_component_index(i).first] +=
+                coefficients[i] * fe.shape_value(i, unit);
+          }
+        return values;
       }
 
       /// All the points of a cell, and those on each part of the boundary.
@@ -142,6 +171,7 @@ namespace mlcontrol::deal_ii
       }
 
       const MeshLevel<dim> &level;
+      const LevelVector *state;
       mutable PointwiseFields pointwise;
       mutable std::mutex mutex;
       FieldNames names;
@@ -157,7 +187,7 @@ namespace mlcontrol::deal_ii
                     const Vector &multiplier,
                     const std::optional<ErrorEstimate> &estimate)
         : mesh(*level.mesh)
-        , control_fields(level, problem, solution.actuator_values)
+        , control_fields(level, problem, solution, state)
       {
         data_out.attach_dof_handler(level.dof_handler);
         const auto add_field = [&](const char *name, const Vector &function, LevelVector &copy) {

@@ -1,5 +1,7 @@
 #include "discretization/engine/correction_space.h"
 
+#include "discretization/pointwise/sparse_loads.h"
+
 namespace mlcontrol
 {
   CorrectionSpace::CorrectionSpace(const Space &fine,
@@ -48,12 +50,23 @@ namespace mlcontrol
     return entries;
   }
 
+  std::vector<SparseVector> CorrectionSpace::collect(const SparseLoads &loads) const
+  {
+    std::vector<SparseVector> columns =
+      loads.on_subspace(index, [this](const Vector &load) { return coarse->collect(load); });
+    for (unsigned int j = 0; j < added.size(); ++j)
+      {
+        const Vector moments = loads.moments(added[j]);
+        for (std::size_t k = 0; k < columns.size(); ++k)
+          columns[k].emplace_back(coarse->dimension() + j, moments[k]);
+      }
+    return columns;
+  }
+
   BorderedMatrix CorrectionSpace::project(FormMatrix &matrix) const
   {
     std::vector<Vector> products;
     BorderedMatrix result = coarse->project(matrix, added, products);
-    result.outer_products =
-      matrix.outer_products(index, [this](const Vector &load) { return coarse->collect(load); });
     for (const Vector &product : products)
       result.border.push_back(collect(product));
     result.border_rows = result.border;

@@ -41,6 +41,7 @@ namespace mlcontrol
     unsigned int dimension() const override { return coarse->dimension() + added.size(); }
     Vector expand(const Vector &coefficients) const override;
     Vector collect(const Vector &load) const override;
+    std::vector<SparseVector> collect(const SparseLoads &loads) const override;
     BorderedMatrix project(FormMatrix &matrix) const override;
     Vector coarse_part(const Vector &function) const override
     {

@@ -69,7 +69,7 @@ namespace mlcontrol
   DiscreteSystem Engine::system(const Approximation &approximation) const
   {
     return DiscreteSystem(
-      std::make_shared<SampledProblem>(*this, integrator(approximation.adjoint), approximation));
+      std::make_shared<SampledProblem>(*this, integrator(approximation.solution), approximation));
   }
 
   std::optional<Coordinates> Engine::sharpest_jump() const
@@ -131,7 +131,7 @@ namespace mlcontrol
   {
     // A cell in which the control acts comes first, and then the one that holds the point best.
     const unsigned int n = problem.slots.n_components;
-    PointwiseFields fields(problem, solution.actuator_values);
+    PointwiseFields fields(problem, solution);
     std::vector<std::array<double, 2>> ranking;
     std::vector<double> values;
     for (Sighting &seen : locate(solution, point.straightened))
@@ -140,7 +140,8 @@ namespace mlcontrol
         bool acts = false;
         seen.parts.push_back(Points::cells);
         for (const int part : seen.parts)
-          acts |= fields.set_control(part, point.position, seen.material, seen.adjoint, control);
+          acts |= fields.set_control(part, point.position, seen.material, seen.state, seen.adjoint,
+                                     control);
         ranking.push_back({acts ? 1. : 0., seen.depth});
         for (const std::vector<double> *field : {&seen.state, &seen.adjoint, &control})
           values.insert(values.end(), field->begin(), field->end());

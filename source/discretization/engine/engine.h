@@ -86,7 +86,7 @@ namespace mlcontrol
 
   private:
     /// Of the finest level.
-    virtual std::unique_ptr<Integrator> integrator(const Vector *adjoint_for_kinks) const = 0;
+    virtual std::unique_ptr<Integrator> integrator(const Optimum *for_kinks) const = 0;
 
     /// These go between the level `index` and the one below it.
     virtual Vector prolongate_to(unsigned int index, const Vector &function) const = 0;

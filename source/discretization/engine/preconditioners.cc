@@ -77,13 +77,9 @@ namespace mlcontrol
 
     /// Solves with the Galerkin projection of F′. Empty if that is singular.
     Jacobian::Cycle exact_solver(const std::shared_ptr<const Subspace> &space,
-                                 const Jacobian &jacobian,
-                                 const Communicator &ranks)
+                                 const Jacobian &jacobian)
     {
-      const std::array<BorderedMatrix, 3> blocks = {
-        space->project(*jacobian.k), space->project(*jacobian.c), space->project(*jacobian.w)};
-      const std::shared_ptr<const Factorization> factors =
-        Factorization::of(blocks[0], blocks[1], blocks[2], ranks);
+      const std::shared_ptr<const Factorization> factors = jacobian.factorize(*space);
       if (!factors)
         return nullptr;
       return [space, factors](const Iterate &load) {
@@ -181,14 +177,15 @@ namespace mlcontrol
                                        const LinearSolver kind) const
   {
     if (kind == LinearSolver::direct)
-      return exact_solver(subspace(ladder().finest(), {}), jacobian, ranks);
-    if (problem.control.is_pointwise())
+      return exact_solver(subspace(ladder().finest(), {}), jacobian);
+    if (!jacobian.low_rank)
       return local_cycle(jacobian, coarse_size, kind);
 
-    // The cycle leaves out the actuators. So the whole system is solved in V_H before and after it.
+    // The cycle leaves out the term of low rank. So the whole system is solved in V_H before and
+    // after it.
     const Jacobian::Cycle cycle = local_cycle(jacobian, CostModel::cycle, kind);
     const Jacobian::Cycle solve_coarsely =
-      exact_solver(subspace(ladder().last_within(coarse_size), {}), jacobian, ranks);
+      exact_solver(subspace(ladder().last_within(coarse_size), {}), jacobian);
     if (!cycle || !solve_coarsely)
       return nullptr;
     return [&jacobian, cycle, solve_coarsely](const Iterate &load) {
@@ -208,7 +205,7 @@ namespace mlcontrol
                                       const LinearSolver kind) const
   {
     const FormMatrix &k = *jacobian.k;
-    const FormMatrix &c = jacobian.c->local_part();
+    const FormMatrix &c = *jacobian.c;
     const FormMatrix &w = *jacobian.w;
     const unsigned int index = last_within(coarse_size);
     const bool is_too_large =

@@ -72,7 +72,7 @@ namespace mlcontrol::patches
                          estimate);
   }
 
-  std::unique_ptr<Integrator> PatchEngine::integrator(const Vector * /*adjoint_for_kinks*/) const
+  std::unique_ptr<Integrator> PatchEngine::integrator(const Optimum * /*for_kinks*/) const
   {
     return std::make_unique<PatchIntegrator>(*this);
   }

@@ -27,7 +27,7 @@ namespace mlcontrol::patches
     field_writer(const Optimum &solution,
                  const std::optional<ErrorEstimate> &estimate) const override;
 
-    std::unique_ptr<Integrator> integrator(const Vector *adjoint_for_kinks) const override;
+    std::unique_ptr<Integrator> integrator(const Optimum *for_kinks) const override;
     void visit_nodes(Where where, const NodeVisitor &visit) const override;
     Vector prolongate_to(unsigned int index, const Vector &function) const override;
     Vector restrict_from(unsigned int index, const Vector &load) const override;

@@ -1,56 +1,26 @@
-#include "discretization/pointwise/discrete_control.h"
+// The members of DiscreteControl but for those of the budget, which are in control_budget.cc.
 
-#include "discretization/pointwise/sampled_problem.h"
+#include "discretization/pointwise/argument_pass.h"
+#include "discretization/pointwise/equations.h"
 
 namespace mlcontrol
 {
   namespace
   {
-    /// Calls visit(dx, data, p) for each component and pack of points, with the adjoints there.
-    template <std::size_t n, typename Visitor>
-    void for_each_pack(const Points &points,
-                       const SampledBlock &block,
-                       const std::array<const PointValues *, n> &adjoints,
-                       const Visitor &visit)
+    auto adding_to(ControlSums &sums,
+                   const Control &control,
+                   const ControlLaw &law,
+                   const ControlLaw &earlier)
     {
-      for (unsigned int c = 0; c < block.components.size(); ++c)
-        {
-          const SampledComponent b = block.components[c];
-          for (unsigned int q = 0, n_packs = points.n_packs; q < n_packs; ++q)
-            {
-              std::array<Pack, n> p;
-              for (std::size_t a = 0; a < n; ++a)
-                p[a] = adjoints[a][c][q];
-              visit(b.control_dx[q], b.control[q], p);
-            }
-        }
-    }
-
-    /// integrands += dx × f(p, data), by component.
-    template <typename Function>
-    void add_pointwise(const Points &points,
-                       const SampledBlock &block,
-                       const PointValues *p,
-                       PointValues *integrands,
-                       const Function &f)
-    {
-      for (unsigned int c = 0; c < block.components.size(); ++c)
-        {
-          const SampledComponent b = block.components[c];
-          for (unsigned int q = 0, n_packs = points.n_packs; q < n_packs; ++q)
-            integrands[c][q] += b.control_dx[q] * f(p[c][q], b.control[q]);
-        }
-    }
-
-    auto adding_to(ControlSums &sums, const Control &control)
-    {
-      return [&sums, law = control.law(), alpha = control.cost, gamma = control.sparsity_cost](
+      return [&sums, law, earlier, alpha = control.cost, gamma = control.sparsity_cost](
                const Pack dx, const ControlData<Pack> &at, const std::array<Pack, 3> &p) {
         const Pack u = law.value(p[0], at);
+        const Pack distance = u - at.nominal;
         const Pack defect = law.defect(u, p[1], at);
-        const Pack change = u - law.value(p[2], at);
-        sums.cost += dx * (0.5 * alpha * u * u + gamma * absolute(u));
+        const Pack change = u - earlier.value(p[2], at);
+        sums.cost += dx * (0.5 * alpha * distance * distance + gamma * absolute(distance));
         sums.norm += dx * u * u;
+        sums.distance += dx * distance * distance;
         sums.defect += dx * defect * defect;
         sums.change += dx * change * change;
       };
@@ -63,37 +33,72 @@ namespace mlcontrol
   {
   }
 
-  void DiscreteControl::set_actuators(std::vector<SparseLoad> shapes)
+  void DiscreteControl::set_up(const double region_volume,
+                               const double expected_multiplier,
+                               ValueChecks &checks)
   {
-    volume = static_cast<double>(shapes.size());
-    actuators.emplace(data.space, std::move(shapes));
+    volume = control.is_pointwise() ? region_volume : static_cast<double>(control.actuators.size());
+    if (!control.is_pointwise())
+      actuators.emplace(data, checks);
+    if (control.budget)
+      measure_range();
+    last_shift = expected_multiplier / control.gain;
   }
 
-  template <std::size_t n, typename Visitor>
-  void DiscreteControl::for_each_actuator(const std::array<const Vector *, n> &adjoints,
-                                          const Visitor &visit) const
+  ChosenControl DiscreteControl::choose(const Iterate &argument, const ControlLaw &law) const
   {
-    std::array<std::vector<double>, n> moments;
-    for (std::size_t a = 0; actuators && a < n; ++a)
-      moments[a] = actuators->moments(*adjoints[a]);
-    for (std::size_t k = 0; data.space.ranks.is_root() && k < control.actuators.size(); ++k)
+    ChosenControl chosen{argument, law, {}};
+    if (actuators)
+      chosen.amplitudes = amplitudes(actuators->given_moments(argument), chosen.law);
+    else if (control.budget)
+      chosen.law.shift = shift_for(argument, law);
+    return chosen;
+  }
+
+  const PointValues *DiscreteControl::arguments(Points &points,
+                                                const SampledBlock &block,
+                                                const PointValues *y,
+                                                const PointValues *p,
+                                                std::vector<PointValues> &scratch)
+  {
+    if (block.laws->factors.entries.empty())
+      return p;
+    scratch.resize(block.components.size());
+    for (PointValues &sum : scratch)
+      std::fill_n(sum.begin(), points.n_packs, Pack{});
+    block.laws->factors.evaluate(points, y, [&](const LawTable::Entry &entry, const Pack *g) {
+      add_to(scratch[entry.component], points,
+             [&](const unsigned int q) { return g[q] * p[entry.of][q]; });
+    });
+    return scratch.data();
+  }
+
+  void DiscreteControl::set_values(Points &points,
+                                   const SampledBlock &block,
+                                   const PointValues *y,
+                                   const PointValues *p,
+                                   const ControlLaw law)
+  {
+    if (arguments(points, block, y, p, points.control) == p)
+      return;
+    for (unsigned int c = 0; c < block.components.size(); ++c)
       {
-        std::array<Pack, n> p{};
-        for (std::size_t a = 0; a < n; ++a)
-          p[a] += moments[a][k];
-        const Actuator &actuator = control.actuators[k];
-        visit(Pack{1},
-              ControlData<Pack>{Pack{} + actuator.lower_bound, Pack{} + actuator.upper_bound}, p);
+        const ControlData<Samples> at = block.components[c].control;
+        for (unsigned int q = 0, n_packs = points.n_packs; q < n_packs; ++q)
+          points.control[c][q] = law.gain * law.value(points.control[c][q], at[q]);
       }
   }
 
-  std::vector<double> DiscreteControl::actuator_values(const Vector &adjoint,
-                                                       const ControlLaw &law) const
+  void DiscreteControl::set_values(Points &points,
+                                   const SampledBlock &block,
+                                   const PointValues *y,
+                                   const PointValues *p,
+                                   const ChosenControl &chosen) const
   {
-    std::vector<double> values = actuators ? actuators->moments(adjoint) : std::vector<double>();
-    for (std::size_t k = 0; k < values.size(); ++k)
-      values[k] = law.value(values[k], control.actuators[k]);
-    return values;
+    if (actuators)
+      actuators->set_values(points, block, chosen.amplitudes.values);
+    else
+      set_values(points, block, y, p, chosen.law);
   }
 
   void DiscreteControl::add_load(const Points &points,
@@ -103,143 +108,114 @@ namespace mlcontrol
                                  const Signs signs,
                                  PointValues *load)
   {
-    add_pointwise(points, block, p, load,
-                  [law, signs](const Pack adjoint, const ControlData<Pack> &at) {
-                    const Pack term = -law.gain * law.value(adjoint, at);
-                    return signs == Signs::kept ? term : absolute(term);
-                  });
+    for (unsigned int c = 0; block.laws->factors.entries.empty() && c < block.components.size();
+         ++c)
+      {
+        const SampledComponent b = block.components[c];
+        for (unsigned int q = 0, n_packs = points.n_packs; q < n_packs; ++q)
+          {
+            const Pack term = -law.gain * law.value(p[c][q], b.control[q]);
+            load[c][q] += b.control_dx[q] * (signs == Signs::kept ? term : absolute(term));
+          }
+      }
   }
 
-  void DiscreteControl::add_load(const Vector &adjoint,
-                                 const ControlLaw &law,
-                                 const Signs signs,
-                                 Vector &load) const
+  void DiscreteControl::add_load(const ChosenControl &chosen, const Signs signs, Vector &load) const
   {
-    if (actuators)
-      add(load, signs == Signs::kept ? -law.gain : law.gain,
-          actuators->load(actuator_values(adjoint, law), signs));
+    if (actuators && !control.knows_state)
+      add(load, signs == Signs::kept ? -control.gain : control.gain,
+          actuators->loads(chosen.argument).b->load(chosen.amplitudes.values, signs));
   }
 
-  void DiscreteControl::add_sums(const Points &points,
+  template <std::size_t n, typename Visitor>
+  void DiscreteControl::for_each_actuator(const std::array<Vector, n> &moments,
+                                          const Visitor &visit) const
+  {
+    for (std::size_t k = 0; data.space.ranks.is_root() && k < control.actuators.size(); ++k)
+      {
+        std::array<Pack, n> p{};
+        for (std::size_t a = 0; a < n; ++a)
+          p[a] += moments[a][k];
+        const Actuator &at = control.actuators[k];
+        visit(
+          Pack{1},
+          ControlData<Pack>{Pack{} + at.lower_bound, Pack{} + at.upper_bound, Pack{} + at.nominal},
+          p);
+      }
+  }
+
+  void DiscreteControl::add_sums(Points &points,
                                  const SampledBlock &block,
-                                 const std::array<const PointValues *, 3> &p,
+                                 const ChosenControl &chosen,
+                                 const ChosenControl &earlier,
                                  ControlSums &sums) const
   {
+    if (actuators)
+      return;
+
     // A copy stays in the registers.
     ControlSums own = sums;
-    for_each_pack(points, block, p, adding_to(own, control));
+    ArgumentScratch<3> scratch;
+    for_each_argument(points, block, 2, scratch, adding_to(own, control, chosen.law, earlier.law));
     sums = own;
   }
 
-  void DiscreteControl::add_sums(const std::array<const Vector *, 3> &adjoints,
+  void DiscreteControl::add_sums(const ChosenControl &chosen,
+                                 const Vector &response_moments,
+                                 const ChosenControl &earlier,
                                  ControlSums &sums) const
   {
-    for_each_actuator(adjoints, adding_to(sums, control));
+    for_each_actuator<3>(
+      {actuators->shifted(actuators->given_moments(chosen.argument), chosen.law.shift),
+       actuators->shifted(response_moments, chosen.law.shift),
+       actuators->shifted(actuators->given_moments(earlier.argument), earlier.law.shift)},
+      adding_to(sums, control, control.law(), control.law()));
   }
 
-  std::unique_ptr<FormMatrix>
-  DiscreteControl::slope(const Vector &adjoint, const ControlLaw &law, const Vector *spread) const
+  ControlStep DiscreteControl::step(const IteratePair &arguments,
+                                    const IteratePair &responses) const
   {
-    std::vector<SampledProblem::Function> functions = {{adjoint, Side::test}};
-    if (spread != nullptr)
-      functions.push_back({*spread, Side::test});
-    const auto slopes = [law, has_spread = spread != nullptr](Points &points,
-                                                              const SampledBlock &block) {
-      for (unsigned int c = 0; c < block.components.size(); ++c)
-        {
-          const SampledComponent b = block.components[c];
-          for (unsigned int q = 0, n_packs = points.n_packs; q < n_packs; ++q)
-            {
-              const Pack p = points.function(0)[c][q];
-              points.integrands[c][q] =
-                b.control_dx[q] * (has_spread ?
-                                     law.slope_within(p, points.function(1)[c][q], b.control[q]) :
-                                     law.slope(p, b.control[q]));
-            }
-        }
-    };
-    std::unique_ptr<FormMatrix> pointwise =
-      data.assemble(functions, {data.problem.slots.mass_couplings(), Side::test, Side::test, false},
-                    Needs::values, slopes);
-    if (!actuators)
-      return pointwise;
-    std::vector<double> moments = actuators->moments(adjoint);
-    for (std::size_t k = 0; k < moments.size(); ++k)
-      moments[k] = law.slope(moments[k], control.actuators[k]);
-    return actuators->add_to(std::move(pointwise), std::move(moments));
-  }
+    std::array laws = {choose(*arguments[0], control.law()).law,
+                       choose(*arguments[1], control.law()).law};
 
-  ControlStep DiscreteControl::step(const VectorPair &q, const VectorPair &p) const
-  {
-    const ControlLaw law = control.law();
-    Pack squared_length{};
-    Pack coupling{};
-    Pack objective_change{};
-    // The old and the new argument, and then their adjoints.
-    const auto add_step = [&](const Pack dx, const ControlData<Pack> &at,
+    // A step along the budget has no integral, so that its price would only add rounding errors.
+    double price = laws[0].shift != 0 && laws[1].shift != 0 ? laws[1].shift : 0;
+    using Sums = std::array<Pack, 3>;
+    const auto add_step = [&](Sums &sums, const Pack dx, const ControlData<Pack> &at,
                               const std::array<Pack, 4> &v) {
-      const Pack old_u = law.value(v[0], at);
-      const Pack new_u = law.value(v[1], at);
-      const Pack step = dx * (new_u - old_u);
-      squared_length += step * (new_u - old_u);
-      coupling += step * law.gain * (v[3] - v[2]);
-      objective_change += 0.5 * step * (control.cost * (old_u + new_u) + law.gain * (v[2] + v[3])) +
-                          control.sparsity_cost * dx * (absolute(new_u) - absolute(old_u));
+      const Pack before = laws[0].value(v[0], at) - at.nominal;
+      const Pack after = laws[1].value(v[1], at) - at.nominal;
+      const Pack step = dx * (after - before);
+      sums[0] += step * (after - before);
+      sums[1] += step * control.gain * (v[3] - v[2]);
+      sums[2] +=
+        0.5 * step * (control.cost * (before + after) + control.gain * (v[2] + v[3] + 2 * price)) +
+        control.sparsity_cost * dx * (absolute(after) - absolute(before));
     };
-    data.integrate(
-      {{*q[0], Side::test}, {*q[1], Side::test}, {*p[0], Side::test}, {*p[1], Side::test}}, {},
-      Needs::values, [&](Points &points, const SampledBlock &block) {
-        for_each_pack<4>(
-          points, block,
-          {points.function(0), points.function(1), points.function(2), points.function(3)},
-          add_step);
-      });
-    for_each_actuator<4>({q[0], q[1], p[0], p[1]}, add_step);
-    return {data.total(squared_length), data.total(coupling), data.total(objective_change)};
-  }
-
-  Vector DiscreteControl::unit_load() const
-  {
-    if (actuators)
-      return actuators->load(std::vector<double>(control.actuators.size(), control.gain),
-                             Signs::dropped);
-    const auto one = [gain = control.gain](Points &points, const SampledBlock &block) {
-      for (unsigned int c = 0; c < block.components.size(); ++c)
-        for (unsigned int q = 0; q < points.n_packs; ++q)
-          points.load(0)[c][q] = gain * block.components[c].control_dx[q];
-    };
-    return std::move(data.integrate({}, {{Side::test}}, Needs::values, one)[0]);
-  }
-
-  double DiscreteControl::argument_size(const Vector &adjoint) const
-  {
+    Sums sums{};
     if (actuators)
       {
-        const std::vector<double> sizes = actuators->moments(adjoint, Signs::dropped);
-        return control.gain * *std::max_element(sizes.begin(), sizes.end());
+        const auto shifted = [&](const Iterate *x, const double shift) {
+          return actuators->shifted(actuators->given_moments(*x), shift);
+        };
+        const std::array moments = {shifted(arguments[0], laws[0].shift),
+                                    shifted(arguments[1], laws[1].shift),
+                                    shifted(responses[0], price), shifted(responses[1], price)};
+        laws[0].shift = laws[1].shift = price = 0;
+        for_each_actuator(moments, [&](const auto &...at) { add_step(sums, at...); });
       }
-    if (control.place != Control::Place::dirichlet_values)
-      return data.space.max_norm(adjoint);
-
-    // There the adjoint is nearly zero, and its multiple is the flux.
-    Vector on_control = unit_load();
-    std::transform(on_control.begin(), on_control.end(), adjoint.begin(), on_control.begin(),
-                   [](const double load, const double p) { return load != 0 ? p : 0; });
-    return control.gain * data.space.max_norm(on_control);
+    else
+      sums = sum_over_arguments<Sums, 4>(
+        data, {arguments[0], arguments[1], responses[0], responses[1]}, add_step);
+    return {data.total(sums[0]), data.total(sums[1]), data.total(sums[2])};
   }
 
   std::string DiscreteControl::find_idle() const
   {
-    if (!actuators)
-      return volume > 0 ?
-               "" :
-               data.problem.cells.control_region[0].name +
-                 ": the control acts nowhere, since the region is zero on the whole mesh.";
-    const std::vector<double> sizes =
-      actuators->moments(Vector(data.space.n_local(), 1.), Signs::dropped);
-    const std::size_t idle = std::find(sizes.begin(), sizes.end(), 0.) - sizes.begin();
-    return idle == sizes.size() ? "" :
-                                  control.actuators[idle].shape[0].name +
-                                    ": the shape is zero wherever the control acts.";
+    if (actuators)
+      return actuators->find_idle();
+    return volume > 0 ? "" :
+                        data.problem.cells.control_region[0].name +
+                          ": the control acts nowhere, since the region is zero on the whole mesh.";
   }
 } // namespace mlcontrol

@@ -9,36 +9,38 @@ namespace mlcontrol
 {
   namespace
   {
-    /// F₁ if there is a law, and then F₂ if asked for.
+    /// F₁ and F₂, as far as they are asked for. Without the latter, the adjoint is the argument's.
     std::vector<Vector> residuals(const SampledProblem &data,
                                   const Vector &state,
                                   const Vector &adjoint,
-                                  const std::optional<ControlLaw> law,
+                                  const ChosenControl *control,
+                                  const bool with_state,
                                   const bool with_adjoint)
     {
       std::vector<SampledProblem::Load> wanted;
-      if (law)
+      if (with_state)
         wanted.push_back({Side::test, 0});
       if (with_adjoint)
         wanted.push_back({Side::trial, 1});
-      std::vector<Vector> loads =
-        data.integrate({{state, Side::trial}, {adjoint, Side::test}}, wanted, Needs::laws,
-                       [&](Points &points, const SampledBlock &block) {
-                         const PointValues *y = points.function(0);
-                         const PointValues *p = points.function(1);
-                         if (law)
-                           add_state_terms(points, block, y, p, *law, points.load(0));
-                         if (with_adjoint)
-                           add_adjoint_terms(points, block, y, p, points.load(wanted.size() - 1));
-                       });
+      std::vector<Vector> loads = data.integrate(
+        {{state, Side::trial}, {adjoint, Side::test}}, wanted, Needs::laws,
+        [&](Points &points, const SampledBlock &block) {
+          const PointValues *y = points.function(0);
+          const PointValues *p = points.function(1);
+          if (with_state)
+            add_state_terms(points, block, y, p, control->law, points.load(0));
+          if (with_adjoint)
+            add_adjoint_terms(points, block, y, p, points.load(wanted.size() - 1));
+        },
+        control);
       if (with_adjoint)
         add(loads.back(), 1., data.desired_load);
       if (with_adjoint && data.nodal_penalty)
         add(loads.back(), -1., data.nodal_penalty->slope(state));
-      if (law)
+      if (with_state)
         add(loads.front(), -1., data.source);
-      if (law)
-        data.control.add_load(adjoint, *law, DiscreteControl::Signs::kept, loads.front());
+      if (with_state)
+        data.control.add_load(*control, DiscreteControl::Signs::kept, loads.front());
       return loads;
     }
 
@@ -67,7 +69,8 @@ namespace mlcontrol
                         const Vector &state,
                         const Vector &step,
                         const double length,
-                        const double step_energy)
+                        const double step_energy,
+                        const ChosenControl *control)
     {
       const bool has_nonlinear_flux = data.problem.linear_terms.empty();
       Pack tangent{};
@@ -113,7 +116,8 @@ namespace mlcontrol
               tangent += block.dx[q] * absolute(slope[q]);
               remainder += block.dx[q] * absolute(change[q] - length * slope[q]);
             }
-        });
+        },
+        control);
 
       // Where a diffusion falls to zero, the elements undershoot a little. A state that is far from
       // elliptic has nothing to keep.
@@ -145,27 +149,78 @@ namespace mlcontrol
 
   Iterate DiscreteSystem::residual(const Iterate &x, const ControlLaw &law) const
   {
-    std::vector<Vector> loads = residuals(*data, x.state, x.adjoint, law, true);
-    return {std::move(loads[0]), std::move(loads[1])};
+    ChosenControl control = data->control.choose(x, law);
+
+    // Newton's step for free moments is eliminated: the amplitudes take their share of it here.
+    Vector lag;
+    if (!x.moments.empty())
+      {
+        lag = difference(x.moments, data->control.actuators->moments(x));
+        add(control.amplitudes.values, 1 / law.gain, control.amplitudes.times_s(lag));
+      }
+    std::vector<Vector> loads = residuals(*data, x.state, x.adjoint, &control, true, true);
+    return {std::move(loads[0]), std::move(loads[1]), std::move(lag)};
   }
 
-  Vector DiscreteSystem::state_residual(const Vector &state, const Vector &adjoint) const
+  Vector DiscreteSystem::state_residual(const Vector &state, const Iterate &argument) const
   {
-    return std::move(residuals(*data, state, adjoint, problem.control.law(), false)[0]);
+    const ChosenControl control = data->control.choose(argument, problem.control.law());
+    return std::move(residuals(*data, state, argument.adjoint, &control, true, false)[0]);
   }
 
-  Vector DiscreteSystem::adjoint_residual(const Vector &state, const Vector &adjoint) const
+  Vector DiscreteSystem::adjoint_residual(const Vector &state,
+                                          const Vector &adjoint,
+                                          const Iterate &argument) const
   {
-    return std::move(residuals(*data, state, adjoint, std::nullopt, true)[0]);
+    const ChosenControl control = control_in_laws(*data, argument);
+    return std::move(residuals(*data, state, adjoint,
+                               problem.control.knows_state ? &control : nullptr, false, true)[0]);
   }
 
-  std::unique_ptr<Matrix> DiscreteSystem::state_operator(const Vector *state) const
+  std::unique_ptr<Matrix> DiscreteSystem::stiffness() const
   {
-    return stored(state != nullptr ? linearized_equation(*data, *state) :
-                                     data->integrator->assemble({}, {}, true));
+    return stored(data->integrator->assemble({}, {}, true));
   }
 
-  double DiscreteSystem::trusted_length(const Vector &state, const Vector &step) const
+  std::unique_ptr<Matrix> DiscreteSystem::state_operator(const Vector &state,
+                                                         const Iterate &argument) const
+  {
+    return stored(linearized_equation(*data, state, control_in_laws(*data, argument), Reply::held));
+  }
+
+  Amplitudes DiscreteSystem::amplitudes(const Vector &moments, ControlLaw law) const
+  {
+    return data->control.amplitudes(moments, law);
+  }
+
+  std::vector<Vector> DiscreteSystem::data_hessian(const Vector &state,
+                                                   const ExactSolve &solve) const
+  {
+    const Iterate x{state, space.zero_vector()};
+    const std::shared_ptr<const SparseLoads> loads = data->control.actuators->loads(x).b;
+    const std::unique_ptr<FormMatrix> w =
+      stored(curvature(*data, x, control_in_laws(*data, x), Reply::held));
+    std::vector<Vector> states;
+    std::vector<Vector> rows(loads->size(), Vector(loads->size()));
+    Vector bent = space.zero_vector();
+    for (std::size_t k = 0; k < rows.size(); ++k)
+      {
+        std::optional<Vector> response = solve(scaled((*loads)[k], problem.control.gain));
+        if (!response)
+          return {};
+        w->vmult(bent, states.emplace_back(std::move(*response)));
+        for (std::size_t l = 0; l <= k; ++l)
+          rows[k][l] = dot(states[l].data(), bent.data(), space.layout().n_owned);
+        space.ranks.sum(rows[k].data(), k + 1);
+        for (std::size_t l = 0; l < k; ++l)
+          rows[l][k] = rows[k][l];
+      }
+    return rows;
+  }
+
+  double DiscreteSystem::trusted_length(const Vector &state,
+                                        const Vector &step,
+                                        const Iterate &argument) const
   {
     constexpr double small_step = 1e-3;
     constexpr unsigned int most_halvings = 100;
@@ -173,11 +228,13 @@ namespace mlcontrol
         space.max_norm(step) <= small_step * space.max_norm(state))
       return 1;
     Vector load = space.zero_vector();
-    state_operator(nullptr)->vmult(load, step);
+    stiffness()->vmult(load, step);
     const double step_energy = std::abs(space.dot(step, load));
+    const ChosenControl control = control_in_laws(*data, argument);
     double length = 1;
     for (unsigned int i = 0; i < most_halvings; ++i, length /= 2)
-      if (can_be_trusted(*data, state, step, length, step_energy))
+      if (can_be_trusted(*data, state, step, length, step_energy,
+                         problem.control.knows_state ? &control : nullptr))
         return length;
     return 0;
   }

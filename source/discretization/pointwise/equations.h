@@ -5,7 +5,8 @@
 /// The integrands of the optimality system, for the discrete equations and for the error estimator.
 namespace mlcontrol
 {
-  /// load += dx × (G(y) - U(p))
+  /// load += dx × (G(y) - U(p)). A control with a factor must be in Points::control, here and
+  /// below.
   void add_state_terms(Points &points,
                        const SampledBlock &block,
                        const PointValues *y,

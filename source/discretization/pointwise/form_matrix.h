@@ -20,16 +20,6 @@ namespace mlcontrol
     virtual BorderedMatrix project(unsigned int level,
                                    const std::vector<Vector> &functions,
                                    std::vector<Vector> &loads) const = 0;
-
-    /// With actuators, C has a term v vᵀ for each that is free. Only the products include those.
-    /// These give the rest, and the v as `collect` tests them with a space of the ladder.
-    using Collect = std::function<Vector(const Vector &load)>;
-    virtual const FormMatrix &local_part() const { return *this; }
-    virtual std::vector<SparseVector> outer_products(unsigned int /*space*/,
-                                                     const Collect & /*collect*/) const
-    {
-      return {};
-    }
   };
 
   inline std::unique_ptr<FormMatrix> stored(std::unique_ptr<FormMatrix> matrix)

@@ -13,6 +13,8 @@ namespace mlcontrol
     const Pack zero{};
     Pack objective{};
     ControlSums control;
+    const ChosenControl chosen = data->control.choose(x, problem.control.law());
+    const ChosenControl chosen_earlier = data->control.choose(earlier, problem.control.law());
 
     // The squared distances of the state and the adjoint from the response, and from the earlier
     // ones.
@@ -42,8 +44,7 @@ namespace mlcontrol
     const auto add_block = [&](Points &points, const SampledBlock &block) {
       for (unsigned int c = 0; c < block.components.size(); ++c)
         add_component(points, block, c);
-      data->control.add_sums(points, block,
-                             {points.function(1), points.function(3), points.function(5)}, control);
+      data->control.add_sums(points, block, chosen, chosen_earlier, control);
       block.laws->cost.evaluate(points, points.function(2),
                                 [&](const LawTable::Entry & /*entry*/, const Pack *cost) {
                                   for (unsigned int q = 0; q < points.n_packs; ++q)
@@ -59,17 +60,26 @@ namespace mlcontrol
     data->integrate(functions, {},
                     problem.cells.state_cost.expression.is(0) ? Needs::values : Needs::laws,
                     add_block);
-    data->control.add_sums({&x.adjoint, &response.adjoint, &earlier.adjoint}, control);
+    Vector moments;
+    if (data->control.actuators)
+      data->control.add_sums(chosen, moments = data->control.actuators->moments(response),
+                             chosen_earlier, control);
+    const double misfit = data->total(objective) + of_desired_state.value_or(0) +
+                          (data->nodal_penalty ? data->nodal_penalty->cost(response.state) : 0);
     const auto root = [this](const Pack sums) { return std::sqrt(data->total(sums)); };
-    return {data->total(objective + control.cost) + of_desired_state.value_or(0) +
-              (data->nodal_penalty ? data->nodal_penalty->cost(response.state) : 0),
+    return {misfit + data->total(control.cost),
             root(control.norm),
             {root(control.defect), root(squares[0]), root(squares[1])},
-            {root(control.change), root(squares[2]), root(squares[3])}};
+            {root(control.change), root(squares[2]), root(squares[3])},
+            misfit,
+            root(control.distance),
+            chosen.law.gain * chosen.law.shift,
+            problem.control.has_free_moments() ? moments : Vector()};
   }
 
-  ControlStep DiscreteSystem::control_step(const VectorPair &q, const VectorPair &p) const
+  ControlStep DiscreteSystem::control_step(const IteratePair &arguments,
+                                           const IteratePair &responses) const
   {
-    return data->control.step(q, p);
+    return data->control.step(arguments, responses);
   }
 } // namespace mlcontrol

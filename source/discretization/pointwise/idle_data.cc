@@ -11,7 +11,8 @@ namespace mlcontrol
       {
         const Integrands &data = problem.integrands(part);
         Terms terms = {data.state_cost};
-        for (const Terms *more : {&data.source, &data.laws, &data.weight, &data.desired_state})
+        for (const Terms *more :
+             {&data.source, &data.laws, &data.weight, &data.desired_state, &data.control_factors})
           terms.insert(terms.end(), more->begin(), more->end());
         if (const Terms &region = problem.state_bounds.region; part == Points::cells)
           terms.insert(terms.end(), region.begin(), region.end());

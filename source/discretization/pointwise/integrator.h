@@ -41,6 +41,9 @@ namespace mlcontrol
     PointValues *function(const unsigned int f) { return &values[f * n_slots]; }
     PointValues *load(const unsigned int l) { return &integrands[l * n_slots]; }
 
+    /// The gain times each component of a control with a factor, in a pass that has one.
+    std::vector<PointValues> control;
+
     /// In a pass for sparse loads: those that the kernel has set integrands for.
     std::vector<std::size_t> load_numbers;
 

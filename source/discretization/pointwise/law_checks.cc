@@ -35,18 +35,19 @@ namespace mlcontrol
     }
   } // namespace
 
-  void
-  check_defined(Points &points, const LawTable &table, const Problem &problem, ValueChecks &checks)
+  void check_defined(Points &points,
+                     const LawTable &table,
+                     const Terms &terms,
+                     const Slots &slots,
+                     ValueChecks &checks)
   {
     if (table.entries.empty())
       return;
-    const Integrands &integrands = problem.integrands(points.part);
-    std::vector<const Term *> terms;
+    std::vector<const Term *> named;
     for (const LawTable::Entry &entry : table.entries)
-      terms.push_back(entry.of == LawTable::cost ? &integrands.state_cost :
-                                                   &integrands.laws[entry.of]);
+      named.push_back(&terms[entry.of == LawTable::cost ? 0 : entry.of]);
     require_for_some_state(
-      points, terms, ValueChecks::not_finite, problem.slots.size(), checks,
+      points, named, ValueChecks::not_finite, slots.size(), checks,
       [&](const PointValues *state, std::vector<PointValues> &passed) {
         table.evaluate(points, state, [&](const LawTable::Entry &entry, const Pack *values) {
           for (unsigned int q = 0; q < points.n_packs; ++q)
@@ -55,20 +56,42 @@ namespace mlcontrol
       });
   }
 
-  void check_nonlinear_diffusion(Points &points,
-                                 Evaluator &diffusion,
-                                 const Problem &problem,
-                                 ValueChecks &checks)
+  DiffusionCheck::DiffusionCheck(const Problem &problem)
+    : n_slots(problem.slots.size())
   {
-    const char *complaint =
-      problem.diffusion.size() == 1 ?
-        "it must be positive, but is not for any state tried" :
-        "the matrix must be symmetric and positive definite, but is not for any state tried";
-    require_for_some_state(points, {problem.diffusion.data()}, complaint, problem.slots.size(),
-                           checks, [&](const PointValues *state, std::vector<PointValues> &passed) {
-                             points.evaluate(diffusion, state);
-                             for (unsigned int q = 0; q < points.n_packs; ++q)
-                               passed[0][q] += is_elliptic(diffusion, problem.diffusion.size(), q);
-                           });
+    const unsigned int dim = problem.slots.dim;
+    for (unsigned int c = 0; c < problem.least_diffusion.size(); ++c)
+      {
+        std::vector<Expression> entries;
+        for (unsigned int i = 0; i < dim * dim; ++i)
+          entries.push_back(
+            problem.whole_law(MacroCell::interior, problem.slots.gradient(c, i / dim))
+              .derivative(problem.slots.gradient(c, i % dim)) +
+            (i / dim == i % dim ? problem.least_diffusion[c].expression : 0.));
+        candidates.push_back(
+          {problem.least_diffusion[c],
+           "the diffusion with the control in it must stay positive, but the bounds let it reach 0",
+           dim * dim, Evaluator(entries)});
+      }
+    if (const Terms &kappa = problem.diffusion;
+        candidates.empty() && problem.traits.has_nonlinear_diffusion)
+      candidates.push_back(
+        {kappa[0],
+         kappa.size() == 1 ?
+           "it must be positive, but is not for any state tried" :
+           "the matrix must be symmetric and positive definite, but is not for any state tried",
+         static_cast<unsigned int>(kappa.size()), Evaluator(expressions_of({&kappa}))});
+  }
+
+  void DiffusionCheck::check(Points &points, ValueChecks &checks)
+  {
+    for (Candidate &diffusion : candidates)
+      require_for_some_state(points, {&diffusion.term}, diffusion.complaint, n_slots, checks,
+                             [&](const PointValues *state, std::vector<PointValues> &passed) {
+                               points.evaluate(diffusion.entries, state);
+                               for (unsigned int q = 0; q < points.n_packs; ++q)
+                                 passed[0][q] +=
+                                   is_elliptic(diffusion.entries, diffusion.n_entries, q);
+                             });
   }
 } // namespace mlcontrol

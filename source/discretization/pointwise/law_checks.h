@@ -3,16 +3,36 @@
 #include "discretization/pointwise/point_laws.h"
 #include "discretization/pointwise/value_checks.h"
 
-/// A law such as log(state) is undefined for some states, and bad input only where it is for all.
+#include <deque>
+
+/// A law that knows the state is refused only where it fails for every state that is tried.
 namespace mlcontrol
 {
-  /// Complains of laws that are not finite for any state tried.
-  void
-  check_defined(Points &points, const LawTable &table, const Problem &problem, ValueChecks &checks);
+  /// The terms name the table's entries: by their slots, or one for all.
+  void check_defined(Points &points,
+                     const LawTable &table,
+                     const Terms &terms,
+                     const Slots &slots,
+                     ValueChecks &checks);
 
-  /// Complains of a diffusion that is not positive for any state tried.
-  void check_nonlinear_diffusion(Points &points,
-                                 Evaluator &diffusion,
-                                 const Problem &problem,
-                                 ValueChecks &checks);
+  /// For a diffusion that is not part of A: one that knows the state, or has the control in it.
+  class DiffusionCheck
+  {
+  public:
+    explicit DiffusionCheck(const Problem &problem);
+
+    void check(Points &points, ValueChecks &checks);
+
+  private:
+    struct Candidate
+    {
+      Term term;
+      const char *complaint;
+      unsigned int n_entries;
+      Evaluator entries;
+    };
+
+    const unsigned int n_slots;
+    std::deque<Candidate> candidates;
+  };
 } // namespace mlcontrol

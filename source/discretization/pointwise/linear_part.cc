@@ -33,7 +33,7 @@ namespace mlcontrol
     : problem(problem)
     , terms(std::move(new_terms))
     , spread(couplings_of(terms), problem.slots, !problem.transport.empty(), false)
-    , n_checked(problem.traits.has_nonlinear_diffusion ? 0 : problem.diffusion.size())
+    , n_checked(problem.linear_terms.empty() ? 0 : problem.diffusion.size())
     , data(data_of(problem.diffusion, n_checked, terms))
     , measure(problem)
     , rule(problem, on_simplices, degree)

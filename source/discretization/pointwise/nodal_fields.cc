@@ -12,30 +12,38 @@ namespace mlcontrol
   NodalFields::NodalFields(const NodeAccess &nodes, const Optimum &solution)
     : NodalFields(solution.adjoint.size())
   {
-    PointwiseFields pointwise(nodes.problem, solution.actuator_values);
+    PointwiseFields pointwise(nodes.problem, solution);
     for (const Where where : {Where::in_cells, Where::on_boundary})
       nodes.visit_nodes(where, [&](const NodeGroup &group) {
-        pointwise.fill(group, solution.adjoint.data(), *this);
+        pointwise.fill(group, solution.state.data(), solution.adjoint.data(), *this);
       });
   }
 
-  PointwiseFields::PointwiseFields(const Problem &problem,
-                                   const std::vector<double> &actuator_values)
+  PointwiseFields::PointwiseFields(const Problem &problem, const Optimum &solution)
     : problem(problem)
   {
-    const Control control = problem.control.with_actuators_at(actuator_values);
+    const Control control =
+      problem.control.fixed_at(solution.actuator_values, solution.budget_multiplier);
     for (const Integrands *terms : problem.all_integrands())
       {
-        controls.emplace_back(control, terms->control_region);
+        controls.emplace_back(control, terms->control_region, terms->control_factors);
         desired_states.emplace_back(expressions_of({&terms->desired_state}));
       }
   }
 
+  template <typename State>
   void PointwiseFields::run_at(const int part,
                                const Coordinates *points,
                                const unsigned int n_points,
-                               const int material)
+                               const int material,
+                               const State &state)
   {
+    Evaluator &factors = controls[part + 1].factors;
+    factors.for_each_state_input([&](const unsigned int c, Pack *input) {
+      for (unsigned int point = 0; point < n_points; ++point)
+        as_doubles(input)[point] = state(c, point);
+    });
+    factors.run_at(points, n_points, material);
     controls[part + 1].evaluator.run_at(points, n_points, material);
     desired_states[part + 1].run_at(points, n_points, material);
   }
@@ -45,27 +53,33 @@ namespace mlcontrol
   {
     const ControlFormulas &control = controls[part + 1];
     return {as_doubles(control.region(c))[point], control.data(c)[point / n_lanes][point % n_lanes],
+            as_doubles(control.factor(c))[point],
             as_doubles(desired_states[part + 1].output(c))[point]};
   }
 
   bool PointwiseFields::set_control(const int part,
                                     const Coordinates &point,
                                     const int material,
+                                    const std::vector<double> &state,
                                     const std::vector<double> &adjoint,
                                     std::vector<double> &control)
   {
-    run_at(part, &point, 1, material);
+    run_at(part, &point, 1, material,
+           [&](const unsigned int c, unsigned int /*point*/) { return state[c]; });
     bool acts = false;
     for (unsigned int c = 0; c < control.size(); ++c)
       if (const Data at = data_of(part, c, 0); at.region != 0)
         {
-          control[c] = controls[part + 1].law.value(adjoint[c], at.control);
+          control[c] = controls[part + 1].law.value(at.factor * adjoint[c], at.control);
           acts = true;
         }
     return acts;
   }
 
-  void PointwiseFields::fill(const NodeGroup &group, const double *adjoint, NodalFields &fields)
+  void PointwiseFields::fill(const NodeGroup &group,
+                             const double *state,
+                             const double *adjoint,
+                             NodalFields &fields)
   {
     const bool in_cells = group.part == Points::cells;
     if (!in_cells && !problem.integrands(group.part).has_control())
@@ -77,9 +91,13 @@ namespace mlcontrol
     for (std::size_t n = 0; n < n_points; ++n)
       {
         const unsigned int slot = n % Evaluator::most_points;
+        const auto states = [&](const unsigned int c, const unsigned int point) {
+          return state[group.indices[c * n_points + n + point]];
+        };
         if (slot == 0)
           run_at(group.part, &group.positions[n],
-                 std::min<std::size_t>(n_points - n, Evaluator::most_points), group.material);
+                 std::min<std::size_t>(n_points - n, Evaluator::most_points), group.material,
+                 states);
         for (unsigned int c = 0; c < data.size(); ++c)
           data[c] = data_of(group.part, c, slot);
 
@@ -91,10 +109,11 @@ namespace mlcontrol
             const auto has_bounds = [&at] {
               return at.control.lower_bound <= at.control.upper_bound;
             };
-            if (!std::isfinite(at.desired + at.region) || !has_bounds())
+            if (!std::isfinite(at.desired + at.region + at.factor + at.control.nominal) ||
+                !has_bounds())
               {
                 const Coordinates nearby = group.just_inside(n);
-                run_at(group.part, &nearby, 1, group.material);
+                run_at(group.part, &nearby, 1, group.material, states);
                 at = data_of(group.part, c, 0);
               }
 
@@ -103,11 +122,11 @@ namespace mlcontrol
               fields.desired_state[i] = at.desired;
             if (at.region == 0 || !has_bounds())
               continue;
-            const double u = fields.control[i] = law.value(adjoint[i], at.control);
+            const double u = fields.control[i] = law.value(at.factor * adjoint[i], at.control);
             if (problem.control.is_pointwise())
               fields.active_set[i] = u == at.control.lower_bound ? NodalFields::at_lower_bound :
                                      u == at.control.upper_bound ? NodalFields::at_upper_bound :
-                                     law.slope(adjoint[i], at.control) > 0 ?
+                                     law.slope(at.factor * adjoint[i], at.control) > 0 ?
                                                                    NodalFields::inactive :
                                                                    NodalFields::held_at_zero;
           }

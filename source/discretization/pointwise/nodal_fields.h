@@ -29,17 +29,20 @@ namespace mlcontrol
   class PointwiseFields
   {
   public:
-    PointwiseFields(const Problem &problem, const std::vector<double> &actuator_values);
+    PointwiseFields(const Problem &problem, const Optimum &solution);
 
     /// Sets those components of the control that act at a point. False if none does.
     bool set_control(int part,
                      const Coordinates &point,
                      int material,
+                     const std::vector<double> &state,
                      const std::vector<double> &adjoint,
                      std::vector<double> &control);
 
-    /// Sets the fields at the group's indices, which are also those of the adjoint.
-    void fill(const NodeGroup &group, const double *adjoint, NodalFields &fields);
+    /// Sets the fields at the group's indices, which are also those of the adjoint, and of the
+    /// state if the control knows that.
+    void
+    fill(const NodeGroup &group, const double *state, const double *adjoint, NodalFields &fields);
 
   private:
     /// Of one component, at one of the points of run_at().
@@ -47,9 +50,14 @@ namespace mlcontrol
     {
       double region;
       ControlData<double> control;
+      double factor;
       double desired;
     };
-    void run_at(int part, const Coordinates *points, unsigned int n_points, int material);
+
+    /// state(c, point) gives the state's values.
+    template <typename State>
+    void run_at(
+      int part, const Coordinates *points, unsigned int n_points, int material, const State &state);
     Data data_of(int part, unsigned int component, unsigned int point) const;
 
     const Problem &problem;

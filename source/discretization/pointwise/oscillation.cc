@@ -115,6 +115,7 @@ namespace mlcontrol
       const Vector multiplier =
         data.nodal_penalty ? scaled(data.nodal_penalty->bounds.excess(x.state), data.penalty / 2) :
                              data.space.zero_vector();
+      const ChosenControl control = data.control.choose(x, problem.control.law());
       CutComponents all;
       const auto kernel = [&](Points &points, const SampledBlock &block) {
         const std::vector<Cut> cuts = points.cuts();
@@ -124,7 +125,7 @@ namespace mlcontrol
         const PointValues *p = points.function(1);
         std::array<std::vector<PointValues>, 3> loads;
         loads.fill(std::vector<PointValues>(points.n_slots));
-        add_state_terms(points, block, y, p, problem.control.law(), loads[0].data());
+        add_state_terms(points, block, y, p, control.law, loads[0].data());
         add_adjoint_terms(points, block, y, p, loads[1].data());
         block.laws->first_derivatives.revisit([&](const LawTable::Entry &entry, const Pack *slope) {
           if (entry.of != LawTable::cost)
@@ -164,7 +165,7 @@ namespace mlcontrol
                       {errors.state, Side::trial},
                       {errors.adjoint, Side::trial},
                       {multiplier, Side::trial}},
-                     {}, Needs::laws, kernel);
+                     {}, Needs::laws, kernel, &control);
       return all;
     }
   } // namespace
@@ -199,7 +200,7 @@ namespace mlcontrol
       return result;
 
     Vector load = space.zero_vector();
-    state_operator(&x.state)->vmult(load, x.adjoint);
+    state_operator(x.state, x)->vmult(load, x.adjoint);
     result.relative = energy / (energy + std::abs(space.dot(x.adjoint, load)));
     double most = 0;
     for (int part = Points::cells; part < problem.sensor_part(); ++part)

@@ -6,14 +6,33 @@ namespace mlcontrol
   {
     using Entries = std::vector<LawTable::Entry>;
 
-    Entries entries_of(const Integrands &integrands, const bool with_terms, const bool with_cost)
+    Entries terms_of(const Integrands &integrands, const Slots &slots)
     {
       Entries entries;
-      for (unsigned int slot = 0; with_terms && slot < integrands.laws.size(); ++slot)
-        if (!integrands.laws[slot].expression.is(0))
-          entries.push_back({slot, {}, integrands.laws[slot].expression});
-      if (with_cost && !integrands.state_cost.expression.is(0))
+      for (unsigned int slot = 0; slot < slots.size(); ++slot)
+        {
+          const Expression factor =
+            integrands.control_factors.empty() ? 0. : integrands.control_factors[slot].expression;
+          if (!integrands.laws[slot].expression.is(0) || !factor.is(0))
+            entries.push_back(
+              {slot, {}, integrands.laws[slot].expression, factor, slots.component(slot)});
+        }
+      return entries;
+    }
+
+    Entries with_cost(Entries entries, const Integrands &integrands)
+    {
+      if (!integrands.state_cost.expression.is(0))
         entries.push_back({LawTable::cost, {}, integrands.state_cost.expression});
+      return entries;
+    }
+
+    Entries factors_of(const Entries &terms)
+    {
+      Entries entries;
+      for (const LawTable::Entry &term : terms)
+        if (!term.factor.is(0))
+          entries.push_back({term.of, term.by, term.factor, {}, term.component});
       return entries;
     }
 
@@ -24,9 +43,13 @@ namespace mlcontrol
       Entries derivatives;
       for (const LawTable::Entry &entry : entries)
         for (unsigned int slot = 0; slot < (order == 1 ? n_slots : entry.by[0] + 1); ++slot)
-          if (Expression derivative = entry.expression.derivative(slot); !derivative.is(0))
-            derivatives.push_back(
-              {entry.of, {order == 1 ? slot : entry.by[0], slot}, std::move(derivative)});
+          if (LawTable::Entry next{entry.of,
+                                   {order == 1 ? slot : entry.by[0], slot},
+                                   entry.expression.derivative(slot),
+                                   entry.factor.derivative(slot),
+                                   entry.component};
+              !next.expression.is(0) || !next.factor.is(0))
+            derivatives.push_back(std::move(next));
       return derivatives;
     }
   } // namespace
@@ -37,15 +60,41 @@ namespace mlcontrol
     std::vector<Expression> expressions;
     for (const Entry &entry : entries)
       expressions.push_back(entry.expression);
+    for (const Entry &entry : entries)
+      if (!entry.factor.is(0))
+        expressions.push_back(entry.factor);
     if (!entries.empty())
       evaluator = std::make_unique<Evaluator>(expressions);
+    for (unsigned int e = 0; e < entries.size(); ++e)
+      results.push_back(evaluator->output(e));
+    with_control.resize(expressions.size() - entries.size());
   }
 
-  PointLaws::PointLaws(const Integrands &integrands, const unsigned int n_slots)
-    : terms(entries_of(integrands, true, false))
-    , cost(entries_of(integrands, false, true))
-    , first_derivatives(differentiate(entries_of(integrands, true, true), 1, n_slots))
-    , second_derivatives(differentiate(first_derivatives.entries, 2, n_slots))
+  void LawTable::run(Points &points, const PointValues *state) const
+  {
+    points.evaluate(*evaluator, state);
+    for (unsigned int e = 0, f = 0; f < with_control.size(); ++e)
+      if (!entries[e].factor.is(0))
+        {
+          const Pack *law = results[e] = evaluator->output(e);
+          const Pack *factor = evaluator->output(entries.size() + f);
+          PointValues &sum = with_control[f++];
+          if (points.control.empty())
+            continue;
+          const PointValues &u = points.control[entries[e].component];
+          for (unsigned int q = 0; q < points.n_packs; ++q)
+            sum[q] = law[q] - u[q] * factor[q];
+          results[e] = sum.data();
+        }
+  }
+
+  PointLaws::PointLaws(const Integrands &integrands, const Slots &slots)
+    : terms(terms_of(integrands, slots))
+    , cost(with_cost({}, integrands))
+    , first_derivatives(differentiate(with_cost(terms.entries, integrands), 1, slots.size()))
+    , second_derivatives(differentiate(first_derivatives.entries, 2, slots.size()))
+    , factors(factors_of(terms.entries))
+    , factor_slopes(factors_of(first_derivatives.entries))
   {
   }
 } // namespace mlcontrol

@@ -18,6 +18,10 @@ namespace mlcontrol
       /// larger.
       std::array<unsigned int, 2> by;
       Expression expression;
+
+      /// What this component of Points::control is multiplied with, and taken off.
+      Expression factor = {};
+      unsigned int component = 0;
     };
 
     explicit LawTable(std::vector<Entry> entries);
@@ -30,7 +34,7 @@ namespace mlcontrol
     {
       if (entries.empty())
         return;
-      points.evaluate(*evaluator, state);
+      run(points, state);
       revisit(visit);
     }
 
@@ -39,18 +43,22 @@ namespace mlcontrol
     void revisit(const Visitor &visit) const
     {
       for (unsigned int e = 0; e < entries.size(); ++e)
-        visit(entries[e], evaluator->output(e));
+        visit(entries[e], results[e]);
     }
 
   private:
-    /// Null without entries.
+    void run(Points &points, const PointValues *state) const;
+
+    /// Null without entries. It has their expressions, and then the factors that are not zero.
     std::unique_ptr<Evaluator> evaluator;
+    mutable std::vector<const Pack *> results;
+    mutable std::vector<PointValues> with_control;
   };
 
   /// The laws of the cells or of one part of the boundary.
   struct PointLaws
   {
-    PointLaws(const Integrands &integrands, unsigned int n_slots);
+    PointLaws(const Integrands &integrands, const Slots &slots);
 
     /// G, and l.
     const LawTable terms;
@@ -58,5 +66,9 @@ namespace mlcontrol
     /// Of both.
     const LawTable first_derivatives;
     const LawTable second_derivatives;
+
+    /// The control's factors as expressions of their own, and their first derivatives.
+    const LawTable factors;
+    const LawTable factor_slopes;
   };
 } // namespace mlcontrol

@@ -1,14 +1,14 @@
+#include "discretization/pointwise/argument_pass.h"
 #include "discretization/pointwise/measure.h"
-#include "discretization/pointwise/sampled_problem.h"
 
 namespace mlcontrol
 {
   namespace
   {
-    FieldFigures exact_errors(const SampledProblem &data,
-                              const Iterate &solution,
-                              const std::vector<double> &actuator_values)
+    FieldFigures
+    exact_errors(const SampledProblem &data, const Iterate &solution, const ChosenControl &chosen)
     {
+      const Vector &actuator_values = chosen.amplitudes.values;
       const Problem &problem = data.problem;
       const unsigned int n = problem.slots.n_components;
       const std::array<const Terms *, 3> known = {&problem.control.exact, &problem.exact_state,
@@ -27,7 +27,7 @@ namespace mlcontrol
             control[c].expression =
               select(terms->control_region[c].expression, control[c].expression, 0.);
           evaluators.emplace_back(expressions_of({&control, &exact[1], &exact[2]}));
-          controls.emplace_back(problem.control, terms->control_region);
+          controls.emplace_back(problem.control, terms->control_region, terms->control_factors);
         }
 
       Measure measure(problem);
@@ -41,6 +41,7 @@ namespace mlcontrol
         ControlFormulas &control = controls[points.part + 1];
         points.evaluate(evaluator, nullptr);
         points.evaluate(control.evaluator, nullptr);
+        points.evaluate(control.factors, points.function(0));
         const PointValues dx = measure.weights(points);
         for (unsigned int c = 0; c < n; ++c)
           for (unsigned int field = 0; field < (in_cells ? exact.size() : 1); ++field)
@@ -51,7 +52,9 @@ namespace mlcontrol
               for (unsigned int q = 0; q < points.n_packs; ++q)
                 {
                   const Pack error =
-                    (field == 0 ? control.law.value(values[q], control.data(c)[q]) : values[q]) -
+                    (field == 0 ?
+                       chosen.law.value(control.factor(c)[q] * values[q], control.data(c)[q]) :
+                       values[q]) -
                     wanted[q];
                   squares[field] += dx[q] * error * error;
                 }
@@ -91,31 +94,40 @@ namespace mlcontrol
       return values;
     }
 
-    double control_shift(const SampledProblem &data, const Vector &adjoint)
+    double control_shift(const SampledProblem &data, const ChosenControl &chosen)
     {
       if (data.problem.transport.empty() ||
           !data.problem.control.is_pointwise_in(Control::Place::cells))
         return 0;
-      ControlSums sums;
-      data.integrate({{adjoint, Side::test}, {adjoint, Side::trial}}, {}, Needs::values,
-                     [&](Points &points, const SampledBlock &block) {
-                       data.control.add_sums(
-                         points, block,
-                         {points.function(0), points.function(0), points.function(1)}, sums);
+      const Iterate &x = chosen.argument;
+      ArgumentScratch<2> scratch;
+      Pack squares{};
+      data.integrate({{x.state, Side::trial},
+                      {x.adjoint, Side::test},
+                      {x.state, Side::trial},
+                      {x.adjoint, Side::trial}},
+                     {}, Needs::values, [&](Points &points, const SampledBlock &block) {
+                       for_each_argument(points, block, 2, scratch,
+                                         [&](const Pack dx, const ControlData<Pack> &at,
+                                             const std::array<Pack, 2> &p) {
+                                           const Pack shift = chosen.law.value(p[0], at) -
+                                                              chosen.law.value(p[1], at);
+                                           squares += dx * shift * shift;
+                                         });
                      });
-      return std::sqrt(data.total(sums.change));
+      return std::sqrt(data.total(squares));
     }
   } // namespace
 
   Readings DiscreteSystem::readings(const Iterate &solution) const
   {
-    const std::vector<double> values =
-      data->control.actuator_values(solution.adjoint, problem.control.law());
-    return {values,
+    const ChosenControl chosen = data->control.choose(solution, problem.control.law());
+    const std::string idle = data->control.find_idle();
+    return {{chosen.amplitudes.values.begin(), chosen.amplitudes.values.end()},
             at_sensors(*data, solution.state),
-            exact_errors(*data, solution, values),
-            data->control.find_idle(),
+            exact_errors(*data, solution, chosen),
+            idle.empty() ? data->control.find_shortfall(1e-6) : idle,
             data->idle_data,
-            control_shift(*data, solution.adjoint)};
+            control_shift(*data, chosen)};
   }
 } // namespace mlcontrol

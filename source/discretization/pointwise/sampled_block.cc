@@ -14,7 +14,7 @@ namespace mlcontrol
     for (const Integrands *terms : problem.all_integrands())
       {
         data.emplace_back(expressions_of({&terms->weight, &terms->desired_state, &terms->source}));
-        controls.emplace_back(problem.control, terms->control_region);
+        controls.emplace_back(problem.control, terms->control_region, Terms());
       }
   }
 
@@ -98,7 +98,8 @@ namespace mlcontrol
 
     const ControlData<const Pack *> given = control.data(c);
     result.control = {keep(problem.control.lower_bound[c], given.lower_bound),
-                      keep(problem.control.upper_bound[c], given.upper_bound)};
+                      keep(problem.control.upper_bound[c], given.upper_bound),
+                      keep(problem.control.nominal[c], given.nominal)};
     checks.require(
       points, problem.control.lower_bound[c],
       "the bounds cross: the lower bound is above the upper bound",

@@ -4,7 +4,6 @@
 #include "discretization/pointwise/law_checks.h"
 #include "discretization/pointwise/measure.h"
 #include "discretization/pointwise/state_bounds.h"
-#include "problem/actuators.h"
 
 #include <algorithm>
 
@@ -39,12 +38,12 @@ namespace mlcontrol
                                      problem.cells.desired_state[0].expression.is_opaque();
     for (const Integrands *terms : problem.all_integrands())
       {
-        laws.emplace_back(*terms, slots.size());
+        laws.emplace_back(*terms, slots);
         if (!keeps_desired_state)
           desired_formulas.emplace_back(std::vector{
             select(terms->weight[0].expression, terms->desired_state[0].expression, 0.)});
       }
-    Evaluator diffusion(expressions_of({&problem.diffusion}));
+    DiffusionCheck diffusion(problem);
     StreamlineRule stabilization(nodes.problem, CellShape::of(nodes.mesh.shape).is_simplex,
                                  nodes.degree);
 
@@ -62,10 +61,13 @@ namespace mlcontrol
       is_stabilized |= !block.streamlines.empty();
       has_cut_cells = has_cut_cells || !points.cuts().empty();
 
-      if (problem.traits.has_nonlinear_diffusion && points.part == Points::cells)
-        check_nonlinear_diffusion(points, diffusion, problem, checks);
-      check_defined(points, block.laws->terms, problem, checks);
-      check_defined(points, block.laws->cost, problem, checks);
+      if (points.part == Points::cells)
+        diffusion.check(points, checks);
+      const Integrands &given = problem.integrands(points.part);
+      check_defined(points, block.laws->terms, given.laws, slots, checks);
+      check_defined(points, block.laws->factors, given.control_factors, slots, checks);
+      if (!block.laws->cost.entries.empty())
+        check_defined(points, block.laws->cost, {given.state_cost}, slots, checks);
     };
     const bool with_gradients =
       !problem.transport.empty() ||
@@ -79,12 +81,13 @@ namespace mlcontrol
     volume = space.ranks.sum(sample.volume);
     squared_desired_state = space.ranks.sum(sample.squared_desired_state);
     sample_dirichlet_values(checks);
-    control.volume = space.ranks.sum(sample.control_volume);
-    if (!problem.control.is_pointwise())
-      control.set_actuators(sample_actuators(checks));
+    control.set_up(space.ranks.sum(sample.control_volume), approximation.budget_multiplier, checks);
     if (!problem.state_bounds.empty())
       sample_state_bounds(checks);
     checks.conclude();
+
+    // What a coarse level's quadrature may explain is judged on the last.
+    space.ranks.refuse_if_any(control.find_shortfall(0.1));
     if (nodal_penalty && nodal_penalty->bounds.hold_anywhere())
       idle.excuse(problem.state_bounds.region[0]);
     idle_data = idle.warnings(space.ranks);
@@ -164,48 +167,34 @@ namespace mlcontrol
     check_state_bounds(*this, checks);
   }
 
-  std::vector<SparseLoad> SampledProblem::sample_actuators(ValueChecks &checks) const
-  {
-    ActuatorShapes shapes(problem.control.actuators);
-    Evaluator place({Expression(Variable::x), Expression(Variable::y), Expression(Variable::z),
-                     Expression(Variable::material)});
-    const auto set_shapes = [&](Points &points) {
-      points.load_numbers.clear();
-      if (!problem.integrands(points.part).has_control())
-        return;
-      const SampledBlock &block = blocks[points.index];
-      points.evaluate(place, nullptr);
-      const std::array<const double *, 4> arguments = {
-        as_doubles(place.output(0)), as_doubles(place.output(1)), as_doubles(place.output(2)),
-        as_doubles(place.output(3))};
-      shapes.evaluate(
-        arguments.data(), std::size_t(points.n_packs) * n_lanes,
-        [&](const std::size_t k, const Evaluator &shape) {
-          points.load_numbers.push_back(k);
-          points.integrands.resize(
-            std::max(points.integrands.size(), points.load_numbers.size() * points.n_slots));
-          PointValues *load = points.load(points.load_numbers.size() - 1);
-          std::fill_n(load, points.n_slots, PointValues{});
-          for (unsigned int c = 0; c < block.components.size(); ++c)
-            {
-              const Samples &dx = block.components[c].control_dx;
-              for (unsigned int q = 0; q < points.n_packs; ++q)
-                load[c][q] = dx[q] != 0. ? dx[q] * shape.output(c)[q] : Pack{};
-              checks.require_finite(points, problem.control.actuators[k].shape[c], load[c].data());
-            }
-          spread_load(block.streamlines, problem.slots, points.n_packs, load);
-        });
-    };
-    std::vector<SparseLoad> sums(problem.control.actuators.size());
-    integrator->integrate({{}, is_stabilized, set_shapes}, sums);
-    return sums;
-  }
-
-  Integrator::Pass SampledProblem::make_pass(const std::vector<Function> &functions,
+  Integrator::Pass SampledProblem::make_pass(std::vector<Function> functions,
                                              const Needs needs,
                                              const bool stabilizes,
-                                             Kernel kernel) const
+                                             Kernel kernel,
+                                             const ChosenControl *chosen) const
   {
+    // The argument of a pointwise control is often among the functions already.
+    const auto number_of = [&](const Function &wanted) {
+      for (unsigned int f = 0; f < functions.size(); ++f)
+        if (&functions[f].vector == &wanted.vector && functions[f].side == wanted.side)
+          return f;
+      functions.push_back(wanted);
+      return static_cast<unsigned int>(functions.size() - 1);
+    };
+    if (chosen != nullptr && problem.control.has_factor)
+      {
+        const bool is_pointwise = problem.control.is_pointwise();
+        const unsigned int p = is_pointwise ? number_of({chosen->argument.adjoint, Side::test}) : 0;
+        const unsigned int y = is_pointwise && problem.control.knows_state ?
+                                 number_of({chosen->argument.state, Side::trial}) :
+                                 p;
+        kernel = [this, y, p, own = *chosen,
+                  kernel = std::move(kernel)](Points &points, const SampledBlock &block) {
+          control.set_values(points, block, points.function(y), points.function(p), own);
+          kernel(points, block);
+        };
+      }
+
     Integrator::Pass pass{
       {}, stabilizes || (needs == Needs::laws && problem.traits.laws_know_gradient), nullptr};
     std::vector<unsigned int> shifted;
@@ -226,10 +215,19 @@ namespace mlcontrol
     return pass;
   }
 
+  void SampledProblem::integrate_sparse(const std::vector<Function> &functions,
+                                        std::vector<SparseLoad> &loads,
+                                        const Needs needs,
+                                        const Kernel &kernel) const
+  {
+    integrator->integrate(make_pass(functions, needs, is_stabilized, kernel, nullptr), loads);
+  }
+
   std::vector<Vector> SampledProblem::integrate(const std::vector<Function> &functions,
                                                 const std::vector<Load> &loads,
                                                 const Needs needs,
-                                                const Kernel &kernel) const
+                                                const Kernel &kernel,
+                                                const ChosenControl *chosen) const
   {
     std::vector<Integrator::Start> starts;
     std::vector<unsigned int> spread;
@@ -245,14 +243,15 @@ namespace mlcontrol
       for (const unsigned int l : spread)
         spread_load(block.streamlines, problem.slots, points.n_packs, points.load(l));
     };
-    return integrator->integrate(make_pass(functions, needs, !spread.empty(), stabilized), starts,
-                                 Accuracy::standard);
+    return integrator->integrate(make_pass(functions, needs, !spread.empty(), stabilized, chosen),
+                                 starts, Accuracy::standard);
   }
 
   std::unique_ptr<FormMatrix> SampledProblem::assemble(const std::vector<Function> &functions,
                                                        const Form &form,
                                                        const Needs needs,
-                                                       Kernel kernel) const
+                                                       Kernel kernel,
+                                                       const ChosenControl *chosen) const
   {
     const SpreadCouplings spread(form.couplings, problem.slots,
                                  is_stabilized && form.rows == Side::test,
@@ -263,7 +262,7 @@ namespace mlcontrol
       spread.spread(block.streamlines, points);
     };
     Integrator::Pass pass =
-      make_pass(functions, needs, spread.all.size() > form.couplings.size(), stabilized);
+      make_pass(functions, needs, spread.all.size() > form.couplings.size(), stabilized, chosen);
     pass.diagonal = form.diagonal;
     return integrator->assemble(pass, spread.all, form.with_stiffness);
   }

@@ -53,10 +53,18 @@ namespace mlcontrol
     using Kernel = std::function<void(Points &, const SampledBlock &)>;
 
     /// Integrator's passes, with the data at hand and the stabilisation applied to the test side.
+    /// A control with a factor is part of the laws only if it is given.
     std::vector<Vector> integrate(const std::vector<Function> &functions,
                                   const std::vector<Load> &loads,
                                   Needs needs,
-                                  const Kernel &kernel) const;
+                                  const Kernel &kernel,
+                                  const ChosenControl *chosen = nullptr) const;
+
+    /// Here the kernel must apply the stabilisation to its loads itself.
+    void integrate_sparse(const std::vector<Function> &functions,
+                          std::vector<SparseLoad> &loads,
+                          Needs needs,
+                          const Kernel &kernel) const;
 
     struct Form
     {
@@ -69,7 +77,8 @@ namespace mlcontrol
     std::unique_ptr<FormMatrix> assemble(const std::vector<Function> &functions,
                                          const Form &form,
                                          Needs needs,
-                                         Kernel kernel) const;
+                                         Kernel kernel,
+                                         const ChosenControl *chosen = nullptr) const;
 
     /// The sum over all lanes and ranks.
     double total(const Pack &sums) const { return space.ranks.sum(sum_lanes(sums)); }
@@ -113,13 +122,13 @@ namespace mlcontrol
 
   private:
     void sample_dirichlet_values(ValueChecks &checks);
-    std::vector<SparseLoad> sample_actuators(ValueChecks &checks) const;
     void sample_state_bounds(ValueChecks &checks);
 
-    Integrator::Pass make_pass(const std::vector<Function> &functions,
+    Integrator::Pass make_pass(std::vector<Function> functions,
                                Needs needs,
                                bool stabilizes,
-                               Kernel kernel) const;
+                               Kernel kernel,
+                               const ChosenControl *chosen) const;
 
     std::vector<SampledBlock> blocks;
     SampleStore store;

@@ -9,7 +9,7 @@ namespace mlcontrol
     /// relative to. In the adjoint's, a state of the given size stands for y.
     Iterate term_sizes(const SampledProblem &data, const Iterate &x, const double state_size)
     {
-      const ControlLaw law = data.problem.control.law();
+      const ChosenControl control = data.control.choose(x, data.problem.control.law());
       const Slots &slots = data.problem.slots;
 
       // A derivative counts as a value over the size of the domain.
@@ -38,7 +38,7 @@ namespace mlcontrol
             if (entry.of == LawTable::cost)
               add_size(1, entry.by[0], bend, state_size * per_length(entry.by[1]));
           });
-        DiscreteControl::add_load(points, block, points.function(1), law,
+        DiscreteControl::add_load(points, block, points.function(1), control.law,
                                   DiscreteControl::Signs::dropped, points.load(0));
         for (unsigned int c = 0; c < slots.n_components; ++c)
           {
@@ -49,36 +49,110 @@ namespace mlcontrol
             });
           }
       };
-      std::vector<Vector> loads = data.integrate({{x.state, Side::trial}, {x.adjoint, Side::test}},
-                                                 {{Side::test}, {Side::trial}}, Needs::laws, sizes);
+      std::vector<Vector> loads =
+        data.integrate({{x.state, Side::trial}, {x.adjoint, Side::test}},
+                       {{Side::test}, {Side::trial}}, Needs::laws, sizes, &control);
       for (unsigned int i = 0; i < data.space.n_local(); ++i)
         loads[0][i] += std::abs(data.source[i]);
-      data.control.add_load(x.adjoint, law, DiscreteControl::Signs::dropped, loads[0]);
+      data.control.add_load(control, DiscreteControl::Signs::dropped, loads[0]);
       return {std::move(loads[0]), std::move(loads[1])};
     }
+
+    /// The load of the control 1 at a state, and the size of the law's argument for an adjoint.
+    class ControlSizes
+    {
+    public:
+      ControlSizes(const SampledProblem &data, const Iterate &x)
+        : data(data)
+        , control(data.problem.control)
+        , state(x.state)
+        , loads(data.control.actuators ? data.control.actuators->loads(x).b : nullptr)
+      {
+        if (!loads && (control.has_factor || control.place == Control::Place::dirichlet_values))
+          unit_load();
+      }
+
+      const Vector &unit_load()
+      {
+        if (!unit)
+          unit = loads ?
+                   loads->load(Vector(loads->size(), control.gain), SparseLoads::Signs::dropped) :
+                   integrate_unit();
+        return *unit;
+      }
+
+      double argument(const Vector &adjoint) const
+      {
+        if (loads)
+          return control.gain * max_norm(loads->moments(adjoint, SparseLoads::Signs::dropped));
+        if (control.place != Control::Place::dirichlet_values)
+          return factor * data.space.max_norm(adjoint);
+
+        // There the adjoint is nearly zero, and its multiple is the flux.
+        Vector on_control = adjoint;
+        std::transform(unit->begin(), unit->end(), adjoint.begin(), on_control.begin(),
+                       [](const double load, const double p) { return load != 0 ? p : 0; });
+        return control.gain * factor * data.space.max_norm(on_control);
+      }
+
+    private:
+      Vector integrate_unit()
+      {
+        Pack largest{};
+        const auto one = [&](Points &points, const SampledBlock &block) {
+          PointValues *load = points.load(0);
+          for (unsigned int c = 0; c < block.components.size(); ++c)
+            add_to(load[c], points, [&](const unsigned int q) {
+              return control.gain * block.components[c].control_dx[q];
+            });
+          block.laws->factors.evaluate(points, points.function(0),
+                                       [&](const LawTable::Entry &entry, const Pack *g) {
+                                         for (unsigned int q = 0; q < points.n_packs; ++q)
+                                           {
+                                             load[entry.of][q] *= absolute(g[q]);
+                                             largest = maximum(largest, absolute(g[q]));
+                                           }
+                                       });
+        };
+        std::vector<Vector> result =
+          data.integrate({{state, Side::trial}}, {{Side::test}}, Needs::values, one);
+        if (control.has_factor)
+          factor = data.space.ranks.max(
+            *std::max_element(as_doubles(&largest), as_doubles(&largest) + n_lanes));
+        return std::move(result[0]);
+      }
+
+      const SampledProblem &data;
+      const Control &control;
+      const Vector &state;
+      const std::shared_ptr<const SparseLoads> loads;
+      std::optional<Vector> unit;
+      double factor = 1;
+    };
   } // namespace
 
   Scales DiscreteSystem::scales(const Iterate &x,
                                 const Solve &solve,
                                 const std::optional<Scales> &known) const
   {
-    const DiscreteControl &control = data->control;
+    ControlSizes control(*data, x);
     Scales scales = known.value_or(Scales());
     scales.state = space.max_norm(x.state) +
                    space.max_norm(solve(term_sizes(*data, x, 0).state, Orientation::plain));
     const Vector adjoint =
       solve(term_sizes(*data, x, scales.state).adjoint, Orientation::transposed);
     scales.adjoint = space.max_norm(x.adjoint) + space.max_norm(adjoint);
-    scales.argument = control.argument_size(x.adjoint) + control.argument_size(adjoint);
+    scales.argument = control.argument(x.adjoint) + control.argument(adjoint);
 
     // The response to a control depends on the iterate only through the equation and the cost.
     if (known && problem.traits.is_linear_quadratic)
       return scales;
     const auto argument_of = [&](Vector load) {
-      return control.argument_size(solve(std::move(load), Orientation::transposed));
+      return control.argument(solve(std::move(load), Orientation::transposed));
     };
     const Vector reach = solve(control.unit_load(), Orientation::plain);
-    const std::unique_ptr<FormMatrix> w = curvature(*data, x);
+    const std::unique_ptr<FormMatrix> w =
+      curvature(*data, x, control_in_laws(*data, x), Reply::held);
     scales.reach = space.max_norm(reach);
     scales.cost = scales.reach * argument_of(w->row_sums());
 

@@ -10,7 +10,8 @@ namespace mlcontrol
     std::optional<std::string> check_ellipticity(const SampledProblem &data, const Vector &state)
     {
       const Problem &problem = data.problem;
-      if (!problem.traits.has_nonlinear_diffusion)
+      if (!problem.traits.has_nonlinear_diffusion ||
+          problem.control.place == Control::Place::diffusion)
         return std::nullopt;
       Evaluator diffusion(expressions_of({&problem.diffusion}));
       ValueChecks checks(data.space);
@@ -85,6 +86,9 @@ namespace mlcontrol
 
   bool DiscreteSystem::is_convex_at(const Iterate &x) const
   {
+    // The cost of the control alone stands against the term g′(y) u p, which is a saddle.
+    if (problem.control.knows_state)
+      return false;
     Pack found{};
     const auto look = [&](Points &points, const SampledBlock &block) {
       if (block.laws->second_derivatives.entries.empty())

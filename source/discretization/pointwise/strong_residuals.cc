@@ -1,5 +1,6 @@
 #include "discretization/pointwise/strong_residuals.h"
 
+#include "discretization/pointwise/discrete_control.h"
 #include "discretization/pointwise/equations.h"
 
 namespace mlcontrol
@@ -15,7 +16,7 @@ namespace mlcontrol
         Integrands whole = problem.integrands(part);
         for (unsigned int slot = 0; slot < problem.slots.size(); ++slot)
           whole.laws[slot].expression = problem.whole_law(part, slot);
-        whole_laws.emplace_back(whole, problem.slots.size());
+        whole_laws.emplace_back(whole, problem.slots);
       }
   }
 
@@ -35,6 +36,8 @@ namespace mlcontrol
     for (unsigned int slot = 0; slot < slots.size(); ++slot)
       for (Pack &f : points.load(0)[slot])
         f = -f;
+    DiscreteControl::set_values(points, block, points.function(0), points.function(1),
+                                problem.control.law());
     add_state_terms(points, block, points.function(0), points.function(1), problem.control.law(),
                     points.load(0));
     add_adjoint_terms(points, block, points.function(0), points.function(1), points.load(1));

@@ -13,8 +13,8 @@ namespace mlcontrol
     /// With the data left out where it does not matter.
     std::vector<Expression> data_of(const Problem &problem, const Integrands &terms)
     {
-      std::vector<Expression> all =
-        expressions_of({&terms.source, &terms.laws, &terms.weight, &terms.control_region});
+      std::vector<Expression> all = expressions_of(
+        {&terms.source, &terms.laws, &terms.weight, &terms.control_region, &terms.control_factors});
       all.push_back(terms.state_cost.expression);
       for (unsigned int c = 0; c < problem.slots.n_components; ++c)
         all.push_back(select(terms.weight[c].expression, terms.desired_state[c].expression, 0.));

@@ -9,6 +9,8 @@
 namespace mlcontrol
 {
   class FormMatrix;
+  class LowRankTerm;
+  class SparseLoads;
   class SampledProblem;
 
   /// A matrix on the finest level: from a function to a load.
@@ -32,17 +34,29 @@ namespace mlcontrol
     virtual unsigned int dimension() const = 0;
     virtual Vector expand(const Vector &coefficients) const = 0;
 
-    /// A load, and a matrix, tested with the basis.
+    /// A load, several, and a matrix, tested with the basis.
     virtual Vector collect(const Vector &load) const = 0;
+    virtual std::vector<SparseVector> collect(const SparseLoads &loads) const = 0;
     virtual BorderedMatrix project(FormMatrix &matrix) const = 0;
 
     /// A function in V_H that is near this one, but for its Dirichlet values.
     virtual Vector coarse_part(const Vector &function) const = 0;
   };
 
+  /// Of all that an argument's control depends on, on this rank.
+  inline std::uint64_t fingerprint(const Control &control, const Iterate &argument)
+  {
+    return control.has_free_moments() ?
+             fingerprint(argument.moments) :
+             fingerprint(argument.adjoint) +
+               (control.knows_state ? 3 * fingerprint(argument.state) : 0);
+  }
+
   /**
    * The optimality system on one level:   F₁ = A y + G(y) - f - U(p)
    *                                       F₂ = Aᵀp + G′(y)ᵀp - L′(y)
+   *
+   * An `argument` is an iterate that only stands for its control.
    */
   class DiscreteSystem
   {
@@ -59,16 +73,26 @@ namespace mlcontrol
     void impose_dirichlet_values(Vector &state) const;
 
     Iterate residual(const Iterate &x, const ControlLaw &law) const;
-    Vector state_residual(const Vector &state, const Vector &adjoint) const;
-    Vector adjoint_residual(const Vector &state, const Vector &adjoint) const;
+    Vector state_residual(const Vector &state, const Iterate &argument) const;
+    Vector
+    adjoint_residual(const Vector &state, const Vector &adjoint, const Iterate &argument) const;
 
-    /// K = A + G′(y), or without a state A.
-    std::unique_ptr<Matrix> state_operator(const Vector *state) const;
+    /// A, and K = A + G′(y).
+    std::unique_ptr<Matrix> stiffness() const;
+    std::unique_ptr<Matrix> state_operator(const Vector &state, const Iterate &argument) const;
+
+    /// The actuators' values for their moments.
+    Amplitudes amplitudes(const Vector &moments, ControlLaw law) const;
+
+    /// The Hessian of the state's cost by the amplitudes, as Gauss and Newton approximate
+    /// it. It takes a solve with K for each, and is empty if one fails.
+    using ExactSolve = std::function<std::optional<Vector>(Vector load)>;
+    std::vector<Vector> data_hessian(const Vector &state, const ExactSolve &solve) const;
 
     /// A step length of at most 1 over which the state equation stays near its linearisation: the
     /// secant differs from the tangent by at most the tangent, and what is elliptic stays so. Zero
     /// if there is none.
-    double trusted_length(const Vector &state, const Vector &step) const;
+    double trusted_length(const Vector &state, const Vector &step, const Iterate &argument) const;
 
     /// Near an iterate, with rough solves for K there. Of `known`, it keeps what cannot change.
     using Solve = std::function<Vector(Vector load, Orientation)>;
@@ -78,8 +102,8 @@ namespace mlcontrol
     Functionals
     functionals(const Iterate &x, const Iterate &response, const Iterate &earlier) const;
 
-    /// From the control U(q[0]), whose adjoint is p[0], to U(q[1]) with p[1].
-    ControlStep control_step(const VectorPair &q, const VectorPair &p) const;
+    /// From the control of one argument to that of another, given their responses.
+    ControlStep control_step(const IteratePair &arguments, const IteratePair &responses) const;
 
     /// Of each formula that a part of the problem lists, at the quadrature points of a state.
     using Formulas = std::function<std::vector<Expression>(const Integrands &part)>;
@@ -106,7 +130,9 @@ namespace mlcontrol
    * Its derivative:   F′ = [  K   C  ]     K = A + G′(y),   C = -U′(p)
    *                        [ -W   Kᵀ ]     W = L″(y) - p·G″(y)
    *
-   * From one iterate to the next it keeps the blocks that cannot change.
+   * If the control knows the state, K and W also have what it does in reply to that. Actuators and
+   * a budget add a term of low rank. From one iterate to the next it keeps the blocks that cannot
+   * change.
    */
   class Jacobian
   {
@@ -119,17 +145,25 @@ namespace mlcontrol
     /// On the whole level, for products and preconditioners. The second moves C alone. A
     /// spread of the adjoint widens the kinks that C sees.
     void assemble(const Iterate &x, const Vector *spread = nullptr);
-    void assemble_control(const Vector &adjoint, const Vector *spread);
+    void assemble_control(const Iterate &x, const Vector *spread);
+
+    /// Without the control's reply to the state and to the adjoint.
+    void assemble_held(const Iterate &x);
     Iterate vmult(const Vector &state, const Vector &adjoint) const;
     bool has_symmetric_k() const;
 
     /// The Galerkin projection at x, always on the same space. Null if it is singular.
     std::unique_ptr<Factorization> factorize(const Iterate &x, const Subspace &space);
 
-    /// For the engines.
+    /// Gives a solution for a residual its share of the free moments.
+    Vector moments_of(const Iterate &solution, const Iterate &residual) const;
+
+    /// For the engines: the projection of the assembled F′, and its parts.
+    std::unique_ptr<Factorization> factorize(const Subspace &space) const;
     std::shared_ptr<FormMatrix> k;
     std::shared_ptr<FormMatrix> c;
     std::shared_ptr<FormMatrix> w;
+    std::shared_ptr<const LowRankTerm> low_rank;
 
   private:
     const SampledProblem &data;

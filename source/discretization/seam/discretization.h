@@ -43,11 +43,13 @@ namespace mlcontrol
   struct Approximation
   {
     /// A guess. Above degree 1, the quadrature must follow the kinks of its control.
-    const Vector *adjoint = nullptr;
+    const Optimum *solution = nullptr;
     /// Of the kinks and poles that the laws have in the state.
     Rounding rounding = {};
     /// The weight of the cost that stands for the bounds on the state.
     double penalty = 0;
+    /// Where the search for the budget's multiplier begins.
+    double budget_multiplier = 0;
   };
 
   /// A problem on nested finite element spaces, the levels. It starts with none, and grows.

@@ -13,20 +13,57 @@ namespace mlcontrol
   {
     Vector state;
     Vector adjoint;
+
+    /// Actuators whose loads bₖ depend on the state have unknowns of their own for the moments
+    /// bₖ(y)·p, which their law magnifies by 1/α: a step's error of second order would throw them
+    /// far off. All other controls leave this empty.
+    Vector moments = {};
   };
 
   inline void add(Iterate &x, const double a, const Iterate &v)
   {
     add(x.state, a, v.state);
     add(x.adjoint, a, v.adjoint);
+    if (!v.moments.empty())
+      add(x.moments, a, v.moments);
   }
 
-  using VectorPair = std::array<const Vector *, 2>;
+  inline Iterate difference(Iterate a, const Iterate &b)
+  {
+    add(a, -1., b);
+    return a;
+  }
+
+  inline Iterate scaled(Iterate x, const double a)
+  {
+    return {scaled(std::move(x.state), a), scaled(std::move(x.adjoint), a),
+            scaled(std::move(x.moments), a)};
+  }
+
+  using IteratePair = std::array<const Iterate *, 2>;
+
+  /// The actuators' values for some moments, and their derivative -S = r rᵀ - diag(slopes), in
+  /// which the relief r comes from a budget that binds. The derivative includes the gain, twice.
+  struct Amplitudes
+  {
+    Vector values;
+    Vector slopes;
+    Vector relief;
+
+    Vector times_s(const Vector &moments) const
+    {
+      Vector result = scaled(relief, -dot(relief.data(), moments.data(), relief.size()));
+      for (std::size_t k = 0; k < result.size(); ++k)
+        result[k] += slopes[k] * moments[k];
+      return result;
+    }
+  };
 
   /// A level's result, with what else its fields depend on.
   struct Optimum : Iterate
   {
     std::vector<double> actuator_values = {};
+    double budget_multiplier = 0;
     double penalty = 0;
   };
 
@@ -59,6 +96,14 @@ namespace mlcontrol
     FieldNorms defect;
     /// The distances from the earlier solution.
     FieldNorms change;
+
+    /// J without the control's cost, and ‖u - u_d‖.
+    double misfit = 0;
+    double control_distance = 0;
+    double budget_multiplier = 0;
+
+    /// Those of the response, if the iterate has free ones.
+    Vector moments = {};
   };
 
   /// With δu the change of the control between two iterates, and δp that of its own adjoint.
@@ -105,7 +150,8 @@ namespace mlcontrol
     std::vector<double> observed;
     /// Against those fields of the exact solution that the problem has.
     FieldFigures errors;
-    /// A complaint if the control, or one of its actuators, acts nowhere on this level.
+    /// A complaint if the control, or one of its actuators, acts nowhere on this level, or if the
+    /// bounds do not allow the budget.
     std::string idle_control;
     /// A warning for each formula that is zero on the whole level.
     std::vector<std::string> idle_data;

@@ -46,6 +46,10 @@ namespace mlcontrol
     row.nodes = level.space.n_nodes();
     row.objective = summary.objective = found.values.objective;
     row.control_norm = found.values.control_norm;
+    summary.misfit = found.values.misfit;
+    summary.control_distance = found.values.control_distance;
+    if (run.problem.control.budget)
+      summary.budget_multiplier = found.values.budget_multiplier;
     row.converged = summary.converged = outcome.status == Status::converged;
     row.algebraic_error = found.algebraic_error;
     row.errors = readings.errors;
@@ -67,6 +71,11 @@ namespace mlcontrol
     for (const std::vector<std::string> *more : {&readings.idle_data, &solved.warnings})
       summary.warnings.insert(summary.warnings.end(), more->begin(), more->end());
     figures.add_level(solved, inheritance, n_halvings, readings, estimate);
+    if (std::optional<Determination> own =
+          row.converged ?
+            determine(*solved.level, found, readings.actuator_values, determination.has_value()) :
+            std::nullopt)
+      determination = std::move(own);
 
     // The coarse mesh has no level before it. Its error is the next one's plus their distance.
     if (summary.levels.size() == 1 && !summary.levels[0].discretization_error &&
@@ -98,6 +107,12 @@ namespace mlcontrol
       summary.objective_error = figures.objective_error();
     for (const std::string &warning : figures.warnings())
       summary.warnings.push_back(warning);
+    if (determination && row.converged)
+      {
+        summary.determination = determination->figures;
+        if (determination->warning)
+          summary.warnings.push_back(*determination->warning);
+      }
     for (std::size_t phase = 0; phase < PhaseTimer::names.size(); ++phase)
       summary.phase_seconds.emplace_back(PhaseTimer::names[phase], run.timer.seconds()[phase]);
     return std::move(summary);

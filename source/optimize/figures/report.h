@@ -1,5 +1,6 @@
 #pragma once
 
+#include "optimize/figures/determination.h"
 #include "optimize/figures/error_figures.h"
 #include "optimize/safeguards/level_solver.h"
 
@@ -30,6 +31,7 @@ namespace mlcontrol
   private:
     const Run &run;
     ErrorFigures figures;
+    std::optional<Determination> determination;
     Stopwatch stopwatch;
     LevelSummary row;
     Summary summary;

@@ -21,7 +21,7 @@ namespace mlcontrol
     // Step 2: find p̂ with a(v, p̂) + (φ′(ŷ) p̂, v) = (ŷ - y_d, v), by multigrid.
     // Algorithm 3.1 has no φ.
     Iterate hat = effort.newton ? x : std::exchange(x, {});
-    if (!level.respond(hat.adjoint, hat, effort.accuracy, effort.reaction))
+    if (!level.respond(hat, hat, effort.accuracy, effort.reaction))
       return {std::move(effort.newton ? x : hat)};
 
     // Step 3: solve the control problem in V_H + span{ŷ} + span{p̂}.

@@ -42,7 +42,7 @@ namespace mlcontrol
                     std::to_string(work.n_newton_steps) + " Newton steps so far");
       const NewtonSettings settings = newton_on_level(task.problem.traits.is_quadratic, reduction);
       const NewtonResult result =
-        task.settings.method == MethodName::sqp ?
+        task.settings.method == MethodName::sqp && !task.problem.control.knows_state ?
           sqp(level, cost, x, settings) :
           SemismoothNewton(level.scales(), settings).solve(*level.whole_problem(cost, nullptr), x);
       work.n_newton_steps += result.n_steps;

@@ -6,7 +6,7 @@ namespace mlcontrol
   {
     std::optional<Iterate> response = x;
     const auto improve = [&](const double accuracy) {
-      if (response && !respond(x.adjoint, *response, accuracy, Reaction::linearized))
+      if (response && !respond(x, *response, accuracy, Reaction::linearized))
         response.reset();
     };
     if (tries_roughly)

@@ -10,6 +10,7 @@ namespace mlcontrol
   {
     Iterate iterate;
     /// The state and the adjoint of the iterate's control; nothing if they could not be found.
+    /// Its moments are its own.
     std::optional<Iterate> response;
     Functionals values;
 
@@ -63,11 +64,11 @@ namespace mlcontrol
     /// Known once a start has been found.
     virtual const Scales &scales() const = 0;
 
-    /// Turns a guess into the state and the adjoint of the control U(argument), with about
-    /// `accuracy` times its errors. The argument may be the guess's own adjoint. False if the state
-    /// equation could not be solved, which may leave the guess anywhere.
+    /// Turns a guess into the state and the adjoint of the control that an argument stands for,
+    /// with about `accuracy` times its errors. The argument may be the guess itself. False if the
+    /// state equation could not be solved, which may leave the guess anywhere.
     virtual bool
-    respond(const Vector &argument, Iterate &guess, double accuracy, Reaction reaction) = 0;
+    respond(const Iterate &argument, Iterate &guess, double accuracy, Reaction reaction) = 0;
 
     /// For any control cost. Given a centre, both equations are linearised there, as in SQP.
     virtual std::unique_ptr<OptimalitySystem> whole_problem(double cost, const Iterate *center) = 0;
@@ -80,7 +81,11 @@ namespace mlcontrol
     virtual Assessment bound(Iterate x, std::optional<Iterate> response, double margin) = 0;
 
     /// See DiscreteSystem::control_step().
-    virtual ControlStep control_step(const VectorPair &q, const VectorPair &p) const = 0;
+    virtual ControlStep control_step(const IteratePair &arguments,
+                                     const IteratePair &responses) const = 0;
+
+    /// Whether an argument's state is part of its control.
+    virtual bool control_needs_state() const = 0;
 
     /// The bound, at the price of two solves. If rough ones miss the tolerance, they go on.
     Assessment assess(Iterate x, bool tries_roughly = false);

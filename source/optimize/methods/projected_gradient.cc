@@ -17,13 +17,14 @@ namespace mlcontrol
     constexpr double accuracy = 1e-5;
   } // namespace
 
-  std::optional<Assessment> assess_control(Level &level, Vector argument, const Iterate &guess)
+  std::optional<Assessment> assess_control(Level &level, Iterate argument, const Iterate &guess)
   {
     Iterate response = guess;
     if (!level.respond(argument, response, accuracy, Reaction::linearized))
       return std::nullopt;
-    Iterate iterate{response.state, std::move(argument)};
-    Assessment point = level.bound(std::move(iterate), std::move(response), bound_margin);
+    if (!level.control_needs_state())
+      argument.state = response.state;
+    Assessment point = level.bound(std::move(argument), std::move(response), bound_margin);
     return point.algebraic_error ? std::optional(std::move(point)) : std::nullopt;
   }
 
@@ -40,15 +41,14 @@ namespace mlcontrol
          ++trial)
       {
         task.progress("gradient step " + std::to_string(n_steps + 1));
-        const Vector &q = current.iterate.adjoint;
-        const Vector &p = current.response->adjoint;
-        Vector argument = q;
+        const Iterate &q = current.iterate;
+        const Iterate &p = *current.response;
+        Iterate argument = q;
         add(argument, length, difference(p, q));
         std::optional<Assessment> next =
           assess_control(level, std::move(argument), *current.response);
         const ControlStep step =
-          next ? level.control_step({&q, &next->iterate.adjoint}, {&p, &next->response->adjoint}) :
-                 ControlStep();
+          next ? level.control_step({&q, &next->iterate}, {&p, &*next->response}) : ControlStep();
 
         // The trapezoidal rule is free of cancellation, but exact only for a quadratic J.
         const double objective = current.values.objective;
@@ -74,7 +74,7 @@ namespace mlcontrol
         // Steps that suit the actuators hardly move the rest of q.
         if (!task.problem.control.is_pointwise() &&
             std::string_view(next->verdict.field) == "adjoint")
-          if (auto whole = assess_control(level, next->response->adjoint, *next->response);
+          if (auto whole = assess_control(level, *next->response, *next->response);
               whole && whole->verdict.holds())
             next = std::move(whole);
         current = std::move(*next);
@@ -88,9 +88,9 @@ namespace mlcontrol
     Outcome outcome;
     std::optional<Assessment> current;
     if (const std::optional<Iterate> start = level.start(Level::Start::level_before))
-      current = assess_control(level, start->adjoint, *start);
+      current = assess_control(level, *start, *start);
     else if (const std::optional<Iterate> cold = level.start(Level::Start::no_control))
-      current = assess_control(level, Vector(cold->adjoint.size()), *cold);
+      current = assess_control(level, without_control(*cold), *cold);
     if (!current)
       {
         outcome.result =

@@ -22,6 +22,13 @@ namespace mlcontrol
                                    Assessment &current,
                                    unsigned int most_trials);
 
-  /// The control U(argument) as such a point. Nothing if no state is found for it from the guess.
-  std::optional<Assessment> assess_control(Level &level, Vector argument, const Iterate &guess);
+  /// The argument of the control U(0), at a state.
+  inline Iterate without_control(const Iterate &x)
+  {
+    return {x.state, Vector(x.adjoint.size()), Vector(x.moments.size())};
+  }
+
+  /// The control of an argument as such a point. Nothing if no state is found for it from the
+  /// guess.
+  std::optional<Assessment> assess_control(Level &level, Iterate argument, const Iterate &guess);
 } // namespace mlcontrol

@@ -152,10 +152,11 @@ namespace mlcontrol
           system.linearize(x) ? system.solve(residual, accuracy) : std::nullopt;
         if (!step)
           break;
-        scale(step->state, -1.);
-        scale(step->adjoint, -1.);
-        std::optional<Trial> next =
-          search_line(system, x, residual, *step, monitor.is_near_rounding(*step));
+        *step = scaled(std::move(*step), -1.);
+
+        // The search's function knows nothing of free moments.
+        std::optional<Trial> next = search_line(
+          system, x, residual, *step, !x.moments.empty() || monitor.is_near_rounding(*step));
         if (!next)
           break;
 

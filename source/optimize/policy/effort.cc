@@ -21,6 +21,7 @@ namespace mlcontrol
       return std::any_of(problem.boundary.begin(), problem.boundary.end(),
                          std::mem_fn(&BoundaryPart::n_dirichlet_components)) &&
              !problem.diffusion.empty() && !problem.traits.has_nonlinear_diffusion &&
+             !problem.control.knows_state &&
              problem.control.place != Control::Place::dirichlet_values;
     }
   } // namespace

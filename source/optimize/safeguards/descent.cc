@@ -32,7 +32,7 @@ namespace mlcontrol
 
   Assessment lowest_on_ray(StationaryLevel &level,
                            const Assessment &from,
-                           const Vector &direction,
+                           const Iterate &direction,
                            const double size)
   {
     // Enough for a state that grows like a low or a high power of the control.
@@ -44,7 +44,7 @@ namespace mlcontrol
         double last_change = 0;
         for (unsigned int step = 0; step < most_steps; ++step, t *= factor)
           {
-            Vector argument = from.iterate.adjoint;
+            Iterate argument = from.iterate;
             add(argument, t, direction);
             std::optional<Assessment> next =
               assess_control(level, std::move(argument), *from.response);

@@ -23,7 +23,7 @@ namespace mlcontrol
   /// = 1.
   Assessment lowest_on_ray(StationaryLevel &level,
                            const Assessment &from,
-                           const Vector &direction,
+                           const Iterate &direction,
                            double size);
 
   /// Takes gradient steps until Newton's method goes on downhill from there, to a stationary point.

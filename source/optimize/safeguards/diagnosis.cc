@@ -9,9 +9,10 @@ namespace mlcontrol
   namespace
   {
     /// See Conditioning. Infinite if K is singular.
-    double excess_condition(const StationaryLevel &level, const Vector &state)
+    double
+    excess_condition(const StationaryLevel &level, const Vector &state, const Iterate &argument)
     {
-      const std::unique_ptr<Matrix> k = level.system.state_operator(&state);
+      const std::unique_ptr<Matrix> k = level.system.state_operator(state, argument);
       const Conditioning conditioning(*k, level.space);
       if (level.solver.work().n_stalls > 0)
         return conditioning.of_constants();
@@ -31,7 +32,7 @@ namespace mlcontrol
       const Vector &state = outcome.result.iterate.state;
       const bool has_stalled = level.solver.work().n_stalls + level.coupled_work.n_stalls > 0;
       const bool is_regular_kind = is_monotone(level, state);
-      const double condition = excess_condition(level, state);
+      const double condition = excess_condition(level, state, outcome.result.iterate);
 
       if (condition > nearly_singular && (std::isfinite(condition) || is_regular_kind))
         return "The state equation is singular or nearly so, since too little holds the state: "

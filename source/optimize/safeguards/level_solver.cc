@@ -1,6 +1,7 @@
 #include "optimize/safeguards/level_solver.h"
 
 #include "optimize/safeguards/branches.h"
+#include "optimize/safeguards/gauss_newton.h"
 
 namespace mlcontrol
 {
@@ -9,10 +10,11 @@ namespace mlcontrol
     // No rounding changes the solution by more than O(h²), like the elements.
     const double h =
       std::pow(static_cast<double>(run.levels.finest().n_nodes()), -1. / run.problem.slots.dim);
-    return {adjoint_for_kinks.empty() ? nullptr : &adjoint_for_kinks,
+    return {for_kinks ? &*for_kinks : nullptr,
             {rounds_kinks ? 0.25 * h * state_range : 0, h * h * state_range,
              std::max(std::pow(h, 4), 1e-8) * state_rise},
-            weight};
+            weight,
+            budget_multiplier};
   }
 
   std::unique_ptr<StationaryLevel> LevelSolver::make_level(const Inheritance &inheritance,
@@ -55,6 +57,9 @@ namespace mlcontrol
       StationaryLevel &level = *solved.level;
       if (start != nullptr)
         level.start_from(*start);
+      else if (run.problem.control.has_free_moments() && !inheritance.is_usable)
+        if (const std::optional<Iterate> fitted = fit_amplitudes(level))
+          level.start_from(*fitted);
       Penalty::Attempt attempt{
         mlcontrol::solve(level, task_for(level, inheritance.is_usable || start != nullptr,
                                          touched_bounds || start != nullptr))};
@@ -78,8 +83,8 @@ namespace mlcontrol
     if (!level->system.is_stabilized)
       return std::nullopt;
     Iterate x = *level->start(Level::Start::level_before);
-    return level->respond(x.adjoint, x, 0.01, Reaction::linearized) ? std::optional(std::move(x)) :
-                                                                      std::nullopt;
+    return level->respond(x, x, 0.01, Reaction::linearized) ? std::optional(std::move(x)) :
+                                                              std::nullopt;
   }
 
   void LevelSolver::expect_solution(const Inheritance &inheritance)
@@ -89,9 +94,11 @@ namespace mlcontrol
       run.settings.discretization.degree > 1 && problem.control.has_kinks();
     const auto expect = [&](const Iterate &x) {
       run.levels.stabilize_at(x.state);
-      adjoint_for_kinks = follows_kinks ? x.adjoint : Vector();
+      if (follows_kinks)
+        for_kinks = {
+          {problem.control.knows_state ? x.state : Vector(), x.adjoint}, {}, budget_multiplier};
     };
-    adjoint_for_kinks = {};
+    for_kinks.reset();
     if (inheritance.is_usable)
       {
         const auto range = [&] { return run.levels.finest().range(inheritance.solution.state); };
@@ -124,6 +131,7 @@ namespace mlcontrol
       {
         std::unique_ptr<StationaryLevel> level = make_level(nothing, approximation(0));
         const Outcome first = mlcontrol::solve(*level, task_for(*level, false, false));
+        budget_multiplier = first.result.values.budget_multiplier;
         level.reset();
         if (is_usable(first.status))
           expect(first.result.iterate);
@@ -167,6 +175,7 @@ namespace mlcontrol
         if (minimum.is_due(level, outcome))
           minimum.enforce(level, *scratch, task, outcome);
       }
+    budget_multiplier = outcome.result.values.budget_multiplier;
     for (const std::optional<std::string> &warning : {branch_warning, minimum.warning})
       if (warning)
         solved.warnings.push_back(*warning);

@@ -61,7 +61,8 @@ namespace mlcontrol
     std::optional<Penalty> penalty;
     std::optional<std::string> branch_warning;
     MinimumCheck minimum;
-    Vector adjoint_for_kinks;
+    std::optional<Optimum> for_kinks;
+    double budget_multiplier = 0;
 
     /// Of the level before. Kinks are rounded once a level has failed.
     double state_range = 0;

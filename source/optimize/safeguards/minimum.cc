@@ -21,12 +21,12 @@ namespace mlcontrol
     {
       std::optional<Assessment> lowest;
       if (const std::optional<Iterate> before = level.start(Level::Start::level_before))
-        lowest = assess_control(scratch, before->adjoint, *before);
+        lowest = assess_control(scratch, *before, *before);
       const std::optional<Iterate> cold = lowest && !level.problem.initial_state.empty() ?
                                             std::nullopt :
                                             scratch.start(Level::Start::no_control);
       if (std::optional<Assessment> idle =
-            cold ? assess_control(scratch, level.space.zero_vector(), *cold) : std::nullopt;
+            cold ? assess_control(scratch, without_control(*cold), *cold) : std::nullopt;
           idle && (!lowest || is_lower(*idle, *lowest)))
         lowest = std::move(idle);
       return lowest && level.system.warnings(lowest->iterate.state).empty() ? lowest : std::nullopt;
@@ -39,7 +39,9 @@ namespace mlcontrol
       if (!diffusion_knows_gradient(scratch.problem) ||
           scratch.space.range(result.iterate.state) > 0.01 * size)
         return std::nullopt;
-      Assessment lowest = lowest_on_ray(scratch, result, result.response->adjoint, size);
+      Assessment lowest = lowest_on_ray(
+        scratch, result,
+        {scratch.space.zero_vector(), result.response->adjoint, result.response->moments}, size);
       return is_lower(lowest, result) ? std::optional(std::move(lowest)) : std::nullopt;
     }
 
@@ -67,7 +69,7 @@ namespace mlcontrol
 
     /// A bound that the control just touches may close either side, or both.
     std::optional<Assessment>
-    off_saddle(StationaryLevel &scratch, const Assessment &saddle, const Vector &direction)
+    off_saddle(StationaryLevel &scratch, const Assessment &saddle, const Iterate &direction)
     {
       const double size = reach_of_search(scratch, saddle);
       Assessment lowest = saddle;

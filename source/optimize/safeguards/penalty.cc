@@ -20,9 +20,8 @@ namespace mlcontrol
     double reach_of_diffusion(const StationaryLevel &level)
     {
       const Space &space = level.space;
-      const double row_sizes =
-        space.dot(Conditioning(*level.system.state_operator(nullptr), space).load(),
-                  Vector(space.n_local(), 1.));
+      const double row_sizes = space.dot(Conditioning(*level.system.stiffness(), space).load(),
+                                         Vector(space.n_local(), 1.));
       return 0.17 * level.system.volume *
              std::pow(static_cast<double>(space.n_nodes()), 2. / space.dim()) / row_sizes;
     }

@@ -16,6 +16,8 @@ namespace mlcontrol
       measure_scales(x, values.control_norm);
     result.iterate = std::move(x);
     result.response = std::move(response);
+    if (result.response)
+      result.response->moments = values.moments;
     if (!result.response ||
         !std::isfinite(values.objective + values.defect.control + values.defect.state))
       return result;
@@ -43,10 +45,10 @@ namespace mlcontrol
       return errors;
 
     // The part of the bound that costs no solve tells whether the rest can pay.
-    Vector residual = system.adjoint_residual(x.state, x.adjoint);
+    Vector residual = system.adjoint_residual(x.state, x.adjoint, x);
     const double gap =
       (problem.traits.is_linear_quadratic ? 0.25 : 1) / problem.control.cost *
-      std::abs(space.dot(difference(residual, system.adjoint_residual(true_state, x.adjoint)),
+      std::abs(space.dot(difference(residual, system.adjoint_residual(true_state, x.adjoint, x)),
                          difference(true_state, x.state)));
     Iterate other{true_state, x.adjoint};
     if (!(bound_margin * std::sqrt(gap) <= allowed.control) ||

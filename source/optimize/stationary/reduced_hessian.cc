@@ -18,24 +18,36 @@ namespace mlcontrol
       return function;
     }
 
-    /// A function q of the basis, with C q, K⁻¹C q and T q.
+    /// An argument q of the basis, with C q and T q.
     struct LanczosVector
     {
-      Vector argument;
-      Vector load;
-      Vector state;
-      Vector image;
+      Iterate argument;
+      Iterate load;
+      Iterate image;
     };
   } // namespace
 
   Curvature least_curvature(StationaryLevel &level, const Iterate &x)
   {
-    if (level.system.is_convex_at(x) || !level.linearize(x.state))
+    if (level.system.is_convex_at(x) || !level.linearize(x))
       return {};
     const Space &space = level.space;
     const Vector zero = space.zero_vector();
+    const bool knows_state = level.problem.control.knows_state;
     Jacobian jacobian(level.system, level.problem.control.law());
     jacobian.assemble(x);
+    Jacobian held = jacobian;
+    if (knows_state)
+      held.assemble_held(x);
+    const auto reply = [&](const Iterate &q) {
+      return knows_state ?
+               difference(jacobian.vmult(q.state, q.adjoint), held.vmult(q.state, q.adjoint)) :
+               Iterate{jacobian.vmult(zero, q.adjoint).state, zero};
+    };
+    const auto product = [&](const Iterate &q, const Iterate &load) {
+      return space.dot(q.adjoint, load.state) +
+             (knows_state ? space.dot(q.state, load.adjoint) : 0);
+    };
 
     // The first steps only smooth the start. After them, a short new vector shows that what is left
     // of T is far from -1. A small α leaves more modes than are worth their solves.
@@ -46,35 +58,38 @@ namespace mlcontrol
 
     std::vector<LanczosVector> basis;
     std::vector<std::vector<double>> projection;
-    for (Vector q = scattered_function(space); basis.size() < most_steps; q = basis.back().image)
+    for (Iterate q{zero, scattered_function(space)}; basis.size() < most_steps;
+         q = basis.back().image)
       {
         double removed = 0;
         for (unsigned int pass = 0; pass < 2; ++pass)
           for (const LanczosVector &earlier : basis)
             {
-              const double part = space.dot(q, earlier.load);
+              const double part = product(q, earlier.load);
               add(q, -part, earlier.argument);
               removed += std::abs(part);
             }
-        Vector load = jacobian.vmult(zero, q).state;
-        const double size = std::sqrt(space.dot(q, load));
+        Iterate load = reply(q);
+        const double size = std::sqrt(product(q, load));
         if (!(size > std::max(1e-6 * removed, basis.size() < least_steps ? 0 : short_vector)))
           break;
-        scale(q, 1 / size);
-        scale(load, 1 / size);
+        q = scaled(std::move(q), 1 / size);
+        load = scaled(std::move(load), 1 / size);
 
-        std::optional<Vector> state = level.solver.solve(load, accuracy);
-        const Vector bent = state ? scaled(jacobian.vmult(*state, zero).adjoint, -1.) : Vector();
+        std::optional<Vector> state = level.solver.solve(load.state, accuracy);
+        const Vector bent =
+          state ? difference(load.adjoint, held.vmult(*state, zero).adjoint) : Vector();
         std::optional<Vector> image =
           state ? level.solver.solve(bent, accuracy, Orientation::transposed) : std::nullopt;
         if (!image)
           break;
-        basis.push_back({std::move(q), std::move(load), std::move(*state), std::move(*image)});
+        basis.push_back({std::move(q), std::move(load), {std::move(*state), std::move(*image)}});
 
         // From the states, so that the solves' errors cannot turn a sign.
         std::vector<double> &row = projection.emplace_back();
         for (const LanczosVector &other : basis)
-          row.push_back(space.dot(other.state, bent));
+          row.push_back(space.dot(other.image.state, bent) +
+                        space.dot(basis.back().image.state, other.load.adjoint));
       }
     if (basis.empty())
       return {};
@@ -85,14 +100,13 @@ namespace mlcontrol
       return result;
 
     // T q is that vector too, but sound also where the control is not free.
-    result.direction = zero;
-    Vector state = zero;
+    Iterate image{zero, zero};
     for (std::size_t j = 0; j < basis.size(); ++j)
-      {
-        add(result.direction, least.vector[j] / least.value, basis[j].image);
-        add(state, least.vector[j], basis[j].state);
-      }
-    scale(result.direction, 1 / space.max_norm(state));
+      add(image, least.vector[j], basis[j].image);
+    const double length = 1 / (least.value * space.max_norm(image.state));
+    result.direction = scaled(std::move(image), length);
+    result.direction.moments =
+      jacobian.moments_of(result.direction, {{}, {}, Vector(x.moments.size())});
     return result;
   }
 } // namespace mlcontrol

@@ -2,22 +2,26 @@
 
 namespace mlcontrol
 {
-  bool ReducedProblem::respond(const Vector &argument,
+  bool ReducedProblem::respond(const Iterate &argument,
                                Iterate &guess,
                                const double accuracy,
                                const Reaction reaction,
                                const double state_scale)
   {
+    if (&argument == &guess && system.problem.control.knows_state)
+      return respond(Iterate(argument), guess, accuracy, reaction, state_scale);
+    guess.moments = argument.moments;
     const Problem::Traits &traits = system.problem.traits;
     const bool is_lagged = reaction == Reaction::lagged && traits.has_laws;
-    const bool has_state = is_lagged || traits.has_linear_equation ?
-                             (is_lagged ? set_operator(nullptr) : linearize(guess.state)) &&
-                               correct(guess.state, system.state_residual(guess.state, argument),
-                                       accuracy, Orientation::plain) :
-                             solve_state(guess.state, argument, accuracy, state_scale);
-    return has_state && linearize(guess.state) &&
-           correct(guess.adjoint, system.adjoint_residual(guess.state, guess.adjoint), accuracy,
-                   Orientation::transposed);
+    const bool has_state =
+      is_lagged || traits.has_linear_equation ?
+        (is_lagged ? set_operator(nullptr, argument) : linearize(guess.state, argument)) &&
+          correct(guess.state, system.state_residual(guess.state, argument), accuracy,
+                  Orientation::plain) :
+        solve_state(guess.state, argument, accuracy, state_scale);
+    return has_state && linearize(guess.state, argument) &&
+           correct(guess.adjoint, system.adjoint_residual(guess.state, guess.adjoint, argument),
+                   accuracy, Orientation::transposed);
   }
 
   bool ReducedProblem::correct(Vector &field,
@@ -32,7 +36,7 @@ namespace mlcontrol
   }
 
   bool ReducedProblem::solve_state(Vector &state,
-                                   const Vector &argument,
+                                   const Iterate &argument,
                                    const double accuracy,
                                    const double state_scale)
   {
@@ -43,12 +47,13 @@ namespace mlcontrol
     for (unsigned int i = 0; i < most_steps; ++i)
       {
         std::optional<Vector> step =
-          linearize(state) ? solver.solve(system.state_residual(state, argument), accuracy) :
-                             std::nullopt;
+          linearize(state, argument) ?
+            solver.solve(system.state_residual(state, argument), accuracy) :
+            std::nullopt;
         if (!step)
           return false;
         scale(*step, -1.);
-        const double length = system.trusted_length(state, *step);
+        const double length = system.trusted_length(state, *step, argument);
         if (length == 0)
           return false;
         add(state, length, *step);
@@ -63,24 +68,30 @@ namespace mlcontrol
     return false;
   }
 
-  bool ReducedProblem::linearize(const Vector &state)
+  bool ReducedProblem::linearize(const Vector &state, const Iterate &argument)
   {
     // It changes K by less than any solve's accuracy.
     constexpr double negligible_change = 1e-5;
     const bool is_linear = system.problem.traits.has_linear_equation;
+    if (const Control &control = system.problem.control; control.knows_state)
+      {
+        const std::uint64_t wanted = fingerprint(control, argument);
+        is_linearized &= !system.space.ranks.any(std::exchange(linearized_for, wanted) != wanted);
+      }
     if (is_linearized && (is_linear || system.space.ranks.max(max_distance(state, linearized_at)) <=
                                          negligible_change * system.space.max_norm(state)))
       return true;
     if (!is_linear)
       linearized_at = state;
-    return set_operator(&state);
+    return set_operator(&state, argument);
   }
 
-  bool ReducedProblem::set_operator(const Vector *state)
+  bool ReducedProblem::set_operator(const Vector *state, const Iterate &argument)
   {
     // The old entries go before the new ones take their memory.
     state_operator.reset();
-    state_operator = system.state_operator(state);
+    state_operator =
+      state != nullptr ? system.state_operator(*state, argument) : system.stiffness();
     const bool is_regular = solver.set_operator(*state_operator);
     is_linearized = is_regular && state != nullptr;
     return is_regular;

@@ -16,28 +16,30 @@ namespace mlcontrol
     }
 
     /// See Level::respond(). Rounding errors are relative to the scale.
-    bool respond(const Vector &argument,
+    bool respond(const Iterate &argument,
                  Iterate &guess,
                  double accuracy,
                  Reaction reaction,
                  double state_scale);
 
-    /// Gives the solver K at a state. False if that is singular.
-    bool linearize(const Vector &state);
+    /// Gives the solver K at a state, for a control. False if that is singular.
+    bool linearize(const Vector &state, const Iterate &argument);
 
     /// Corrects a state or an adjoint, given its residual, with the last K.
     bool correct(Vector &field, Vector residual, double accuracy, Orientation orientation);
 
   private:
-    bool solve_state(Vector &state, const Vector &argument, double accuracy, double state_scale);
-    bool set_operator(const Vector *state);
+    bool solve_state(Vector &state, const Iterate &argument, double accuracy, double state_scale);
+    bool set_operator(const Vector *state, const Iterate &argument);
 
     const DiscreteSystem &system;
     EllipticSolver &solver;
 
-    /// What the solver has: K, and for a nonlinear equation its y.
+    /// What the solver has: K, and for a nonlinear equation its y and the fingerprint of its
+    /// control.
     std::unique_ptr<Matrix> state_operator;
     Vector linearized_at;
+    std::uint64_t linearized_for = 0;
     bool is_linearized = false;
   };
 } // namespace mlcontrol

@@ -17,17 +17,19 @@ namespace mlcontrol
   Iterate SmallSystem::start_at(Iterate new_origin)
   {
     origin = std::move(new_origin);
-    return coefficients = {Vector(space->dimension()), Vector(space->dimension())};
+    return coefficients = {Vector(space->dimension()), Vector(space->dimension()),
+                           Vector(origin.moments.size())};
   }
 
   const Iterate &SmallSystem::expand(const Iterate &x)
   {
-    if (max_norm(x.state) == 0 && max_norm(x.adjoint) == 0)
+    if (max_norm(x.state) == 0 && max_norm(x.adjoint) == 0 && max_norm(x.moments) == 0)
       return origin;
-    if (system.space.ranks.any(x.state != coefficients.state || x.adjoint != coefficients.adjoint))
+    if (system.space.ranks.any(x.state != coefficients.state || x.adjoint != coefficients.adjoint ||
+                               x.moments != coefficients.moments))
       {
         fine = {};
-        fine = {space->expand(x.state), space->expand(x.adjoint)};
+        fine = {space->expand(x.state), space->expand(x.adjoint), x.moments};
         add(fine, 1., origin);
         coefficients = x;
       }
@@ -40,13 +42,14 @@ namespace mlcontrol
     fine = {};
     add(origin.state, 1., space->expand(x.state));
     add(origin.adjoint, 1., space->expand(x.adjoint));
+    add(origin.moments, 1., x.moments);
     return std::move(origin);
   }
 
   Iterate SmallSystem::residual(const Iterate &x)
   {
     const Iterate loads = system.residual(expand(x), system.problem.control.law());
-    return {space->collect(loads.state), space->collect(loads.adjoint)};
+    return {space->collect(loads.state), space->collect(loads.adjoint), loads.moments};
   }
 
   bool SmallSystem::linearize(const Iterate &x)
@@ -67,6 +70,9 @@ namespace mlcontrol
   {
     Iterate step = residual;
     factorization->solve({&step.state, &step.adjoint});
+    if (!step.moments.empty())
+      step.moments =
+        jacobian.moments_of({space->expand(step.state), space->expand(step.adjoint)}, residual);
     return step;
   }
 
@@ -74,8 +80,8 @@ namespace mlcontrol
   {
     if (system.problem.traits.has_linear_equation)
       return 1;
-    const Vector &state = expand(x).state;
-    return system.trusted_length(state, space->expand(state_step));
+    const Iterate &from = expand(x);
+    return system.trusted_length(from.state, space->expand(state_step), from);
   }
 
   /// Every rank computes the same, but unlike processors may round differently, and must not part

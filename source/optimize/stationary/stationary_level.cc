@@ -2,6 +2,7 @@
 
 #include "optimize/stationary/stationary_level.h"
 
+#include "optimize/methods/projected_gradient.h"
 #include "optimize/stationary/guesses.h"
 #include "optimize/stationary/small_system.h"
 
@@ -49,7 +50,7 @@ namespace mlcontrol
       settles && problem.initial_state.empty() ? settle(constant_guess(0)) : std::nullopt;
     for (unsigned int number = 0; !x && number < n_natural_guesses; ++number)
       if (std::optional<Iterate> next = natural_guess(*this, number);
-          next && (settles || linearize(next->state)))
+          next && (settles || linearize(*next)))
         x = settles ? settle(std::move(*next)) : std::move(next);
     if (!x && !settles)
       x = natural_guess(*this, 0);
@@ -68,7 +69,8 @@ namespace mlcontrol
   Iterate StationaryLevel::guess(Vector state) const
   {
     system.impose_dirichlet_values(state);
-    return {std::move(state), space.zero_vector()};
+    return {std::move(state), space.zero_vector(),
+            Vector(problem.control.has_free_moments() ? problem.control.actuators.size() : 0)};
   }
 
   double StationaryLevel::typical_desired_state() const
@@ -94,12 +96,12 @@ namespace mlcontrol
   {
     // Accuracy tells the branches of a nonlinear equation apart, and on a small mesh it is free.
     const bool is_rough = problem.traits.has_linear_equation && ladder.has_large_mesh;
-    return respond(space.zero_vector(), guess, is_rough ? 1e-3 : 1e-8, Reaction::linearized) ?
+    return respond(without_control(guess), guess, is_rough ? 1e-3 : 1e-8, Reaction::linearized) ?
              std::optional(std::move(guess)) :
              std::nullopt;
   }
 
-  bool StationaryLevel::respond(const Vector &argument,
+  bool StationaryLevel::respond(const Iterate &argument,
                                 Iterate &guess,
                                 const double accuracy,
                                 const Reaction reaction)
@@ -124,6 +126,17 @@ namespace mlcontrol
     return std::make_unique<SmallSystem>(run.levels, system, coarse, functions, run.timer);
   }
 
+  std::vector<Vector> StationaryLevel::data_hessian(const Assessment &point)
+  {
+    // Its least eigenvalues have the square of this as their error.
+    constexpr double accuracy = 1e-6;
+    if (!reduced.linearize(point.response->state, point.iterate))
+      return {};
+    return system.data_hessian(point.response->state, [this](Vector load) {
+      return solver.solve(std::move(load), accuracy);
+    });
+  }
+
   void StationaryLevel::measure_scales(const Iterate &x, const double control_norm)
   {
     // Only their orders of magnitude matter.
@@ -133,7 +146,7 @@ namespace mlcontrol
     const auto is_like = [&](const unsigned int i) {
       return std::abs(sizes[i] - (*measured_at)[i]) <= 0.3 * (*measured_at)[i];
     };
-    if ((measured_at && is_like(0) && is_like(1) && is_like(2)) || !reduced.linearize(x.state))
+    if ((measured_at && is_like(0) && is_like(1) && is_like(2)) || !linearize(x))
       return;
     const auto solve = [this](Vector load, const Orientation orientation) {
       return solver.solve(std::move(load), 0.1, orientation).value_or(space.zero_vector());

@@ -43,14 +43,19 @@ namespace mlcontrol
     std::optional<Iterate> start(Start which) override;
     const Scales &scales() const override { return known_scales; }
     bool
-    respond(const Vector &argument, Iterate &guess, double accuracy, Reaction reaction) override;
+    respond(const Iterate &argument, Iterate &guess, double accuracy, Reaction reaction) override;
     std::unique_ptr<OptimalitySystem> whole_problem(double cost, const Iterate *center) override;
     std::unique_ptr<SmallProblem>
     small_problem(unsigned int coarse, const std::vector<const Vector *> &functions) override;
     Assessment bound(Iterate x, std::optional<Iterate> response, double margin) override;
-    ControlStep control_step(const VectorPair &q, const VectorPair &p) const override
+    ControlStep control_step(const IteratePair &arguments,
+                             const IteratePair &responses) const override
     {
-      return system.control_step(q, p);
+      return system.control_step(arguments, responses);
+    }
+    bool control_needs_state() const override
+    {
+      return problem.control.knows_state && problem.control.is_pointwise();
     }
 
     /// Takes this level's solution for a weaker penalty in place of that of the level before.
@@ -66,8 +71,11 @@ namespace mlcontrol
     /// The state of the control U(0) that Newton's method finds from a guess, and its adjoint.
     std::optional<Iterate> settle(Iterate guess);
 
-    /// Gives the solver K at a state. False if that is singular.
-    bool linearize(const Vector &state) { return reduced.linearize(state); }
+    /// Gives the solver K at an iterate. False if that is singular.
+    bool linearize(const Iterate &x) { return reduced.linearize(x.state, x); }
+
+    /// See DiscreteSystem::data_hessian(), for a point with a response.
+    std::vector<Vector> data_hessian(const Assessment &point);
 
     /// They hardly change with the mesh, so a large level keeps those of the level before.
     bool inherits_scales() const { return inheritance.is_usable && space.n_nodes() > 5000; }

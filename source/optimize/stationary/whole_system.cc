@@ -39,7 +39,7 @@ namespace mlcontrol
   {
     cycle = nullptr;
     const Vector *step = spread ? &*spread : nullptr;
-    center_state ? jacobian.assemble_control(x.adjoint, step) : jacobian.assemble(x, step);
+    center_state ? jacobian.assemble_control(x, step) : jacobian.assemble(x, step);
     spread.reset();
     const auto size = static_cast<double>(system.space.n_dofs());
     cycle = levels.precondition(
@@ -61,14 +61,23 @@ namespace mlcontrol
             preconditioned(residual), system.space.layout(), accuracy, most_iterations);
     work.n_iterations += result.n_iterations;
     work.n_slow += result.n_iterations > GmresResult::restart_length ? 1 : 0;
-    if (result.reduction <= useful_reduction)
-      return Iterate{std::move(result.solution[0]), std::move(result.solution[1])};
-    work.n_stalls += result.n_iterations >= most_iterations ? 1 : 0;
-    return std::nullopt;
+    if (!(result.reduction <= useful_reduction))
+      {
+        work.n_stalls += result.n_iterations >= most_iterations ? 1 : 0;
+        return std::nullopt;
+      }
+    Iterate step{std::move(result.solution[0]), std::move(result.solution[1])};
+    if (residual.moments.empty())
+      return step;
+
+    // The cycle ends with an exact solve in V_H, after which the moments' error is not magnified.
+    add(step, 1., cycle(difference(residual, jacobian.vmult(step.state, step.adjoint))));
+    step.moments = jacobian.moments_of(step, residual);
+    return step;
   }
 
   double WholeSystem::trusted_length(const Iterate &x, const Vector &state_step)
   {
-    return center_state ? 1 : system.trusted_length(x.state, state_step);
+    return center_state ? 1 : system.trusted_length(x.state, state_step, x);
   }
 } // namespace mlcontrol
