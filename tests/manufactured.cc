@@ -148,6 +148,13 @@ namespace mlcontrol::testing
         adjoint_wave[d] = random.between(-3, 3);
       }
     phases = {random.between(0, 6), random.between(0, 6)};
+
+    has_nominal = random.chance(0.3);
+    controls_diffusion = place == Place::actuators && random.chance(0.4);
+    has_bounds |= controls_diffusion;
+    tilt = maybe(0.25, -0.4, 0.6);
+    feedback = place == Place::wall_value ? 0 : maybe(0.3, -0.4, 0.4);
+    price = has_state_bound ? 0 : maybe(0.3, -0.1, 0.15);
   }
 
   bool Manufactured::is_smooth() const
@@ -227,12 +234,17 @@ namespace mlcontrol::testing
       {Place::flux, "free = -ps; U = K*D/L; W = V/L"},
       {Place::wall_value, "free = -k*Mps0; U = D; W = V/L"},
       {Place::actuators, "free = 0; U = K*D/L^2; W = 1"}};
-    all.insert(all.end(),
-               {controls.at(place),
-                has_sparsity ? "shrunk = sign(free)*max(abs(free) - 0.1, 0)" : "shrunk = free",
-                has_bounds ? "low = -0.3; high = 0.4" : "low = -1e3; high = 1e3",
-                has_region ? "inside = xi > 0.3" : "inside = 1",
-                "u = inside*max(low, min(shrunk, high))"});
+    all.insert(
+      all.end(),
+      {controls.at(place), "fs = " + text(feedback), "gx = 1 + " + text(tilt) + "*xi",
+       "gs = gx + fs*th",
+       !has_nominal              ? "nom = 0" :
+       place == Place::actuators ? "nom = 0.1" :
+                                   "nom = 0.2 - 0.3*X1",
+       place == Place::actuators ? "pull = 0" : "pull = gs*free - " + text(price),
+       has_sparsity ? "shrunk = nom + sign(pull)*max(abs(pull) - 0.1, 0)" : "shrunk = nom + pull",
+       has_bounds ? "low = -0.3; high = 0.4" : "low = -1e3; high = 1e3",
+       has_region ? "inside = xi > 0.3" : "inside = 1", "u = inside*max(low, min(shrunk, high))"});
     return join(all, "; ");
   }
 
@@ -246,7 +258,7 @@ namespace mlcontrol::testing
             {"State equation/Source", "K*D/L^2*(-k*lap_th - 2*k0*mu*th*" +
                                         sum_over(dim, "th#*Mth#") + " + " +
                                         sum_over(dim, "b#*th#") + " + th + cub*th^3 + bur*th*th0" +
-                                        (place == Place::domain ? " - u)" : ")")}};
+                                        (place == Place::domain ? " - gs*u)" : ")")}};
   }
 
   Settings Manufactured::boundary() const
@@ -262,24 +274,32 @@ namespace mlcontrol::testing
                  replaced_all(indexed(formula, d), '@', face % 2 == 0 ? "(-1)" : "1");
         };
         fluxes.push_back(on_face("K*D/L*(@*k*Mth# + 2*(th - TH))") +
-                         (place == Place::flux && face == 1 ? " - U*u" : ""));
-        costs.push_back(
-          on_face("D^2*L/V*A*(@*(k*Mps# + (b# + (# == 0)*bur*th)*ps) + 2*ps)*(TH - th)"));
+                         (place == Place::flux && face == 1 ? " - U*gs*u" : ""));
+        costs.push_back(on_face("D^2*L/V*A*(@*(k*Mps# + (b# + (# == 0)*bur*th)*ps) + 2*ps" +
+                                std::string(place == Place::flux && face == 1 ? " - fs*u*ps" : "") +
+                                ")*(TH - th)"));
       }
-    return {{"Boundary conditions/Dirichlet", !has_dirichlet_wall        ? "" :
-                                              place == Place::wall_value ? "left: T0 + D*(th - u)" :
-                                                                           "left: T0 + D*th"},
+    return {{"Boundary conditions/Dirichlet", !has_dirichlet_wall ? "" :
+                                              place == Place::wall_value ?
+                                                                    "left: T0 + D*(th - gs*u)" :
+                                                                    "left: T0 + D*th"},
             {"Boundary conditions/Flux", join(fluxes, "; ")},
             {"Objective/Boundary term", join(costs, "; ")}};
   }
 
   Settings Manufactured::control() const
   {
-    Settings all = {{"Control/Region", "inside"}};
+    Settings all = {
+      {"Control/Region", "inside"},
+      {"Control/Nominal value", "U*nom"},
+      {"Control/Factor", controls_diffusion ? "0.2*K*k0/U*(gx + fs*sin(TH))" : "gx + fs*TH"}};
+    if (controls_diffusion)
+      all.emplace_back("Control/Acts on", "diffusion");
     if (place == Place::flux || place == Place::wall_value)
       all.emplace_back("Control/Boundary", place == Place::flux ? "right" : "left");
     if (place == Place::actuators)
-      all.emplace_back("Control/Actuators", "near: xi < 0.3; far: xi^2");
+      all.emplace_back("Control/Actuators", controls_diffusion ? "near: 1 - xi; far: xi^2" :
+                                                                 "near: xi < 0.3; far: xi^2");
     else
       all.emplace_back("Exact solution/Control", "U*u");
     if (has_bounds)
@@ -298,10 +318,23 @@ namespace mlcontrol::testing
             {"Objective/Domain term",
              "D^2/V*A*(-k*lap_ps - " + sum_over(dim, "b#*ps#") +
                " - bur*th*ps0 + (1 + 3*cub*th^2)*ps" +
+               (place == Place::domain ? " - fs*u*ps" : "") +
                (has_state_bound ? " - 100*max(0, 0.04 - (xi - 0.6)^2))" : ")") + "*(TH - th)"}};
   }
 
   Settings Manufactured::settings(const Units &units, const Scratch &folder) const
+  {
+    if (price == 0)
+      return without_budget(units, folder);
+    const std::string total =
+      place == Place::actuators ?
+        "V*" + text(-0.2 * price) :
+        "W*" + text(integral(folder, [](const double u, double /*distance*/) { return u; })[0]);
+    return without_budget(units, folder) +
+           Settings{{price > 0 ? "Control/Budget" : "Control/Total", "U*" + total}};
+  }
+
+  Settings Manufactured::without_budget(const Units &units, const Scratch &folder) const
   {
     const double volume = std::pow(units.length, is_axisymmetric ? 3 : dim);
     const double flux = units.conductivity * units.state / units.length;
@@ -334,11 +367,24 @@ namespace mlcontrol::testing
 
   std::array<double, 2> Manufactured::objective(const Scratch &folder) const
   {
-    const std::unique_ptr<Study> study = make_study(settings({}, folder));
-    Evaluator exact({study->problem.control.exact[0].expression, study->problem.measure});
+    return integral(folder, [this](double /*u*/, const double distance) {
+      return control_cost *
+             (distance * distance / 2 + (has_sparsity ? 0.1 * std::abs(distance) : 0));
+    });
+  }
+
+  std::array<double, 2>
+  Manufactured::integral(const Scratch &folder,
+                         const std::function<double(double u, double distance)> &f) const
+  {
+    const std::unique_ptr<Study> study = make_study(without_budget({}, folder));
+    const Control &control = study->problem.control;
+    Evaluator exact(
+      {control.exact[0].expression, study->problem.measure, control.nominal[0].expression,
+       place == Place::domain ? study->problem.cells.control_region[0].expression : 1.});
 
     // By the midpoint rule, on a grid that follows the region.
-    const auto integral = [&](const unsigned int n) {
+    const auto midpoints = [&](const unsigned int n) {
       const std::array<unsigned int, 3> counts = {place == Place::domain ? n : 1, n,
                                                   dim == 3 ? n : 1};
       double sum = 0;
@@ -355,14 +401,13 @@ namespace mlcontrol::testing
           if (place != Place::domain)
             point[0] = place == Place::flux ? upper[0] : lower[0];
           const std::vector<double> at = exact.at(point, 0);
-          sum += dx * at[1] * control_cost *
-                 (at[0] * at[0] / 2 + (has_sparsity ? 0.1 * std::abs(at[0]) : 0));
+          sum += dx * at[1] * at[3] * f(at[0], at[0] - at[2]);
         }
       return sum;
     };
     const unsigned int n = dim == 3 ? 20 : place == Place::domain ? 100 : 2000;
-    const double coarse = integral(n);
-    const double fine = integral(2 * n);
+    const double coarse = midpoints(n);
+    const double fine = midpoints(2 * n);
     return {fine + (fine - coarse) / 3,
             std::abs(fine - coarse) / (has_bounds || has_sparsity ? 1 : 30)};
   }

@@ -55,6 +55,13 @@ namespace mlcontrol::testing
     bool has_weight;
     bool has_sensors;
     bool has_dirichlet_wall;
+    bool has_nominal;
+    bool controls_diffusion;
+
+    /// The factor is 1 + tilt × x + feedback × θ. A budget's multiplier is α × price.
+    double tilt = 0;
+    double feedback = 0;
+    double price = 0;
 
     /// The terms of the equation, of which most are zero in any one problem.
     double diffusion = 1;
@@ -74,6 +81,12 @@ namespace mlcontrol::testing
     Settings boundary() const;
     Settings control() const;
     Settings cost() const;
+    Settings without_budget(const Units &units, const Scratch &folder) const;
+
+    /// Of a function of the optimal control and its distance from the nominal one, in the plain
+    /// units, and how well that is known.
+    std::array<double, 2> integral(const Scratch &folder,
+                                   const std::function<double(double u, double distance)> &f) const;
 
     unsigned int seed;
     double control_cost;

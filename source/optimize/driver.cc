@@ -105,7 +105,8 @@ namespace mlcontrol
                        1,
                        status == Status::converged ? 0 : found.algebraic_error.value_or(0),
                        level.scales(),
-                       level.solver.experience()};
+                       level.solver.experience(),
+                       level.hessian};
         return solved;
       }
 

@@ -6,12 +6,37 @@
 
 namespace mlcontrol
 {
+  namespace
+  {
+    using Spend = std::function<Spending(double shift)>;
+
+    /// As closely as a sum over millions of points can tell.
+    bool meets(const Budget &budget, const Spending &spent)
+    {
+      return !(std::abs(spent.total - budget.limit) > 1e-12 * spent.size);
+    }
+
+    /// Where no control is free, a whole range of shifts meets the budget. Its end nearest to 0 is
+    /// the price at which the first would move.
+    double least_shift(const Budget &budget, const Spend &spend, double shift)
+    {
+      constexpr unsigned int n_bisections = 24;
+      if (meets(budget, spend(0)))
+        return 0;
+      double too_little = 0;
+      for (unsigned int i = 0; i < n_bisections; ++i)
+        {
+          const double middle = (too_little + shift) / 2;
+          (meets(budget, spend(middle)) ? shift : too_little) = middle;
+        }
+      return shift;
+    }
+  } // namespace
+
   double find_shift(const Budget &budget,
                     const std::function<Spending(double shift)> &spend,
                     const double guess)
   {
-    // What a sum over millions of points can resolve.
-    constexpr double rounding = 1e-12;
     constexpr unsigned int most_calls = 200;
     constexpr double infinity = std::numeric_limits<double>::infinity();
     double low = -infinity;
@@ -23,8 +48,9 @@ namespace mlcontrol
       {
         const Spending spent = spend(shift);
         const double excess = spent.total - budget.limit;
-        if (!(std::abs(excess) > rounding * spent.size) ||
-            (!budget.is_exact && shift == 0 && excess < 0))
+        if (meets(budget, spent))
+          return spent.slope == 0 && shift != 0 ? least_shift(budget, spend, shift) : shift;
+        if (!budget.is_exact && shift == 0 && excess < 0)
           break;
         (excess > 0 ? low : high) = shift;
 

@@ -152,6 +152,29 @@ TEST(Application, SensorsActuatorsAndStateBoundsInCodeActAsTheTypedOnes)
   EXPECT_NEAR(summary.observations[1].residual[0], expected.observations[2].residual[0], 1e-4);
 }
 
+TEST(Application, AFactorAndANominalControlInCodeActAsTheTypedOnes)
+{
+  Hooked typed;
+  Hooked coded;
+  for (Hooked *application : {&typed, &coded})
+    {
+      application->set("State equation/Source", 10);
+      application->set("Objective/Desired state", "x/2");
+      application->set("Control/Total", 1.5);
+    }
+  typed.set("Control/Factor", "-(1 + y)*state^2");
+  typed.set("Control/Nominal value", "2*x");
+  coded.laws = [](mlcontrol::Laws<2> &laws) {
+    laws.control_factor = [](const auto &x, const Number &y) { return -(1 + x[1]) * y * y; };
+    laws.nominal_control = [](const auto &x) { return 2 * x[0]; };
+  };
+  const mlcontrol::Summary expected = typed.solve().summary();
+  const mlcontrol::Summary summary = coded.solve().summary();
+  EXPECT_TRUE(summary.converged);
+  EXPECT_NEAR(summary.objective, expected.objective, 1e-9);
+  EXPECT_NEAR(summary.budget_multiplier.value(), expected.budget_multiplier.value(), 1e-9);
+}
+
 TEST(Application, AJumpInCodeIsIntegratedAsTheSameFormula)
 {
   Hooked typed;

@@ -252,6 +252,40 @@ TEST(OwnEquation, ACoupledOneWorksWithAllMethodsSolversAndAdaptivity)
     }
 }
 
+TEST(OwnEquation, FactorsThatCoupleTheComponentsWorkWithAllKindsOfControl)
+{
+  Equation<2, 2> equation;
+  equation.flux = [](const auto & /*x*/, const auto & /*y*/, const auto &gradient) {
+    return gradient;
+  };
+  equation.is_linear = true;
+  const Settings problem = {{"State equation/Source", "[10, 20*x]"},
+                            {"Objective/Desired state", "[0.3, y/2]"},
+                            {"Control/Factor", "[-state[0]*(1 + state[1]), 1 + state[0]]"},
+                            {"Control/Nominal value", "[1, 0]"}};
+  const Settings one_component = {{"Control/Region", "[1, 0]"}, {"Control/Total", "2"}};
+  const Settings diffusion = {{"Control/Acts on", "diffusion"},
+                              {"Control/Factor", "1"},
+                              {"Control/Actuators", "first: [1, 0]; both: [x, 1]"},
+                              {"Control/Lower bound", "-0.4"}};
+  for (const Settings &kind : {Settings(), one_component, diffusion})
+    {
+      const mlcontrol::Summary corrected = solve(equation, problem, kind);
+      Settings by_gradient = kind;
+      by_gradient.emplace_back("Solver/Method", "projected gradient");
+      const mlcontrol::Summary descended = solve(equation, problem, by_gradient);
+      EXPECT_TRUE(corrected.converged && descended.converged)
+        << corrected.message << descended.message;
+      EXPECT_NEAR(descended.objective, corrected.objective,
+                  0.1 * corrected.objective_error.value());
+    }
+  EXPECT_THAT(
+    [&] {
+      solve(equation, problem, {{"Control/Budget", "1"}});
+    },
+    ::testing::ThrowsMessage<mlcontrol::InputError>(::testing::HasSubstr("acts on 2 components")));
+}
+
 TEST(OwnEquation, ItsAdjointMatchesDifferencesAndNewtonIsFast)
 {
   Settings problem = species_problem;

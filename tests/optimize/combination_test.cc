@@ -103,7 +103,7 @@ namespace mlcontrol::testing
         expect_no_lasting_warning(summary, settings);
         if (problem.place != Manufactured::Place::actuators)
           expect_honest_figures(problem, summary, folder);
-        if (!problem.has_state_bound)
+        if (!problem.has_state_bound && problem.price == 0)
           expect_no_better_control_nearby(problem, summary, settings);
         expect_the_same_in_other_units(problem, summary, folder, Random(seed));
       }

@@ -61,6 +61,7 @@ namespace mlcontrol::testing
       add(error, -2 * step, direction);
       EXPECT_LT(system.max_norm(error.state), tolerance * step);
       EXPECT_LT(system.max_norm(error.adjoint), tolerance * step);
+      EXPECT_LT(max_norm(error.moments), tolerance * step);
     }
   } // namespace
 
@@ -87,6 +88,46 @@ namespace mlcontrol::testing
         }
   }
 
+  TEST(Derivatives, TheNewtonMatrixOfEveryKindOfControlMatchesDifferences)
+  {
+    const Settings factor = {{"Control/Factor", "(1 + y)*cos(state)"},
+                             {"Control/Nominal value", "0.1"}};
+    const Settings total = {{"Control/Total", "0.05"}};
+    const Settings actuators = {{"Control/Actuators", "a: x; b: y > 0.6; c: x*y"},
+                                {"Control/Lower bound", "-0.3"},
+                                {"Objective/Sparsity cost", "0"}};
+    const Settings diffusion =
+      actuators + Settings{{"Control/Acts on", "diffusion"}, {"Control/Factor", "0.1*cos(state)"}};
+    const Settings wall = {{"Control/Boundary", "right"}};
+    const Settings flow = {{"State equation/Convection", "[60*y, -40*x*x]"},
+                           {"Discretization/Degree", "2"}};
+    for (const Settings &kind :
+         {factor, total, factor + total, factor + total + wall, factor + total + flow,
+          actuators + total, actuators + factor, actuators + factor + total + wall, diffusion,
+          diffusion + total + flow, total + Settings{{"Control/Factor", "1 + x"}}})
+      {
+        SCOPED_TRACE(describe(kind));
+        const Bench bench({}, 1, kind);
+        Iterate x{bench.rough(1, 1), bench.rough(1, 2)};
+        Iterate direction{bench.rough(1, 3), bench.rough(1, 4)};
+        x.moments = bench.system->functionals(x, x, x).moments;
+        direction.moments = Vector(x.moments.size(), 0.2);
+        CoupledWork work;
+        PhaseTimer timer;
+        WholeSystem whole(*bench.levels, *bench.system, bench.study->problem.control.law(), nullptr,
+                          bench.study->settings.discretization.costs, work, timer);
+        expect_inverse_of_differences(whole, x, direction, 1e-3);
+
+        SmallSystem small(*bench.levels, *bench.system, 0, {&direction.state, &direction.adjoint},
+                          timer);
+        const Iterate zero = small.start_at(x);
+        expect_inverse_of_differences(
+          small, zero,
+          {Vector(zero.state.size(), 0.5), Vector(zero.state.size(), -0.3), direction.moments},
+          1e-3);
+      }
+  }
+
   TEST(Derivatives, TheReducedGradientMatchesDifferences)
   {
     for (const Settings &type : all_discretizations())
@@ -110,7 +151,7 @@ namespace mlcontrol::testing
           const auto objective = [&](const double step) {
             Iterate x{response.state, q};
             add(x.adjoint, step, direction);
-            EXPECT_TRUE(reduced.respond(x.adjoint, response, 1e-10, Reaction::linearized, 0));
+            EXPECT_TRUE(reduced.respond(x, response, 1e-10, Reaction::linearized, 0));
             return bench.system->functionals(x, response, x).objective;
           };
           const double slope = (objective(1e-3) - objective(-1e-3)) / 2e-3;
@@ -124,7 +165,7 @@ namespace mlcontrol::testing
   TEST(Derivatives, ASlopeWithinAStepSeesTheFreeRangeThatTheStepWouldCross)
   {
     const ControlLaw law(0.01, 0);
-    const ControlData<double> at{-1, 1};
+    const ControlData<double> at{-1, 1, 0};
     EXPECT_DOUBLE_EQ(law.slope_within(0., 1., at), 100);
     EXPECT_DOUBLE_EQ(law.slope_within(0.5, 1., at), 1);
     EXPECT_DOUBLE_EQ(law.slope_within(0.5, -1., at), 1);
@@ -142,14 +183,17 @@ namespace mlcontrol::testing
         const double lower = random.chance(0.2) ? 0 : random.between(-2, 1);
         const double upper = lower + random.between(0, 3);
         const double p = random.between(-3, 3);
-        const ControlLaw law(alpha, gamma);
-        const ControlData<double> at{lower, upper};
+        ControlLaw law(alpha, gamma);
+        law.shift = random.chance(0.5) ? random.between(-1, 1) : 0;
+        const ControlData<double> at{lower, upper, random.chance(0.5) ? random.between(-1, 1) : 0};
         const double u = law.value(p, at);
         const auto cost = [&](const double v) {
-          return alpha / 2 * v * v + gamma * std::abs(v) + p * v;
+          return alpha / 2 * std::pow(v - at.nominal, 2) + gamma * std::abs(v - at.nominal) +
+                 (p + law.shift) * v;
         };
         EXPECT_LE(cost(u), cost(random.between(lower, upper)) + 1e-14);
         EXPECT_NEAR(law.defect(u, p, at), 0, 1e-14);
+        EXPECT_NEAR(law.value(law.argument_for(u, at.nominal), at), u, 1e-14);
 
         const double other = random.between(-3, 3);
         const double shift = std::copysign(alpha * law.defect(u, other, at), p - other);

@@ -74,13 +74,17 @@ namespace mlcontrol
   solve_directly(Level &level, const Task &task, std::optional<Iterate> start, Outcome so_far)
   {
     Outcome outcome = std::move(so_far);
+
+    // Steps with free moments are not damped, and one that fails may end anywhere.
+    if (start && !start->moments.empty() && !outcome.result.response)
+      outcome.result = level.assess(*start);
     const NewtonResult first =
       start ? iterate(level, task, 1, task.level_before.reduction, *start, outcome.work) :
               NewtonResult();
     bool found = first.converged;
 
-    // Kinks that defeat a good start defeat the others too.
-    const bool gives_up = start && task.situation.may_round_kinks;
+    // Kinks that defeat a good start defeat the others too, and free moments have a better remedy.
+    const bool gives_up = start && (task.situation.may_round_kinks || !start->moments.empty());
     for (const Level::Start which : {Level::Start::no_control, Level::Start::near_target})
       if (std::optional<Iterate> cold = found || gives_up ? std::nullopt : level.start(which))
         {

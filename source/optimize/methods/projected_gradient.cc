@@ -24,6 +24,8 @@ namespace mlcontrol
       return std::nullopt;
     if (!level.control_needs_state())
       argument.state = response.state;
+    if (!argument.moments.empty())
+      argument.adjoint = response.adjoint;
     Assessment point = level.bound(std::move(argument), std::move(response), bound_margin);
     return point.algebraic_error ? std::optional(std::move(point)) : std::nullopt;
   }

@@ -1,13 +1,15 @@
 #pragma once
 
+#include "optimize/methods/method.h"
 #include "optimize/stationary/stationary_level.h"
 
 namespace mlcontrol
 {
   /**
-   * A start for amplitudes that multiply the state, from which Newton's method converges: the
-   * method of Gauss and Newton from the nominal ones. Each step minimises a quadratic model within
-   * the bounds and the budget, and is halved until J falls. Nothing if no state is found at first.
+   * For amplitudes that multiply the state. Newton's method needs a good start there, and a control
+   * cost that rounding does not lose. So on a level without the first, or where the method fails,
+   * they are fitted after Gauss and Newton: each step minimises a quadratic model of J, and is
+   * halved until J falls. That takes a solve for each amplitude.
    */
-  std::optional<Iterate> fit_amplitudes(StationaryLevel &level);
+  Outcome solve_or_fit(StationaryLevel &level, const Task &task);
 } // namespace mlcontrol

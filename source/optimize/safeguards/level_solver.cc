@@ -57,12 +57,11 @@ namespace mlcontrol
       StationaryLevel &level = *solved.level;
       if (start != nullptr)
         level.start_from(*start);
-      else if (run.problem.control.has_free_moments() && !inheritance.is_usable)
-        if (const std::optional<Iterate> fitted = fit_amplitudes(level))
-          level.start_from(*fitted);
-      Penalty::Attempt attempt{
-        mlcontrol::solve(level, task_for(level, inheritance.is_usable || start != nullptr,
-                                         touched_bounds || start != nullptr))};
+      const Task task = task_for(level, inheritance.is_usable || start != nullptr,
+                                 touched_bounds || start != nullptr);
+      Penalty::Attempt attempt{run.problem.control.has_free_moments() ?
+                                 solve_or_fit(level, task) :
+                                 mlcontrol::solve(level, task)};
       if (const std::optional<Iterate> &response = attempt.outcome.result.response;
           penalty && response)
         attempt.violation = level.system.violation(response->state);

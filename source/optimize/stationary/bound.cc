@@ -1,5 +1,6 @@
 // The members of StationaryLevel that bound the algebraic error. See docs/accuracy.md.
 
+#include "optimize/stationary/amplitude_model.h"
 #include "optimize/stationary/stationary_level.h"
 
 namespace mlcontrol
@@ -29,11 +30,32 @@ namespace mlcontrol
     FieldNorms allowed = allowed_errors(values, rounding);
     for (double *limit : {&allowed.control, &allowed.state, &allowed.adjoint})
       *limit *= bound_margin / margin;
+    if (problem.control.has_free_moments() && !judge(values.defect, allowed).holds())
+      result.values.defect.control = std::min(values.defect.control, distance_to_model(result));
     const FieldNorms errors =
       judge(values.defect, allowed).holds() ? values.defect : sharpen(result, allowed);
     result.algebraic_error = margin * errors.control;
     result.verdict = judge(errors, allowed);
     return result;
+  }
+
+  double StationaryLevel::distance_to_model(const Assessment &result)
+  {
+    // The margin covers a Hessian that is that far out of date, and what it leaves out.
+    constexpr double most_change = 0.1;
+    constexpr double margin = 2;
+    const Vector now = system.amplitudes(result.iterate.moments, problem.control.law()).values;
+    if (hessian.rows.empty() || !std::equal(now.begin(), now.end(), hessian.amplitudes.begin(),
+                                            [](const double a, const double b) {
+                                              return std::abs(a - b) <= most_change * std::abs(a);
+                                            }))
+      data_hessian(result);
+    if (hessian.rows.empty())
+      return std::numeric_limits<double>::infinity();
+    const ModelStep step(system, result.iterate.moments, result.response->moments, hessian.rows);
+    const Vector way = difference(step.to, step.from);
+    return step.is_solved ? margin * std::sqrt(dot(way.data(), way.data(), way.size())) :
+                            std::numeric_limits<double>::infinity();
   }
 
   FieldNorms StationaryLevel::sharpen(const Assessment &result, const FieldNorms &allowed)
@@ -51,7 +73,8 @@ namespace mlcontrol
       std::abs(space.dot(difference(residual, system.adjoint_residual(true_state, x.adjoint, x)),
                          difference(true_state, x.state)));
     Iterate other{true_state, x.adjoint};
-    if (!(bound_margin * std::sqrt(gap) <= allowed.control) ||
+    if (!(bound_margin * (problem.control.has_free_moments() ? errors.control : std::sqrt(gap)) <=
+          allowed.control) ||
         !reduced.correct(other.adjoint, std::move(residual), bound_accuracy,
                          Orientation::transposed))
       return errors;

@@ -27,6 +27,8 @@ namespace mlcontrol
     , ladder(run.levels.ladder())
     , system(run.levels.system(approximation))
     , solver(problem, run.levels, run.settings.linear_solver, inheritance.experience)
+    , hessian(inheritance.is_usable && space.n_nodes() > most_measured_nodes ? inheritance.hessian :
+                                                                               KnownHessian())
     , inheritance(inheritance)
     , reduced(system, solver)
     , known_scales(inheritance.is_usable ? inheritance.scales : Scales())
@@ -132,9 +134,13 @@ namespace mlcontrol
     constexpr double accuracy = 1e-6;
     if (!reduced.linearize(point.response->state, point.iterate))
       return {};
-    return system.data_hessian(point.response->state, [this](Vector load) {
-      return solver.solve(std::move(load), accuracy);
-    });
+    hessian = {
+      system.data_hessian(point.response->state,
+                          [this](Vector load) { return solver.solve(std::move(load), accuracy); }),
+      point.iterate.moments.empty() ?
+        Vector() :
+        system.amplitudes(point.iterate.moments, problem.control.law()).values};
+    return hessian.rows;
   }
 
   void StationaryLevel::measure_scales(const Iterate &x, const double control_norm)

@@ -16,6 +16,13 @@ namespace mlcontrol
     std::function<void(const std::string &activity)> progress;
   };
 
+  /// The data's Hessian, and the amplitudes at which it was taken.
+  struct KnownHessian
+  {
+    std::vector<Vector> rows;
+    Vector amplitudes;
+  };
+
   /// What the level before hands on.
   struct Inheritance
   {
@@ -29,6 +36,7 @@ namespace mlcontrol
     double doubt = 0;
     Scales scales = {};
     SolverExperience experience = {};
+    KnownHessian hessian = {};
   };
 
   /// A stationary problem on the finest level of a Discretization.
@@ -78,7 +86,11 @@ namespace mlcontrol
     std::vector<Vector> data_hessian(const Assessment &point);
 
     /// They hardly change with the mesh, so a large level keeps those of the level before.
-    bool inherits_scales() const { return inheritance.is_usable && space.n_nodes() > 5000; }
+    bool inherits_scales() const
+    {
+      return inheritance.is_usable && space.n_nodes() > most_measured_nodes;
+    }
+    static constexpr std::size_t most_measured_nodes = 5000;
 
     /// Near an iterate, unless that was done for one of about its size, or K is singular there.
     void measure_scales(const Iterate &x, double control_norm = 0);
@@ -91,12 +103,18 @@ namespace mlcontrol
     EllipticSolver solver;
     CoupledWork coupled_work;
 
+    /// The latest of this level, or on a large one of the levels before.
+    KnownHessian hessian;
+
   private:
     FieldNorms allowed_errors(const Functionals &values, const FieldNorms &rounding) const;
 
     /// Tries the second bound of docs/accuracy.md, which is the sharper one for a small control
     /// cost.
     FieldNorms sharpen(const Assessment &result, const FieldNorms &allowed);
+
+    /// With free moments J is not convex, and its data's Hessian gives a far closer estimate.
+    double distance_to_model(const Assessment &result);
 
     const Inheritance &inheritance;
     std::optional<Iterate> own_start;

@@ -1,0 +1,116 @@
+#include "optimize/stationary/amplitude_model.h"
+
+#include "linear/dense_inverse.h"
+#include "optimize/policy/effort.h"
+
+namespace mlcontrol
+{
+  namespace
+  {
+    /**
+     * The model is a control problem of its own. Its state is the step δ of the amplitudes, and its
+     * adjoint the moments m:   δ = U(m) - u,   m = m₀ + H δ.
+     */
+    class QuadraticModel : public OptimalitySystem
+    {
+    public:
+      QuadraticModel(const DiscreteSystem &system,
+                     const ControlLaw &law,
+                     Vector values,
+                     Vector moments,
+                     std::vector<Vector> data_hessian)
+        : system(system)
+        , law(law)
+        , values(std::move(values))
+        , moments(std::move(moments))
+        , hessian(std::move(data_hessian))
+      {
+        for (Vector &row : hessian)
+          scale(row, 1 / law.gain);
+      }
+
+      Iterate residual(const Iterate &x) override
+      {
+        return {difference(x.state, difference(system.amplitudes(x.adjoint, law).values, values)),
+                difference(difference(x.adjoint, moments), product(hessian, x.state))};
+      }
+
+      bool linearize(const Iterate &x) override
+      {
+        slopes = system.amplitudes(x.adjoint, law);
+        std::vector<Vector> rows;
+        for (std::size_t k = 0; k < hessian.size(); ++k)
+          rows.emplace_back(reply(hessian[k]))[k] += 1;
+        solver = inverse(rows);
+        return !system.space.ranks.any(solver.empty());
+      }
+
+      std::optional<Iterate> solve(const Iterate &residual, double /*accuracy*/) override
+      {
+        return solve_roughly(residual);
+      }
+
+      Iterate solve_roughly(const Iterate &residual) override
+      {
+        Vector load = product(hessian, residual.state);
+        add(load, 1., residual.adjoint);
+        const Vector adjoint = product(solver, load);
+        return {difference(residual.state, reply(adjoint)), adjoint};
+      }
+
+      double trusted_length(const Iterate & /*x*/, const Vector & /*step*/) override { return 1; }
+      double dot(const Vector &a, const Vector &b) const override
+      {
+        return system.space.ranks.max(mlcontrol::dot(a.data(), b.data(), a.size()));
+      }
+      double max_norm(const Vector &a) const override { return system.space.max_norm(a); }
+
+    private:
+      Vector reply(const Vector &m) const { return scaled(slopes.times_s(m), 1 / law.gain); }
+
+      const DiscreteSystem &system;
+      const ControlLaw law;
+      const Vector values;
+      const Vector moments;
+      std::vector<Vector> hessian;
+      Amplitudes slopes;
+      std::vector<Vector> solver;
+    };
+  } // namespace
+
+  ModelStep::ModelStep(const DiscreteSystem &system,
+                       const Vector &given,
+                       const Vector &of_response,
+                       const std::vector<Vector> &hessian)
+    : from(system.amplitudes(given, system.problem.control.law()).values)
+    , control(system.problem.control)
+  {
+    // The law magnifies the moments' rounding by 1/α. Far from the minimum, a cost on the step
+    // itself keeps that in the sixth digit.
+    const double size = max_norm(from);
+    const double cost =
+      std::max(control.cost, size > 0 ? 1e-10 * control.gain * max_norm(of_response) / size : 0);
+    Iterate x{Vector(from.size()), given};
+    Vector moments = of_response;
+    for (std::size_t k = 0; k < from.size(); ++k)
+      for (Vector *m : {&moments, &x.adjoint})
+        (*m)[k] -= (cost - control.cost) / control.gain * (from[k] - control.actuators[k].nominal);
+
+    QuadraticModel model(system, control.law(cost), from, moments, hessian);
+    is_solved = SemismoothNewton({size, max_norm(x.adjoint)}, newton_on_level(true, 1e-4))
+                  .solve(model, x)
+                  .converged;
+    to = system.amplitudes(x.adjoint, control.law(cost)).values;
+    if (cost == control.cost)
+      at_minimum = std::move(x.adjoint);
+  }
+
+  Vector ModelStep::moments(const double share) const
+  {
+    Vector result(from.size());
+    for (std::size_t k = 0; k < result.size(); ++k)
+      result[k] = control.law().argument_for(from[k] + share * (to[k] - from[k]),
+                                             control.actuators[k].nominal);
+    return share == 1 && at_minimum ? *at_minimum : result;
+  }
+} // namespace mlcontrol
