@@ -21,7 +21,7 @@ namespace mlcontrol
           return format_number(error / best.control_norm, 2);
         };
         const auto error = [&](const Iterate &x) {
-          return relative(system.functionals(x, x, optimum->result.solution).change.control);
+          return relative(system.functionals(x, x, &optimum->result.solution).change.control);
         };
 
         const auto published = solve({{"Solver/Corrections per level", "1"}});

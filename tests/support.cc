@@ -71,7 +71,7 @@ namespace mlcontrol::testing
   double control_distance(const Solved &a, const Solved &b)
   {
     return a->result.levels->system({})
-      .functionals(a->result.solution, a->result.solution, b->result.solution)
+      .functionals(a->result.solution, a->result.solution, &b->result.solution)
       .change.control;
   }
 

@@ -177,7 +177,18 @@ namespace mlcontrol
   template <int dim>
   void Application<dim>::set(const std::string &key, const std::string &value)
   {
-    (settings->has(key) ? *settings : declared_parameters()).assign({key, value, "", {""}});
+    const Assignment assignment{key, value, "", {""}};
+    try
+      {
+        settings->assign(assignment);
+      }
+    catch (const InputError &)
+      {
+        // The key may be the application's own, or hide a built-in one that takes other values.
+        if (settings->has(key) && !internal::is_newer_key(key))
+          throw;
+        declared_parameters().assign(assignment);
+      }
   }
 
   template <int dim>
@@ -191,7 +202,8 @@ namespace mlcontrol
   template <int dim>
   std::string Application<dim>::get(const std::string &key)
   {
-    return (settings->has(key) ? *settings : declared_parameters()).text(key);
+    return (settings->has(key) && !internal::is_newer_key(key) ? *settings : declared_parameters())
+      .value(key);
   }
 
   template <int dim>

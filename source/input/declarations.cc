@@ -200,4 +200,14 @@ namespace mlcontrol::internal
     declare_control_problem(handler);
     declare_run(handler);
   }
+
+  bool is_newer_key(const std::string &key)
+  {
+    const std::vector<std::string> newer = {"Mesh/Adaptivity/Goal", "Control/Nominal value",
+                                            "Control/Factor",       "Control/Budget",
+                                            "Control/Total",        "Control/Acts on"};
+    return std::any_of(newer.begin(), newer.end(), [&](const std::string &name) {
+      return canonical_key(name) == canonical_key(key);
+    });
+  }
 } // namespace mlcontrol::internal

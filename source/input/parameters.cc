@@ -138,7 +138,7 @@ namespace mlcontrol::internal
     ptree tree;
     boost::property_tree::read_xml(xml, tree);
 
-    entries.clear();
+    const std::vector<Entry> before = std::exchange(entries, {});
     aliases.clear();
     std::vector<std::string> names;
     const std::function<void(const ptree &)> collect = [&](const ptree &section) {
@@ -160,6 +160,28 @@ namespace mlcontrol::internal
         }
     };
     collect(tree.get_child("ParameterHandler"));
+
+    for (const Entry &built_in : before)
+      if (is_newer_key(built_in.key))
+        yield_to_application(built_in);
+  }
+
+  void Parameters::yield_to_application(const Entry &built_in)
+  {
+    const auto is_unchanged = [&](const Entry &entry) {
+      return entry.key == built_in.key && entry.description == built_in.description;
+    };
+    if (find_alias(built_in.key) == nullptr &&
+        std::none_of(entries.begin(), entries.end(), [&](const Entry &entry) {
+          return canonical_key(entry.key) == canonical_key(built_in.key) && !is_unchanged(entry);
+        }))
+      return;
+    entries.erase(std::remove_if(entries.begin(), entries.end(), is_unchanged), entries.end());
+    hidden[canonical_key(built_in.key)] = built_in.default_value;
+
+    // The application's constructor may have set it already.
+    if (built_in.given)
+      assign({built_in.key, *built_in.given, "", {""}});
   }
 
   const Parameters::Alias *Parameters::find_alias(const std::string &key) const
@@ -235,6 +257,7 @@ namespace mlcontrol::internal
            " Write decimals with a point, not a comma." :
            ""));
     entry.origin = assignment.origin;
+    entry.given = assignment.value;
   }
 
   std::vector<std::string> Parameters::assign(const ParameterFile &file)
@@ -269,10 +292,16 @@ namespace mlcontrol::internal
 
   std::string Parameters::text(const std::string &key) const
   {
-    std::string value;
+    const auto built_in = hidden.find(canonical_key(key));
+    return built_in != hidden.end() ? built_in->second : value(key);
+  }
+
+  std::string Parameters::value(const std::string &key) const
+  {
+    std::string result;
     at_key(*handler, entries[find(key, "")].names,
-           [&](const std::string &name) { value = handler->get(name); });
-    return value;
+           [&](const std::string &name) { result = handler->get(name); });
+    return result;
   }
 
   double Parameters::number(const std::string &key) const
@@ -290,7 +319,8 @@ namespace mlcontrol::internal
 
   bool Parameters::is_changed(const std::string &key) const
   {
-    return text(key) != entries[find(key, "")].default_value;
+    return hidden.count(canonical_key(key)) == 0 &&
+           value(key) != entries[find(key, "")].default_value;
   }
 
   std::string Parameters::place(const std::string &key) const
@@ -340,7 +370,7 @@ namespace mlcontrol::internal
           for (const std::string &piece :
                dealii::Utilities::break_text_into_lines(entry.description, 88))
             line() << "# " << piece << '\n';
-        line() << trim("set " + replaced(names.back() + " = " + text(entry.key), '#', "\\#"))
+        line() << trim("set " + replaced(names.back() + " = " + value(entry.key), '#', "\\#"))
                << '\n';
       }
     move_to({});

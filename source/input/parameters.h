@@ -3,7 +3,9 @@
 #include "input/parameter_file.h"
 
 #include <functional>
+#include <map>
 #include <memory>
+#include <optional>
 
 namespace dealii
 {
@@ -34,6 +36,10 @@ namespace mlcontrol::internal
     std::vector<std::string> assign(const ParameterFile &file);
 
     bool has(const std::string &key) const;
+
+    /// A key that an application declares hides a newer built-in one. Only value() gives the
+    /// application's: for the members below, the built-in key keeps its default.
+    std::string value(const std::string &key) const;
     std::string text(const std::string &key) const;
     double number(const std::string &key) const;
     unsigned int count(const std::string &key) const
@@ -65,6 +71,7 @@ namespace mlcontrol::internal
       std::string pattern;
       std::string description;
       std::string origin;
+      std::optional<std::string> given = std::nullopt;
     };
 
     struct Alias
@@ -74,6 +81,7 @@ namespace mlcontrol::internal
       bool is_deprecated;
     };
 
+    void yield_to_application(const Entry &built_in);
     const Alias *find_alias(const std::string &key) const;
     std::size_t find(const std::string &key, const std::string &origin) const;
 
@@ -81,9 +89,16 @@ namespace mlcontrol::internal
     /// In the order of their declaration.
     std::vector<Entry> entries;
     std::vector<Alias> aliases;
+
+    /// The defaults of the built-in keys that are hidden, by their canonical form.
+    std::map<std::string, std::string> hidden;
   };
 
   void declare_built_in_parameters(dealii::ParameterHandler &handler, unsigned int dim);
+
+  /// Whether a built-in key came after release 1.1, so that an application may have one of that
+  /// name.
+  bool is_newer_key(const std::string &key);
 
   /// Whether a value of Objective/Observations is a file's name, rather than a list of points.
   bool names_a_table(const std::string &observations);

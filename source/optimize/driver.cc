@@ -66,10 +66,9 @@ namespace mlcontrol
         if (step && has_level)
           {
             inheritance.change_per_error = step->change_per_error;
-            inheritance.solution = {
-              run.levels.carry_up(std::move(result.solution.state), std::max(n_halvings, 1U)),
-              run.levels.carry_up(std::move(result.solution.adjoint), std::max(n_halvings, 1U)),
-              result.solution.moments};
+            Optimum &solution = inheritance.solution = std::move(result.solution);
+            for (Vector *function : {&solution.state, &solution.adjoint})
+              *function = run.levels.carry_up(std::move(*function), std::max(n_halvings, 1U));
           }
         return step;
       }

@@ -321,6 +321,45 @@ TEST(Application, ItsOwnParametersMayBeWhateverParameterHandlerTakes)
   EXPECT_EQ(std::tie(own.conductivity, own.alias, own.depth), std::tuple(7., "Smith", 3));
 }
 
+TEST(Application, ItsOwnParametersHideNewerBuiltInOnes)
+{
+  class Older : public mlcontrol::Application<2>
+  {
+  public:
+    Older()
+    {
+      set("Objective/Control cost", 1e-3);
+      set("Objective/Desired state", 1);
+      set("Mesh/Refinement steps", 0);
+      set("Control/Factor", 3);
+      set("Control/Acts on", "the lid");
+    }
+
+    double factor = 0;
+    double budget = 0;
+
+  private:
+    void declare_parameters(dealii::ParameterHandler &parameters) override
+    {
+      parameters.enter_subsection("Control");
+      parameters.add_parameter("Factor", factor);
+      parameters.add_parameter("budget", budget);
+      parameters.declare_entry("Acts on", "the wall");
+      parameters.leave_subsection();
+    }
+  };
+  Older older;
+  older.set("Control/Budget", 0.01);
+  EXPECT_EQ(older.factor, 3);
+  EXPECT_EQ(older.budget, 0.01);
+  EXPECT_EQ(older.get("Control/Acts on"), "the lid");
+
+  Hooked plain;
+  plain.set("Objective/Desired state", 1);
+  plain.set("Mesh/Refinement steps", 0);
+  EXPECT_EQ(older.solve().summary().objective, plain.solve().summary().objective);
+}
+
 TEST(Application, TheGlobalLocaleChangesNothingAndStays)
 {
   struct Continental : std::numpunct<char>

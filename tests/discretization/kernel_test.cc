@@ -157,7 +157,7 @@ namespace mlcontrol::testing
       for (unsigned int k = 0; k < ours.size(); ++k)
         EXPECT_LT(max_norm(difference(ours[k], plain.loads[k])), 1e-11 * max_norm(plain.loads[k]))
           << "load " << k << " after " << n_halvings << " halvings";
-      EXPECT_NEAR(system.functionals(x, x, x).objective, plain.objective, 1e-11);
+      EXPECT_NEAR(system.functionals(x, x).objective, plain.objective, 1e-11);
     }
   } // namespace
 

@@ -110,7 +110,7 @@ namespace mlcontrol::testing
         const Bench bench({}, 1, kind);
         Iterate x{bench.rough(1, 1), bench.rough(1, 2)};
         Iterate direction{bench.rough(1, 3), bench.rough(1, 4)};
-        x.moments = bench.system->functionals(x, x, x).moments;
+        x.moments = bench.system->functionals(x, x).moments;
         direction.moments = Vector(x.moments.size(), 0.2);
         CoupledWork work;
         PhaseTimer timer;
@@ -152,7 +152,7 @@ namespace mlcontrol::testing
             Iterate x{response.state, q};
             add(x.adjoint, step, direction);
             EXPECT_TRUE(reduced.respond(x, response, 1e-10, Reaction::linearized, 0));
-            return bench.system->functionals(x, response, x).objective;
+            return bench.system->functionals(x, response).objective;
           };
           const double slope = (objective(1e-3) - objective(-1e-3)) / 2e-3;
           objective(0);

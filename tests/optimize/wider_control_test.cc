@@ -172,6 +172,16 @@ namespace mlcontrol::testing
                 1e-6);
   }
 
+  TEST(Budgets, TheErrorFigureSeesAnAmplitudeThatOnlyTheGeometryMoves)
+  {
+    // The whole budget goes to one round heater, whose area grows with each level.
+    const Summary summary =
+      summarize(from_file("parameter_files/mould.prm") +
+                Settings{{"Control/Budget", "3000"}, {"Mesh/Refinement steps", "2"}});
+    EXPECT_LT(std::abs(summary.actuators[1].second - 3000),
+              3 * summary.levels.back().discretization_error.value());
+  }
+
   TEST(Budgets, WhatCannotBeMetIsRefusedByName)
   {
     EXPECT_THAT(refusal_of(heating + Settings{{"Control/Budget", "-1"}}),

@@ -55,6 +55,15 @@ namespace mlcontrol
     return chosen;
   }
 
+  ChosenControl DiscreteControl::as_given(const Optimum &solution) const
+  {
+    ChosenControl chosen{solution, control.law(), {}};
+    chosen.law.shift = solution.budget_multiplier / control.gain;
+    chosen.amplitudes.values.assign(solution.actuator_values.begin(),
+                                    solution.actuator_values.end());
+    return chosen;
+  }
+
   const PointValues *DiscreteControl::arguments(Points &points,
                                                 const SampledBlock &block,
                                                 const PointValues *y,
@@ -165,10 +174,12 @@ namespace mlcontrol
                                  const ChosenControl &earlier,
                                  ControlSums &sums) const
   {
+    Vector of_earlier = earlier.amplitudes.values;
+    for (std::size_t k = 0; k < of_earlier.size(); ++k)
+      of_earlier[k] = control.law().argument_for(of_earlier[k], control.actuators[k].nominal);
     for_each_actuator<3>(
       {actuators->shifted(actuators->given_moments(chosen.argument), chosen.law.shift),
-       actuators->shifted(response_moments, chosen.law.shift),
-       actuators->shifted(actuators->given_moments(earlier.argument), earlier.law.shift)},
+       actuators->shifted(response_moments, chosen.law.shift), of_earlier},
       adding_to(sums, control, control.law(), control.law()));
   }
 

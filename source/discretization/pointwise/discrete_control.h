@@ -47,6 +47,9 @@ namespace mlcontrol
 
     ChosenControl choose(const Iterate &argument, const ControlLaw &law) const;
 
+    /// That of a solution on another level, with its own amplitudes and multiplier.
+    ChosenControl as_given(const Optimum &solution) const;
+
     /// The law gets its shift.
     Amplitudes amplitudes(const Vector &moments, ControlLaw &law) const;
 

@@ -6,7 +6,7 @@ namespace mlcontrol
 {
   Functionals DiscreteSystem::functionals(const Iterate &x,
                                           const Iterate &response,
-                                          const Iterate &earlier) const
+                                          const Optimum *earlier) const
   {
     const auto square = [](const Pack a) { return a * a; };
     const std::optional<double> of_desired_state = data->cost_of_desired_state(response.state);
@@ -14,7 +14,8 @@ namespace mlcontrol
     Pack objective{};
     ControlSums control;
     const ChosenControl chosen = data->control.choose(x, problem.control.law());
-    const ChosenControl chosen_earlier = data->control.choose(earlier, problem.control.law());
+    const ChosenControl chosen_earlier =
+      earlier != nullptr ? data->control.as_given(*earlier) : chosen;
 
     // The squared distances of the state and the adjoint from the response, and from the earlier
     // ones.
@@ -52,7 +53,7 @@ namespace mlcontrol
                                 });
     };
     std::vector<SampledProblem::Function> functions;
-    for (const Iterate *iterate : {&x, &response, &earlier})
+    for (const Iterate *iterate : {&x, &response, &chosen_earlier.argument})
       {
         functions.push_back({iterate->state, Side::trial});
         functions.push_back({iterate->adjoint, Side::test});

@@ -100,7 +100,7 @@ namespace mlcontrol
 
     /// For the control u = U(p) of an iterate, whose own state and adjoint are `response`.
     Functionals
-    functionals(const Iterate &x, const Iterate &response, const Iterate &earlier) const;
+    functionals(const Iterate &x, const Iterate &response, const Optimum *earlier = nullptr) const;
 
     /// From the control of one argument to that of another, given their responses.
     ControlStep control_step(const IteratePair &arguments, const IteratePair &responses) const;

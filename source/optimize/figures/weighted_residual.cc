@@ -9,7 +9,13 @@ namespace mlcontrol
                       const double net_change)
   {
     const Discretization &levels = level.run.levels;
-    Iterate shares = level.system.residual(before, level.problem.control.law());
+    const DiscreteSystem &system = level.system;
+
+    // With free moments, Newton's residual has more than that of the control itself.
+    Iterate shares = before.moments.empty() ?
+                       system.residual(before, level.problem.control.law()) :
+                       Iterate{system.state_residual(before.state, before),
+                               system.adjoint_residual(before.state, before.adjoint, before)};
     const auto weigh = [&](Vector &residual, const Vector &old_function,
                            const Vector &new_function) {
       const Vector gain = levels.surplus(difference(new_function, old_function), n_refinements);

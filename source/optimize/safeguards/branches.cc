@@ -85,7 +85,7 @@ namespace mlcontrol
                          [](const Survey &descent) { return descent.largest.value > 0; });
     };
     const double typical = level.typical_desired_state();
-    return level.problem.slots.n_components == 1 && !level.problem.control.knows_state &&
+    return level.problem.slots.n_components == 1 && !level.control_needs_state() &&
            !falls_at(state) && !falls_at(level.constant_guess(typical).state) &&
            !falls_at(level.constant_guess(100 * typical).state);
   }

@@ -10,7 +10,7 @@ namespace mlcontrol
     const PhaseTimer::Scope scope(run.timer, Phase::error_bound);
     Assessment result;
     const Functionals &values = result.values = system.functionals(
-      x, response ? *response : x, inheritance.is_usable ? inheritance.solution : x);
+      x, response ? *response : x, inheritance.is_usable ? &inheritance.solution : nullptr);
     if (inheritance.is_usable)
       result.discretization_error = values.change.control / inheritance.change_per_error;
     if (response && !inherits_scales())
@@ -79,7 +79,7 @@ namespace mlcontrol
                          Orientation::transposed))
       return errors;
 
-    const FieldNorms defect = system.functionals(x, other, x).defect;
+    const FieldNorms defect = system.functionals(x, other).defect;
     return {std::min(errors.control,
                      defect.control / 2 + std::sqrt(defect.control * defect.control / 4 + gap)),
             errors.state, std::min(errors.adjoint, defect.adjoint)};

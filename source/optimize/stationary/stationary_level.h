@@ -27,7 +27,7 @@ namespace mlcontrol
   struct Inheritance
   {
     /// Its solution, on the new level. The coarse mesh inherits none.
-    Iterate solution;
+    Optimum solution;
     bool is_usable = false;
 
     /// The distance between the two levels' optima, in units of the new one's error.
