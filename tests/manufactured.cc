@@ -1,5 +1,6 @@
 // In the formulas, X0 to X2 are the coordinates, th and ps the state and the adjoint over α, and
-// TH the unknown state, all without units. A suffix is a derivative.
+// TH the unknown state, Z the unknown partner and Q its adjoint, all without units. A suffix is a
+// derivative.
 
 #include "manufactured.h"
 
@@ -155,6 +156,14 @@ namespace mlcontrol::testing
     tilt = maybe(0.25, -0.4, 0.6);
     feedback = place == Place::wall_value ? 0 : maybe(0.3, -0.4, 0.4);
     price = has_state_bound ? 0 : maybe(0.3, -0.1, 0.15);
+
+    has_partner = !is_axisymmetric && random.chance(0.2);
+    couplings = {maybe(0.7, -0.8, 0.8), random.between(-0.8, 0.8)};
+  }
+
+  std::string Manufactured::both(const std::string &own, const std::string &partner) const
+  {
+    return has_partner ? "[" + own + ", " + partner + "]" : own;
   }
 
   bool Manufactured::is_smooth() const
@@ -202,7 +211,11 @@ namespace mlcontrol::testing
                                     "an = " + text(anisotropy),
                                     "cub = " + text(cubic_reaction),
                                     "bur = " + text(burgers),
-                                    "TH = (state - T0)/D"};
+                                    "TH = (own - T0)/D",
+                                    "E = " + text(units.partner),
+                                    has_partner ? "Z = partner/E; Q = 0.7" : "Z = 0; Q = 0",
+                                    "to_own = " + text(has_partner ? couplings[0] : 0),
+                                    "to_partner = " + text(couplings[1])};
     for (unsigned int d = 0; d < dim; ++d)
       for (const std::string &definition :
            {"X# = " + std::string(1, static_cast<char>('x' + d)) + "/L",
@@ -252,13 +265,26 @@ namespace mlcontrol::testing
   {
     const std::string matrix =
       dim == 2 ? "[[1, an], [an, 1]]" : "[[1, an, 0], [an, 1, 0], [0, 0, 1]]";
-    return {{"State equation/Diffusion", "K*k0*(1 + mu*TH^2)*" + (anisotropy != 0 ? matrix : "1")},
+    const std::string kappa = "K*k0*(1 + mu*TH^2)";
+    const std::string gradient =
+      dim == 2 ? "[@_x + an*@_y, @_y + an*@_x]" : "[@_x + an*@_y, @_y + an*@_x, @_z]";
+    const std::string transport = sum_over(dim, "b#*th#");
+    return {{"State equation/Components", has_partner ? "own, partner" : "own"},
+            has_partner && anisotropy != 0 ?
+              Settings::value_type("State equation/Flux",
+                                   both(kappa + "*" + replaced_all(gradient, '@', "own"),
+                                        "K*" + replaced_all(gradient, '@', "partner"))) :
+              Settings::value_type("State equation/Diffusion",
+                                   both(kappa + "*" + (anisotropy != 0 ? matrix : "1"), "K")),
             {"State equation/Convection", dim == 2 ? "K/L*[b0, b1]" : "K/L*[b0, b1, b2]"},
-            {"State equation/Reaction", "K*D/L^2*(TH + cub*TH^3 + bur*TH*state_x*L/D)"},
-            {"State equation/Source", "K*D/L^2*(-k*lap_th - 2*k0*mu*th*" +
-                                        sum_over(dim, "th#*Mth#") + " + " +
-                                        sum_over(dim, "b#*th#") + " + th + cub*th^3 + bur*th*th0" +
-                                        (place == Place::domain ? " - gs*u)" : ")")}};
+            {"State equation/Reaction",
+             "K/L^2*" + both("D*(TH + cub*TH^3 + bur*TH*own_x*L/D + to_own*(Z - th))",
+                             "E*(Z + to_partner*(TH - th))")},
+            {"State equation/Source",
+             "K/L^2*" +
+               both("D*(-k*lap_th - 2*k0*mu*th*" + sum_over(dim, "th#*Mth#") + " + " + transport +
+                      " + th + cub*th^3 + bur*th*th0" + (place == Place::domain ? " - gs*u)" : ")"),
+                    "E*(-lap_th + " + transport + " + th)")}};
   }
 
   Settings Manufactured::boundary() const
@@ -266,31 +292,36 @@ namespace mlcontrol::testing
     // Each flux has a Robin term, which is stronger than any flow that enters. @ is the normal.
     std::vector<std::string> fluxes;
     std::vector<std::string> costs;
-    for (unsigned int face = has_dirichlet_wall ? 1 : 0; face < 2 * dim; ++face)
+    for (unsigned int face = has_dirichlet_wall && !has_partner ? 1 : 0; face < 2 * dim; ++face)
       {
         const unsigned int d = face / 2;
         const auto on_face = [&](const std::string &formula) {
           return wall(dim, d, face % 2) + ": " +
                  replaced_all(indexed(formula, d), '@', face % 2 == 0 ? "(-1)" : "1");
         };
-        fluxes.push_back(on_face("K*D/L*(@*k*Mth# + 2*(th - TH))") +
-                         (place == Place::flux && face == 1 ? " - U*gs*u" : ""));
-        costs.push_back(on_face("D^2*L/V*A*(@*(k*Mps# + (b# + (# == 0)*bur*th)*ps) + 2*ps" +
-                                std::string(place == Place::flux && face == 1 ? " - fs*u*ps" : "") +
-                                ")*(TH - th)"));
+        const bool is_fixed = has_dirichlet_wall && face == 0;
+        const bool is_controlled = place == Place::flux && face == 1;
+        const std::string flux =
+          std::string("K*D/L*(@*k*Mth# + 2*(th - TH))") + (is_controlled ? " - U*gs*u" : "");
+        const std::string cost = std::string("(@*(k*Mps# + (b# + (# == 0)*bur*th)*ps) + 2*ps") +
+                                 (is_controlled ? " - fs*u*ps" : "") + ")*(TH - th)";
+        fluxes.push_back(on_face(both(is_fixed ? "none" : flux, "K*E/L*(@*Mth# + 2*(th - Z))")));
+        costs.push_back(
+          on_face("D^2*L/V*A*(" + (is_fixed ? "0" : cost) + " + Q*(@*b# + 2)*(Z - th))"));
       }
-    return {{"Boundary conditions/Dirichlet", !has_dirichlet_wall ? "" :
-                                              place == Place::wall_value ?
-                                                                    "left: T0 + D*(th - gs*u)" :
-                                                                    "left: T0 + D*th"},
-            {"Boundary conditions/Flux", join(fluxes, "; ")},
-            {"Objective/Boundary term", join(costs, "; ")}};
+    return {
+      {"Boundary conditions/Dirichlet",
+       !has_dirichlet_wall ?
+         "" :
+         "left: " + both(place == Place::wall_value ? "T0 + D*(th - gs*u)" : "T0 + D*th", "none")},
+      {"Boundary conditions/Flux", join(fluxes, "; ")},
+      {"Objective/Boundary term", join(costs, "; ")}};
   }
 
   Settings Manufactured::control() const
   {
     Settings all = {
-      {"Control/Region", "inside"},
+      {"Control/Region", both("inside")},
       {"Control/Nominal value", "U*nom"},
       {"Control/Factor", controls_diffusion ? "0.2*K*k0/U*(gx + fs*sin(TH))" : "gx + fs*TH"}};
     if (controls_diffusion)
@@ -298,14 +329,16 @@ namespace mlcontrol::testing
     if (place == Place::flux || place == Place::wall_value)
       all.emplace_back("Control/Boundary", place == Place::flux ? "right" : "left");
     if (place == Place::actuators)
-      all.emplace_back("Control/Actuators", controls_diffusion ? "near: 1 - xi; far: xi^2" :
-                                                                 "near: xi < 0.3; far: xi^2");
+      all.emplace_back("Control/Actuators",
+                       "near: " + both(controls_diffusion ? "1 - xi" : "xi < 0.3") +
+                         "; far: " + both("xi^2"));
     else
-      all.emplace_back("Exact solution/Control", "U*u");
+      all.emplace_back("Exact solution/Control", both("U*u"));
     if (has_bounds)
       all = all + Settings{{"Control/Lower bound", "U*low"}, {"Control/Upper bound", "U*high"}};
     if (has_state_bound)
-      all.emplace_back("State bounds/Upper bound", "T0 + D*(th + max(0, abs(xi - 0.6) - 0.2)^2)");
+      all.emplace_back("State bounds/Upper bound",
+                       both("T0 + D*(th + max(0, abs(xi - 0.6) - 0.2)^2)", "none"));
     return all;
   }
 
@@ -313,13 +346,14 @@ namespace mlcontrol::testing
   {
     // The tracking vanishes at the solution. A linear term drives the adjoint, less the multiplier
     // of a bound on the state.
-    return {{"Objective/Desired state", "T0 + D*th"},
-            {"Objective/Weight", has_weight ? "(xi < 0.7)/V" : "1/V"},
-            {"Objective/Domain term",
-             "D^2/V*A*(-k*lap_ps - " + sum_over(dim, "b#*ps#") +
-               " - bur*th*ps0 + (1 + 3*cub*th^2)*ps" +
-               (place == Place::domain ? " - fs*u*ps" : "") +
-               (has_state_bound ? " - 100*max(0, 0.04 - (xi - 0.6)^2))" : ")") + "*(TH - th)"}};
+    return {
+      {"Objective/Desired state", both("T0 + D*th")},
+      {"Objective/Weight", both(has_weight ? "(xi < 0.7)/V" : "1/V")},
+      {"Objective/Domain term", "D^2/V*A*(-k*lap_ps - " + sum_over(dim, "b#*ps#") +
+                                  " - bur*th*ps0 + (1 + 3*cub*th^2)*ps + to_partner*Q" +
+                                  (place == Place::domain ? " - fs*u*ps" : "") +
+                                  (has_state_bound ? " - 100*max(0, 0.04 - (xi - 0.6)^2))" : ")") +
+                                  "*(TH - th) + D^2/V*A*(Q + to_own*ps)*(Z - th)"}};
   }
 
   Settings Manufactured::settings(const Units &units, const Scratch &folder) const
@@ -352,8 +386,8 @@ namespace mlcontrol::testing
                {"Objective/Sparsity cost", format_exactly(has_sparsity ? 0.1 * factor : 0)}};
     if (has_sensors)
       all.emplace_back("Objective/Observations",
-                       listed(units.length * (lower + 0.43 * (upper - lower)), dim) +
-                         ": T0 + D*th");
+                       listed(units.length * (lower + 0.43 * (upper - lower)), dim) + ": " +
+                         both("T0 + D*th", "none"));
     return all;
   }
 

@@ -11,6 +11,7 @@ namespace mlcontrol::testing
     double state = 1;
     double zero = 0;
     double conductivity = 1;
+    double partner = 1;
   };
 
   /**
@@ -58,6 +59,11 @@ namespace mlcontrol::testing
     bool has_nominal;
     bool controls_diffusion;
 
+    /// A second component has the same wave and a constant adjoint. Each of the two is in the
+    /// other's reaction, so strongly.
+    bool has_partner;
+    std::array<double, 2> couplings{};
+
     /// The factor is 1 + tilt × x + feedback × θ. A budget's multiplier is α × price.
     double tilt = 0;
     double feedback = 0;
@@ -75,6 +81,9 @@ namespace mlcontrol::testing
     bool is_smooth() const;
 
   private:
+    /// The entries of a vector if there is a partner, and else the first.
+    std::string both(const std::string &own, const std::string &partner = "0") const;
+
     Settings mesh(const Units &units, const Scratch &folder) const;
     std::string waves(const Units &units) const;
     Settings equation() const;

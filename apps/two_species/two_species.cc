@@ -7,6 +7,8 @@ class TwoSpecies : public mlcontrol::Application<2>
 public:
   TwoSpecies()
   {
+    set("State equation/Components", "substrate, product");
+
     // The control acts on the substrate, and the target is for the product.
     set("Control/Region", "[1, 0]");
     set("Objective/Weight", "[0, 1]");

@@ -125,5 +125,8 @@ namespace mlcontrol
 
     /// For each actuator, or empty if that is not known.
     std::vector<DeterminationSummary> determination;
+
+    /// The names of the state's components, or empty if they have none.
+    std::vector<std::string> components;
   };
 } // namespace mlcontrol

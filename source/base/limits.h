@@ -20,4 +20,7 @@ namespace mlcontrol::limits
   /// Every rank has all of them.
   constexpr std::size_t actuators = 1000;
   constexpr std::size_t observations = 100'000;
+
+  /// As for an Equation in C++. An expression has a bit for each component and derivative.
+  constexpr unsigned int components = 12;
 } // namespace mlcontrol::limits

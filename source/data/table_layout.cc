@@ -138,6 +138,30 @@ namespace mlcontrol
         return named[0];
       }
 
+      /// Nothing if no column has one of the names.
+      std::optional<TablePoints> as_components(const std::vector<std::string> &names)
+      {
+        const auto is_given = [this](const std::string &name) {
+          return header.columns_named(name).size() == 1;
+        };
+        const auto first = std::find_if(names.begin(), names.end(), is_given);
+        if (first == names.end())
+          return std::nullopt;
+
+        std::vector<std::string> others;
+        for (auto name = first + 1; name != names.end(); ++name)
+          if (const std::optional<std::size_t> column = reserve(*name))
+            others.push_back(", " + header.describe(*column));
+        TablePoints table = as_columns(*first);
+        table.origin += join(others, "");
+        table.values.clear();
+        for (const std::string &name : names)
+          table.values.push_back(is_given(name) ?
+                                   valid_values(header.columns_named(name)[0]) :
+                                   std::vector<double>(table.points.size(), std::nan("")));
+        return table;
+      }
+
       TablePoints find(const std::string &name, Remarks &remarks)
       {
         if (std::optional<TablePoints> matrix = as_matrix())
@@ -280,12 +304,18 @@ namespace mlcontrol
   }
 
   std::pair<TablePoints, std::vector<double>>
-  find_weighted_layout(const Sheet &sheet, const unsigned int dim, Remarks &remarks)
+  find_weighted_layout(const Sheet &sheet,
+                       const unsigned int dim,
+                       const std::vector<std::string> &components,
+                       Remarks &remarks)
   {
     Layout layout(sheet, dim);
     layout.advice = "Name one column 'value'.";
     const std::optional<std::size_t> column = layout.reserve("weight");
-    TablePoints table = column ? layout.as_columns("value") : layout.find("value", remarks);
+    std::optional<TablePoints> named = layout.as_components(components);
+    TablePoints table = named  ? std::move(*named) :
+                        column ? layout.as_columns("value") :
+                                 layout.find("value", remarks);
     std::vector<double> weights =
       column ? sheet.numbers(*column, true) : std::vector<double>(table.points.size(), 1.);
     return {std::move(table), std::move(weights)};

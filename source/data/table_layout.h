@@ -31,7 +31,11 @@ namespace mlcontrol
   find_layout(const Sheet &sheet, const std::string &name, unsigned int dim, Remarks &remarks);
 
   /// The same for the column `value`, or the only one, and its weights: the column `weight`, or
-  /// else ones.
+  /// else ones. If columns have the names of some components, each component has the values of its
+  /// own, or gaps.
   std::pair<TablePoints, std::vector<double>>
-  find_weighted_layout(const Sheet &sheet, unsigned int dim, Remarks &remarks);
+  find_weighted_layout(const Sheet &sheet,
+                       unsigned int dim,
+                       const std::vector<std::string> &components,
+                       Remarks &remarks);
 } // namespace mlcontrol

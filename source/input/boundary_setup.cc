@@ -57,11 +57,6 @@ namespace mlcontrol
               law.selection.parts.insert(part);
     }
 
-    std::string for_component(const unsigned int c, const Problem &problem)
-    {
-      return problem.slots.n_components > 1 ? " for component " + std::to_string(c) : "";
-    }
-
     void set_conditions(Problem &problem,
                         const unsigned int c,
                         const std::vector<BoundaryLaw> &all_laws,
@@ -90,7 +85,7 @@ namespace mlcontrol
               if (has_condition[part])
                 reader.parameters.refuse(law.key, "the boundary part " + describe_part(mesh, part) +
                                                     " has two conditions" +
-                                                    for_component(c, problem) +
+                                                    problem.for_component(c) +
                                                     ", but needs exactly one.");
               has_condition[part] = true;
               Integrands &terms = problem.boundary[part].integrands;
@@ -105,13 +100,21 @@ namespace mlcontrol
             problem.dirichlet_values.push_back(term);
         }
 
+      // A vector on the axis points along it.
+      for (const unsigned int part : mesh.axis_parts)
+        if (c == 0 && problem.components.form_a_vector && !problem.boundary[part].dirichlet[c])
+          {
+            problem.boundary[part].dirichlet[c] = problem.dirichlet_values.size();
+            problem.dirichlet_values.push_back({0., dirichlet_key});
+          }
+
       std::vector<std::string> missing;
       for (unsigned int part = 0; part < mesh.parts.size(); ++part)
         if (!has_condition[part] && mesh.axis_parts.count(part) == 0)
           missing.push_back(describe_part(mesh, part));
       if (!missing.empty())
         reader.parameters.refuse(
-          all_laws[0].key, "no condition is given" + for_component(c, problem) +
+          all_laws[0].key, "no condition is given" + problem.for_component(c) +
                              (problem.slots.n_components > 1 ? " on " : " for ") + join(missing) +
                              ". Every part needs one; 'others: 0' covers the rest.");
     }
@@ -147,41 +150,5 @@ namespace mlcontrol
     for (unsigned int c = 0; c < n; ++c)
       set_conditions(problem, c, laws, reader);
     set_costs(problem, reader);
-  }
-
-  void check_regular(const Problem &problem,
-                     const std::vector<bool> &has_reaction,
-                     const LawReader &reader)
-  {
-    const CoarseMesh &mesh = reader.mesh;
-    for (unsigned int c = 0; c < has_reaction.size(); ++c)
-      {
-        const auto has_factor_of_state = [c](const Integrands &part) {
-          return !part.control_factors.empty() &&
-                 !part.control_factors[c].expression.derivative(c).is(0);
-        };
-        if (has_reaction[c] || has_factor_of_state(problem.cells))
-          continue;
-        std::vector<bool> anchors;
-        for (const BoundaryPart &part : problem.boundary)
-          anchors.push_back(part.dirichlet[c] || has_factor_of_state(part.integrands) ||
-                            !part.integrands.laws[c].expression.derivative(c).is(0));
-
-        std::set<std::size_t> anchored;
-        for (const SurfaceFace &surface : mesh.surfaces)
-          if (const int part = mesh.cells.part(surface.cell, surface.face);
-              part != MacroCell::interior && anchors[part])
-            anchored.insert(surface.body);
-        for (const SurfaceFace &surface : mesh.surfaces)
-          if (anchored.count(surface.body) == 0)
-            reader.parameters.refuse(
-              flux_key,
-              "the state equation is singular" + for_component(c, problem) +
-                (anchored.empty() ?
-                   "" :
-                   " on the separate piece of the mesh at " +
-                     format_point(mesh.cells.corner(surface.cell, 0), mesh.dim())) +
-                ": it needs a Dirichlet part, or a reaction or flux that depends on 'state'.");
-      }
   }
 } // namespace mlcontrol

@@ -36,7 +36,10 @@ namespace mlcontrol
                           const std::set<unsigned int> &parts)
     {
       std::vector<Expression> data = expressions_of({&problem.convection});
-      data.push_back(problem.mean_diffusion());
+      Expression diffusion;
+      for (const unsigned int c : problem.controlled_components())
+        diffusion = diffusion + problem.mean_diffusion(c);
+      data.push_back(diffusion / static_cast<double>(problem.controlled_components().size()));
       Evaluator evaluator(data);
       const CellShape &shape = CellShape::of(mesh.shape);
       double largest = 0;
@@ -55,61 +58,103 @@ namespace mlcontrol
       return 1e6 * (largest > 0 ? largest : 1);
     }
 
+    /// The region has a formula for each component, which is 0 for one that the control leaves
+    /// alone.
     void control_dirichlet_values(Problem &problem,
+                                  const Terms &region,
                                   const CoarseMesh &mesh,
                                   const std::set<unsigned int> &parts)
     {
+      for (const unsigned int p : parts)
+        for (unsigned int c = 0; c < region.size(); ++c)
+          if (problem.boundary[p].dirichlet[c])
+            problem.boundary[p].integrands.control_region[c] = region[c];
       problem.control.place = Control::Place::dirichlet_values;
       problem.control.gain = dirichlet_gain(problem, mesh, parts);
       for (const unsigned int p : parts)
-        for (unsigned int c = 0; c < problem.slots.n_components; ++c)
-          {
-            BoundaryPart &part = problem.boundary[p];
-            const Term &value =
-              problem.dirichlet_values[*std::exchange(part.dirichlet[c], std::nullopt)];
-            part.integrands.laws[c] = {problem.control.gain *
-                                         (Expression(state_variable(c)) - value.expression),
-                                       value.name};
-          }
+        for (unsigned int c = 0; c < region.size(); ++c)
+          if (BoundaryPart &part = problem.boundary[p];
+              !part.integrands.control_region[c].expression.is(0))
+            {
+              const Term &value =
+                problem.dirichlet_values[*std::exchange(part.dirichlet[c], std::nullopt)];
+              part.integrands.laws[c] = {problem.control.gain *
+                                           (Expression(state_variable(c)) - value.expression),
+                                         value.name};
+            }
     }
 
+    void control_boundary(Problem &problem,
+                          const Terms &region,
+                          const PartSelection &selection,
+                          const LawReader &reader)
+    {
+      // A part with both kinds of condition counts for its fluxes, unless the control has none of
+      // them.
+      std::set<unsigned int> with_values;
+      std::set<unsigned int> with_fluxes;
+      std::set<unsigned int> undecided;
+      for (const unsigned int p : selection.parts)
+        {
+          const BoundaryPart &part = problem.boundary[p];
+          bool has_flux = false;
+          for (unsigned int c = 0; c < region.size(); ++c)
+            has_flux |= !part.dirichlet[c] && !region[c].expression.is(0);
+          if (reader.mesh.axis_parts.count(p) == 0)
+            (part.n_dirichlet_components() == region.size() ? with_values :
+             has_flux                                       ? with_fluxes :
+                                                              undecided)
+              .insert(p);
+        }
+
+      const bool takes_fluxes = selection.has_others || !with_fluxes.empty();
+      if (!with_values.empty() && takes_fluxes)
+        throw InputError(
+          "the control acts through fluxes or through Dirichlet values, not both. But " +
+          describe_part(reader.mesh, *with_values.begin()) + " has a Dirichlet condition, and " +
+          (with_fluxes.empty() ? "'others' stands for the parts with" :
+                                 describe_part(reader.mesh, *with_fluxes.begin()) + " has") +
+          " a Flux condition.");
+      if (!takes_fluxes && !are_zero(region) && with_values.size() + undecided.size() > 0)
+        {
+          with_values.insert(undecided.begin(), undecided.end());
+          return control_dirichlet_values(problem, region, reader.mesh, with_values);
+        }
+
+      for (const unsigned int p : undecided)
+        reader.remarks.notice(
+          reader.parameters.place("Control/Boundary") +
+          ": the control acts through fluxes, so it leaves the Dirichlet values of " +
+          describe_part(reader.mesh, p) + " as they are.");
+      for (unsigned int p = 0; p < problem.boundary.size(); ++p)
+        for (unsigned int c = 0; c < region.size(); ++c)
+          if ((selection.parts.count(p) > 0 || selection.has_others) &&
+              !problem.boundary[p].dirichlet[c])
+            problem.boundary[p].integrands.control_region[c] = region[c];
+    }
+
+    /// Once it has its actuators.
     void place_control(Problem &problem, const LawReader &reader)
     {
       const std::string key = "Control/Boundary";
-      const Terms region =
+      Terms region =
         reader.by_component(reader.read("Control/Region", Knows::position), Single::for_each);
       problem.cells.control_region = region;
       if (!reader.parameters.is_changed(key))
         return;
-      problem.control.place = Control::Place::fluxes;
-      for (Term &term : problem.cells.control_region)
-        term.expression = 0.;
 
+      problem.control.place = Control::Place::fluxes;
+      for (unsigned int c = 0; c < region.size(); ++c)
+        {
+          problem.cells.control_region[c].expression = 0.;
+          if (!problem.control.has_shape_in(c))
+            region[c].expression = 0.;
+        }
       reader.parameters.within(key, [&] {
         const PartSelection selection(reader.parameters.text(key), reader.mesh);
         if (selection.names_axis)
           reader.remarks.warn(idle_on_axis(reader.parameters.place(key)));
-        std::set<unsigned int> with_values;
-        std::set<unsigned int> with_fluxes;
-        for (const unsigned int p : selection.parts)
-          if (problem.boundary[p].n_dirichlet_components() == region.size())
-            with_values.insert(p);
-          else if (reader.mesh.axis_parts.count(p) == 0)
-            with_fluxes.insert(p);
-        if (!with_values.empty() && (selection.has_others || !with_fluxes.empty()))
-          throw InputError(
-            "the control acts through fluxes or through Dirichlet values, not both. But " +
-            describe_part(reader.mesh, *with_values.begin()) + " has a Dirichlet condition, and " +
-            (with_fluxes.empty() ? "'others' stands for the parts with" :
-                                   describe_part(reader.mesh, *with_fluxes.begin()) + " has") +
-            " a Flux condition.");
-        if (!with_values.empty())
-          control_dirichlet_values(problem, reader.mesh, with_values);
-        for (unsigned int p = 0; p < problem.boundary.size(); ++p)
-          for (unsigned int c = 0; c < region.size(); ++c)
-            if ((selection.parts.count(p) > 0 || selection.has_others) &&
-                !problem.boundary[p].dirichlet[c])
-              problem.boundary[p].integrands.control_region[c] = region[c];
+        control_boundary(problem, region, selection, reader);
       });
     }
 
@@ -188,14 +233,7 @@ namespace mlcontrol
                                           "that does not depend on the position.");
         }
 
-      std::set<unsigned int> components;
-      for (const Integrands *part : problem.all_integrands())
-        for (unsigned int c = 0; c < problem.slots.n_components; ++c)
-          if (!part->control_region[c].expression.is(0) &&
-              (control.is_pointwise() ||
-               std::any_of(control.actuators.begin(), control.actuators.end(),
-                           [c](const Actuator &at) { return !at.shape[c].expression.is(0); })))
-            components.insert(c);
+      const std::vector<unsigned int> components = problem.controlled_components();
       if (control.budget && components.size() > 1)
         throw InputError(control.budget->name + ": the control acts on " +
                          std::to_string(components.size()) +
@@ -238,8 +276,8 @@ namespace mlcontrol
 
   void set_control(Problem &problem, const LawReader &reader)
   {
-    place_control(problem, reader);
     problem.control.actuators = read_shapes(reader);
+    place_control(problem, reader);
     if (controls_diffusion(reader) && problem.control.is_pointwise())
       reader.parameters.refuse(
         "Control/Acts on",

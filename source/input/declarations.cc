@@ -75,13 +75,27 @@ namespace mlcontrol::internal
     void declare_equation(ParameterHandler &prm)
     {
       prm.enter_subsection("State equation");
+      prm.declare_entry(
+        "Model", "diffusion", Selection("diffusion|elasticity"),
+        "`diffusion` is the equation that the keys below spell out. `elasticity` is "
+        "linear, and in the plane it is plane strain.");
+      prm.declare_entry("Components", "", Anything(),
+                        "Names with commas between them, for a system. Formulas then know each "
+                        "component and its gradient, as `prey` and `prey_x`.");
       prm.declare_entry("Diffusion", "1", Anything(),
                         "The formula κ > 0 in -div(κ ∇y) + b·∇y + φ = f + u, or a symmetric and "
-                        "positive definite matrix `[[a, b], [b, c]]`. It knows `state` and its "
+                        "positive definite matrix `[[a, b], [b, c]]`. For a system, a number or a "
+                        "vector with one for each component. It knows `state` and its "
                         "gradient `state_x`, `state_y`, `state_z`.");
+      prm.declare_entry("Flux", "", Anything(),
+                        "Any F in place of κ ∇y: a matrix with a row for each component. It knows "
+                        "`state` and its gradient.");
+      prm.declare_entry("Young modulus", "1", Anything(), "Of elasticity: the formula E > 0.");
+      prm.declare_entry("Poisson ratio", "0.3", Anything(),
+                        "Of elasticity: the formula ν, between -1 and ½.");
       prm.declare_entry("Convection", "", Anything(), "The vector b, as `[a, b]` or `[a, b, c]`.");
       prm.declare_entry("Reaction", "0", Anything(),
-                        "The formula φ. It knows `state` and its gradient.");
+                        "The formula φ, for a system a vector. It knows `state` and its gradient.");
       prm.declare_entry("Source", "0", Anything(), "The formula f.");
       prm.leave_subsection();
 
@@ -91,7 +105,8 @@ namespace mlcontrol::internal
         "`parts: formula; ...` for the state's values. With no condition at all the state is 0 on "
         "the whole boundary; otherwise every part needs exactly one.");
       prm.declare_entry("Flux", "", Anything(),
-                        "`parts: formula; ...` for q in κ ∂y/∂n = q. The formulas know `state`.");
+                        "`parts: formula; ...` for q in κ ∂y/∂n = q, or in F·n = q. In elasticity "
+                        "that is the traction. The formulas know `state`.");
       prm.leave_subsection();
     }
 
@@ -203,9 +218,17 @@ namespace mlcontrol::internal
 
   bool is_newer_key(const std::string &key)
   {
-    const std::vector<std::string> newer = {"Mesh/Adaptivity/Goal", "Control/Nominal value",
-                                            "Control/Factor",       "Control/Budget",
-                                            "Control/Total",        "Control/Acts on"};
+    const std::vector<std::string> newer = {"Mesh/Adaptivity/Goal",
+                                            "State equation/Model",
+                                            "State equation/Components",
+                                            "State equation/Flux",
+                                            "State equation/Young modulus",
+                                            "State equation/Poisson ratio",
+                                            "Control/Nominal value",
+                                            "Control/Factor",
+                                            "Control/Budget",
+                                            "Control/Total",
+                                            "Control/Acts on"};
     return std::any_of(newer.begin(), newer.end(), [&](const std::string &name) {
       return canonical_key(name) == canonical_key(key);
     });

@@ -137,9 +137,4 @@ namespace mlcontrol
     });
     return shows;
   }
-
-  bool varies_anywhere(const Expression &law, const unsigned int n_slots, const CoarseMesh &mesh)
-  {
-    return shows_anywhere(derivatives_of({law}, n_slots), n_slots, mesh);
-  }
 } // namespace mlcontrol

@@ -20,7 +20,4 @@ namespace mlcontrol
   bool shows_anywhere(const std::vector<Expression> &functions,
                       unsigned int n_slots,
                       const CoarseMesh &mesh);
-
-  /// Whether a law varies with one of the first slots in any cell.
-  bool varies_anywhere(const Expression &law, unsigned int n_slots, const CoarseMesh &mesh);
 } // namespace mlcontrol

@@ -15,7 +15,7 @@ namespace mlcontrol
       for (const auto &[holds, obstacle] :
            {std::pair(degree > 1, "Discretization/Degree is above 1"),
             {refinement.adaptive, "Mesh/Adaptivity is enabled"},
-            {problem.diffusion.empty(), "the application has an equation of its own"},
+            {problem.diffusion.empty(), "it is a system, or has a flux or an equation of its own"},
             {problem.diffusion.size() > 1, "the Diffusion is a matrix"},
             {problem.traits.has_nonlinear_diffusion, "the Diffusion depends on the state"},
             {problem.control.place == Control::Place::diffusion,

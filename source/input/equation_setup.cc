@@ -5,6 +5,7 @@
 
 #include <mlcontrol/input_error.h>
 
+#include "input/system_setup.h"
 #include <algorithm>
 
 namespace mlcontrol
@@ -53,7 +54,7 @@ namespace mlcontrol
           }
     }
 
-    std::vector<bool> set_typed_equation(Problem &problem, const LawReader &reader)
+    void set_scalar_equation(Problem &problem, const LawReader &reader)
     {
       set_diffusion(problem, reader.read(diffusion_key, Knows::state_and_gradient),
                     controls_diffusion(reader));
@@ -61,48 +62,6 @@ namespace mlcontrol
       if (reader.parameters.is_changed(reaction_key))
         reader.require_state_for_y(reaction);
       problem.cells.laws[0] = reader.number(reaction);
-      return {!problem.cells.laws[0].expression.derivative().is(0)};
-    }
-
-    std::vector<bool>
-    set_coded_equation(Problem &problem, const CodedEquation &equation, const LawReader &reader)
-    {
-      for (const std::string &key : {diffusion_key, reaction_key})
-        if (reader.is_given(key))
-          reader.parameters.refuse(key, "this application defines its whole equation in C++, so it "
-                                        "would be ignored. Remove it.");
-      if (!equation.terms)
-        throw InputError("Equation::flux is not set, but an elliptic equation needs one.");
-
-      const Slots &slots = problem.slots;
-      const Expression all = reader.call(equation.terms);
-      Terms terms;
-      for (unsigned int slot = 0; slot < slots.size(); ++slot)
-        terms.push_back(
-          {all.output(slot), slots.is_value(slot) ? "Equation::reaction" : "Equation::flux"});
-      check_derivatives(terms, slots.size(), reader.mesh);
-
-      if (equation.is_linear)
-        {
-          check_linearity(terms, slots.size(), reader.mesh);
-          for (unsigned int row = 0; row < slots.size(); ++row)
-            {
-              const auto &[law, name] = terms[row];
-              Term &source = problem.cells.source[row];
-              source = {source.expression - law.at_state({}),
-                        source.expression.is(0) ? name : source.name};
-              for (unsigned int column = 0; column < slots.size(); ++column)
-                problem.linear_terms.push_back(
-                  {{row, column}, {law.derivative(column).at_state({}), name}});
-            }
-        }
-      else
-        problem.cells.laws = terms;
-
-      std::vector<bool> has_reaction(slots.n_components);
-      for (unsigned int c = 0; c < slots.n_components; ++c)
-        has_reaction[c] = varies_anywhere(terms[c].expression, slots.n_components, reader.mesh);
-      return has_reaction;
     }
 
     void set_convection(Problem &problem, const NamedFormula &b)
@@ -118,19 +77,14 @@ namespace mlcontrol
         problem.convection = entries_of(b);
     }
 
-    void find_transport(Problem &problem, const CoarseMesh &mesh)
+    void find_transport(Problem &problem, const LawReader &reader)
     {
       const Slots &slots = problem.slots;
       std::vector<Expression> speeds;
       for (unsigned int slot = slots.n_components; slot < slots.size(); ++slot)
         speeds.push_back(
           problem.whole_law(MacroCell::interior, slots.component(slot)).derivative(slot));
-
-      // Of a law in C++, only its values tell.
-      const bool is_typed = !problem.diffusion.empty();
-      if (!problem.convection.empty() ||
-          (is_typed ? slots.knows_gradient(problem.cells.laws[0].expression) :
-                      shows_anywhere(speeds, slots.size(), mesh)))
+      if (!problem.convection.empty() || reader.shows(speeds))
         problem.transport = speeds;
     }
 
@@ -148,7 +102,7 @@ namespace mlcontrol
     }
   } // namespace
 
-  std::vector<bool> set_equation(Problem &problem, const LawReader &reader)
+  void set_equation(Problem &problem, const LawReader &reader)
   {
     const Terms source =
       reader.by_component(reader.read("State equation/Source", Knows::position), Single::only_zero);
@@ -156,10 +110,17 @@ namespace mlcontrol
     if (const std::string key = "State equation/Convection"; reader.is_given(key))
       set_convection(problem, reader.read(key, Knows::position));
     set_state_cost(problem, reader);
-    std::vector<bool> has_reaction = reader.coded.equation ?
-                                       set_coded_equation(problem, *reader.coded.equation, reader) :
-                                       set_typed_equation(problem, reader);
-    find_transport(problem, reader.mesh);
-    return has_reaction;
+    if (reader.kind.model != Model::elasticity)
+      reader.refuse_given({"State equation/Young modulus", "State equation/Poisson ratio"},
+                          "State equation/Model is not elasticity");
+    if (reader.coded.equation || problem.slots.n_components > 1 ||
+        reader.is_given("State equation/Flux"))
+      set_system(problem, reader);
+    else
+      set_scalar_equation(problem, reader);
+
+    // A hoop stress knows its own component's gradient, but carries nothing along.
+    if (reader.kind.model == Model::diffusion)
+      find_transport(problem, reader);
   }
 } // namespace mlcontrol

@@ -18,7 +18,8 @@ namespace mlcontrol
     : parameters(parameters)
     , mesh(mesh)
     , coded(coded)
-    , slots{coded.equation ? coded.equation->n_components : 1, mesh.dim()}
+    , kind(read_state_kind(parameters, mesh, coded))
+    , slots(kind.slots)
     , remarks(remarks)
     , vocabulary(slots, mesh.overlaps)
     , measured(mesh, vocabulary, remarks)
@@ -44,6 +45,16 @@ namespace mlcontrol
   void LawReader::define_names(const double control_cost)
   {
     vocabulary.define("alpha", Expression(control_cost));
+    parameters.within("State equation/Components", [this] {
+      for (unsigned int c = 0; c < kind.components.names.size(); ++c)
+        {
+          const std::string &name = kind.components.names[c];
+          vocabulary.define(name, Expression(state_variable(c)));
+          for (unsigned int d = 0; d < slots.dim; ++d)
+            vocabulary.define(name + "_" + "xyz"[d],
+                              Expression(state_variable(slots.gradient(c, d))));
+        }
+    });
     for (const auto &[id, given] : mesh.material_names)
       if (const std::string name = as_name(given);
           is_valid_name(name) && !vocabulary.is_defined(name))
@@ -100,8 +111,9 @@ namespace mlcontrol
     const ArrayFormula formula = parse_formula(text, vocabulary);
     for (const Expression &entry : formula.entries)
       if (knows == Knows::position && entry.depends_on_state())
-        throw InputError("it cannot depend on 'state'. Only Diffusion, Reaction, Flux, Domain term "
-                         "and Boundary term can.");
+        throw InputError(
+          "it cannot depend on 'state'. Only Diffusion, Reaction, Flux, Factor, Domain term "
+          "and Boundary term can.");
       else if (knows == Knows::state && slots.knows_gradient(entry))
         throw InputError("on the boundary a law knows the state, but not its gradient.");
     const bool may_be_on_boundary =
@@ -150,14 +162,30 @@ namespace mlcontrol
       return {number(law)};
     if (formula.is_number() ? single == Single::only_zero && !formula.entries[0].is(0) :
                               formula.extents != std::vector<std::size_t>{n})
-      throw InputError(law.name + ": the state has " + std::to_string(n) +
-                       " components, so it must be a vector of that length, but is " +
-                       formula.describe() + ".");
+      throw InputError(
+        law.name + ": the state has " + std::to_string(n) + " components" +
+        (kind.components.names.empty() ? "" : " (" + join(kind.components.names) + ")") +
+        ", so it must be a vector of that length, but is " + formula.describe() + ".");
     Terms terms;
     for (unsigned int c = 0; c < n; ++c)
       terms.push_back({formula.entries[formula.is_number() ? 0 : c],
-                       law.name + ", component " + std::to_string(c)});
+                       law.name + ", " + kind.components.describe(c)});
     return terms;
+  }
+
+  bool LawReader::shows(const std::vector<Expression> &parts) const
+  {
+    return coded.equation ? shows_anywhere(parts, slots.size(), mesh) :
+                            std::any_of(parts.begin(), parts.end(),
+                                        [](const Expression &part) { return !part.is(0); });
+  }
+
+  void LawReader::refuse_given(const std::vector<std::string> &keys,
+                               const std::string &reason) const
+  {
+    for (const std::string &key : keys)
+      if (is_given(key))
+        parameters.refuse(key, reason + ", so it would be ignored. Remove it.");
   }
 
   void LawReader::check_materials() const

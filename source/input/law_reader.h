@@ -1,6 +1,7 @@
 #pragma once
 
 #include "input/coded_input.h"
+#include "input/component_setup.h"
 #include "input/measured_data.h"
 #include "input/parameters.h"
 #include "mesh/coarse_mesh.h"
@@ -43,6 +44,7 @@ namespace mlcontrol
     const internal::Parameters &parameters;
     const CoarseMesh &mesh;
     const CodedInput &coded;
+    const StateKind kind;
     const Slots slots;
     Remarks &remarks;
 
@@ -58,6 +60,12 @@ namespace mlcontrol
 
     Term number(const NamedFormula &law) const;
     Terms by_component(const NamedFormula &law, Single single) const;
+
+    /// Whether one of some parts of the equation is not zero. Of one in C++, only its values tell.
+    bool shows(const std::vector<Expression> &parts) const;
+
+    /// Refuses those of some keys that are given.
+    void refuse_given(const std::vector<std::string> &keys, const std::string &reason) const;
 
     /// Refuses a law without the state that has the coordinate y, which was probably meant for it.
     void require_state_for_y(const NamedFormula &law) const;

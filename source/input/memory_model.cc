@@ -31,7 +31,8 @@ namespace mlcontrol
   {
     // A fixed number of corrections needs a V_H, and takes the coarse mesh if there are no
     // aggregates.
-    const bool has_aggregates = problem.convection.empty() &&
+    const bool is_robust = settings.linear_solver == LinearSolver::robust_multigrid;
+    const bool has_aggregates = problem.convection.empty() && !is_robust &&
                                 settings.refinement.coarse_halvings == 0 &&
                                 (problem.has_lumped_laws() || !settings.corrections);
     most_factorized = has_aggregates ? 2 * settings.discretization.costs.coarse_mesh() :
@@ -57,6 +58,8 @@ namespace mlcontrol
     // The shares are fitted to runs of degrees 1 to 3, in 2D and 3D.
     if (settings.linear_solver == LinearSolver::direct)
       level_factors = is_coupled ? 1 + 0.3 * degree : 0.4;
+    else if (is_robust)
+      per_node += n_components == 1 ? 300 : (is_coupled ? 4 : 2) * sizes.blocks;
     else if (settings.linear_solver != LinearSolver::geometric_multigrid)
       per_node += sizes.trilinos;
     // A matrix that is not symmetric has incomplete factorisations for itself and its transpose.

@@ -54,14 +54,18 @@ namespace mlcontrol
     read_table(const std::string &file, const LawReader &reader, std::vector<Reading> &readings)
     {
       const Sheet sheet(read_file(file, limits::data_file_bytes, reader.parameters.ranks), file);
-      const auto [table, weights] = find_weighted_layout(sheet, reader.mesh.dim(), reader.remarks);
+      const auto [table, weights] = find_weighted_layout(
+        sheet, reader.mesh.dim(), reader.kind.components.names, reader.remarks);
       if (table.axes.size() < reader.mesh.dim())
         throw InputError(file + ": each row needs all " + std::to_string(reader.mesh.dim()) +
                          " coordinates and a value, but it takes " + table.origin + ".");
       if (table.values.size() != reader.slots.n_components)
-        throw InputError(file + ": the state has " + std::to_string(reader.slots.n_components) +
-                         " components, but it takes " + table.origin +
-                         ". Name the columns of a vector value:0, value:1 and so on.");
+        throw InputError(
+          file + ": the state has " + std::to_string(reader.slots.n_components) +
+          " components, but it takes " + table.origin +
+          (reader.kind.components.names.empty() ?
+             ". Name the columns of a vector value:0, value:1 and so on." :
+             ". Name each column as its component: " + join(reader.kind.components.names) + "."));
 
       for (std::size_t i = 0; i < table.points.size(); ++i)
         {

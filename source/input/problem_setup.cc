@@ -5,6 +5,7 @@
 #include "input/equation_setup.h"
 #include "input/geometry_setup.h"
 #include "input/observation_setup.h"
+#include "input/supports.h"
 #include "problem/evaluator.h"
 
 namespace mlcontrol
@@ -43,10 +44,11 @@ namespace mlcontrol
     };
 
     Problem problem(reader.slots);
+    problem.components = reader.kind.components;
     set_geometry(mesh, problem, reader);
     problem.control.cost = control_cost;
     problem.control.sparsity_cost = parameters.number("Objective/Sparsity cost");
-    const std::vector<bool> has_reaction = set_equation(problem, reader);
+    set_equation(problem, reader);
     problem.cells.desired_state = data("Objective/Desired state", Single::only_zero);
     problem.cells.weight = data("Objective/Weight", Single::for_each);
 
@@ -61,7 +63,7 @@ namespace mlcontrol
     set_control(problem, reader);
     set_state_bounds(problem, reader);
     set_observations(problem, reader);
-    check_regular(problem, has_reaction, reader);
+    check_supports(problem, reader);
 
     reader.check_materials();
     problem.classify();

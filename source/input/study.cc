@@ -216,11 +216,20 @@ namespace mlcontrol
       const MemoryModel model = memory_model(study, study.settings);
       study.available_bytes = memory_per_rank(study.ranks) * study.ranks.size();
       study.estimated_bytes = model.bytes(n_coarse, n_nodes);
-      SolverSettings direct = study.settings;
-      direct.method = MethodName::semismooth_newton;
+      const auto most_nodes_for = [&](const MethodName method, const LinearSolver solver) {
+        SolverSettings other = study.settings;
+        other.method = method;
+        other.linear_solver = solver;
+        return memory_model(study, other).most_nodes(n_coarse, study.available_bytes);
+      };
+      const auto room_for = [&](const MethodName method) {
+        return SolverRoom{most_nodes_for(method, LinearSolver::robust_multigrid),
+                          most_nodes_for(method, LinearSolver::direct)};
+      };
       study.settings.most_direct_nodes =
-        memory_model(study, direct).most_nodes(n_coarse, study.available_bytes);
-
+        most_nodes_for(MethodName::semismooth_newton, study.settings.linear_solver);
+      study.settings.room = room_for(study.settings.method);
+      study.settings.coupled_room = room_for(MethodName::semismooth_newton);
       const double most_nodes =
         std::min(model.most_nodes(n_coarse, study.available_bytes),
                  NodeExchange::most_nodes() / study.problem.slots.n_components);
@@ -313,6 +322,7 @@ namespace mlcontrol
     result = solve_levels(study->problem, study->mesh, study->settings, study->ranks, observer);
     result.summary.engine = name_of(study->settings.discretization.engine);
     result.summary.degree = study->settings.discretization.degree;
+    result.summary.components = study->problem.components.names;
     for (const std::string &warning : study->remarks.warnings)
       result.summary.warnings.push_back(warning);
     for (const MeshPoint &point : study->probe_points)

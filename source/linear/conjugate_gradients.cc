@@ -97,6 +97,7 @@ namespace mlcontrol
     LanczosMatrix lanczos;
     double beta = 0;
     double contraction = 1;
+    bool is_indefinite = false;
     const auto share = [&] {
       return std::clamp(contraction, (1 - least_eigenvalue) / (1 + least_eigenvalue), 1.);
     };
@@ -108,8 +109,9 @@ namespace mlcontrol
       {
         matrix.vmult(z, direction);
         const double alpha = products[0] / inner_product(direction, z);
+        is_indefinite |= alpha < 0;
         if (!std::isfinite(alpha) || alpha == 0)
-          return {std::nullopt, step};
+          return {std::nullopt, step, is_indefinite};
         lanczos.append(alpha, beta);
         least_eigenvalue = lanczos.lowered(least_eigenvalue);
 
@@ -149,6 +151,6 @@ namespace mlcontrol
         beta = products[0] / last[0];
         combine(direction, beta, 1, z);
       }
-    return {std::nullopt, most_iterations};
+    return {std::nullopt, most_iterations, is_indefinite};
   }
 } // namespace mlcontrol

@@ -12,6 +12,9 @@ namespace mlcontrol
     /// Nothing if the iteration broke down or took too long.
     std::optional<Vector> solution;
     unsigned int n_iterations = 0;
+
+    /// Of one that has failed: K was negative in some direction.
+    bool is_indefinite = false;
   };
 
   /**

@@ -16,6 +16,11 @@ namespace mlcontrol
     return std::max(passes.least_size, passes.factor * std::pow(level, dim == 2 ? 2. / 3 : 0.5));
   }
 
+  double CostModel::robust_cycle(const double level) const
+  {
+    return std::max(coarse_mesh(), correction_space(level));
+  }
+
   double CostModel::schwarz_method(const double level) const
   {
     // It is factorised once for many iterations, and so may be twice as large as a coarse mesh.

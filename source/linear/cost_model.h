@@ -33,6 +33,9 @@ namespace mlcontrol
     /// The coarse level of a multigrid cycle, on which a solve takes no time to speak of.
     static constexpr double cycle = 300;
 
+    /// That of a cycle for a hard equation, which must resolve its waves.
+    double robust_cycle(double level) const;
+
     /// That of Schwarz's method, whose iterations grow with the ratio of the two levels.
     double schwarz_method(double level) const;
 

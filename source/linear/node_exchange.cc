@@ -41,6 +41,11 @@ namespace mlcontrol
 
   NodeExchange::~NodeExchange() = default;
 
+  bool NodeExchange::is_local(const GlobalIndex i) const
+  {
+    return i - first_owned < n_owned || std::binary_search(ghosts.begin(), ghosts.end(), i);
+  }
+
   unsigned int NodeExchange::ghost_position(const GlobalIndex i) const
   {
     return n_owned + (std::lower_bound(ghosts.begin(), ghosts.end(), i) - ghosts.begin());

@@ -32,6 +32,7 @@ namespace mlcontrol
     {
       return i < n_owned ? first_owned + i : ghosts[i - n_owned];
     }
+    bool is_local(GlobalIndex i) const;
     unsigned int to_local(const GlobalIndex i) const
     {
       return i - first_owned < n_owned ? i - first_owned : ghost_position(i);

@@ -2,7 +2,9 @@
 
 #include "optimize/figures/report.h"
 #include "optimize/refinement.h"
+#include "optimize/safeguards/component_units.h"
 #include "optimize/safeguards/wall_gain.h"
+#include "problem/units.h"
 
 namespace mlcontrol
 {
@@ -27,8 +29,18 @@ namespace mlcontrol
       {
       }
 
-      /// Returns another gain for a controlled wall, if the problem's own has proved unfit.
-      std::optional<double> solve_coarse_mesh() { return better_gain(solve(*refine(1), true)); }
+      /// Returns the problem in another form, if its gain or its components' units have proved
+      /// unfit.
+      std::optional<Problem> solve_coarse_mesh(const bool is_first_try)
+      {
+        const SolvedLevel solved = solve(*refine(1), true);
+        const std::optional<double> gain = better_gain(solved);
+        const std::optional<ComponentUnits> units = better_units(solved, !is_first_try);
+        if (!gain && !units)
+          return std::nullopt;
+        const Problem refitted = gain ? with_gain(run.problem, *gain) : run.problem;
+        return units ? with_units(refitted, *units) : refitted;
+      }
 
       /// Algorithms 3.2 and 4.2, from there on. They differ only in their corrections.
       void solve_all()
@@ -168,10 +180,10 @@ namespace mlcontrol
         result.levels = make_discretization(*result.problem, mesh, settings.discretization,
                                             settings.refinement.adaptive, ranks);
         Driver driver(*result.problem, settings, result, observer);
-        if (const std::optional<double> gain = driver.solve_coarse_mesh();
-            gain && n_tries < most_tries)
+        if (std::optional<Problem> refitted = driver.solve_coarse_mesh(n_tries == 1);
+            refitted && n_tries < most_tries)
           {
-            fitted = with_gain(std::move(fitted), *gain);
+            fitted = std::move(*refitted);
             continue;
           }
         driver.solve_all();

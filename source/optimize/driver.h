@@ -17,7 +17,7 @@ namespace mlcontrol
   /// The solution on the finest of its levels.
   struct Result
   {
-    /// As it was solved: the given one, with a gain that fits.
+    /// As it was solved: the given one, with a gain and units that fit.
     std::unique_ptr<const Problem> problem;
     std::unique_ptr<Discretization> levels;
     /// The control is U(adjoint), and the state is that control's own.

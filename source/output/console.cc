@@ -34,12 +34,12 @@ namespace mlcontrol
       return text.str();
     }
 
-    std::string figures(const std::vector<double> &components)
+    std::string figures(const std::vector<double> &components,
+                        const std::vector<std::string> &names)
     {
       std::vector<std::string> items;
-      items.reserve(components.size());
-      for (const double value : components)
-        items.push_back(figure(value, 6));
+      for (std::size_t c = 0; c < components.size(); ++c)
+        items.push_back((names.size() > 1 ? names[c] + " " : "") + figure(components[c], 6));
       return items.size() == 1 ? items[0] : "[" + join(items) + "]";
     }
 
@@ -77,8 +77,9 @@ namespace mlcontrol
     }
 
     /// Of many, only the one that is missed most.
-    void print_observations(std::ostream &out, const std::vector<ObservationSummary> &all)
+    void print_observations(std::ostream &out, const Summary &summary)
     {
+      const std::vector<ObservationSummary> &all = summary.observations;
       constexpr std::size_t most_listed = 12;
       const auto miss = [](const ObservationSummary &observation) {
         double largest = 0;
@@ -93,8 +94,8 @@ namespace mlcontrol
       for (const ObservationSummary &observation : all)
         if (all.size() <= most_listed || &observation == &*worst)
           out << "Observed at " << place(observation.point) << ": value "
-              << figures(observation.value) << ", residual " << figures(observation.residual)
-              << '\n';
+              << figures(observation.value, summary.components) << ", residual "
+              << figures(observation.residual, summary.components) << '\n';
     }
 
     /// With one digit more than those that hold.
@@ -188,11 +189,12 @@ namespace mlcontrol
   {
     out << '\n';
     for (const ProbeSummary &probe : summary.probes)
-      out << "At " << place(probe.point) << ": state " << figures(probe.state_components)
-          << ", adjoint " << figures(probe.adjoint_components) << ", control "
-          << figures(probe.control_components) << '\n';
+      out << "At " << place(probe.point) << ": state "
+          << figures(probe.state_components, summary.components) << ", adjoint "
+          << figures(probe.adjoint_components, summary.components) << ", control "
+          << figures(probe.control_components, summary.components) << '\n';
     print_actuators(out, summary);
-    print_observations(out, summary.observations);
+    print_observations(out, summary);
     if (const std::optional<double> &price = summary.budget_multiplier)
       out << "Budget multiplier: " << format_number(*price)
           << (*price == 0 ? ", so more would not lower J.\n" :

@@ -135,6 +135,9 @@ namespace mlcontrol
     for (const std::string &warning : summary.warnings)
       warnings.push_back(text(warning));
 
+    std::vector<std::string> components(summary.components.size());
+    std::transform(summary.components.begin(), summary.components.end(), components.begin(), text);
+
     Record phases;
     for (const auto &[name, seconds] : summary.phase_seconds)
       phases.emplace_back(name, number(seconds));
@@ -144,6 +147,7 @@ namespace mlcontrol
                    {"message", summary.converged ? "null" : text(summary.message)},
                    {"warnings", list(warnings)},
                    {"dimension", std::to_string(dim)},
+                   {"components", "[" + join(components) + "]"},
                    {"engine", text(summary.engine)},
                    {"degree", std::to_string(summary.degree)},
                    {"objective", number(summary.objective)},

@@ -32,6 +32,13 @@ namespace mlcontrol
     return result;
   }
 
+  bool Control::has_shape_in(const unsigned int component) const
+  {
+    return is_pointwise() ||
+           std::any_of(actuators.begin(), actuators.end(),
+                       [&](const Actuator &at) { return !at.shape[component].expression.is(0); });
+  }
+
   bool Control::has_kinks() const
   {
     const auto is_given = [](const Term &bound) { return !bound.name.empty(); };

@@ -70,6 +70,9 @@ namespace mlcontrol
     bool is_pointwise() const { return actuators.empty(); }
     bool is_pointwise_in(const Place where) const { return is_pointwise() && place == where; }
 
+    /// False if there are actuators, and none of them has this component.
+    bool has_shape_in(unsigned int component) const;
+
     /// See Iterate::moments.
     bool has_free_moments() const { return knows_state && !is_pointwise(); }
 

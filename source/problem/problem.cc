@@ -21,6 +21,14 @@ namespace mlcontrol
     }
   } // namespace
 
+  bool is_linear(const Expression &law, const Slots &slots)
+  {
+    for (unsigned int slot = 0; slot < slots.size(); ++slot)
+      if (law.derivative(slot).depends_on_state())
+        return false;
+    return !jumps_with_state(law);
+  }
+
   Integrands::Integrands(const Slots &slots)
     : source(slots.size())
     , laws(slots.size())
@@ -35,6 +43,15 @@ namespace mlcontrol
     return dirichlet.size() - std::count(dirichlet.begin(), dirichlet.end(), std::nullopt);
   }
 
+  std::vector<Expression> margins_of(const std::vector<Requirement> &requirements)
+  {
+    std::vector<Expression> margins;
+    margins.reserve(requirements.size());
+    for (const Requirement &requirement : requirements)
+      margins.push_back(requirement.margin.expression);
+    return margins;
+  }
+
   Expression StateBounds::excess(const unsigned int c) const
   {
     const Expression state(state_variable(c));
@@ -47,6 +64,7 @@ namespace mlcontrol
 
   Problem::Problem(const Slots &slots)
     : slots(slots)
+    , units(slots.n_components)
     , cells(slots)
     , at_sensors(slots)
     , control(slots.n_components)
@@ -56,12 +74,6 @@ namespace mlcontrol
   void Problem::classify()
   {
     traits = {};
-    const auto is_at_most_linear = [this](const Expression &f) {
-      for (unsigned int slot = 0; slot < slots.size(); ++slot)
-        if (f.derivative(slot).depends_on_state())
-          return false;
-      return !jumps_with_state(f);
-    };
     for (const Integrands *terms : all_integrands())
       {
         const Expression &cost = terms->state_cost.expression;
@@ -73,9 +85,9 @@ namespace mlcontrol
             traits.has_laws |= !law.is(0);
             traits.laws_know_gradient |=
               slots.knows_gradient(law) || (!slots.is_value(slot) && !law.is(0));
-            traits.has_linear_equation &= is_at_most_linear(law);
+            traits.has_linear_equation &= is_linear(law, slots);
             traits.is_linear_quadratic &=
-              traits.has_linear_equation && is_at_most_linear(cost.derivative(slot));
+              traits.has_linear_equation && is_linear(cost.derivative(slot), slots);
           }
       }
     traits.has_laws |= control.knows_state;
@@ -107,7 +119,9 @@ namespace mlcontrol
     std::vector<LinearTerm> terms = linear_terms;
     for (unsigned int c = 0; c < slots.n_components; ++c)
       for (unsigned int d = 0; d < convection.size(); ++d)
-        terms.push_back({{c, slots.gradient(c, d)}, convection[d]});
+        terms.push_back(
+          {{c, slots.gradient(c, d)},
+           {units.adjoint[c] * units.state[c] * convection[d].expression, convection[d].name}});
     return terms;
   }
 
@@ -133,9 +147,38 @@ namespace mlcontrol
   {
     Expression sum;
     for (unsigned int c = 0; c < slots.n_components; ++c)
-      for (unsigned int d = 0; d < slots.dim; ++d)
-        sum = sum + diffusion_of(c, d, d);
-    return sum / (slots.n_components * slots.dim);
+      sum = sum + mean_diffusion(c);
+    return sum / slots.n_components;
+  }
+
+  Expression Problem::mean_diffusion(const unsigned int component) const
+  {
+    Expression sum;
+    for (unsigned int d = 0; d < slots.dim; ++d)
+      sum = sum + diffusion_of(component, d, d);
+    return sum / slots.dim;
+  }
+
+  std::vector<Requirement> Problem::requirements_that(const bool know_state) const
+  {
+    std::vector<Requirement> found;
+    for (const Requirement &requirement : requirements)
+      if (requirement.margin.expression.depends_on_state() == know_state)
+        found.push_back(requirement);
+    return found;
+  }
+
+  std::vector<unsigned int> Problem::controlled_components() const
+  {
+    const std::vector<const Integrands *> parts = all_integrands();
+    std::vector<unsigned int> found;
+    for (unsigned int c = 0; c < slots.n_components; ++c)
+      if (control.has_shape_in(c) &&
+          std::any_of(parts.begin(), parts.end(), [c](const Integrands *part) {
+            return !part->control_region[c].expression.is(0);
+          }))
+        found.push_back(c);
+    return found;
   }
 
   Problem with_penalty(Problem problem, const double penalty)
@@ -152,9 +195,10 @@ namespace mlcontrol
   Problem with_gain(Problem problem, const double gain)
   {
     for (BoundaryPart &part : problem.boundary)
-      for (Term &law : part.integrands.laws)
-        if (part.integrands.has_control())
-          law.expression = gain / problem.control.gain * law.expression;
+      for (unsigned int c = 0; c < problem.slots.n_components; ++c)
+        if (Expression &law = part.integrands.laws[c].expression;
+            !part.integrands.control_region[c].expression.is(0))
+          law = gain / problem.control.gain * law;
     problem.control.gain = gain;
     return problem;
   }

@@ -4,6 +4,7 @@
 #include "problem/control.h"
 #include "problem/slots.h"
 
+#include "problem/components.h"
 #include <string>
 
 namespace mlcontrol
@@ -58,6 +59,15 @@ namespace mlcontrol
     Term coefficient;
   };
 
+  /// What must be positive everywhere, such as a modulus.
+  struct Requirement
+  {
+    Term margin;
+    const char *complaint = "it must be positive, but is not";
+  };
+
+  std::vector<Expression> margins_of(const std::vector<Requirement> &requirements);
+
   /// They hold where the region is not zero. An absent bound is infinite, and all are empty if
   /// there is none.
   struct StateBounds
@@ -87,6 +97,8 @@ namespace mlcontrol
     explicit Problem(const Slots &slots);
 
     Slots slots;
+    Components components;
+    ComponentUnits units;
 
     /// All integrals carry it: 1, or 2πx for a body of revolution.
     Expression measure = 1;
@@ -110,8 +122,13 @@ namespace mlcontrol
     /// includes b. Empty if nothing does.
     std::vector<Expression> transport;
 
-    /// As the user gave it: one number, or a matrix by rows. Empty for an equation in C++.
+    /// As the user gave it: one number, or a matrix by rows. Empty for a system or a general flux,
+    /// which has requirements instead.
     Terms diffusion;
+    std::vector<Requirement> requirements;
+
+    /// Functions of the state for the output, such as a stress, under the names of their fields.
+    Terms derived_fields;
 
     Control control;
 
@@ -180,7 +197,22 @@ namespace mlcontrol
     /// the components.
     Expression diffusion_of(unsigned int component, unsigned int d, unsigned int e) const;
     Expression mean_diffusion() const;
+    Expression mean_diffusion(unsigned int component) const;
+
+    /// For messages: " for prey", or nothing if there is only one.
+    std::string for_component(const unsigned int c) const
+    {
+      return slots.n_components > 1 ? " for " + components.describe(c) : "";
+    }
+
+    std::vector<Requirement> requirements_that(bool know_state) const;
+
+    /// Those that the control acts on in any part.
+    std::vector<unsigned int> controlled_components() const;
   };
+
+  /// Whether a law is linear in the state, up to a constant.
+  bool is_linear(const Expression &law, const Slots &slots);
 
   /// With the cost penalty/2 × excess² in place of the bounds on the state, as Moreau and Yosida
   /// regularise them.

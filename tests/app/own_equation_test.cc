@@ -312,6 +312,33 @@ TEST(OwnEquation, ItsAdjointMatchesDifferencesAndNewtonIsFast)
   EXPECT_NEAR(slope / integral, 1, 1e-5);
 }
 
+TEST(OwnEquation, ASystemInCodeAndTheSameOneTypedAgree)
+{
+  const auto expect_same = [](const mlcontrol::Summary &coded, const mlcontrol::Summary &typed) {
+    EXPECT_NEAR(coded.objective / typed.objective, 1, 1e-9);
+    EXPECT_EQ(coded.levels.back().linear_solves, typed.levels.back().linear_solves);
+    EXPECT_NEAR(coded.levels.back().linear_iterations, typed.levels.back().linear_iterations, 1);
+  };
+  const Settings named = {{"State equation/Components", "a, b, c"}, {"Mesh/Refinement steps", "1"}};
+  Settings typed = named;
+  typed.insert(typed.end(),
+               {{"State equation/Flux",
+                 "[(1 + b^2)*[a_x, a_y], [b_x, b_y] + 0.3*a*[c_x, c_y], (1 + x)*[c_x, c_y]]"},
+                {"State equation/Reaction", "[a*c, b - 20*a, b*c_x - 5*sin(a)]"},
+                {"Objective/Domain term", "0.01*(c_x^2 + c_y^2) + 0.1*(a*b)^2"}});
+  const mlcontrol::Summary coded = solve(three_species(), species_problem, named);
+  expect_same(coded, solve_typed(species_problem, typed));
+  EXPECT_THAT(coded.components, ::testing::ElementsAre("a", "b", "c"));
+
+  const Settings plate = {{"Objective/Desired state", "[x*y, x]"}, {"Control/Upper bound", "30"}};
+  expect_same(
+    solve(elasticity<2>(), plate),
+    solve_typed(plate,
+                {{"Definitions", "div = state_x[0] + state_y[1]; shear = state_y[0] + state_x[1]"},
+                 {"State equation/Components", "a, b"},
+                 {"State equation/Flux", "[[2*div + 2*a_x, shear], [shear, 2*div + 2*b_y]]"}}));
+}
+
 TEST(OwnEquation, MistakesAreRefused)
 {
   const auto refusal = [](const auto &equation, const Settings &settings = {}) -> std::string {

@@ -74,6 +74,7 @@ namespace mlcontrol::testing
       };
       Units units{power(3), power(3), 0, power(4)};
       units.zero = random.chance(0.5) ? units.state * random.between(2, 30) : 0;
+      units.partner = power(6);
       const Settings settings = problem.settings(units, folder);
       SCOPED_TRACE(describe(settings));
       const Summary other = summarize(settings);

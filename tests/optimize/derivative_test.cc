@@ -140,8 +140,7 @@ namespace mlcontrol::testing
                                             {"Control/Lower bound", "none"},
                                             {"Control/Upper bound", "none"},
                                             {"Objective/Sparsity cost", "0"}});
-          EllipticSolver solver(bench.study->problem, *bench.levels,
-                                LinearSolver::geometric_multigrid);
+          EllipticSolver solver(bench.study->problem, *bench.levels, {});
           ReducedProblem reduced(*bench.system, solver);
           const Vector q = bench.rough(1, 1);
           const Vector direction = bench.rough(1, 2);

@@ -16,7 +16,9 @@ namespace mlcontrol::testing
       Vector load = bench.level().zero_vector();
       matrix->vmult(load, exact);
 
-      EllipticSolver solver(bench.study->problem, *bench.levels, kind);
+      SolverSettings settings;
+      settings.linear_solver = kind;
+      EllipticSolver solver(bench.study->problem, *bench.levels, settings);
       EXPECT_TRUE(solver.set_operator(*matrix));
       const Vector error = difference(solver.solve(load, accuracy).value(), exact);
       EXPECT_LT(std::sqrt(bench.level().dot(error, error) / bench.level().dot(exact, exact)),

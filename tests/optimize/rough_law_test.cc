@@ -143,6 +143,7 @@ namespace mlcontrol::testing
   TEST(Failures, AStalledLinearSolverIsNamed)
   {
     EXPECT_THAT(failure({{"Mesh/Refinement steps", "3"},
+                         {"Solver/Linear solver", "algebraic multigrid"},
                          {"State equation/Reaction", "-2e4*state"},
                          {"Objective/Desired state", "x"}})
                   .message,

@@ -84,8 +84,8 @@ namespace mlcontrol::testing
       double reduction;
       double next;
     };
-    for (const Row &row : std::vector<Row>{{1e4, 0.01, 1e-4, 2e-3},
-                                           {1e4, 2, 1e-2, 1e-3},
+    for (const Row &row : std::vector<Row>{{1e4, 0.01, 1e-4, 1e-3},
+                                           {1e4, 2, 1e-2, 5e-4},
                                            {1e4, 1e-6, 1e-4, 0.05},
                                            {1e4, 0.5, 1e-6, final_reduction},
                                            {1e4, 0.01, 0, final_reduction},

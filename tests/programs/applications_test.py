@@ -44,9 +44,11 @@ class Applications(InScratchFolder):
                               program=f"apps/{name}/{name}", ranks=ranks)
             self.assertEqual(done.stderr, "")
             pieces = [meshio.read(piece) for piece in self.output.glob("*.vtu")]
-            x, state, wanted = (np.concatenate(arrays) for arrays in zip(*(
-                (p.points[:, 0], p.point_data["state"][:, 1], p.point_data["desired_state"][:, 1])
-                for p in pieces)))
+            x = np.concatenate([piece.points[:, 0] for piece in pieces])
+            state, wanted = (np.concatenate([
+                piece.point_data[f"{field}_product"].ravel() if name == "two_species" else
+                piece.point_data[field][:, 1] for piece in pieces])
+                for field in ("state", "desired_state"))
             observed = x > (2 if name == "two_species" else -1)
             self.assertLess(np.linalg.norm((state - wanted)[observed]),
                             0.3 * np.linalg.norm(wanted[observed]), file)

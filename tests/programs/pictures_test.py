@@ -46,8 +46,9 @@ class Pictures(InScratchFolder):
             self.assertGreater(found.sum(), 100, example)
 
     def test_a_vector_may_be_drawn_as_a_row_for_each_component(self):
-        self.start(ROOT / "apps/two_species/channel.prm", *sets("Mesh/Refinement steps=1"),
-                   program="apps/two_species/two_species")
+        self.start(ROOT / "apps/elasticity/plate.prm",
+                   *sets("Mesh/Refinement steps=1", "Mesh/Upper corner=1, 1"),
+                   program="apps/elasticity/elasticity")
         self.plot("output", "--output", "vector")
         self.plot("output", "--output", "rows", "--components")
         self.assertGreater(len(self.pixels("rows/fields.png")),

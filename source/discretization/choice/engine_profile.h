@@ -22,6 +22,9 @@ namespace mlcontrol
     double trilinos = 0;
     double further_rank = 0;
 
+    /// More for each matrix that is smoothed by blocks, counted like `matrix`.
+    double blocks = 0;
+
     /// At all quadrature points, even if it is a formula.
     bool keeps_desired_state = true;
 

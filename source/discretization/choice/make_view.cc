@@ -62,8 +62,9 @@ namespace mlcontrol
       general != nullptr ?
         std::make_unique<OwnView<dim>>(general->finest_level(), engine.problem) :
         patches::rebuild<dim>(dynamic_cast<const patches::PatchEngine &>(engine));
-    view->copy(solution.state, view->state);
-    view->copy(solution.adjoint, view->adjoint);
+    const ComponentUnits &units = engine.problem.units;
+    view->copy(levels.finest().times(units.state, solution.state), view->state);
+    view->copy(levels.finest().times(units.adjoint, solution.adjoint), view->adjoint);
     view->copy(NodalFields(engine, solution).control, view->control);
     return view;
   }

@@ -91,12 +91,29 @@ namespace mlcontrol::deal_ii
     });
   }
 
-  void CellMatrices::add_absolute_row_sums(const CellNodes &nodes, Vector &sums) const
+  void CellMatrices::add_absolute_row_sums(const CellNodes &nodes,
+                                           Vector &sums,
+                                           const std::optional<unsigned int> block_size) const
   {
+    const unsigned int size = block_size.value_or(rows);
     Vector of_rows(values.size() / rows);
-    for (std::size_t row = 0; row < of_rows.size(); ++row)
-      for (unsigned int j = 0; j < rows; ++j)
-        of_rows[row] += std::abs(values[row * rows + j]);
+    std::vector<double> units(rows / size, 1.);
+    for (std::size_t first = 0; first < of_rows.size(); first += rows)
+      {
+        const double *matrix = &values[first * rows];
+        for (unsigned int b = 0; size < rows && b < units.size(); ++b)
+          units[b] = std::sqrt(std::abs(matrix[std::size_t(b) * size * (rows + 1)]));
+        for (unsigned int i = 0; i < rows; ++i)
+          for (unsigned int b = 0; b < units.size(); ++b)
+            {
+              const double *entries = matrix + i * rows + b * size;
+              double sum = 0;
+              for (unsigned int j = 0; j < size; ++j)
+                sum += std::abs(entries[j]);
+              const double own = units[i / size];
+              of_rows[first + i] += own > 0 && units[b] > 0 ? own / units[b] * sum : sum;
+            }
+      }
     for (std::size_t cell = 0; cell < n_cells(); ++cell)
       for (unsigned int i = 0; i < rows; ++i)
         sums[nodes[cell][i]] += of_rows[std::size_t(numbers[cell]) * rows + i];

@@ -2,6 +2,7 @@
 
 #include "discretization/deal_ii/cell_data.h"
 #include "linear/linear_operator.h"
+#include <optional>
 
 namespace mlcontrol::deal_ii
 {
@@ -56,8 +57,12 @@ namespace mlcontrol::deal_ii
                      Vector &load,
                      bool annihilate_constants = false) const;
 
-    /// Adds the sum of the magnitudes in each row to its node.
-    void add_absolute_row_sums(const CellNodes &nodes, Vector &sums) const;
+    /// Adds the sum of the magnitudes in each row to its node. Given the size of a component's
+    /// block, the columns are weighted so that the components' units do not matter. Either sum
+    /// bounds the matrix.
+    void add_absolute_row_sums(const CellNodes &nodes,
+                               Vector &sums,
+                               std::optional<unsigned int> block_size = {}) const;
 
   private:
     unsigned int rows;

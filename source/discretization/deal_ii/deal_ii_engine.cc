@@ -224,15 +224,18 @@ namespace mlcontrol::deal_ii
   template <int dim>
   std::unique_ptr<LinearOperator> DealIIEngine<dim>::multigrid(const Matrix &k,
                                                                const Orientation orientation,
-                                                               CoarseSolver coarse) const
+                                                               CoarseSolver coarse,
+                                                               const Smoothing smoothing) const
   {
-    return make_multigrid(own(k), orientation, std::move(coarse), degree);
+    return make_multigrid(own(k), orientation, std::move(coarse), smoothing, degree);
   }
 
   template <int dim>
-  Jacobian::Cycle DealIIEngine<dim>::multigrid(const Jacobian &jacobian, CoarseSolver coarse) const
+  Jacobian::Cycle DealIIEngine<dim>::multigrid(const Jacobian &jacobian,
+                                               CoarseSolver coarse,
+                                               const Smoothing smoothing) const
   {
-    return make_multigrid(jacobian, std::move(coarse), degree);
+    return make_multigrid(jacobian, std::move(coarse), smoothing, degree);
   }
 
   template <int dim>

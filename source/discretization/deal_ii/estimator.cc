@@ -218,12 +218,14 @@ namespace mlcontrol::deal_ii
       /// A flux that stands for a Dirichlet value counts as κ/h times the miss of that value.
       double share_of(const IntegratedPiece &at, const unsigned int equation) const
       {
+        const unsigned int c = equation % n_components;
         if (problem.control.place != Control::Place::dirichlet_values ||
-            !problem.integrands(at.part).has_control())
+            problem.integrands(at.part).control_region[c].expression.is(0))
           return 1;
         const Cell &cell = level.mesh->cells[at.piece.cell];
-        return fluxes[cell->active_cell_index()][equation % n_components] * fe.degree /
-               (cell->diameter() * problem.control.gain);
+        return fluxes[cell->active_cell_index()][c] * fe.degree /
+               (cell->diameter() * problem.control.gain * problem.units.state[c] *
+                problem.units.adjoint[c]);
       }
 
       void find_jumps_of_diffusion(const std::vector<Piece> &cells, Jumps &jumps)

@@ -14,10 +14,11 @@ namespace mlcontrol::deal_ii
     /// For K alone, or with C and W.
     Blocks(const LevelMatrix &k, const std::vector<LevelMatrix> &couplings)
       : m(couplings.empty() ? 1 : 2)
+      , space(k.level->space())
     {
       const Level &level = *k.level;
       const SparseRows first = level.assemble(*k.cells);
-      const Array<std::size_t> sources = find_order(first, level.space());
+      const Array<std::size_t> sources = find_order(first);
       const auto in_order = [&](const SparseRows &block) {
         Vector result(sources.size());
         std::transform(sources.begin(), sources.end(), result.begin(),
@@ -36,8 +37,8 @@ namespace mlcontrol::deal_ii
 
     /**
      * Calls visit(row, columns, values) for each row. Upwinding adds as much diffusion between two
-     * nodes as their entries are skew. The values have a share of that, and a further one on the
-     * diagonal alone.
+     * nodes of one component as their entries are skew. The values have a share of that, and a
+     * further one on the diagonal alone.
      */
     template <typename Visitor>
     void for_each_row(const double diffusion, const double on_diagonal, const Visitor &visit) const
@@ -54,7 +55,10 @@ namespace mlcontrol::deal_ii
             std::size_t diagonal = 0;
             for (std::size_t j = 0, e = starts[i]; j < n; ++j, ++e)
               {
-                const double skew = std::abs(own[e] - mirrored[e]) / 2;
+                const double skew =
+                  space.component(nodes[columns[e]]) == space.component(nodes[i]) ?
+                    std::abs(own[e] - mirrored[e]) / 2 :
+                    0;
                 all_skew += skew;
                 diagonal = columns[e] == i ? m * j + u : diagonal;
                 indices[m * j + u] = m * columns[e] + u;
@@ -82,7 +86,7 @@ namespace mlcontrol::deal_ii
 
   private:
     /// Sets the nodes and the pattern, and returns where the matrix has each entry.
-    Array<std::size_t> find_order(const SparseRows &matrix, const Space &space)
+    Array<std::size_t> find_order(const SparseRows &matrix)
     {
       constexpr unsigned int left_out = ~0U;
       const FreeCombinations combinations = space.free_combinations();
@@ -125,6 +129,7 @@ namespace mlcontrol::deal_ii
       return sources;
     }
 
+    const Space &space;
     Array<std::size_t> starts = {0};
     Array<unsigned int> columns;
     /// K, its transpose, and C and W.

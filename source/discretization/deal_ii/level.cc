@@ -14,8 +14,13 @@ namespace mlcontrol::deal_ii
     }
   } // namespace
 
-  Level::Level(std::unique_ptr<const Space> space, CellNodes nodes)
+  Level::Level(std::unique_ptr<const Space> space,
+               CellNodes nodes,
+               const unsigned int n_cell_nodes,
+               const unsigned int n_cell_vertices)
     : nodes(std::move(nodes))
+    , n_cell_nodes(n_cell_nodes)
+    , n_cell_vertices(n_cell_vertices)
     , vectors(std::move(space))
   {
     const NodeExchange &layout = vectors->layout();

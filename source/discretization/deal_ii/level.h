@@ -25,12 +25,18 @@ namespace mlcontrol::deal_ii
   class Level
   {
   public:
-    Level(std::unique_ptr<const Space> space, CellNodes nodes);
+    Level(std::unique_ptr<const Space> space,
+          CellNodes nodes,
+          unsigned int n_cell_nodes,
+          unsigned int n_cell_vertices);
 
     const Space &space() const { return *vectors; }
 
-    /// The local indices of each cell's nodes, component by component.
+    /// The local indices of each cell's nodes, component by component. Of a component's nodes, the
+    /// vertices come first.
     const CellNodes nodes;
+    const unsigned int n_cell_nodes;
+    const unsigned int n_cell_vertices;
     CellData<GlobalIndex> global_nodes() const;
 
     /// For the preconditioners: the linear part A, and CellStiffness::transport.

@@ -18,6 +18,8 @@ namespace mlcontrol::deal_ii
     // A reaction or a diffusion has a fifth of its size or more on the diagonal. Transport has next
     // to nothing there, of either sign, and must keep its direction.
     constexpr double least_share = 0.02;
+    if (treatment == Negative::kept)
+      return laws;
     const unsigned int n = laws.n_rows();
     laws.change_each([&](double *matrix) {
       double trace = 0;
@@ -35,7 +37,7 @@ namespace mlcontrol::deal_ii
   LevelVector LevelMatrix::bounding_diagonal() const
   {
     Vector sums = level->space().zero_vector();
-    cells->add_absolute_row_sums(level->nodes, sums);
+    cells->add_absolute_row_sums(level->nodes, sums, level->n_cell_nodes);
     level->space().finish_bound(sums);
     return level->to_level_vector(sums);
   }

@@ -15,7 +15,8 @@ namespace mlcontrol::deal_ii
   enum class Negative
   {
     turned,
-    dropped
+    dropped,
+    kept
   };
 
   CellMatrices without_negative_cells(CellMatrices laws, Negative treatment);

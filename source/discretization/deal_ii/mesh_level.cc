@@ -7,6 +7,24 @@
 
 namespace mlcontrol::deal_ii
 {
+  namespace
+  {
+    Array<unsigned char> components_of(const CellNodes &nodes,
+                                       const NodeExchange &layout,
+                                       const unsigned int n_components)
+    {
+      if (n_components == 1)
+        return {};
+      std::vector<float> numbers(layout.n_local());
+      for (std::size_t i = 0; i < nodes.values.size(); ++i)
+        {
+          const unsigned int component = i % nodes.width * n_components / nodes.width;
+          numbers[nodes.values[i]] = static_cast<float>(component);
+        }
+      layout.update_ghosts(numbers.data());
+      return {numbers.begin(), numbers.end()};
+    }
+  } // namespace
   template <int dim>
   MeshLevel<dim>::MeshLevel(std::shared_ptr<const Mesh<dim>> new_mesh,
                             std::shared_ptr<const Element<dim>> new_element,
@@ -81,10 +99,11 @@ namespace mlcontrol::deal_ii
         if (problem.boundary[part].dirichlet[component])
           for (const unsigned int i : element->face_nodes[face])
             dirichlet.push_back(local[cell][component * element->n_nodes() + i]);
+    Array<unsigned char> components = components_of(local, *layout, element->n_components());
     return std::make_shared<Level>(std::make_unique<Space>(problem.slots, std::move(layout),
                                                            std::move(hanging), dirichlet,
-                                                           mesh->ranks),
-                                   std::move(local));
+                                                           mesh->ranks, std::move(components)),
+                                   std::move(local), element->n_nodes(), element->shape.n_vertices);
   }
 
   template <int dim>

@@ -2,6 +2,7 @@
 
 #include "discretization/deal_ii/incomplete_lu.h"
 
+#include "discretization/deal_ii/block_smoother.h"
 #include <deal.II/lac/diagonal_matrix.h>
 #include <deal.II/lac/precondition.h>
 #include <deal.II/multigrid/mg_matrix.h>
@@ -148,23 +149,37 @@ namespace mlcontrol::deal_ii
       return std::make_shared<IncompleteLU>(matrix);
     }
 
-    /// One step of Richardson's iteration with IncompleteLU.
+    /// Adds an approximate solution for some loads to some functions.
+    using Approximator = std::function<void(const std::vector<LevelVector *> &,
+                                            const std::vector<const LevelVector *> &)>;
+
+    template <typename Operator>
+    Approximator approximator_for(const Operator &matrix, const Smoothing smoothing)
+    {
+      if (smoothing == Smoothing::by_blocks)
+        return [blocks = std::make_shared<BlockSmoother>(matrix)](const auto &...vectors) {
+          blocks->add_solution(vectors...);
+        };
+      return [factors = factors_of(matrix), orientation = matrix.orientation](
+               const auto &...vectors) { factors->add_solution(orientation, vectors...); };
+    }
+
+    /// One step of Richardson's iteration with IncompleteLU or BlockSmoother.
     template <typename V, typename Operator>
-    class IncompleteLUSmoother : public dealii::MGSmootherBase<V>
+    class RichardsonSmoother : public dealii::MGSmootherBase<V>
     {
     public:
-      explicit IncompleteLUSmoother(const Matrices<Operator> &matrices)
+      RichardsonSmoother(const Matrices<Operator> &matrices, const Smoothing smoothing)
         : matrices(matrices)
       {
         for (unsigned int l = matrices.min_level() + 1; l <= matrices.max_level(); ++l)
-          factors[l] = factors_of(*matrices[l]);
+          approximators[l] = approximator_for(*matrices[l], smoothing);
       }
 
       void apply(const unsigned int level, V &function, const V &load) const override
       {
         function = 0;
-        factors.at(level)->add_solution(matrices[level]->orientation, unknowns_of(function),
-                                        unknowns_of(load));
+        approximators.at(level)(unknowns_of(function), unknowns_of(load));
       }
 
       void smooth(const unsigned int level, V &function, const V &load) const override
@@ -173,15 +188,14 @@ namespace mlcontrol::deal_ii
         residual.reinit(load, true);
         matrices[level]->vmult(residual, function);
         residual.sadd(-1, 1, load);
-        factors.at(level)->add_solution(matrices[level]->orientation, unknowns_of(function),
-                                        unknowns_of(std::as_const(residual)));
+        approximators.at(level)(unknowns_of(function), unknowns_of(std::as_const(residual)));
       }
 
-      void clear() override { factors.clear(); }
+      void clear() override { approximators.clear(); }
 
     private:
       const Matrices<Operator> &matrices;
-      std::map<unsigned int, std::shared_ptr<const IncompleteLU>> factors;
+      std::map<unsigned int, Approximator> approximators;
     };
 
     /// deal.II's V-cycle with all its parts.
@@ -192,14 +206,16 @@ namespace mlcontrol::deal_ii
       Cycle(const CellMatrix &k,
             Matrices<Operator> level_matrices,
             CoarseSolver solver,
+            const Smoothing smoothing,
             const unsigned int degree)
         : finest(*k.levels.back())
         , matrices(std::move(level_matrices))
         , operators(matrices)
         , transfers(k.levels)
         , coarse(std::move(solver), k.levels)
-        , smoother(k.is_symmetric() ? chebyshev_smoother<V>(matrices, degree) :
-                                      std::make_unique<IncompleteLUSmoother<V, Operator>>(matrices))
+        , smoother(k.is_symmetric() && smoothing == Smoothing::by_nodes ?
+                     chebyshev_smoother<V>(matrices, degree) :
+                     std::make_unique<RichardsonSmoother<V, Operator>>(matrices, smoothing))
         , multigrid(operators,
                     coarse,
                     transfers,
@@ -244,8 +260,9 @@ namespace mlcontrol::deal_ii
       GeometricMultigrid(const CellMatrix &k,
                          Matrices<StateOperator> matrices,
                          CoarseSolver coarse,
+                         const Smoothing smoothing,
                          const unsigned int degree)
-        : cycle(k, std::move(matrices), std::move(coarse), degree)
+        : cycle(k, std::move(matrices), std::move(coarse), smoothing, degree)
       {
       }
 
@@ -270,9 +287,8 @@ namespace mlcontrol::deal_ii
       level.assemble(*on_levels(k, top, Negative::turned)[top].cells, orientation);
     AssembledMatrix result{make_matrix(rows, n_owned, level.space().ranks), 1, k.is_symmetric()};
     result.components.resize(n_components > 1 ? n_components : 0, std::vector<bool>(n_owned));
-    for (std::size_t i = 0; n_components > 1 && i < level.nodes.values.size(); ++i)
-      if (const unsigned int row = level.nodes.values[i]; row < n_owned)
-        result.components[i % level.nodes.width * n_components / level.nodes.width][row] = true;
+    for (unsigned int row = 0; n_components > 1 && row < n_owned; ++row)
+      result.components[level.space().component(row)][row] = true;
     return result;
   }
 
@@ -294,22 +310,28 @@ namespace mlcontrol::deal_ii
   std::unique_ptr<LinearOperator> make_multigrid(const CellMatrix &k,
                                                  const Orientation orientation,
                                                  CoarseSolver coarse,
+                                                 const Smoothing smoothing,
                                                  const unsigned int degree)
   {
-    const dealii::MGLevelObject<LevelMatrix> blocks = on_levels(k, coarse.index, Negative::turned);
+    const dealii::MGLevelObject<LevelMatrix> blocks = on_levels(
+      k, coarse.index, smoothing == Smoothing::by_blocks ? Negative::kept : Negative::turned);
     Matrices<StateOperator> matrices(coarse.index, k.levels.size() - 1);
     for (unsigned int l = matrices.min_level(); l <= matrices.max_level(); ++l)
       matrices[l] = std::make_shared<StateOperator>(blocks[l], orientation);
-    return std::make_unique<GeometricMultigrid>(k, std::move(matrices), std::move(coarse), degree);
+    return std::make_unique<GeometricMultigrid>(k, std::move(matrices), std::move(coarse),
+                                                smoothing, degree);
   }
 
-  Jacobian::Cycle
-  make_multigrid(const Jacobian &jacobian, CoarseSolver coarse, const unsigned int degree)
+  Jacobian::Cycle make_multigrid(const Jacobian &jacobian,
+                                 CoarseSolver coarse,
+                                 const Smoothing smoothing,
+                                 const unsigned int degree)
   {
     const CellMatrix &k = own(*jacobian.k);
     using CoupledCycle = Cycle<CoupledVector, CoupledOperator>;
-    const auto block = [first = coarse.index](const Matrix &matrix) {
-      return on_levels(own(matrix), first, Negative::dropped);
+    const auto block = [&, first = coarse.index](const Matrix &matrix) {
+      return on_levels(own(matrix), first,
+                       smoothing == Smoothing::by_blocks ? Negative::kept : Negative::dropped);
     };
     const std::array blocks = {block(k), block(*jacobian.c), block(*jacobian.w)};
     Matrices<CoupledOperator> matrices(coarse.index, k.levels.size() - 1);
@@ -317,7 +339,7 @@ namespace mlcontrol::deal_ii
       matrices[l] = std::make_shared<CoupledOperator>(blocks[0][l], blocks[1][l], blocks[2][l]);
 
     const auto cycle =
-      std::make_shared<CoupledCycle>(k, std::move(matrices), std::move(coarse), degree);
+      std::make_shared<CoupledCycle>(k, std::move(matrices), std::move(coarse), smoothing, degree);
     return [cycle](const Iterate &load) {
       std::vector<Vector> functions = cycle->apply({&load.state, &load.adjoint});
       return Iterate{std::move(functions[0]), std::move(functions[1])};

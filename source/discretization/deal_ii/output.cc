@@ -13,17 +13,21 @@ namespace mlcontrol::deal_ii
   {
     using Interpretation = dealii::DataComponentInterpretation::DataComponentInterpretation;
 
-    /// A field with as many components as there are directions is a vector, and others are
-    /// numbered.
+    /// Named components have a field each. Others are a vector if there are as many as directions,
+    /// and else are numbered.
     struct FieldNames
     {
-      FieldNames(const std::vector<std::string> &fields, const Slots &slots)
+      FieldNames(const std::vector<std::string> &fields, const Problem &problem)
       {
-        const bool is_vector = slots.n_components == slots.dim;
+        const Slots &slots = problem.slots;
+        const std::vector<std::string> &given = problem.components.names;
+        const bool is_vector =
+          problem.components.form_a_vector || (given.empty() && slots.n_components == slots.dim);
         for (const std::string &field : fields)
           for (unsigned int c = 0; c < slots.n_components; ++c)
-            names.push_back(is_vector || slots.n_components == 1 ? field :
-                                                                   field + "_" + std::to_string(c));
+            names.push_back(is_vector || slots.n_components == 1 ?
+                              field :
+                              field + "_" + (given.empty() ? std::to_string(c) : given[c]));
         interpretations.assign(names.size(),
                                is_vector ?
                                  dealii::DataComponentInterpretation::component_is_part_of_vector :
@@ -46,7 +50,7 @@ namespace mlcontrol::deal_ii
         : level(level)
         , state(problem.control.knows_state && problem.control.is_pointwise() ? &state : nullptr)
         , pointwise(problem, solution)
-        , names({"control", "desired_state", "active_set"}, problem.slots)
+        , names({"control", "desired_state", "active_set"}, problem)
       {
       }
 
@@ -177,6 +181,61 @@ namespace mlcontrol::deal_ii
       FieldNames names;
     };
 
+    /// Problem::derived_fields, from the state of a system.
+    template <int dim>
+    class DerivedFields : public dealii::DataPostprocessor<dim>
+    {
+    public:
+      DerivedFields(const MeshLevel<dim> &level, const Problem &problem)
+        : level(level)
+        , problem(problem)
+        , formulas(expressions_of({&problem.derived_fields}))
+      {
+      }
+
+      std::vector<std::string> get_names() const override
+      {
+        std::vector<std::string> names;
+        for (const Term &field : problem.derived_fields)
+          names.push_back(field.name);
+        return names;
+      }
+
+      dealii::UpdateFlags get_needed_update_flags() const override
+      {
+        return dealii::update_values | dealii::update_gradients | dealii::update_quadrature_points;
+      }
+
+      void evaluate_vector_field(const dealii::DataPostprocessorInputs::Vector<dim> &state,
+                                 std::vector<dealii::Vector<double>> &results) const override
+      {
+        const Slots &slots = problem.slots;
+        const NodeGroup cell = empty_group(level, state.template get_cell<dim>());
+        std::vector<double> arguments(slots.size());
+        for (std::size_t q = 0; q < results.size(); ++q)
+          {
+            for (unsigned int slot = 0; slot < slots.size(); ++slot)
+              arguments[slot] =
+                slots.is_value(slot) ?
+                  state.solution_values[q][slot] :
+                  state.solution_gradients[q][slots.component(slot)][slots.kind(slot) - 1];
+
+            // A modulus may jump at the cell's face.
+            const Coordinates point = to_coordinates(state.evaluation_points[q]);
+            const std::lock_guard lock(mutex);
+            const std::vector<double> values =
+              formulas.at(point + 1e-6 * (cell.center - point), cell.material, arguments);
+            std::copy(values.begin(), values.end(), results[q].begin());
+          }
+      }
+
+    private:
+      const MeshLevel<dim> &level;
+      const Problem &problem;
+      mutable Evaluator formulas;
+      mutable std::mutex mutex;
+    };
+
     template <int dim>
     class DataOutWriter : public FieldWriter
     {
@@ -188,18 +247,25 @@ namespace mlcontrol::deal_ii
                     const std::optional<ErrorEstimate> &estimate)
         : mesh(*level.mesh)
         , control_fields(level, problem, solution, state)
+        , derived_fields(level, problem)
       {
         data_out.attach_dof_handler(level.dof_handler);
-        const auto add_field = [&](const char *name, const Vector &function, LevelVector &copy) {
-          level.copy_with_ghosts(function, copy);
-          const FieldNames field({name}, problem.slots);
-          data_out.add_data_vector(level.dof_handler, copy, field.names, field.interpretations);
+        const auto add_field = [&](const char *name, const Vector &function) {
+          level.copy_with_ghosts(function, shown.emplace_back());
+          const FieldNames field({name}, problem);
+          data_out.add_data_vector(level.dof_handler, shown.back(), field.names,
+                                   field.interpretations);
         };
-        add_field("state", solution.state, state);
-        add_field("adjoint", solution.adjoint, adjoint);
+        add_field("state", level.space().times(problem.units.state, solution.state));
+        add_field("adjoint", level.space().times(problem.units.adjoint, solution.adjoint));
         if (!problem.state_bounds.empty())
-          add_field("multiplier", multiplier, state_multiplier);
+          add_field("multiplier", multiplier);
+
+        level.copy_with_ghosts(solution.state, state);
+        level.copy_with_ghosts(solution.adjoint, adjoint);
         data_out.add_data_vector(level.dof_handler, adjoint, control_fields);
+        if (!problem.derived_fields.empty())
+          data_out.add_data_vector(level.dof_handler, state, derived_fields);
         if (estimate)
           {
             indicators.reinit(mesh.triangulation().n_active_cells());
@@ -230,11 +296,13 @@ namespace mlcontrol::deal_ii
 
     private:
       const Mesh<dim> &mesh;
+      /// In the problem's units, and the fields in the user's.
       LevelVector state;
       LevelVector adjoint;
-      LevelVector state_multiplier;
+      std::deque<LevelVector> shown;
       dealii::Vector<double> indicators;
       const ControlFields<dim> control_fields;
+      const DerivedFields<dim> derived_fields;
       dealii::DataOut<dim> data_out;
     };
   } // namespace

@@ -143,6 +143,11 @@ namespace mlcontrol
           acts |= fields.set_control(part, point.position, seen.material, seen.state, seen.adjoint,
                                      control);
         ranking.push_back({acts ? 1. : 0., seen.depth});
+        for (unsigned int c = 0; c < n; ++c)
+          {
+            seen.state[c] *= problem.units.state[c];
+            seen.adjoint[c] *= problem.units.adjoint[c];
+          }
         for (const std::vector<double> *field : {&seen.state, &seen.adjoint, &control})
           values.insert(values.end(), field->begin(), field->end());
       }

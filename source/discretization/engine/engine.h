@@ -106,11 +106,14 @@ namespace mlcontrol
     virtual AssembledMatrix assembled_matrix(const Matrix &k, Orientation orientation) const = 0;
 
     virtual AssembledMatrix assembled_stiffness(unsigned int index) const = 0;
-    virtual std::unique_ptr<LinearOperator>
-    multigrid(const Matrix &k, Orientation orientation, CoarseSolver coarse) const = 0;
+    virtual std::unique_ptr<LinearOperator> multigrid(const Matrix &k,
+                                                      Orientation orientation,
+                                                      CoarseSolver coarse,
+                                                      Smoothing smoothing) const = 0;
 
     /// It leaves out the actuators, of which no smoother knows.
-    virtual Jacobian::Cycle multigrid(const Jacobian &jacobian, CoarseSolver coarse) const = 0;
+    virtual Jacobian::Cycle
+    multigrid(const Jacobian &jacobian, CoarseSolver coarse, Smoothing smoothing) const = 0;
 
     /// One for each of this rank's cells that holds a point while it is straight.
     virtual std::vector<Sighting> locate(const Iterate &solution,
@@ -121,6 +124,9 @@ namespace mlcontrol
 
     /// The finest level with at most so many nodes in all components, or else the first.
     unsigned int last_within(double n_dofs) const;
+
+    /// K on a level that a cycle ends on.
+    BorderedMatrix coarse_matrix(const FormMatrix &k, unsigned int index) const;
 
     /// A cycle for F′ without the actuators.
     Jacobian::Cycle

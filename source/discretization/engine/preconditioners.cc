@@ -88,7 +88,22 @@ namespace mlcontrol
         return Iterate{space->expand(x.state), space->expand(x.adjoint)};
       };
     }
+
+    Smoothing smoothing_for(const LinearSolver kind, const Problem &problem)
+    {
+      return kind == LinearSolver::robust_multigrid && problem.slots.n_components > 1 ?
+               Smoothing::by_blocks :
+               Smoothing::by_nodes;
+    }
   } // namespace
+
+  BorderedMatrix Engine::coarse_matrix(const FormMatrix &k, const unsigned int index) const
+  {
+    // The finest level's transport would be unstable on a coarse one, which has its own.
+    std::vector<Vector> none;
+    return problem.transport.empty() || index == top() ? k.project(index, {}, none) :
+                                                         definite_matrix(k, index);
+  }
 
   CoarseSolver Engine::algebraic_solver(const Matrix &k,
                                         std::vector<Vector> lumped,
@@ -130,12 +145,19 @@ namespace mlcontrol
         index, coarse_space(index),
         Factorization::of(orientation == Orientation::plain ? matrix : matrix.transposed(), ranks));
     };
-    if (kind == LinearSolver::direct)
+    if (kind == LinearSolver::direct || kind == LinearSolver::robust_multigrid)
       {
-        std::vector<Vector> none;
-        CoarseSolver whole =
-          solver_for(dynamic_cast<const FormMatrix &>(k).project(top(), {}, none), top());
-        return whole.is_regular() ? std::make_unique<WholeCycle>(std::move(whole)) : nullptr;
+        const unsigned int index =
+          kind == LinearSolver::direct ?
+            top() :
+            last_within(costs.robust_cycle(static_cast<double>(finest().n_dofs())));
+        CoarseSolver coarse =
+          solver_for(coarse_matrix(dynamic_cast<const FormMatrix &>(k), index), index);
+        if (!coarse.is_regular())
+          return nullptr;
+        return index == top() ?
+                 std::make_unique<WholeCycle>(std::move(coarse)) :
+                 multigrid(k, orientation, std::move(coarse), smoothing_for(kind, problem));
       }
 
     // Trilinos's preconditioners fail on a rank without rows.
@@ -169,7 +191,7 @@ namespace mlcontrol
       return std::make_unique<AlgebraicPreconditioner>(
         *this, make_subdomain_solves(assembled_matrix(k, orientation)), std::move(coarse));
     return is_algebraic ? std::make_unique<WholeCycle>(std::move(coarse)) :
-                          multigrid(k, orientation, std::move(coarse));
+                          multigrid(k, orientation, std::move(coarse), Smoothing::by_nodes);
   }
 
   Jacobian::Cycle Engine::precondition(const Jacobian &jacobian,
@@ -207,9 +229,13 @@ namespace mlcontrol
     const FormMatrix &k = *jacobian.k;
     const FormMatrix &c = *jacobian.c;
     const FormMatrix &w = *jacobian.w;
-    const unsigned int index = last_within(coarse_size);
+    const bool is_robust = kind == LinearSolver::robust_multigrid;
+    const unsigned int index = last_within(
+      is_robust ?
+        std::max(coarse_size, costs.robust_cycle(static_cast<double>(finest().n_dofs())) / 2) :
+        coarse_size);
     const bool is_too_large =
-      has_large_mesh() && static_cast<double>(space(index).n_dofs()) > coarse_size;
+      !is_robust && has_large_mesh() && static_cast<double>(space(index).n_dofs()) > coarse_size;
     const bool is_algebraic =
       (kind == LinearSolver::aggregation && (index < top() || is_too_large)) ||
       (is_too_large && (top() == 0 || !problem.has_lumped_laws()));
@@ -219,18 +245,16 @@ namespace mlcontrol
                                 Orientation::plain, is_algebraic, coarse_size);
     else
       {
-        // The finest level's transport would be unstable on a coarse one, which has its own.
         std::vector<Vector> none;
         const std::array<BorderedMatrix, 3> blocks = {
-          problem.transport.empty() ? k.project(index, {}, none) : definite_matrix(k, index),
-          c.project(index, {}, none), w.project(index, {}, none)};
+          coarse_matrix(k, index), c.project(index, {}, none), w.project(index, {}, none)};
         coarse = exact_solver(index, coarse_space(index),
                               Factorization::of(blocks[0], blocks[1], blocks[2], ranks));
       }
     if (!coarse.is_regular())
       return nullptr;
     if (!is_algebraic)
-      return multigrid(jacobian, std::move(coarse));
+      return multigrid(jacobian, std::move(coarse), smoothing_for(kind, problem));
     return [coarse](const Iterate &load) {
       std::vector<Vector> unknowns = {load.state, load.adjoint};
       coarse.solve(unknowns);

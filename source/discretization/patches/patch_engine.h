@@ -42,9 +42,12 @@ namespace mlcontrol::patches
     BorderedMatrix definite_matrix(const Matrix &k, unsigned int index) const override;
     AssembledMatrix assembled_matrix(const Matrix &k, Orientation orientation) const override;
     AssembledMatrix assembled_stiffness(unsigned int index) const override;
-    std::unique_ptr<LinearOperator>
-    multigrid(const Matrix &k, Orientation orientation, CoarseSolver coarse) const override;
-    Jacobian::Cycle multigrid(const Jacobian &jacobian, CoarseSolver coarse) const override;
+    std::unique_ptr<LinearOperator> multigrid(const Matrix &k,
+                                              Orientation orientation,
+                                              CoarseSolver coarse,
+                                              Smoothing smoothing) const override;
+    Jacobian::Cycle
+    multigrid(const Jacobian &jacobian, CoarseSolver coarse, Smoothing smoothing) const override;
     std::vector<Sighting> locate(const Iterate &solution, const Coordinates &point) const override;
 
     Hierarchy hierarchy;

@@ -51,8 +51,10 @@ namespace mlcontrol::patches
     return assemble(hierarchy[index], std::nullopt, 1);
   }
 
-  std::unique_ptr<LinearOperator>
-  PatchEngine::multigrid(const Matrix &k, Orientation /*orientation*/, CoarseSolver coarse) const
+  std::unique_ptr<LinearOperator> PatchEngine::multigrid(const Matrix &k,
+                                                         Orientation /*orientation*/,
+                                                         CoarseSolver coarse,
+                                                         Smoothing /*smoothing*/) const
   {
     std::optional<Vector> strength = k.strength();
     return std::make_unique<GeometricMultigrid>(hierarchy, std::move(coarse),
@@ -60,7 +62,9 @@ namespace mlcontrol::patches
                                                            std::vector<Vector>());
   }
 
-  Jacobian::Cycle PatchEngine::multigrid(const Jacobian &jacobian, CoarseSolver coarse) const
+  Jacobian::Cycle PatchEngine::multigrid(const Jacobian &jacobian,
+                                         CoarseSolver coarse,
+                                         Smoothing /*smoothing*/) const
   {
     const auto cycle = std::make_shared<MultigridCycle<2>>(
       hierarchy, std::move(coarse),

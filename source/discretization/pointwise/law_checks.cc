@@ -81,6 +81,8 @@ namespace mlcontrol
            "it must be positive, but is not for any state tried" :
            "the matrix must be symmetric and positive definite, but is not for any state tried",
          static_cast<unsigned int>(kappa.size()), Evaluator(expressions_of({&kappa}))});
+    for (const auto &[margin, complaint] : problem.requirements_that(true))
+      candidates.push_back({margin, complaint, 1, Evaluator({margin.expression})});
   }
 
   void DiffusionCheck::check(Points &points, ValueChecks &checks)

@@ -35,6 +35,8 @@ namespace mlcontrol
     , spread(couplings_of(terms), problem.slots, !problem.transport.empty(), false)
     , n_checked(problem.linear_terms.empty() ? 0 : problem.diffusion.size())
     , data(data_of(problem.diffusion, n_checked, terms))
+    , requirements(problem.requirements_that(false))
+    , margins(margins_of(requirements))
     , measure(problem)
     , rule(problem, on_simplices, degree)
     , checks(checks)
@@ -43,6 +45,10 @@ namespace mlcontrol
 
   void LinearPart::operator()(Points &points)
   {
+    if (!requirements.empty())
+      points.evaluate(margins, nullptr);
+    for (unsigned int r = 0; r < requirements.size(); ++r)
+      checks.require_positive(points, requirements[r], margins.output(r));
     points.evaluate(data, points.values.data());
     if (n_checked > 0)
       checks.require_elliptic(points, problem.diffusion, data);

@@ -27,6 +27,10 @@ namespace mlcontrol
     /// The diffusion if it is to be checked, and then the terms' coefficients.
     const unsigned int n_checked;
     Evaluator data;
+
+    /// Those that do not know the state.
+    const std::vector<Requirement> requirements;
+    Evaluator margins;
     Measure measure;
     StreamlineRule rule;
     ValueChecks &checks;

@@ -167,6 +167,9 @@ namespace mlcontrol
   {
     if (nodes.problem.state_bounds.empty())
       return {};
-    return scaled(NodalBounds(nodes).excess(solution.state), solution.penalty);
+    std::vector<double> factors;
+    for (const double unit : nodes.problem.units.state)
+      factors.push_back(solution.penalty / unit);
+    return nodes.finest().times(factors, NodalBounds(nodes).excess(solution.state));
   }
 } // namespace mlcontrol

@@ -119,7 +119,7 @@ namespace mlcontrol
 
             const unsigned int i = group.indices[c * n_points + n];
             if (in_cells && std::isfinite(at.desired))
-              fields.desired_state[i] = at.desired;
+              fields.desired_state[i] = problem.units.state[c] * at.desired;
             if (at.region == 0 || !has_bounds())
               continue;
             const double u = fields.control[i] = law.value(at.factor * adjoint[i], at.control);

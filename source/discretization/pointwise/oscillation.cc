@@ -208,7 +208,10 @@ namespace mlcontrol
         {
           most = peak.value;
           result.place = peak.place;
-          result.law = problem.integrands(part).laws[0].name;
+          const Terms &laws = problem.integrands(part).laws;
+          const auto law = std::find_if(laws.begin(), laws.end(),
+                                        [](const Term &term) { return !term.name.empty(); });
+          result.law = law != laws.end() ? law->name : "State equation";
         }
     return result;
   }

@@ -49,6 +49,8 @@ namespace mlcontrol
               const Pack *wanted = evaluator.output(field * n + c);
               checks.require_finite(points, exact[field][c], wanted);
               const PointValues &values = points.function(field == 1 ? 0 : 1)[c];
+              const double unit =
+                field == 0 ? 1 : (field == 1 ? problem.units.state : problem.units.adjoint)[c];
               for (unsigned int q = 0; q < points.n_packs; ++q)
                 {
                   const Pack error =
@@ -56,7 +58,7 @@ namespace mlcontrol
                        chosen.law.value(control.factor(c)[q] * values[q], control.data(c)[q]) :
                        values[q]) -
                     wanted[q];
-                  squares[field] += dx[q] * error * error;
+                  squares[field] += dx[q] * (unit * error) * (unit * error);
                 }
             }
       };
@@ -88,7 +90,7 @@ namespace mlcontrol
           for (unsigned int i = 0; i < points.n_packs * n_lanes; ++i)
             for (unsigned int c = 0; block.dx[i / n_lanes][i % n_lanes] != 0 && c < n; ++c)
               values[static_cast<std::size_t>(as_doubles(number.output(0))[i]) * n + c] =
-                as_doubles(points.function(0)[c].data())[i];
+                problem.units.state[c] * as_doubles(points.function(0)[c].data())[i];
         });
       data.space.ranks.sum(values.data(), values.size());
       return values;

@@ -131,6 +131,13 @@ namespace mlcontrol
     };
   } // namespace
 
+  Iterate DiscreteSystem::gross_response(const Iterate &x, const Solve &solve) const
+  {
+    Iterate loads = term_sizes(*data, x, 0);
+    return {solve(std::move(loads.state), Orientation::plain),
+            solve(std::move(loads.adjoint), Orientation::transposed)};
+  }
+
   Scales DiscreteSystem::scales(const Iterate &x,
                                 const Solve &solve,
                                 const std::optional<Scales> &known) const

@@ -55,12 +55,15 @@ namespace mlcontrol
 
     const Vector excess = data.nodal_penalty->bounds.excess(state);
     const StateBounds &bounds = data.problem.state_bounds;
+    const auto given = [&](const unsigned int i, const double value) {
+      return format_number(data.problem.units.state[data.space.component(i)] * value);
+    };
     data.nodes.visit_nodes(Where::on_boundary, [&](const NodeGroup &face) {
       for (std::size_t j = 0; j < face.indices.size(); ++j)
         if (const unsigned int i = face.indices[j]; std::abs(excess[i]) > rounding)
           checks.complain((excess[i] > 0 ? bounds.upper : bounds.lower)[j / face.positions.size()],
-                          "the Dirichlet value " + format_number(state[i]) +
-                            " contradicts the bound " + format_number(state[i] - excess[i]),
+                          "the Dirichlet value " + given(i, state[i]) + " contradicts the bound " +
+                            given(i, state[i] - excess[i]),
                           face.positions[j % face.positions.size()]);
     });
   }
@@ -73,11 +76,17 @@ namespace mlcontrol
         squares.push_back(problem.state_bounds.excess(c) * problem.state_bounds.excess(c));
       return squares;
     };
-    Violation result{peak_of(data->nodes, data->nodal_penalty->bounds.excess(state)),
-                     data->nodal_penalty->cost(state)};
+    const Vector excess = data->nodal_penalty->bounds.excess(state);
+    const std::vector<double> &units = problem.units.state;
+    Violation result{peak_of(data->nodes, excess), data->nodal_penalty->cost(state)};
+    result.in_given_units =
+      units.size() == 1 ? result.largest : peak_of(data->nodes, space.times(units, excess));
+    auto unit = units.begin();
     for (const Survey &square : survey(state, squared_excess))
       {
         result.largest.offer(std::sqrt(square.largest.value), square.largest.place);
+        result.in_given_units.offer(*unit++ * std::sqrt(square.largest.value),
+                                    square.largest.place);
         result.cost += data->penalty / 4 * square.integral;
       }
     return result;

@@ -10,17 +10,22 @@ namespace mlcontrol
     std::optional<std::string> check_ellipticity(const SampledProblem &data, const Vector &state)
     {
       const Problem &problem = data.problem;
-      if (!problem.traits.has_nonlinear_diffusion ||
+      const std::vector<Requirement> requirements = problem.requirements_that(true);
+      if ((!problem.traits.has_nonlinear_diffusion && requirements.empty()) ||
           problem.control.place == Control::Place::diffusion)
         return std::nullopt;
-      Evaluator diffusion(expressions_of({&problem.diffusion}));
+      Evaluator diffusion(requirements.empty() ? expressions_of({&problem.diffusion}) :
+                                                 margins_of(requirements));
       ValueChecks checks(data.space);
       data.integrate({{state, Side::trial}}, {}, Needs::laws,
                      [&](Points &points, const SampledBlock & /*block*/) {
                        if (points.part != Points::cells)
                          return;
                        points.evaluate(diffusion, points.function(0));
-                       checks.require_elliptic(points, problem.diffusion, diffusion);
+                       if (requirements.empty())
+                         checks.require_elliptic(points, problem.diffusion, diffusion);
+                       for (unsigned int r = 0; r < requirements.size(); ++r)
+                         checks.require_positive(points, requirements[r], diffusion.output(r));
                      });
       const std::string complaint = checks.first_complaint();
       if (complaint.empty())

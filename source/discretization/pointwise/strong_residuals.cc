@@ -46,12 +46,16 @@ namespace mlcontrol
     PointValues *speed = diffusion + slots.n_components;
     block.laws->first_derivatives.revisit([&](const LawTable::Entry &entry, const Pack *slope) {
       const unsigned int by = entry.by[0];
-      const unsigned int c = slots.component(by);
-      if (entry.of == LawTable::cost || slots.is_value(by) || (entry.of != by && entry.of != c))
+      if (entry.of == LawTable::cost || slots.is_value(by))
         return;
-      add_to((entry.of == by ? diffusion : speed)[c], points, [&](const unsigned int q) {
-        return block.dx[q] * absolute(slope[q]) / (entry.of == by ? slots.dim : 1.);
-      });
+
+      // An equation's flux may be the gradient of another component, as in a plate.
+      const unsigned int c = slots.component(entry.of);
+      const bool is_diffusion = slots.kind(entry.of) == slots.kind(by);
+      if (is_diffusion || entry.of == slots.component(by))
+        add_to((is_diffusion ? diffusion : speed)[c], points, [&](const unsigned int q) {
+          return block.dx[q] * absolute(slope[q]) / (is_diffusion ? slots.dim : 1.);
+        });
     });
   }
 } // namespace mlcontrol

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/pointwise/integrator.h"
+#include "problem/problem.h"
 
 namespace mlcontrol
 {
@@ -37,6 +38,12 @@ namespace mlcontrol
 
     /// A diffusion must be positive, or as a matrix symmetric and positive definite.
     void require_elliptic(Points &points, const Terms &diffusion, const Evaluator &entries);
+
+    void require_positive(Points &points, const Requirement &requirement, const Pack *margin)
+    {
+      require(points, requirement.margin, requirement.complaint,
+              [margin](const unsigned int q) { return margin[q] > 0.; });
+    }
 
     void complain(const Term &term, const std::string &complaint, const Coordinates &point);
 

@@ -98,6 +98,9 @@ namespace mlcontrol
     using Solve = std::function<Vector(Vector load, Orientation)>;
     Scales scales(const Iterate &x, const Solve &solve, const std::optional<Scales> &known) const;
 
+    /// What the equations' terms would cause if none of them cancelled.
+    Iterate gross_response(const Iterate &x, const Solve &solve) const;
+
     /// For the control u = U(p) of an iterate, whose own state and adjoint are `response`.
     Functionals
     functionals(const Iterate &x, const Iterate &response, const Optimum *earlier = nullptr) const;

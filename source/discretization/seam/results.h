@@ -128,6 +128,9 @@ namespace mlcontrol
   {
     Peak largest;
     double cost = 0;
+
+    /// The same without Problem::units.
+    Peak in_given_units = {};
   };
 
   /// The errors that data leaves where it is thinner than the cells, and all levels may miss alike.

@@ -17,8 +17,10 @@ namespace mlcontrol
     domain_decomposition,
     direct,
 
-    /// No choice of the user's: what takes over where geometric multigrid is slow.
-    aggregation
+    /// No choices of the user's: these take over where geometric multigrid is slow. The second does
+    /// not make K definite, factorises a large coarse level, and smooths a system by blocks.
+    aggregation,
+    robust_multigrid
   };
 
   /// What the diffusion counts as in a cell in which it jumps. Exact integrals give the first.

@@ -6,6 +6,13 @@
 
 namespace mlcontrol
 {
+  /// Blocks hold all components of several nodes, and are for systems.
+  enum class Smoothing
+  {
+    by_nodes,
+    by_blocks
+  };
+
   /// Where a multigrid cycle ends: a factorisation on a small level, or an algebraic cycle on a
   /// large coarse mesh.
   struct CoarseSolver

@@ -11,11 +11,13 @@ namespace mlcontrol
                std::unique_ptr<const NodeExchange> layout,
                std::vector<HangingNode> hanging_nodes,
                const std::vector<unsigned int> &dirichlet_nodes,
-               const Communicator &ranks)
+               const Communicator &ranks,
+               Array<unsigned char> components)
     : ranks(ranks)
     , slots(slots)
     , exchange(std::move(layout))
     , hanging(std::move(hanging_nodes))
+    , components(std::move(components))
   {
     // A rank may have a Dirichlet node without any of the faces around it.
     Vector constrained = zero_vector();
@@ -40,6 +42,23 @@ namespace mlcontrol
   double Space::max_norm(const Vector &a) const
   {
     return ranks.max(mlcontrol::max_norm(a));
+  }
+
+  std::vector<double> Space::max_norms(const Vector &a) const
+  {
+    std::vector<double> norms(slots.n_components);
+    for (unsigned int i = 0; i < a.size(); ++i)
+      norms[component(i)] = std::max(norms[component(i)], std::abs(a[i]));
+    for (double &norm : norms)
+      norm = ranks.max(norm);
+    return norms;
+  }
+
+  Vector Space::times(const std::vector<double> &factors, Vector a) const
+  {
+    for (unsigned int i = 0; i < a.size(); ++i)
+      a[i] *= factors[component(i)];
+    return a;
   }
 
   double Space::range(const Vector &function) const

@@ -57,12 +57,13 @@ namespace mlcontrol
   {
   public:
     /// A Dirichlet node is one that any rank lists, by its local index. The terms of a hanging node
-    /// follow each other.
+    /// follow each other. With several components, each local node has its own listed.
     Space(const Slots &slots,
           std::unique_ptr<const NodeExchange> layout,
           std::vector<HangingNode> hanging,
           const std::vector<unsigned int> &dirichlet_nodes,
-          const Communicator &ranks);
+          const Communicator &ranks,
+          Array<unsigned char> components = {});
 
     const Communicator ranks;
 
@@ -76,6 +77,15 @@ namespace mlcontrol
 
     double dot(const Vector &a, const Vector &b) const;
     double max_norm(const Vector &a) const;
+
+    unsigned int component(const unsigned int i) const
+    {
+      return components.empty() ? 0 : components[i];
+    }
+
+    /// The maximum norm of each component, and a vector with each multiplied by its factor.
+    std::vector<double> max_norms(const Vector &a) const;
+    Vector times(const std::vector<double> &factors, Vector a) const;
 
     /// The largest entry less the least.
     double range(const Vector &function) const;
@@ -109,6 +119,7 @@ namespace mlcontrol
     std::unique_ptr<const NodeExchange> exchange;
     std::vector<HangingNode> hanging;
     std::vector<unsigned int> dirichlet;
+    Array<unsigned char> components;
     std::size_t n_free = 0;
   };
 } // namespace mlcontrol

@@ -13,7 +13,10 @@ namespace mlcontrol
 
     std::string diffusion_name(const Problem &problem)
     {
-      return problem.diffusion.empty() ? "Equation::flux" : problem.diffusion[0].name;
+      const Term &flux = problem.cells.laws[problem.slots.gradient(0, 0)];
+      return !problem.diffusion.empty()    ? problem.diffusion[0].name :
+             !problem.linear_terms.empty() ? problem.linear_terms.back().coefficient.name :
+                                             flux.name;
     }
 
     /// The residuals of what a penalty holds, weighted by their multipliers.
@@ -31,8 +34,11 @@ namespace mlcontrol
       // A controlled wall holds its value to a millionth.
       if (control.place == Control::Place::dirichlet_values)
         {
-          const double miss =
-            1e-6 * level.space.range(found.best_state()) * std::sqrt(level.system.control_volume);
+          double unit = 0;
+          for (const unsigned int c : level.problem.controlled_components())
+            unit = std::max(unit, level.problem.units.state[c]);
+          const double miss = 1e-6 * unit * level.space.range(found.best_state()) *
+                              std::sqrt(level.system.control_volume);
           errors.control += miss;
           errors.objective += control.cost * found.values.control_norm * miss;
         }

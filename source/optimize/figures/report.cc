@@ -62,7 +62,7 @@ namespace mlcontrol
     row.coupled_iterations = solved.earlier_coupled_iterations + level.coupled_work.n_iterations;
     row.remarks = join(outcome.remedies);
     if (solved.penalty != nullptr)
-      row.state_violation = solved.penalty->violation.largest.value;
+      row.state_violation = solved.penalty->violation.in_given_units.value;
     if (estimate)
       row.estimate = estimate->relative;
 

@@ -50,7 +50,7 @@ namespace mlcontrol
   {
     // The excess is in proportion to the step that is left, by a factor that changes slowly from
     // level to level. On a small level there is nothing to save.
-    constexpr double aim = 0.2;
+    constexpr double aim = 0.1;
     return n_dofs > 3000 && excess > 0 ?
              std::clamp(aim / excess * reduction, final_reduction, 0.05) :
              final_reduction;

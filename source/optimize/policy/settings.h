@@ -2,6 +2,7 @@
 
 #include "discretization/seam/settings.h"
 
+#include "optimize/policy/linear_solvers.h"
 #include <limits>
 #include <optional>
 
@@ -50,5 +51,9 @@ namespace mlcontrol
 
     /// The largest level for whose direct solve there is memory.
     double most_direct_nodes = std::numeric_limits<double>::infinity();
+
+    /// For the state and the adjoint, and for Newton's systems.
+    SolverRoom room;
+    SolverRoom coupled_room;
   };
 } // namespace mlcontrol

@@ -4,6 +4,32 @@
 
 namespace mlcontrol
 {
+  namespace
+  {
+    /// Towards the minimum for the linearised state equation, as Gauss and Newton would go. Unlike
+    /// a gradient step, that does not mind a small control cost. Nothing if J does not fall on the
+    /// way.
+    std::optional<Assessment> model_step(StationaryLevel &level, const Assessment &from)
+    {
+      constexpr unsigned int most_halvings = 8;
+      const Iterate center = without_control(*from.response);
+      Iterate aim{center.state, from.iterate.adjoint};
+      SemismoothNewton(level.scales(), newton_on_level(true, stage_reduction))
+        .solve(*level.whole_problem(level.problem.control.cost, &center), aim);
+      const Iterate way = difference(aim, from.iterate);
+      for (unsigned int halving = 0; halving < most_halvings; ++halving)
+        {
+          Iterate argument = from.iterate;
+          add(argument, std::ldexp(1., -static_cast<int>(halving)), way);
+          if (std::optional<Assessment> next =
+                assess_control(level, std::move(argument), *from.response);
+              next && is_lower(*next, from))
+            return next;
+        }
+      return std::nullopt;
+    }
+  } // namespace
+
   bool is_lower(const Assessment &a, const Assessment &b)
   {
     return a.values.objective < b.values.objective - 1e-6 * std::abs(b.values.objective);
@@ -66,10 +92,21 @@ namespace mlcontrol
 
   bool descend(StationaryLevel &level, const Task &task, Assessment &point)
   {
+    // A linear equation is its own model, and then Newton's method takes that step.
+    const Problem &problem = level.problem;
+    const bool has_model = !problem.traits.has_linear_equation && !problem.control.knows_state;
+    constexpr unsigned int most_model_steps = 15;
+
     // Each try of Newton's costs about as much as the first round.
     for (const unsigned int n_trials : {5, 20, 80, 320})
       {
+        level.measure_scales(point.iterate);
         take_gradient_steps(level, task, point, n_trials);
+        for (unsigned int step = 0; has_model && step < most_model_steps; ++step)
+          if (std::optional<Assessment> next = model_step(level, point))
+            point = std::move(*next);
+          else
+            break;
         std::optional<Assessment> found = stationary_point(level, point.iterate);
         const bool is_downhill = found && !is_lower(point, *found);
         if (is_downhill)

@@ -26,7 +26,7 @@ namespace mlcontrol
                            const Iterate &direction,
                            double size);
 
-  /// Takes gradient steps until Newton's method goes on downhill from there, to a stationary point.
-  /// False if that never happens.
+  /// Takes gradient and Gauss-Newton steps until Newton's method goes on downhill from there, to a
+  /// stationary point. False if that never happens.
   bool descend(StationaryLevel &level, const Task &task, Assessment &point);
 } // namespace mlcontrol

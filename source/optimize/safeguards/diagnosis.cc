@@ -16,7 +16,7 @@ namespace mlcontrol
       const Conditioning conditioning(*k, level.space);
       if (level.solver.work().n_stalls > 0)
         return conditioning.of_constants();
-      EllipticSolver solver(level.problem, level.run.levels, level.run.settings.linear_solver,
+      EllipticSolver solver(level.problem, level.run.levels, level.run.settings,
                             level.solver.experience());
       if (!solver.set_operator(*k))
         return std::numeric_limits<double>::infinity();

@@ -158,8 +158,12 @@ namespace mlcontrol
     Outcome &outcome = solved.outcome;
     record = outcome.record;
     was_stabilized = level.system.is_stabilized;
-    if (level.solver.kind() == LinearSolver::aggregation)
-      outcome.remedies.emplace_back("algebraic multigrid");
+    for (const auto &[kind, remark] : {std::pair(LinearSolver::aggregation, "algebraic multigrid"),
+                                       {LinearSolver::robust_multigrid, "robust multigrid"},
+                                       {LinearSolver::direct, "factorised"}})
+      if (kind != run.settings.linear_solver &&
+          (kind == level.solver.kind() || kind == level.coupled_work.remedy))
+        outcome.remedies.emplace_back(remark);
     if (rounds_kinks && find_kinked_law(problem))
       outcome.remedies.emplace_back("kinks rounded");
 

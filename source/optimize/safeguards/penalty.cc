@@ -22,7 +22,9 @@ namespace mlcontrol
       const Space &space = level.space;
       const double row_sizes = space.dot(Conditioning(*level.system.stiffness(), space).load(),
                                          Vector(space.n_local(), 1.));
-      return 0.17 * level.system.volume *
+      const Scales &scales = level.scales();
+      const double factor = scales.adjoint > 0 ? scales.argument / scales.adjoint : 1;
+      return 0.17 * factor * level.system.volume *
              std::pow(static_cast<double>(space.n_nodes()), 2. / space.dim()) / row_sizes;
     }
   } // namespace
@@ -123,7 +125,7 @@ namespace mlcontrol
         return std::move(last.outcome);
       }
     weight = unraised_weight;
-    least_violation = last.violation.largest;
+    least_violation = last.violation.in_given_units;
     unraised.status = Status::infeasible;
     return unraised;
   }

@@ -18,17 +18,19 @@ namespace mlcontrol
     // the solution shows, or that through the layer of a flow or of a reaction.
     const Slots &slots = problem.slots;
     Expression conductance;
-    for (unsigned int slot = 0; slot < slots.size(); ++slot)
+    for (const unsigned int c : problem.controlled_components())
       {
-        const Expression &law = problem.cells.laws[slot].expression;
-        conductance =
-          conductance + (slots.is_value(slot) ?
-                           call(Operation::sqrt, call(Operation::abs, problem.mean_diffusion() *
-                                                                        law.derivative(slot))) :
-                           call(Operation::abs, law) / range);
+        const Terms &laws = problem.cells.laws;
+        Expression own =
+          call(Operation::sqrt,
+               call(Operation::abs, problem.mean_diffusion(c) * laws[c].expression.derivative(c)));
+        for (unsigned int d = 0; d < slots.dim; ++d)
+          own = own + call(Operation::abs, laws[slots.gradient(c, d)].expression) / range +
+                (problem.transport.empty() ?
+                   0. :
+                   call(Operation::abs, problem.transport[c * slots.dim + d]));
+        conductance = conductance + own / (problem.units.state[c] * problem.units.adjoint[c]);
       }
-    for (const Expression &speed : problem.transport)
-      conductance = conductance + call(Operation::abs, speed);
     if (conductance.is(0))
       return std::nullopt;
     const auto in_cells = [&](const Integrands &part) {

@@ -90,12 +90,16 @@ namespace mlcontrol
     const double size = max_norm(from);
     const double cost =
       std::max(control.cost, size > 0 ? 1e-10 * control.gain * max_norm(of_response) / size : 0);
-    Iterate x{Vector(from.size()), given};
+    // Beyond a bound the given moments may be of any size, and a step from there would be lost in
+    // their rounding.
+    Iterate x{Vector(from.size()), Vector(from.size())};
     Vector moments = of_response;
     for (std::size_t k = 0; k < from.size(); ++k)
-      for (Vector *m : {&moments, &x.adjoint})
-        (*m)[k] -= (cost - control.cost) / control.gain * (from[k] - control.actuators[k].nominal);
-
+      {
+        const double nominal = control.actuators[k].nominal;
+        x.adjoint[k] = control.law(cost).argument_for(from[k], nominal);
+        moments[k] -= (cost - control.cost) / control.gain * (from[k] - nominal);
+      }
     QuadraticModel model(system, control.law(cost), from, moments, hessian);
     is_solved = SemismoothNewton({size, max_norm(x.adjoint)}, newton_on_level(true, 1e-4))
                   .solve(model, x)

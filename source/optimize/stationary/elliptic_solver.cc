@@ -10,7 +10,6 @@ namespace mlcontrol
 {
   namespace
   {
-    using Aggregation = SolverExperience::Aggregation;
 
     /// On levels this small, solves to six digits cost nothing and find the least eigenvalue.
     constexpr std::size_t most_calibration_nodes = 3000;
@@ -23,16 +22,23 @@ namespace mlcontrol
     /// wild iterate, but after a second the level's other solves would only waste as much time.
     constexpr unsigned int most_iterations = 1000;
     constexpr unsigned int most_stalls = 2;
+
+    /// A remedy that takes more for six digits is none.
+    constexpr unsigned int most_trial_iterations = 100;
   } // namespace
 
   EllipticSolver::EllipticSolver(const Problem &problem,
                                  const Discretization &levels,
-                                 const LinearSolver kind,
+                                 const SolverSettings &settings,
                                  const SolverExperience &inherited)
     : levels(levels)
     , space(levels.finest())
-    , asked_kind(kind)
-    , aggregation(inherited.aggregation)
+    , asked_kind(settings.linear_solver)
+    , room(settings.room)
+    , remedy(inherited.remedy && has_room_for(*inherited.remedy) ? inherited.remedy : std::nullopt)
+    , cycle_remedy(remedy)
+    , tried(inherited.tried)
+    , is_system(problem.slots.n_components > 1)
     , is_small(space.n_nodes() <= most_calibration_nodes)
     , calibrates(is_small || levels.ladder().n_refinements() <= 1)
     , would_be_singular(!problem.diffusion.empty() &&
@@ -44,7 +50,20 @@ namespace mlcontrol
 
   LinearSolver EllipticSolver::kind() const
   {
-    return aggregation == Aggregation::serves ? LinearSolver::aggregation : asked_kind;
+    return remedy.value_or(asked_kind);
+  }
+
+  SolverExperience EllipticSolver::experience() const
+  {
+    // What stalled a nonlinear equation may have been a wild iterate, which is no reason to
+    // factorise all finer levels.
+    return {eigenvalue, is_nonlinear && remedy == LinearSolver::direct ? cycle_remedy : remedy,
+            tried};
+  }
+
+  bool EllipticSolver::has_room_for(const LinearSolver kind) const
+  {
+    return room.fits(kind, static_cast<double>(space.n_nodes()));
   }
 
   bool EllipticSolver::fits_preconditioner(const std::optional<Vector> &new_strength) const
@@ -77,6 +96,8 @@ namespace mlcontrol
         if (would_be_singular && is_nonlinear &&
             Conditioning(new_matrix, space).of_constants() > as_good_as_singular)
           return false;
+        // What a wild iterate has left would ask too much of all later solves.
+        eigenvalue = is_small ? 1 : eigenvalue;
         strength = std::move(new_strength);
         is_symmetric = new_matrix.is_symmetric();
         preconditioner.reset();
@@ -101,51 +122,112 @@ namespace mlcontrol
       scale(load, 1 / size);
     accuracy = calibrates ? std::min(accuracy, calibration_accuracy) : accuracy;
     KrylovResult result =
-      is_symmetric ? solve_by_cg(load, accuracy) : solve_by_gmres(load, accuracy, orientation);
+      solve_with_remedies(load, accuracy, is_symmetric ? Orientation::plain : orientation);
     calibrates = is_small;
     ++work_done.n_solves;
     work_done.n_iterations += result.n_iterations;
-    work_done.n_stalls += !result.solution && result.n_iterations >= most_iterations ? 1 : 0;
     if (result.solution && is_extreme)
       scale(*result.solution, size);
     return std::move(result.solution);
   }
 
-  KrylovResult EllipticSolver::solve_by_cg(const Vector &load, const double accuracy)
+  KrylovResult EllipticSolver::solve_with_remedies(const Vector &load,
+                                                   const double accuracy,
+                                                   const Orientation orientation)
   {
-    const auto run = [&](const double wanted, const unsigned int limit) {
-      return conjugate_gradients(*matrix, *preconditioner, space.layout(), load, wanted, eigenvalue,
-                                 limit);
+    KrylovResult result;
+    const auto solves = [&result](KrylovResult next) {
+      next.n_iterations += result.n_iterations;
+      result = std::move(next);
+      return result.solution.has_value();
     };
-    if (asked_kind != LinearSolver::geometric_multigrid || aggregation != Aggregation::untried)
-      return run(accuracy, 3 * most_iterations);
+    const auto untried = [this] {
+      std::vector<LinearSolver> kinds;
+      for (const LinearSolver kind : other_cycles(is_system, is_symmetric, is_indefinite))
+        if (tried.count(kind) == 0 && has_room_for(kind))
+          kinds.push_back(kind);
+      return kinds;
+    };
 
-    // A good cycle gains a digit in a step or two.
-    const auto patience = static_cast<unsigned int>(10 - 5 * std::log10(accuracy));
-    KrylovResult first = run(accuracy, patience);
-    if (first.solution || first.n_iterations < patience)
-      return first;
-
-    const double slow_eigenvalue = std::exchange(eigenvalue, 1);
-    std::unique_ptr<LinearOperator> slow = std::exchange(
-      preconditioner, levels.precondition(*matrix, Orientation::plain, LinearSolver::aggregation));
-    KrylovResult second =
-      preconditioner ? run(std::min(accuracy, calibration_accuracy), 100) : KrylovResult();
-    aggregation = second.solution ? Aggregation::serves : Aggregation::failed;
-    first.n_iterations += second.n_iterations;
-    if (!second.solution)
+    // In a nonlinear equation an early breakdown is the iterate's fault.
+    const auto ends_within = [&](const unsigned int limit) {
+      const unsigned int before = result.n_iterations;
+      return solves(iterate(load, accuracy, orientation, limit)) ||
+             (is_nonlinear && result.n_iterations - before < limit);
+    };
+    const bool may_change =
+      asked_kind == LinearSolver::geometric_multigrid && remedy != LinearSolver::direct;
+    if (may_change && !untried().empty())
       {
+        if (ends_within(patience_for(accuracy)))
+          return result;
+        for (const LinearSolver kind : untried())
+          if (tried.insert(kind); solves(try_remedy(kind, load, accuracy, orientation)))
+            {
+              cycle_remedy = kind;
+              return result;
+            }
+      }
+    if (may_change && has_room_for(LinearSolver::direct))
+      {
+        if (ends_within(iterations_before_factorizing))
+          return result;
+        remedy = LinearSolver::direct;
+        eigenvalue = 1;
+        transposed_preconditioner.reset();
+        preconditioner = levels.precondition(*matrix, Orientation::plain, kind());
+      }
+
+    // What factors cannot solve is singular, which is no fault of the solver's.
+    if (kind() == LinearSolver::direct)
+      ends_within(most_trial_iterations);
+    else if (!ends_within(is_symmetric ? 3 * most_iterations : most_iterations) &&
+             result.n_iterations >= most_iterations)
+      ++work_done.n_stalls;
+    return result;
+  }
+
+  KrylovResult EllipticSolver::try_remedy(const LinearSolver kind,
+                                          const Vector &load,
+                                          const double accuracy,
+                                          const Orientation orientation)
+  {
+    const std::optional<LinearSolver> slow_remedy = std::exchange(remedy, kind);
+    const double slow_eigenvalue = std::exchange(eigenvalue, 1);
+    std::unique_ptr<LinearOperator> slow =
+      std::exchange(preconditioner, levels.precondition(*matrix, Orientation::plain, kind));
+    transposed_preconditioner.reset();
+    KrylovResult result =
+      iterate(load, std::min(accuracy, calibration_accuracy), orientation, most_trial_iterations);
+    if (!result.solution)
+      {
+        remedy = slow_remedy;
         eigenvalue = slow_eigenvalue;
         preconditioner = std::move(slow);
-        second = run(accuracy, 3 * most_iterations);
-        first.n_iterations += second.n_iterations;
+        transposed_preconditioner.reset();
       }
-    return {std::move(second.solution), first.n_iterations};
+    return result;
+  }
+
+  KrylovResult EllipticSolver::iterate(const Vector &load,
+                                       const double accuracy,
+                                       const Orientation orientation,
+                                       const unsigned int limit)
+  {
+    if (!preconditioner)
+      return {};
+    if (!is_symmetric || kind() == LinearSolver::robust_multigrid)
+      return solve_by_gmres(load, accuracy, orientation, limit);
+    KrylovResult result = conjugate_gradients(*matrix, *preconditioner, space.layout(), load,
+                                              accuracy, eigenvalue, limit);
+    is_indefinite |= result.is_indefinite;
+    return result;
   }
 
   KrylovResult EllipticSolver::solve_by_gmres(const Vector &load,
                                               const double accuracy,
-                                              const Orientation orientation)
+                                              const Orientation orientation,
+                                              const unsigned int limit)
   {
     const bool is_transposed = orientation == Orientation::transposed;
     if (is_transposed && !transposed_preconditioner)
@@ -179,10 +261,9 @@ namespace mlcontrol
         const double wanted = std::min(margin * accuracy * eigenvalue / reduction, 0.1);
         const GmresResult result =
           gmres([&](const Unknowns &x) { return preconditioned(times(x[0])); },
-                preconditioned(residual), space.layout(), wanted, most_iterations);
+                preconditioned(residual), space.layout(), wanted, limit);
         total.n_iterations += result.n_iterations;
-        if (result.reduction > wanted || result.n_iterations == 0 ||
-            total.n_iterations > most_iterations)
+        if (result.reduction > wanted || result.n_iterations == 0 || total.n_iterations > limit)
           return {std::nullopt, total.n_iterations};
         add(*total.solution, 1., result.solution[0]);
         residual = difference(load, times(*total.solution));

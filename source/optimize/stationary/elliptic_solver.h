@@ -2,6 +2,8 @@
 
 #include "discretization/seam/discretization.h"
 #include "linear/conjugate_gradients.h"
+#include "optimize/policy/settings.h"
+#include <set>
 
 namespace mlcontrol
 {
@@ -19,13 +21,9 @@ namespace mlcontrol
   {
     double least_eigenvalue = 1;
 
-    enum class Aggregation
-    {
-      untried,
-      serves,
-      failed
-    };
-    Aggregation aggregation = Aggregation::untried;
+    /// What has taken over from geometric multigrid, and what has been tried.
+    std::optional<LinearSolver> remedy = std::nullopt;
+    std::set<LinearSolver> tried = {};
   };
 
   /**
@@ -36,15 +34,15 @@ namespace mlcontrol
    * steps say little about that, so small levels are solved accurately and hand their estimate to
    * the next.
    *
-   * Geometric multigrid is slow on stretched cells and at a high contrast. Aggregation then takes
-   * over, unless it does no better.
+   * Where geometric multigrid is slow, the cycles of policy/linear_solvers.h are tried. Where it
+   * stalls and none of them serves, the level is factorised.
    */
   class EllipticSolver
   {
   public:
     EllipticSolver(const Problem &problem,
                    const Discretization &levels,
-                   LinearSolver kind,
+                   const SolverSettings &settings,
                    const SolverExperience &inherited = {});
 
     /// False if it is singular. The matrix must live until the next call.
@@ -56,18 +54,32 @@ namespace mlcontrol
 
     /// The one in use.
     LinearSolver kind() const;
-    SolverExperience experience() const { return {eigenvalue, aggregation}; }
+    SolverExperience experience() const;
     const SolverWork &work() const { return work_done; }
 
   private:
     bool fits_preconditioner(const std::optional<Vector> &new_strength) const;
-    KrylovResult solve_by_cg(const Vector &load, double accuracy);
-    KrylovResult solve_by_gmres(const Vector &load, double accuracy, Orientation orientation);
+    KrylovResult solve_with_remedies(const Vector &load, double accuracy, Orientation orientation);
+
+    /// It stays if it solves that quickly.
+    KrylovResult
+    try_remedy(LinearSolver kind, const Vector &load, double accuracy, Orientation orientation);
+    KrylovResult
+    iterate(const Vector &load, double accuracy, Orientation orientation, unsigned int limit);
+    KrylovResult solve_by_gmres(const Vector &load,
+                                double accuracy,
+                                Orientation orientation,
+                                unsigned int limit);
+    bool has_room_for(LinearSolver kind) const;
 
     const Discretization &levels;
     const Space &space;
     const LinearSolver asked_kind;
-    SolverExperience::Aggregation aggregation;
+    const SolverRoom room;
+    std::optional<LinearSolver> remedy;
+    std::optional<LinearSolver> cycle_remedy;
+    std::set<LinearSolver> tried;
+    const bool is_system;
 
     /// On a large level, one accurate solve is enough.
     const bool is_small;
@@ -81,6 +93,7 @@ namespace mlcontrol
     /// Of the matrix that the preconditioners were made for. That of Kᵀ is made on demand.
     std::optional<Vector> strength;
     bool is_symmetric = true;
+    bool is_indefinite = false;
     std::unique_ptr<LinearOperator> preconditioner;
     std::unique_ptr<LinearOperator> transposed_preconditioner;
     SolverWork work_done;

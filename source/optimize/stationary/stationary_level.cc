@@ -26,13 +26,20 @@ namespace mlcontrol
     , space(run.levels.finest())
     , ladder(run.levels.ladder())
     , system(run.levels.system(approximation))
-    , solver(problem, run.levels, run.settings.linear_solver, inheritance.experience)
+    , solver(problem, run.levels, run.settings, inheritance.experience)
     , hessian(inheritance.is_usable && space.n_nodes() > most_measured_nodes ? inheritance.hessian :
                                                                                KnownHessian())
     , inheritance(inheritance)
     , reduced(system, solver)
     , known_scales(inheritance.is_usable ? inheritance.scales : Scales())
   {
+    // Newton's systems for one component are slow only far from the solution, where a continuation
+    // helps more.
+    for (const LinearSolver kind : {LinearSolver::direct, LinearSolver::robust_multigrid})
+      if (problem.slots.n_components > 1 &&
+          run.settings.linear_solver == LinearSolver::geometric_multigrid &&
+          run.settings.coupled_room.fits(kind, static_cast<double>(space.n_nodes())))
+        coupled_work.untried.push_back(kind);
   }
 
   std::optional<Iterate> StationaryLevel::start(const Start which)
@@ -115,7 +122,11 @@ namespace mlcontrol
   std::unique_ptr<OptimalitySystem> StationaryLevel::whole_problem(const double cost,
                                                                    const Iterate *center)
   {
-    coupled_work.kind = solver.kind();
+    const bool fits =
+      run.settings.coupled_room.fits(solver.kind(), static_cast<double>(space.n_nodes()));
+    coupled_work.kind = fits ? solver.kind() : run.settings.linear_solver;
+    std::vector<LinearSolver> &untried = coupled_work.untried;
+    untried.erase(std::find(untried.begin(), untried.end(), coupled_work.kind), untried.end());
     return std::make_unique<WholeSystem>(run.levels, system, problem.control.law(cost), center,
                                          run.settings.discretization.costs, coupled_work,
                                          run.timer);
@@ -143,6 +154,13 @@ namespace mlcontrol
     return hessian.rows;
   }
 
+  DiscreteSystem::Solve StationaryLevel::rough_solve()
+  {
+    return [this](Vector load, const Orientation orientation) {
+      return solver.solve(std::move(load), 0.1, orientation).value_or(space.zero_vector());
+    };
+  }
+
   void StationaryLevel::measure_scales(const Iterate &x, const double control_norm)
   {
     // Only their orders of magnitude matter.
@@ -154,11 +172,8 @@ namespace mlcontrol
     };
     if ((measured_at && is_like(0) && is_like(1) && is_like(2)) || !linearize(x))
       return;
-    const auto solve = [this](Vector load, const Orientation orientation) {
-      return solver.solve(std::move(load), 0.1, orientation).value_or(space.zero_vector());
-    };
     known_scales =
-      system.scales(x, solve, measured_at ? std::optional(known_scales) : std::nullopt);
+      system.scales(x, rough_solve(), measured_at ? std::optional(known_scales) : std::nullopt);
     measured_at = sizes;
   }
 } // namespace mlcontrol

@@ -92,6 +92,9 @@ namespace mlcontrol
     }
     static constexpr std::size_t most_measured_nodes = 5000;
 
+    /// With the last K, to about one digit. It gives zero where it fails.
+    DiscreteSystem::Solve rough_solve();
+
     /// Near an iterate, unless that was done for one of about its size, or K is singular there.
     void measure_scales(const Iterate &x, double control_norm = 0);
 

@@ -41,9 +41,16 @@ namespace mlcontrol
     const Vector *step = spread ? &*spread : nullptr;
     center_state ? jacobian.assemble_control(x, step) : jacobian.assemble(x, step);
     spread.reset();
+    return precondition();
+  }
+
+  bool WholeSystem::precondition()
+  {
+    cycle = nullptr;
     const auto size = static_cast<double>(system.space.n_dofs());
-    cycle = levels.precondition(
-      jacobian, costs.coupled_cycle(size, jacobian.has_symmetric_k(), work.n_slow), work.kind);
+    cycle = levels.precondition(jacobian,
+                                costs.coupled_cycle(size, jacobian.has_symmetric_k(), work.n_slow),
+                                work.remedy.value_or(work.kind));
     return cycle != nullptr;
   }
 
@@ -56,10 +63,18 @@ namespace mlcontrol
       Iterate x = cycle(load);
       return list_of(std::move(x.state), std::move(x.adjoint));
     };
+    const unsigned int limit =
+      work.untried.empty() ? most_iterations : 2 * GmresResult::restart_length;
     GmresResult result =
       gmres([&](const Unknowns &x) { return preconditioned(jacobian.vmult(x[0], x[1])); },
-            preconditioned(residual), system.space.layout(), accuracy, most_iterations);
+            preconditioned(residual), system.space.layout(), accuracy, limit);
     work.n_iterations += result.n_iterations;
+    if (result.reduction > accuracy && result.n_iterations >= limit && !work.untried.empty())
+      {
+        work.remedy = work.untried.back();
+        work.untried.pop_back();
+        return precondition() ? solve(residual, accuracy) : std::nullopt;
+      }
     work.n_slow += result.n_iterations > GmresResult::restart_length ? 1 : 0;
     if (!(result.reduction <= useful_reduction))
       {

@@ -3,6 +3,7 @@
 #include "base/timer.h"
 #include "discretization/seam/discretization.h"
 #include "optimize/newton/semismooth_newton.h"
+#include "optimize/policy/settings.h"
 
 namespace mlcontrol
 {
@@ -11,6 +12,10 @@ namespace mlcontrol
   {
     /// The kind of multigrid that serves the state equation.
     LinearSolver kind = LinearSolver::geometric_multigrid;
+
+    /// What has taken over from it for a system, and what still may, the next one last.
+    std::optional<LinearSolver> remedy;
+    std::vector<LinearSolver> untried;
     unsigned int n_iterations = 0;
 
     /// How many solves needed a restart of GMRES, and how many were still far off at its limit.
@@ -41,6 +46,8 @@ namespace mlcontrol
     double max_norm(const Vector &a) const override { return system.space.max_norm(a); }
 
   private:
+    bool precondition();
+
     const PhaseTimer::Scope scope;
     const Discretization &levels;
     const DiscreteSystem &system;

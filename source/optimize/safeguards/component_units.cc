@@ -1,0 +1,134 @@
+#include "optimize/safeguards/component_units.h"
+
+#include <random>
+
+namespace mlcontrol
+{
+  namespace
+  {
+    using Sizes = std::vector<double>;
+
+    /// K or Kᵀ times a rough function in one component, and the sizes of its components.
+    struct Column
+    {
+      Vector load;
+      Sizes sizes;
+    };
+
+    std::vector<Column> columns_of(const Matrix &k,
+                                   const Orientation orientation,
+                                   const Space &space,
+                                   const unsigned int n)
+    {
+      Vector rough = space.zero_vector();
+      std::minstd_rand random;
+      std::generate(rough.begin(), rough.end(), [&] { return random() % 2 == 0 ? 1. : -1.; });
+      space.layout().update_ghosts(rough.data());
+      space.clear_dirichlet_nodes(rough);
+
+      std::vector<Column> columns;
+      for (unsigned int c = 0; c < n; ++c)
+        {
+          Sizes only(n);
+          only[c] = 1;
+          Vector load = space.zero_vector();
+          orientation == Orientation::plain ? k.vmult(load, space.times(only, rough)) :
+                                              k.transposed_vmult(load, space.times(only, rough));
+          columns.push_back({load, space.max_norms(load)});
+        }
+      return columns;
+    }
+
+    /// A component that nearly vanishes must not make a unit of its errors. Those are the rounding
+    /// of its own terms, and a share of what the others cause in it.
+    Sizes sizes_of(const Space &space,
+                   const Vector &field,
+                   const Vector &gross,
+                   const std::vector<Column> &columns)
+    {
+      const Sizes own = space.max_norms(field);
+      Sizes sizes = space.max_norms(gross);
+      for (unsigned int c = 0; c < sizes.size(); ++c)
+        {
+          sizes[c] = std::max(own[c], 1e-6 * sizes[c]);
+          for (unsigned int other = 0; columns[c].sizes[c] > 0 && other < own.size(); ++other)
+            sizes[c] =
+              std::max(sizes[c], 0.01 * own[other] * columns[other].sizes[c] / columns[c].sizes[c]);
+          sizes[c] = sizes[c] > 1e-100 && sizes[c] < 1e100 ? sizes[c] : 1;
+        }
+      return sizes;
+    }
+
+    /// Changes the adjoint's units so that K is symmetric, if any can: conjugate gradients need
+    /// that.
+    void keep_symmetry(ComponentUnits &units,
+                       const Space &space,
+                       const std::vector<Column> &k,
+                       const std::vector<Column> &transposed)
+    {
+      // Factors for the rows, along the couplings from the first component of each group.
+      const std::size_t n = k.size();
+      Sizes factors(n);
+      Sizes adjoint(n);
+      for (std::size_t first = 0; first < n; ++first)
+        if (factors[first] == 0)
+          {
+            factors[first] = 1;
+            std::vector<std::size_t> group = {first};
+            double unit = 0;
+            for (std::size_t i = 0; i < group.size(); ++i)
+              {
+                const std::size_t from = group[i];
+                unit = std::max(unit, units.adjoint[from] / (factors[from] * units.state[from]));
+                for (std::size_t c = 0; c < n; ++c)
+                  if (factors[c] == 0 && k[from].sizes[c] > 0 && transposed[from].sizes[c] > 0)
+                    {
+                      factors[c] = factors[from] * transposed[from].sizes[c] / k[from].sizes[c];
+                      group.push_back(c);
+                    }
+              }
+            for (const std::size_t c : group)
+              adjoint[c] = unit * factors[c] * units.state[c];
+          }
+
+      for (std::size_t from = 0; from < n; ++from)
+        {
+          const Sizes skew = space.max_norms(difference(
+            space.times(factors, k[from].load), scaled(transposed[from].load, factors[from])));
+          for (std::size_t c = 0; c < n; ++c)
+            if (!(skew[c] <= 1e-11 * factors[from] * transposed[from].sizes[c]))
+              return;
+        }
+      units.adjoint = adjoint;
+    }
+  } // namespace
+
+  std::optional<ComponentUnits> better_units(const SolvedLevel &solved, const bool has_units)
+  {
+    StationaryLevel &level = *solved.level;
+    const unsigned int n = level.problem.slots.n_components;
+    if (n == 1 || level.problem.components.form_a_vector)
+      return std::nullopt;
+
+    const Space &space = level.space;
+    const Iterate &x = solved.outcome.result.iterate;
+    const Iterate gross =
+      level.linearize(x) ? level.system.gross_response(x, level.rough_solve()) : x;
+    const std::unique_ptr<Matrix> matrix = level.system.state_operator(x.state, x);
+    const std::vector<Column> k = columns_of(*matrix, Orientation::plain, space, n);
+    const std::vector<Column> transposed = columns_of(*matrix, Orientation::transposed, space, n);
+
+    ComponentUnits units(n);
+    units.state = sizes_of(space, x.state, gross.state, k);
+    units.adjoint = sizes_of(space, x.adjoint, gross.adjoint, transposed);
+    keep_symmetry(units, space, k, transposed);
+
+    const auto are_near_one = [](const Sizes &sizes) {
+      return std::all_of(sizes.begin(), sizes.end(),
+                         [](const double size) { return size > 0.25 && size < 4; });
+    };
+    return has_units && are_near_one(units.state) && are_near_one(units.adjoint) ?
+             std::nullopt :
+             std::optional(units);
+  }
+} // namespace mlcontrol

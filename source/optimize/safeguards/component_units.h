@@ -1,0 +1,13 @@
+#pragma once
+
+#include "optimize/safeguards/level_solver.h"
+
+namespace mlcontrol
+{
+  /**
+   * Units for with_units(), in which each component of a level's state and adjoint is of the
+   * size 1. They follow every change of the user's units, so that the solvers see none. Nothing if
+   * the problem needs none, or if it has been given some and those are still about right.
+   */
+  std::optional<ComponentUnits> better_units(const SolvedLevel &solved, bool has_units);
+} // namespace mlcontrol
