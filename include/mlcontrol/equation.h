@@ -57,6 +57,10 @@ namespace mlcontrol
     /// Say so if F and R are linear in the state, up to a constant: they are then assembled only
     /// once.
     bool is_linear = false;
+
+    /// The last component is a pressure, with elements of one degree less, as Taylor and Hood have
+    /// it. The parameter file's vectors then leave it out.
+    bool has_pressure = false;
   };
 
   /// Not part of the interface.
@@ -73,6 +77,7 @@ namespace mlcontrol
       PointFunction terms;
       PointFunction cost;
       bool is_linear = false;
+      bool has_pressure = false;
     };
 
     template <int dim>
@@ -82,7 +87,7 @@ namespace mlcontrol
       // NOLINTBEGIN(google-explicit-constructor): it is assigned to a member of Laws.
       template <int n>
       AnyEquation(const Equation<dim, n> &equation)
-        : plain{n, nullptr, nullptr, equation.is_linear}
+        : plain{n, nullptr, nullptr, equation.is_linear, n > 1 && equation.has_pressure}
       {
         if (equation.flux)
           plain.terms = [equation](const double *place, const Number *state, Number *terms) {

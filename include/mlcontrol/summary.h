@@ -17,6 +17,7 @@ namespace mlcontrol
     std::optional<double> control;
     std::optional<double> state;
     std::optional<double> adjoint;
+    std::optional<double> pressure = std::nullopt;
   };
 
   struct LevelSummary
@@ -62,6 +63,9 @@ namespace mlcontrol
     std::vector<double> state_components;
     std::vector<double> adjoint_components;
     std::vector<double> control_components;
+
+    /// Of a flow, whose components are those of the velocity.
+    std::optional<double> pressure = std::nullopt;
   };
 
   /// The lists have an entry for each component, which is NaN where that is not observed.
@@ -128,5 +132,8 @@ namespace mlcontrol
 
     /// The names of the state's components, or empty if they have none.
     std::vector<std::string> components;
+
+    /// Of a flow: the force that it exerts on each part of the boundary, by name.
+    std::vector<std::pair<std::string, std::vector<double>>> forces;
   };
 } // namespace mlcontrol

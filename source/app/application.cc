@@ -133,7 +133,8 @@ namespace mlcontrol
           const PlainEquation &plain = laws.equation->plain;
           const unsigned int n_slots = Slots{plain.n_components, dim}.size();
           input.equation = {plain.n_components, with_derivatives(plain.terms, n_slots, n_slots),
-                            with_derivatives(plain.cost, n_slots, 1), plain.is_linear};
+                            with_derivatives(plain.cost, n_slots, 1), plain.is_linear,
+                            plain.has_pressure ? 1U : 0U};
         }
       return input;
     }

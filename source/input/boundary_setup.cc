@@ -147,7 +147,7 @@ namespace mlcontrol
     const unsigned int n = problem.slots.n_components;
     problem.boundary.assign(reader.mesh.parts.size(), {std::vector<std::optional<unsigned int>>(n),
                                                        Integrands(problem.slots)});
-    for (unsigned int c = 0; c < n; ++c)
+    for (unsigned int c = 0; c < problem.slots.n_primary(); ++c)
       set_conditions(problem, c, laws, reader);
     set_costs(problem, reader);
   }

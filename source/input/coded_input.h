@@ -29,6 +29,7 @@ namespace mlcontrol
     std::shared_ptr<const ExternalFunction> terms;
     std::shared_ptr<const ExternalFunction> cost;
     bool is_linear;
+    unsigned int n_pressures;
   };
 
   struct CodedObservation

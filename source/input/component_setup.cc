@@ -34,12 +34,15 @@ namespace mlcontrol
                             const CoarseMesh &mesh,
                             const CodedInput &coded)
   {
-    const Model model = parameters.text("State equation/Model") == "elasticity" ?
-                          Model::elasticity :
-                          Model::diffusion;
+    static const std::map<std::string, Model> models = {{"diffusion", Model::diffusion},
+                                                        {"elasticity", Model::elasticity},
+                                                        {"Stokes", Model::stokes},
+                                                        {"Navier-Stokes", Model::navier_stokes}};
+    const Model model = models.at(parameters.text("State equation/Model"));
     const Components components{read_names(parameters, mesh), model != Model::diffusion};
     const auto n_names = static_cast<unsigned int>(components.names.size());
-    const unsigned int n = coded.equation           ? coded.equation->n_components :
+    const unsigned int n = coded.equation ?
+                             coded.equation->n_components - coded.equation->n_pressures :
                            components.form_a_vector ? mesh.dim() :
                                                       std::max(n_names, 1U);
     if (n_names > 0 && n_names != n)
@@ -47,6 +50,9 @@ namespace mlcontrol
                         std::string(coded.equation ? "the application's equation" : "this Model") +
                           " has " + std::to_string(n) + " components, but there are names for " +
                           std::to_string(n_names) + ".");
-    return {model, {n, mesh.dim()}, components};
+    StateKind kind{model, {n, mesh.dim()}, components};
+    kind.slots.n_pressures = coded.equation ? coded.equation->n_pressures : kind.is_flow() ? 1 : 0;
+    kind.slots.n_components += kind.slots.n_pressures;
+    return kind;
   }
 } // namespace mlcontrol

@@ -11,7 +11,9 @@ namespace mlcontrol
   enum class Model
   {
     diffusion,
-    elasticity
+    elasticity,
+    stokes,
+    navier_stokes
   };
 
   /// What the state is made of.
@@ -20,6 +22,8 @@ namespace mlcontrol
     Model model;
     Slots slots;
     Components components;
+
+    bool is_flow() const { return model == Model::stokes || model == Model::navier_stokes; }
   };
 
   /// From State equation/Model and Components, or from an equation in C++. Throws InputError.

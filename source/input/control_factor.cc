@@ -60,10 +60,10 @@ namespace mlcontrol
       reader.by_component(reader.read("Control/Factor", Knows::state), Single::for_each);
     Control &control = problem.control;
     control.has_factor = control.knows_state = controls_diffusion(reader);
-    for (const Term &g : factor)
+    for (unsigned int c = 0; c < problem.slots.n_primary(); ++c)
       {
-        control.has_factor |= !g.expression.is(1);
-        control.knows_state |= g.expression.depends_on_state();
+        control.has_factor |= !factor[c].expression.is(1);
+        control.knows_state |= factor[c].expression.depends_on_state();
       }
     if (control.has_factor && are_zero(factor))
       reader.parameters.refuse("Control/Factor",

@@ -24,13 +24,13 @@ namespace mlcontrol
         reader.is_given(key) ?
           reader.by_component(reader.read(key, Knows::position), Single::for_each) :
           Terms();
-      for (std::size_t c = 0; c < given.size(); ++c)
+      for (unsigned int c = 0; !given.empty() && c < reader.slots.n_primary(); ++c)
         if (!ArrayFormula::is_none(given[c].expression))
           bound[c] = given[c];
     }
 
     /// So large that the flux gain × (g + u - y) holds y at g + u to seven digits, and no larger,
-    /// for the sake of rounding. It holds until better_gain() has seen a solution.
+    /// for the sake of rounding. It holds until with_better_walls() has seen a solution.
     double dirichlet_gain(const Problem &problem,
                           const CoarseMesh &mesh,
                           const std::set<unsigned int> &parts)
@@ -101,9 +101,9 @@ namespace mlcontrol
           for (unsigned int c = 0; c < region.size(); ++c)
             has_flux |= !part.dirichlet[c] && !region[c].expression.is(0);
           if (reader.mesh.axis_parts.count(p) == 0)
-            (part.n_dirichlet_components() == region.size() ? with_values :
-             has_flux                                       ? with_fluxes :
-                                                              undecided)
+            (part.n_dirichlet_components() == problem.slots.n_primary() ? with_values :
+             has_flux                                                   ? with_fluxes :
+                                                                          undecided)
               .insert(p);
         }
 

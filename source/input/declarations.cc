@@ -64,7 +64,8 @@ namespace mlcontrol::internal
     {
       prm.enter_subsection("Discretization");
       prm.declare_entry("Degree", "1", Integer(1, 4),
-                        "Of the elements. On simplices at most 2, or 3 from deal.II 9.7 on.");
+                        "Of the elements. On simplices at most 2, or 3 from deal.II 9.7 on. For a "
+                        "flow it is the velocity's, which is at least 2, and that by default.");
       prm.declare_entry("Engine", "automatic", Selection("automatic|deal.II|patches"),
                         "`deal.II` is the general one. `patches` is much faster, but only for "
                         "degree 1, uniform refinement, a scalar diffusion and laws without "
@@ -76,9 +77,9 @@ namespace mlcontrol::internal
     {
       prm.enter_subsection("State equation");
       prm.declare_entry(
-        "Model", "diffusion", Selection("diffusion|elasticity"),
+        "Model", "diffusion", Selection("diffusion|elasticity|Stokes|Navier-Stokes"),
         "`diffusion` is the equation that the keys below spell out. `elasticity` is "
-        "linear, and in the plane it is plane strain.");
+        "linear, and in the plane it is plane strain. The last two are incompressible flows.");
       prm.declare_entry("Components", "", Anything(),
                         "Names with commas between them, for a system. Formulas then know each "
                         "component and its gradient, as `prey` and `prey_x`.");
@@ -93,6 +94,9 @@ namespace mlcontrol::internal
       prm.declare_entry("Young modulus", "1", Anything(), "Of elasticity: the formula E > 0.");
       prm.declare_entry("Poisson ratio", "0.3", Anything(),
                         "Of elasticity: the formula ν, between -1 and ½.");
+      prm.declare_entry("Viscosity", "1", Anything(),
+                        "Of a flow: the formula μ > 0 in ρ (v·∇)v - μ Δv + ∇π = f + u.");
+      prm.declare_entry("Density", "1", Anything(), "Of Navier-Stokes: the formula ρ > 0.");
       prm.declare_entry("Convection", "", Anything(), "The vector b, as `[a, b]` or `[a, b, c]`.");
       prm.declare_entry("Reaction", "0", Anything(),
                         "The formula φ, for a system a vector. It knows `state` and its gradient.");
@@ -167,6 +171,8 @@ namespace mlcontrol::internal
       prm.declare_entry("State", "", Anything(), "A formula.");
       prm.declare_entry("Adjoint", "", Anything(),
                         "A formula, with the sign for which u = -p/α between the bounds.");
+      prm.declare_entry("Pressure", "", Anything(),
+                        "A formula. In an enclosed flow its mean is taken off.");
       prm.leave_subsection();
     }
 
@@ -220,6 +226,9 @@ namespace mlcontrol::internal
   {
     const std::vector<std::string> newer = {"Mesh/Adaptivity/Goal",
                                             "State equation/Model",
+                                            "State equation/Viscosity",
+                                            "State equation/Density",
+                                            "Exact solution/Pressure",
                                             "State equation/Components",
                                             "State equation/Flux",
                                             "State equation/Young modulus",

@@ -40,6 +40,9 @@ namespace mlcontrol
                         "on " + CellShape::of(mesh.shape).plural_name +
                           ", deal.II " DEAL_II_PACKAGE_VERSION " goes up to degree " +
                           std::to_string(deal_ii_versions::most_simplex_degree) + ".");
+    if (problem.slots.n_pressures > 0 && degree == 1)
+      parameters.refuse("Discretization/Degree", "it must be at least 2, since the pressure's is "
+                                                 "one less. Equal degrees would not be stable.");
     if (refinement.adaptive && mesh.shape == Shape::tetrahedron)
       parameters.refuse("Mesh/Adaptivity/Enabled",
                         "adaptivity is not available on tetrahedra, because deal.II cannot "

@@ -113,14 +113,18 @@ namespace mlcontrol
     if (reader.kind.model != Model::elasticity)
       reader.refuse_given({"State equation/Young modulus", "State equation/Poisson ratio"},
                           "State equation/Model is not elasticity");
+    if (!reader.kind.is_flow())
+      reader.refuse_given({"State equation/Viscosity", "State equation/Density"},
+                          "State equation/Model is no flow");
     if (reader.coded.equation || problem.slots.n_components > 1 ||
         reader.is_given("State equation/Flux"))
       set_system(problem, reader);
     else
       set_scalar_equation(problem, reader);
 
-    // A hoop stress knows its own component's gradient, but carries nothing along.
-    if (reader.kind.model == Model::diffusion)
+    // A hoop stress knows its own component's gradient, but carries nothing along. Mixed elements
+    // are not stabilised.
+    if (reader.kind.model == Model::diffusion && problem.slots.n_pressures == 0)
       find_transport(problem, reader);
   }
 } // namespace mlcontrol

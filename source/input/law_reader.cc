@@ -157,19 +157,22 @@ namespace mlcontrol
   Terms LawReader::by_component(const NamedFormula &law, const Single single) const
   {
     const ArrayFormula &formula = law.formula;
-    const unsigned int n = slots.n_components;
+    const unsigned int n = slots.n_primary();
+    Terms terms(slots.n_components);
     if (n == 1)
-      return {number(law)};
+      {
+        terms[0] = number(law);
+        return terms;
+      }
     if (formula.is_number() ? single == Single::only_zero && !formula.entries[0].is(0) :
                               formula.extents != std::vector<std::size_t>{n})
       throw InputError(
         law.name + ": the state has " + std::to_string(n) + " components" +
         (kind.components.names.empty() ? "" : " (" + join(kind.components.names) + ")") +
         ", so it must be a vector of that length, but is " + formula.describe() + ".");
-    Terms terms;
     for (unsigned int c = 0; c < n; ++c)
-      terms.push_back({formula.entries[formula.is_number() ? 0 : c],
-                       law.name + ", " + kind.components.describe(c)});
+      terms[c] = {formula.entries[formula.is_number() ? 0 : c],
+                  law.name + ", " + kind.components.describe(c)};
     return terms;
   }
 

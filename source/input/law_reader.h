@@ -59,6 +59,7 @@ namespace mlcontrol
     Expression call(const std::shared_ptr<const ExternalFunction> &function) const;
 
     Term number(const NamedFormula &law) const;
+    /// A pressure gets 0, without a name.
     Terms by_component(const NamedFormula &law, Single single) const;
 
     /// Whether one of some parts of the equation is not zero. Of one in C++, only its values tell.

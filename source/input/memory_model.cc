@@ -32,9 +32,9 @@ namespace mlcontrol
     // A fixed number of corrections needs a V_H, and takes the coarse mesh if there are no
     // aggregates.
     const bool is_robust = settings.linear_solver == LinearSolver::robust_multigrid;
-    const bool has_aggregates = problem.convection.empty() && !is_robust &&
-                                settings.refinement.coarse_halvings == 0 &&
-                                (problem.has_lumped_laws() || !settings.corrections);
+    const bool has_aggregates =
+      problem.convection.empty() && !is_robust && settings.refinement.coarse_halvings == 0 &&
+      problem.slots.n_pressures == 0 && (problem.has_lumped_laws() || !settings.corrections);
     most_factorized = has_aggregates ? 2 * settings.discretization.costs.coarse_mesh() :
                                        std::numeric_limits<double>::infinity();
     const bool has_reaction = problem.traits.has_laws;

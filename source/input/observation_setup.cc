@@ -37,7 +37,8 @@ namespace mlcontrol
         for (const auto &[value, name] : reader.by_component(
                {reader.parse(key, text, Knows::position).formula, quote(text)}, Single::only_zero))
           {
-            const bool is_observed = !ArrayFormula::is_none(value);
+            const bool is_observed =
+              !ArrayFormula::is_none(value) && !reader.slots.is_pressure(reading.values.size());
             reading.values.push_back(!is_observed ? std::nan("") :
                                      value.constant_value() ?
                                                     *value.constant_value() :
@@ -59,9 +60,9 @@ namespace mlcontrol
       if (table.axes.size() < reader.mesh.dim())
         throw InputError(file + ": each row needs all " + std::to_string(reader.mesh.dim()) +
                          " coordinates and a value, but it takes " + table.origin + ".");
-      if (table.values.size() != reader.slots.n_components)
+      if (table.values.size() != reader.slots.n_primary())
         throw InputError(
-          file + ": the state has " + std::to_string(reader.slots.n_components) +
+          file + ": the state has " + std::to_string(reader.slots.n_primary()) +
           " components, but it takes " + table.origin +
           (reader.kind.components.names.empty() ?
              ". Name the columns of a vector value:0, value:1 and so on." :
@@ -75,6 +76,7 @@ namespace mlcontrol
                           file + ":" + std::to_string(table.line_numbers[i]) + ": "};
           for (const std::vector<double> &component : table.values)
             reading.values.push_back(component[i]);
+          reading.values.resize(reader.slots.n_components, std::nan(""));
           if (std::any_of(reading.values.begin(), reading.values.end(),
                           [](const double value) { return !std::isnan(value); }))
             readings.push_back(std::move(reading));
@@ -109,7 +111,7 @@ namespace mlcontrol
     const unsigned int n = problem.slots.n_components;
     for (const auto &[point, value, weight, component] : reader.coded.observations)
       {
-        if (component >= n || !std::isfinite(value))
+        if (component >= problem.slots.n_primary() || !std::isfinite(value))
           throw InputError(key + " (in C++): the value at " +
                            format_point(point, problem.slots.dim) +
                            " is not finite, or the state lacks its component.");

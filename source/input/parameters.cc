@@ -161,9 +161,11 @@ namespace mlcontrol::internal
     };
     collect(tree.get_child("ParameterHandler"));
 
-    for (const Entry &built_in : before)
-      if (is_newer_key(built_in.key))
-        yield_to_application(built_in);
+    for (const Entry &old : before)
+      if (is_newer_key(old.key))
+        yield_to_application(old);
+      else
+        entries[find(old.key, "")].given = old.given;
   }
 
   void Parameters::yield_to_application(const Entry &built_in)
@@ -298,9 +300,14 @@ namespace mlcontrol::internal
 
   std::string Parameters::value(const std::string &key) const
   {
+    // The one default that depends on another key.
+    const Entry &entry = entries[find(key, "")];
+    if (entry.key == "Discretization/Degree" && !entry.given &&
+        contains(text("State equation/Model"), "Stokes"))
+      return "2";
+
     std::string result;
-    at_key(*handler, entries[find(key, "")].names,
-           [&](const std::string &name) { result = handler->get(name); });
+    at_key(*handler, entry.names, [&](const std::string &name) { result = handler->get(name); });
     return result;
   }
 

@@ -2,6 +2,7 @@
 
 #include "input/boundary_setup.h"
 #include "input/control_setup.h"
+#include "input/enclosed_flow.h"
 #include "input/equation_setup.h"
 #include "input/geometry_setup.h"
 #include "input/observation_setup.h"
@@ -58,12 +59,18 @@ namespace mlcontrol
       if (reader.is_given(key))
         *field = data(key, Single::only_zero);
 
+    if (const std::string key = "Exact solution/Pressure"; problem.slots.n_pressures == 0)
+      reader.refuse_given({key}, "this equation has no pressure");
+    else if (reader.is_given(key))
+      problem.exact_pressure = {reader.number(reader.read(key, Knows::position))};
+
     set_boundary(problem, reader);
     problem.known_state = known_state(problem, mesh);
     set_control(problem, reader);
     set_state_bounds(problem, reader);
     set_observations(problem, reader);
     check_supports(problem, reader);
+    check_enclosure(problem, reader);
 
     reader.check_materials();
     problem.classify();

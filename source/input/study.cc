@@ -113,24 +113,6 @@ namespace mlcontrol
       return points;
     }
 
-    std::vector<ObservationSummary> list_observations(const Problem &problem,
-                                                      const std::vector<double> &states)
-    {
-      std::vector<ObservationSummary> list;
-      Evaluator values(expressions_of({&problem.at_sensors.desired_state}));
-      for (const MeshPoint &sensor : problem.sensors)
-        {
-          ObservationSummary entry{
-            {sensor.position.begin(), sensor.position.begin() + problem.slots.dim},
-            values.at(sensor.position, static_cast<double>(list.size())),
-            {}};
-          for (std::size_t c = 0; c < entry.value.size(); ++c)
-            entry.residual.push_back(states[list.size() * entry.value.size() + c] - entry.value[c]);
-          list.push_back(std::move(entry));
-        }
-      return list;
-    }
-
     /// How many actuators act at a node, on average.
     double mean_overlap(const Problem &problem, const CoarseMesh &mesh)
     {
@@ -284,6 +266,16 @@ namespace mlcontrol
       remarks.notice(parameters.place("Solver/Method") +
                      ": the control multiplies the state, so SQP linearises its law too. That "
                      "makes it semismooth Newton.");
+    if (problem.slots.n_pressures > 0 && settings.linear_solver != LinearSolver::direct)
+      {
+        if (settings.linear_solver != LinearSolver::geometric_multigrid)
+          parameters.refuse("Solver/Linear solver",
+                            "it needs a definite matrix, and that of an equation with a pressure "
+                            "is not. Choose geometric multigrid or direct.");
+        settings.linear_solver = LinearSolver::robust_multigrid;
+      }
+    settings.finds_uncontrolled_state =
+      !problem.stress.empty() && parameters.text("Output/Fields") != "none";
     check_size(*this, parameters);
     for (const std::string &warning : engine_warnings(mesh, settings))
       remarks.warn(warning);
@@ -313,36 +305,6 @@ namespace mlcontrol
          n += refinement.halvings_per_step)
       result.push_back(sizes.n_nodes(n));
     return result;
-  }
-
-  internal::SolvedStudy::SolvedStudy(std::unique_ptr<const Study> input, Observer &observer)
-    : study(std::move(input))
-  {
-    const Stopwatch stopwatch;
-    result = solve_levels(study->problem, study->mesh, study->settings, study->ranks, observer);
-    result.summary.engine = name_of(study->settings.discretization.engine);
-    result.summary.degree = study->settings.discretization.degree;
-    result.summary.components = study->problem.components.names;
-    for (const std::string &warning : study->remarks.warnings)
-      result.summary.warnings.push_back(warning);
-    for (const MeshPoint &point : study->probe_points)
-      {
-        const ProbeValues values = result.levels->probe(result.solution, point);
-        result.summary.probes.push_back(
-          {{point.position.begin(), point.position.begin() + study->mesh.dim()},
-           values.state[0],
-           values.adjoint[0],
-           values.control[0],
-           values.state,
-           values.adjoint,
-           values.control});
-      }
-    for (std::size_t k = 0; k < study->problem.control.actuators.size(); ++k)
-      result.summary.actuators.emplace_back(study->problem.control.actuators[k].name,
-                                            result.solution.actuator_values[k]);
-    result.summary.observations = list_observations(study->problem, result.observed);
-    result.summary.seconds = stopwatch.seconds();
-    result.summary.peak_memory_bytes = peak_memory(study->ranks);
   }
 
   std::size_t peak_memory(const Communicator &ranks)

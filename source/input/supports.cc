@@ -23,7 +23,7 @@ namespace mlcontrol
       std::vector<Expression> in_fluxes;
       for (unsigned int slot = 0; slot < slots.size(); ++slot)
         if (slots.is_value(slot))
-          by_values.push_back(reaction.derivative(slot));
+          by_values.push_back(slots.is_pressure(slot) ? 0. : reaction.derivative(slot));
         else if (slots.component(slot) != c)
           in_fluxes.push_back(problem.whole_law(MacroCell::interior, slot).derivative(c));
       return has_factor_of_state(problem.cells, c) || reader.shows(by_values) ||
@@ -37,7 +37,7 @@ namespace mlcontrol
     {
       const CoarseMesh &mesh = reader.mesh;
       const CellShape &shape = CellShape::of(mesh.shape);
-      const unsigned int n = problem.slots.n_components;
+      const unsigned int n = problem.slots.n_primary();
       std::map<std::size_t, HeldPoints> by_body;
       for (unsigned int c = 0; c < n; ++c)
         {

@@ -4,6 +4,7 @@
 #include "input/derivative_check.h"
 #include "input/elasticity.h"
 
+#include "input/flow.h"
 #include <mlcontrol/input_error.h>
 
 namespace mlcontrol
@@ -85,7 +86,7 @@ namespace mlcontrol
         reader.parameters.refuse(
           "Control/Acts on", "it would add u ∇y to the stress, which is no change of a material. "
                              "It works only with State equation/Model = diffusion.");
-      return elastic_laws(problem, reader);
+      return reader.kind.is_flow() ? flow_laws(problem, reader) : elastic_laws(problem, reader);
     }
 
     Terms typed_laws(Problem &problem, const LawReader &reader)
@@ -131,12 +132,17 @@ namespace mlcontrol
     else
       problem.cells.laws = laws;
 
-    if (!problem.measure.is(1) && problem.slots.n_components > 1 &&
+    // Stokes's operator is assembled once, and only what inertia adds for each state.
+    for (unsigned int c = 0; c < problem.inertia.size(); ++c)
+      problem.cells.laws[c] = {problem.cells.laws[c].expression + problem.inertia[c],
+                               reader.parameters.place(section + "Density")};
+
+    if (!problem.measure.is(1) && problem.slots.n_primary() > 1 &&
         reader.kind.model == Model::diffusion)
       reader.remarks.warn(reader.parameters.place("Mesh/Coordinates") +
                           ": on an axisymmetric mesh, each component of this system is taken as a "
                           "scalar, such as a temperature. If some form a vector, as "
-                          "a displacement does, its equation must bring its own hoop terms. State "
-                          "equation/Model = elasticity has them.");
+                          "a displacement does, its equation must bring its own hoop terms. The "
+                          "choices of State equation/Model have them.");
   }
 } // namespace mlcontrol

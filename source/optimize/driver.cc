@@ -34,12 +34,9 @@ namespace mlcontrol
       std::optional<Problem> solve_coarse_mesh(const bool is_first_try)
       {
         const SolvedLevel solved = solve(*refine(1), true);
-        const std::optional<double> gain = better_gain(solved);
+        const std::optional<Problem> tighter = with_better_walls(solved);
         const std::optional<ComponentUnits> units = better_units(solved, !is_first_try);
-        if (!gain && !units)
-          return std::nullopt;
-        const Problem refitted = gain ? with_gain(run.problem, *gain) : run.problem;
-        return units ? with_units(refitted, *units) : refitted;
+        return units ? with_units(tighter.value_or(run.problem), *units) : tighter;
       }
 
       /// Algorithms 3.2 and 4.2, from there on. They differ only in their corrections.
@@ -100,6 +97,9 @@ namespace mlcontrol
         solution.budget_multiplier = found.values.budget_multiplier;
         solution.penalty = solved.penalty != nullptr ? solved.penalty->weight : 0;
         result.observed = readings.observed;
+        if (run.problem.is_enclosed)
+          mean_pressures = {level.system.mean_pressure(solution.state),
+                            level.system.mean_pressure(solution.adjoint)};
         idle_control = readings.idle_control;
         result.estimate.reset();
         if (run.settings.refinement.adaptive && found.algebraic_error)
@@ -140,9 +140,21 @@ namespace mlcontrol
         });
       }
 
+      void complete_flow()
+      {
+        Optimum &solution = result.solution;
+        if (run.settings.finds_uncontrolled_state && inheritance.is_usable)
+          solution.uncontrolled_state = solver.uncontrolled_state(inheritance, solution);
+        const Vector one = run.levels.finest().pressure_part(Vector(solution.state.size(), 1.));
+        add(solution.state, -mean_pressures[0], one);
+        add(solution.adjoint, -mean_pressures[1], one);
+      }
+
       void finish(const bool has_open_row)
       {
         check_diffusion();
+        if (run.problem.slots.n_pressures > 0)
+          complete_flow();
         if (has_open_row)
           observer.level_done(report.end_level(true));
         result.summary = std::move(report).finish();
@@ -161,6 +173,9 @@ namespace mlcontrol
       Inheritance inheritance;
       unsigned int n_useless = 0;
       std::string idle_control;
+
+      /// Of the last level's state and adjoint, if the flow is enclosed.
+      std::array<double, 2> mean_pressures{};
     };
   } // namespace
 

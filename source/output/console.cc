@@ -120,7 +120,8 @@ namespace mlcontrol
       };
       for (const auto &[heading, field] : {std::pair("u error", &FieldFigures::control),
                                            std::pair("y error", &FieldFigures::state),
-                                           std::pair("p error", &FieldFigures::adjoint)})
+                                           std::pair("p error", &FieldFigures::adjoint),
+                                           std::pair("pressure", &FieldFigures::pressure)})
         if (first_row.errors.*field)
           add_with_order(heading, row.errors.*field, row.orders.*field);
       if (first_row.estimate)
@@ -192,7 +193,10 @@ namespace mlcontrol
       out << "At " << place(probe.point) << ": state "
           << figures(probe.state_components, summary.components) << ", adjoint "
           << figures(probe.adjoint_components, summary.components) << ", control "
-          << figures(probe.control_components, summary.components) << '\n';
+          << figures(probe.control_components, summary.components)
+          << (probe.pressure ? ", pressure " + figure(probe.pressure, 6) : "") << '\n';
+    for (const auto &[name, force] : summary.forces)
+      out << "Force on " << name << ": " << figures(force, {}) << '\n';
     print_actuators(out, summary);
     print_observations(out, summary);
     if (const std::optional<double> &price = summary.budget_multiplier)

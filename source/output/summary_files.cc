@@ -106,8 +106,13 @@ namespace mlcontrol
     for (const LevelSummary &level : summary.levels)
       {
         Record record = record_of(level);
-        record.insert(record.end(), {{"errors", object(record_of(level.errors))},
-                                     {"orders", object(record_of(level.orders))},
+        const auto with_pressure = [](const FieldFigures &figures) {
+          Record all = record_of(figures);
+          all.emplace_back("pressure", number(figures.pressure));
+          return object(all);
+        };
+        record.insert(record.end(), {{"errors", with_pressure(level.errors)},
+                                     {"orders", with_pressure(level.orders)},
                                      {"remarks", text(level.remarks)},
                                      {"state_violation", number(level.state_violation)}});
         levels.push_back(object(record, "\n      ", "\n    "));
@@ -118,7 +123,8 @@ namespace mlcontrol
       probes.push_back(object({{"point", numbers(probe.point)},
                                {"state", numbers(probe.state_components)},
                                {"adjoint", numbers(probe.adjoint_components)},
-                               {"control", numbers(probe.control_components)}}));
+                               {"control", numbers(probe.control_components)},
+                               {"pressure", number(probe.pressure)}}));
 
     std::vector<std::string> observations;
     for (const auto &[point, value, residual] : summary.observations)
@@ -127,6 +133,10 @@ namespace mlcontrol
     Record actuators;
     for (const auto &[name, value] : summary.actuators)
       actuators.emplace_back(name, number(value));
+    Record forces;
+    for (const auto &[name, force] : summary.forces)
+      forces.emplace_back(name, numbers(force));
+
     Record determination;
     for (const auto &[name, deviation, resolution] : summary.determination)
       determination.emplace_back(
@@ -161,6 +171,7 @@ namespace mlcontrol
                    {"determination",
                     determination.empty() ? "{}" : object(determination, "\n    ", "\n  ")},
                    {"observations", list(observations)},
+                   {"forces", forces.empty() ? "{}" : object(forces, "\n    ", "\n  ")},
                    {"seconds", number(summary.seconds)},
                    {"phase_seconds", object(phases, "\n    ", "\n  ")},
                    {"peak_memory_bytes", std::to_string(summary.peak_memory_bytes)}},
@@ -179,6 +190,8 @@ namespace mlcontrol
           record.emplace_back(field + "_order", value);
 
         record.emplace_back("state_violation", number(level.state_violation));
+        record.emplace_back("pressure_error", number(level.errors.pressure));
+        record.emplace_back("pressure_order", number(level.orders.pressure));
         write_row(out, record, &level == &summary.levels.front());
       }
   }

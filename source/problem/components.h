@@ -11,7 +11,7 @@ namespace mlcontrol
     /// Empty if the user has not named them.
     std::vector<std::string> names;
 
-    /// They are those of a vector in space, and so have one unit.
+    /// The primary ones are those of a vector in space, and so have one unit.
     bool form_a_vector = false;
 
     /// For messages, such as "component 0", "component x" or "prey".

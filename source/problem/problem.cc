@@ -117,7 +117,7 @@ namespace mlcontrol
   std::vector<LinearTerm> Problem::all_linear_terms() const
   {
     std::vector<LinearTerm> terms = linear_terms;
-    for (unsigned int c = 0; c < slots.n_components; ++c)
+    for (unsigned int c = 0; c < slots.n_primary(); ++c)
       for (unsigned int d = 0; d < convection.size(); ++d)
         terms.push_back(
           {{c, slots.gradient(c, d)},
@@ -146,9 +146,9 @@ namespace mlcontrol
   Expression Problem::mean_diffusion() const
   {
     Expression sum;
-    for (unsigned int c = 0; c < slots.n_components; ++c)
+    for (unsigned int c = 0; c < slots.n_primary(); ++c)
       sum = sum + mean_diffusion(c);
-    return sum / slots.n_components;
+    return sum / slots.n_primary();
   }
 
   Expression Problem::mean_diffusion(const unsigned int component) const
@@ -192,6 +192,14 @@ namespace mlcontrol
     return problem;
   }
 
+  Problem with_inertia(Problem problem, const double share)
+  {
+    for (unsigned int c = 0; c < problem.inertia.size(); ++c)
+      problem.cells.laws[c].expression =
+        problem.cells.laws[c].expression + (share - 1) * problem.inertia[c];
+    return problem;
+  }
+
   Problem with_gain(Problem problem, const double gain)
   {
     for (BoundaryPart &part : problem.boundary)
@@ -199,6 +207,11 @@ namespace mlcontrol
         if (Expression &law = part.integrands.laws[c].expression;
             !part.integrands.control_region[c].expression.is(0))
           law = gain / problem.control.gain * law;
+    if (problem.is_enclosed)
+      {
+        Expression &leak_cost = problem.cells.weight[problem.slots.n_primary()].expression;
+        leak_cost = std::pow(problem.control.gain / gain, 2) * leak_cost;
+      }
     problem.control.gain = gain;
     return problem;
   }

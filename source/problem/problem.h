@@ -130,6 +130,22 @@ namespace mlcontrol
     /// Functions of the state for the output, such as a stress, under the names of their fields.
     Terms derived_fields;
 
+    /// Of a flow, by rows. Its integrals over the walls are the forces on them.
+    std::vector<Expression> stress;
+
+    /// The terms of the momentum balance that inertia adds to the laws, which a continuation takes
+    /// away.
+    std::vector<Expression> inertia;
+
+    /// The walls give the whole velocity, so that only differences of the pressure have a meaning.
+    bool is_enclosed = false;
+
+    /// K is then singular, unless the control is one of those walls' values, which are fluxes.
+    bool has_floating_pressure() const
+    {
+      return is_enclosed && control.place != Control::Place::dirichlet_values;
+    }
+
     Control control;
 
     /// With a control in the diffusion, what it adds there by component: at its nominal value, and
@@ -142,6 +158,7 @@ namespace mlcontrol
     /// Each is empty if it is not known.
     Terms exact_state;
     Terms exact_adjoint;
+    Terms exact_pressure;
 
     /// Where the user wants a nonconvex problem to start; empty to try the natural starts.
     Terms initial_state;
@@ -217,6 +234,9 @@ namespace mlcontrol
   /// With the cost penalty/2 × excess² in place of the bounds on the state, as Moreau and Yosida
   /// regularise them.
   Problem with_penalty(Problem problem, double penalty);
+
+  /// With this share of its inertia.
+  Problem with_inertia(Problem problem, double share);
 
   /// For a control of Dirichlet values: with another Control::gain.
   Problem with_gain(Problem problem, double gain);

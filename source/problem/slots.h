@@ -23,6 +23,13 @@ namespace mlcontrol
     unsigned int n_components = 1;
     unsigned int dim = 2;
 
+    /// The last components may be pressures. Their elements have one degree less, and they have no
+    /// data, no conditions and no control. The others are the primary ones.
+    unsigned int n_pressures = 0;
+
+    unsigned int n_primary() const { return n_components - n_pressures; }
+    bool is_pressure(const unsigned int component) const { return component >= n_primary(); }
+
     unsigned int size() const { return n_components * (1 + dim); }
     unsigned int gradient(const unsigned int component, const unsigned int d) const
     {

@@ -36,9 +36,9 @@ namespace mlcontrol
           law(terms[c].expression, 1 / of_state(c));
       }
 
-      void integrands(Integrands &part) const
+      void integrands(Integrands &part, const bool has_factor) const
       {
-        if (part.has_control() && part.control_factors.empty())
+        if (has_factor && part.has_control() && part.control_factors.empty())
           {
             part.control_factors.resize(slots.size());
             for (unsigned int c = 0; c < slots.n_components; ++c)
@@ -63,15 +63,16 @@ namespace mlcontrol
   Problem with_units(Problem problem, const ComponentUnits &units)
   {
     const UnitChange change(problem.slots, units);
-    change.integrands(problem.cells);
-    change.integrands(problem.at_sensors);
-    problem.control.has_factor = true;
+    for (const unsigned int c : problem.controlled_components())
+      problem.control.has_factor |= units.adjoint[c] != 1;
+    change.integrands(problem.cells, problem.control.has_factor);
+    change.integrands(problem.at_sensors, false);
 
     // Each of the Dirichlet values serves one component, on any number of parts.
     const Terms given = problem.dirichlet_values;
     for (BoundaryPart &part : problem.boundary)
       {
-        change.integrands(part.integrands);
+        change.integrands(part.integrands, problem.control.has_factor);
         for (unsigned int c = 0; c < part.dirichlet.size(); ++c)
           if (const std::optional<unsigned int> &index = part.dirichlet[c])
             problem.dirichlet_values[*index].expression = given[*index].expression / units.state[c];
@@ -90,6 +91,10 @@ namespace mlcontrol
       change.law(requirement.margin.expression);
     for (Term &field : problem.derived_fields)
       change.law(field.expression);
+    for (Expression &entry : problem.stress)
+      change.law(entry);
+    for (unsigned int c = 0; c < problem.inertia.size(); ++c)
+      change.law(problem.inertia[c], units.adjoint[c]);
 
     for (Terms *values : {&problem.state_bounds.lower, &problem.state_bounds.upper,
                           &problem.exact_state, &problem.initial_state})

@@ -38,7 +38,7 @@ namespace mlcontrol
 
     const auto of_components = [&](const auto &slot_of) {
       std::vector<ArrayFormula> components;
-      for (unsigned int c = 0; c < slots.n_components; ++c)
+      for (unsigned int c = 0; c < slots.n_primary(); ++c)
         components.emplace_back(Expression(state_variable(slot_of(c))));
       return components.size() == 1 ? components[0] : ArrayFormula::list(components);
     };
@@ -46,6 +46,8 @@ namespace mlcontrol
     for (unsigned int d = 0; d < slots.dim; ++d)
       newer_names[std::string("state_") + "xyz"[d]] =
         of_components([&](const unsigned int c) { return slots.gradient(c, d); });
+    if (slots.n_pressures > 0)
+      newer_names["pressure"] = Expression(state_variable(slots.n_primary()));
     newer_names["none"] = ArrayFormula::none();
 
     const Expression label(Variable::material);

@@ -148,7 +148,8 @@ namespace mlcontrol::deal_ii
     if (const std::vector<LinearTerm> carried = transport_in_laws(problem); !carried.empty())
       result.transport = assemble_terms(level, problem, jumps, carried, expected, checks);
 
-    result.is_symmetric = !level.mesh->ranks.any(!result.matrices->are_symmetric());
+    result.is_symmetric =
+      !level.mesh->ranks.any(!result.matrices->are_symmetric(level.element->n_nodes()));
     result.annihilates_constants =
       std::none_of(terms.begin(), terms.end(), [&](const LinearTerm &term) {
         return problem.slots.is_value(term.coupling.column);

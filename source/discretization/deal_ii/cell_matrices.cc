@@ -41,15 +41,24 @@ namespace mlcontrol::deal_ii
     has_several_cells[numbers[cell] = numbers[other]] = true;
   }
 
-  bool CellMatrices::are_symmetric() const
+  bool CellMatrices::are_symmetric(const unsigned int block_size) const
   {
     const unsigned int n = rows;
     for (const double *a = values.data(); a != values.data() + values.size(); a += n_entries())
-      for (unsigned int i = 0; i < n; ++i)
-        for (unsigned int j = 0; j < i; ++j)
-          if (std::abs(a[i * n + j] - a[j * n + i]) >
-              1e-11 * (std::abs(a[i * n + i]) + std::abs(a[j * n + j]) + std::abs(a[i * n + j])))
-            return false;
+      for (unsigned int row = 0; row < n; row += block_size)
+        for (unsigned int column = 0; column <= row; column += block_size)
+          {
+            double size = 0;
+            double skew = 0;
+            for (unsigned int i = row; i < row + block_size; ++i)
+              for (unsigned int j = column; j < column + block_size && j <= i; ++j)
+                {
+                  size = std::max(size, std::abs(a[i * n + j]));
+                  skew = std::max(skew, std::abs(a[i * n + j] - a[j * n + i]));
+                }
+            if (skew > 2e-11 * size)
+              return false;
+          }
     return true;
   }
 

@@ -43,8 +43,8 @@ namespace mlcontrol::deal_ii
         change(&values[first]);
     }
 
-    /// Up to rounding, on this rank.
-    bool are_symmetric() const;
+    /// On this rank, and up to the rounding within each component's blocks of this size.
+    bool are_symmetric(unsigned int block_size) const;
 
     /**
      * Adds each cell's matrix times a function to the nodes of that cell. The transposed product is

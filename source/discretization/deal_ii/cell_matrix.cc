@@ -21,7 +21,8 @@ namespace mlcontrol::deal_ii
     , laws(std::move(laws))
     , engine(engine)
     , symmetric((stiffness == nullptr || stiffness->is_symmetric) &&
-                !engine.ranks.any(this->laws && !this->laws->are_symmetric()))
+                !engine.ranks.any(this->laws &&
+                                  !this->laws->are_symmetric(this->levels.back()->n_cell_nodes)))
   {
   }
 
@@ -113,7 +114,8 @@ namespace mlcontrol::deal_ii
     for (std::size_t cell = 0; cell < cells.n_cells(); ++cell)
       for (unsigned int i = 0; !cells.is_zero(cell) && i < n; ++i)
         for (unsigned int j = 0; j < n; ++j)
-          space.add_entry(matrix, layout.to_global(level.nodes[cell][i]),
-                          layout.to_global(level.nodes[cell][j]), cells[cell][i * n + j]);
+          if (cells[cell][i * n + j] != 0)
+            space.add_entry(matrix, layout.to_global(level.nodes[cell][i]),
+                            layout.to_global(level.nodes[cell][j]), cells[cell][i * n + j]);
   }
 } // namespace mlcontrol::deal_ii

@@ -7,6 +7,7 @@
 #include "discretization/deal_ii/output.h"
 #include "discretization/deal_ii/point_values.h"
 #include "discretization/deal_ii/transfer.h"
+#include "discretization/deal_ii/wall_forces.h"
 #include "discretization/engine/streamed_vtu.h"
 #include "discretization/pointwise/nodal_bounds.h"
 
@@ -21,8 +22,9 @@ namespace mlcontrol::deal_ii
     : Engine(problem, mesh, settings, ranks)
     , adaptive(adaptive)
   {
-    for (unsigned int lower = degree; lower > 0; lower /= 2)
-      degrees.insert(degrees.begin(), lower);
+    const unsigned int least = problem.slots.n_pressures > 0 ? 2 : 1;
+    for (degrees = {degree}; degrees[0] > least;)
+      degrees.insert(degrees.begin(), std::max(degrees[0] / 2, least));
   }
 
   template <int dim>
@@ -53,6 +55,7 @@ namespace mlcontrol::deal_ii
     finest_stiffness = {};
     level.algebra->stiffness.reset();
     level.algebra->stiffness_factors.reset();
+    level.algebra->stiffness_blocks.reset();
     finest_stiffness = assemble_stiffness(level, problem, *jumps, state);
     const auto &[matrices, is_symmetric, annihilates_constants, transport] = finest_stiffness;
     level.algebra->stiffness =
@@ -121,7 +124,7 @@ namespace mlcontrol::deal_ii
     const std::shared_ptr<const Element<dim>> element = finest_level().element;
     on_finest_mesh.clear();
     auto level = std::make_unique<MeshLevel<dim>>(last->refine_in_place(), element, problem);
-    link(last->keys, *level);
+    link(last->keys, *hierarchy.back(), *level);
     add_level(std::move(level));
   }
 
@@ -198,7 +201,7 @@ namespace mlcontrol::deal_ii
   CoarseSpace DealIIEngine<dim>::make_coarse_space(const unsigned int index) const
   {
     const Level &level = *hierarchy[index];
-    return {level.space(), level.nodes.values, level.nodes.width};
+    return {level.space(), level.nodes.values, level.nodes.width, problem.has_floating_pressure()};
   }
 
   template <int dim>
@@ -245,6 +248,12 @@ namespace mlcontrol::deal_ii
     Problem fixed = system.problem;
     fixed.control = fixed.control.fixed_at(solution.actuator_values, solution.budget_multiplier);
     return estimate_error(finest_level(), fixed, *jumps, solution, system.volume);
+  }
+
+  template <int dim>
+  std::vector<Coordinates> DealIIEngine<dim>::wall_forces(const Vector &state) const
+  {
+    return integrate_tractions(finest_level(), problem, state);
   }
 
   template <int dim>

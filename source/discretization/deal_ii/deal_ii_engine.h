@@ -37,6 +37,8 @@ namespace mlcontrol::deal_ii
     field_writer(const Optimum &solution,
                  const std::optional<ErrorEstimate> &estimate) const override;
 
+    std::vector<Coordinates> wall_forces(const Vector &state) const override;
+
     ErrorEstimate estimate(const DiscreteSystem &system, const Optimum &solution) const override;
     bool refine(const std::vector<char> &marked, double most_nodes) override;
     std::vector<unsigned int> cell_depths() const override;
@@ -66,7 +68,7 @@ namespace mlcontrol::deal_ii
     multigrid(const Jacobian &jacobian, CoarseSolver coarse, Smoothing smoothing) const override;
     std::vector<Sighting> locate(const Iterate &solution, const Coordinates &point) const override;
 
-    /// On the coarse mesh, from 1 up to that of all finer meshes.
+    /// On the coarse mesh, from 1, or 2 with a pressure, up to that of all finer meshes.
     std::vector<unsigned int> degrees;
     bool adaptive;
     std::vector<std::shared_ptr<const Level>> hierarchy;

@@ -99,7 +99,7 @@ namespace mlcontrol::deal_ii
           fe, rules.in_cells, rules.in_cells, projection);
         StrongResiduals residuals(problem, level.space());
         const auto has_flux = [this](const BoundaryPart &part) {
-          return part.n_dirichlet_components() < n_components;
+          return part.n_dirichlet_components() < this->problem.slots.n_primary();
         };
         std::vector<Region> regions = whole_regions(*level.mesh, has_flux, problem);
         const Integrator::Pass pass = {
@@ -304,10 +304,16 @@ namespace mlcontrol::deal_ii
               (at.integrand(scales + c)[q] + 0.5 * h * at.integrand(scales + n_components + c)[q]) /
               at.n_points;
 
+        // A pressure's equation counts as κ (div v)².
+        for (unsigned int c = problem.slots.n_primary(); c < n_components; ++c)
+          flux[c] = over(h * h * problem.units.state[c] * problem.units.adjoint[c] *
+                           problem.units.state[0] * problem.units.adjoint[0],
+                         flux[0]);
+
         if (const auto cut = cut_cells.find(cell->active_cell_index()); cut != cut_cells.end())
           {
             cut->second.volume = std::pow(h * fe.degree, dim);
-            for (unsigned int c = 0; c < n_components; ++c)
+            for (unsigned int c = 0; c < problem.slots.n_primary(); ++c)
               flux[c] = std::max(flux[c], cut->second.means.arithmetic);
           }
 

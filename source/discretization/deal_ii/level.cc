@@ -48,7 +48,8 @@ namespace mlcontrol::deal_ii
       for (std::size_t cell = 0; cell < nodes.n_cells(); ++cell)
         for (unsigned int i = 0; !matrices.is_zero(cell) && i < n; ++i)
           for (unsigned int j = 0; j < n; ++j)
-            add(nodes[cell][i], nodes[cell][j], matrices[cell][i * down + j * across]);
+            if (const double entry = matrices[cell][i * down + j * across]; entry != 0)
+              add(nodes[cell][i], nodes[cell][j], entry);
     });
   }
 

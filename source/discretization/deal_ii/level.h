@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/deal_ii/coarsening.h"
+#include "discretization/spaces/block_smoother.h"
 #include "discretization/spaces/row_assembler.h"
 
 #include <deal.II/lac/la_parallel_vector.h>
@@ -37,13 +38,18 @@ namespace mlcontrol::deal_ii
     const CellNodes nodes;
     const unsigned int n_cell_nodes;
     const unsigned int n_cell_vertices;
+    CellLayout cell_layout() const
+    {
+      return {nodes.values, nodes.width / n_cell_nodes, n_cell_nodes, n_cell_vertices};
+    }
     CellData<GlobalIndex> global_nodes() const;
 
     /// For the preconditioners: the linear part A, and CellStiffness::transport.
     std::shared_ptr<const CellMatrices> stiffness;
 
-    /// Of `stiffness`, if the cycle of any level has needed it.
+    /// Of `stiffness`, if the cycle of any level has needed them.
     mutable std::shared_ptr<const IncompleteLU> stiffness_factors;
+    mutable std::shared_ptr<const BlockSmoother> stiffness_blocks;
 
     /// Null for the first level.
     std::unique_ptr<const Coarsening> to_below;

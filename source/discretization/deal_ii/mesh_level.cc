@@ -3,6 +3,7 @@
 #include "base/deal_ii_versions.h"
 #include "discretization/deal_ii/curved_mapping.h"
 
+#include "discretization/deal_ii/lower_degree.h"
 #include <deal.II/dofs/dof_tools.h>
 
 namespace mlcontrol::deal_ii
@@ -50,6 +51,8 @@ namespace mlcontrol::deal_ii
       mesh->is_serial() ? owned : dealii::DoFTools::extract_locally_relevant_dofs(dof_handler));
     if (mesh->triangulation().has_hanging_nodes())
       dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging_constraints);
+    if (problem.slots.n_pressures > 0)
+      lower_pressures(problem.slots);
     hanging_constraints.close();
 
     std::vector<unsigned int> order;
@@ -104,6 +107,24 @@ namespace mlcontrol::deal_ii
                                                            std::move(hanging), dirichlet,
                                                            mesh->ranks, std::move(components)),
                                    std::move(local), element->n_nodes(), element->shape.n_vertices);
+  }
+
+  /// On the ghost cells too, since a node may hang on theirs.
+  template <int dim>
+  void MeshLevel<dim>::lower_pressures(const Slots &slots)
+  {
+    LowerDegree lower(*element);
+    std::vector<dealii::types::global_dof_index> dofs(element->system->n_dofs_per_cell());
+    std::vector<dealii::types::global_dof_index> own(element->n_nodes());
+    for (const auto &cell : dof_handler.active_cell_iterators())
+      for (unsigned int c = slots.n_primary(); !cell->is_artificial() && c < slots.n_components;
+           ++c)
+        {
+          cell->get_dof_indices(dofs);
+          for (unsigned int i = 0; i < own.size(); ++i)
+            own[i] = dofs[element->system->component_to_system_index(c, i)];
+          lower.constrain(own, hanging_constraints);
+        }
   }
 
   template <int dim>

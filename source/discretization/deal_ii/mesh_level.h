@@ -24,7 +24,7 @@ namespace mlcontrol::deal_ii
     const std::shared_ptr<const dealii::Mapping<dim>> mapping;
     dealii::DoFHandler<dim> dof_handler;
 
-    /// Transfers keep Dirichlet values, so they know only these.
+    /// Transfers keep Dirichlet values, so they know only these. They include those of LowerDegree.
     dealii::AffineConstraints<double> hanging_constraints;
 
     const std::shared_ptr<Level> algebra;
@@ -42,5 +42,6 @@ namespace mlcontrol::deal_ii
 
   private:
     std::shared_ptr<Level> enumerate(const Problem &problem);
+    void lower_pressures(const Slots &slots);
   };
 } // namespace mlcontrol::deal_ii

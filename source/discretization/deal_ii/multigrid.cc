@@ -1,8 +1,7 @@
 #include "discretization/deal_ii/multigrid.h"
 
 #include "discretization/deal_ii/incomplete_lu.h"
-
-#include "discretization/deal_ii/block_smoother.h"
+#include "discretization/spaces/block_smoother.h"
 #include <deal.II/lac/diagonal_matrix.h>
 #include <deal.II/lac/precondition.h>
 #include <deal.II/multigrid/mg_matrix.h>
@@ -153,12 +152,45 @@ namespace mlcontrol::deal_ii
     using Approximator = std::function<void(const std::vector<LevelVector *> &,
                                             const std::vector<const LevelVector *> &)>;
 
+    std::shared_ptr<const BlockSmoother> blocks_of(const StateOperator &matrix)
+    {
+      const Level &level = *matrix.k.level;
+      const bool is_kept = matrix.k.cells == level.stiffness && matrix.k.is_symmetric;
+      if (is_kept && level.stiffness_blocks)
+        return level.stiffness_blocks;
+      const auto blocks = std::make_shared<const BlockSmoother>(
+        level.space(), level.cell_layout(), 1,
+        [&](unsigned int /*part*/) { return level.assemble(*matrix.k.cells, matrix.orientation); });
+      return is_kept ? level.stiffness_blocks = blocks : blocks;
+    }
+
+    std::shared_ptr<const BlockSmoother> blocks_of(const CoupledOperator &matrix)
+    {
+      const Level &level = *matrix.k.level;
+      return std::make_shared<BlockSmoother>(
+        level.space(), level.cell_layout(), 2, [&](const unsigned int part) {
+          const std::array parts = {&matrix.k, &matrix.c, &matrix.w, &matrix.k};
+          SparseRows rows = level.assemble(
+            *parts[part]->cells, part == 3 ? Orientation::transposed : Orientation::plain);
+          if (part == 2)
+            scale(rows.values, -1.);
+          return rows;
+        });
+    }
+
     template <typename Operator>
     Approximator approximator_for(const Operator &matrix, const Smoothing smoothing)
     {
+      const auto entries_of = [](const auto &vectors) {
+        std::vector<decltype(vectors[0]->begin())> entries;
+        entries.reserve(vectors.size());
+        for (auto *vector : vectors)
+          entries.push_back(vector->begin());
+        return entries;
+      };
       if (smoothing == Smoothing::by_blocks)
-        return [blocks = std::make_shared<BlockSmoother>(matrix)](const auto &...vectors) {
-          blocks->add_solution(vectors...);
+        return [blocks = blocks_of(matrix), entries_of](const auto &...vectors) {
+          blocks->add_solution(entries_of(vectors)...);
         };
       return [factors = factors_of(matrix), orientation = matrix.orientation](
                const auto &...vectors) { factors->add_solution(orientation, vectors...); };

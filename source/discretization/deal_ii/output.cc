@@ -14,24 +14,31 @@ namespace mlcontrol::deal_ii
     using Interpretation = dealii::DataComponentInterpretation::DataComponentInterpretation;
 
     /// Named components have a field each. Others are a vector if there are as many as directions,
-    /// and else are numbered.
+    /// and else are numbered. A pressure follows them in the fields that have a name for it.
     struct FieldNames
     {
-      FieldNames(const std::vector<std::string> &fields, const Problem &problem)
+      FieldNames(const std::vector<std::string> &fields,
+                 const Problem &problem,
+                 const std::string &pressure = "")
       {
-        const Slots &slots = problem.slots;
+        const unsigned int n = problem.slots.n_primary();
         const std::vector<std::string> &given = problem.components.names;
         const bool is_vector =
-          problem.components.form_a_vector || (given.empty() && slots.n_components == slots.dim);
+          problem.components.form_a_vector || (given.empty() && n == problem.slots.dim);
         for (const std::string &field : fields)
-          for (unsigned int c = 0; c < slots.n_components; ++c)
-            names.push_back(is_vector || slots.n_components == 1 ?
+          for (unsigned int c = 0; c < n; ++c)
+            names.push_back(is_vector || n == 1 ?
                               field :
                               field + "_" + (given.empty() ? std::to_string(c) : given[c]));
         interpretations.assign(names.size(),
                                is_vector ?
                                  dealii::DataComponentInterpretation::component_is_part_of_vector :
                                  dealii::DataComponentInterpretation::component_is_scalar);
+        if (problem.slots.n_pressures > 0 && !pressure.empty())
+          {
+            names.push_back(pressure);
+            interpretations.push_back(dealii::DataComponentInterpretation::component_is_scalar);
+          }
       }
 
       std::vector<std::string> names;
@@ -103,12 +110,14 @@ namespace mlcontrol::deal_ii
             const std::lock_guard lock(mutex);
             pointwise.fill(group, states.data(), adjoint.data(), fields);
           }
-        for (std::size_t i = 0; i < adjoint.size(); ++i)
-          {
-            results[i / n][i % n] = fields.control[i];
-            results[i / n][n + i % n] = fields.desired_state[i];
-            results[i / n][2 * n + i % n] = fields.active_set[i];
-          }
+        const unsigned int n_shown = names.names.size() / 3;
+        for (std::size_t point = 0; point < results.size(); ++point)
+          for (unsigned int c = 0; c < n_shown; ++c)
+            {
+              results[point][c] = fields.control[point * n + c];
+              results[point][n_shown + c] = fields.desired_state[point * n + c];
+              results[point][2 * n_shown + c] = fields.active_set[point * n + c];
+            }
       }
 
       Coordinates straightened(const typename Mesh<dim>::Cell &cell, const Coordinates &x) const
@@ -250,16 +259,20 @@ namespace mlcontrol::deal_ii
         , derived_fields(level, problem)
       {
         data_out.attach_dof_handler(level.dof_handler);
-        const auto add_field = [&](const char *name, const Vector &function) {
+        const auto add_field = [&](const char *name, const char *pressure, const Vector &function) {
           level.copy_with_ghosts(function, shown.emplace_back());
-          const FieldNames field({name}, problem);
+          const FieldNames field({name}, problem, pressure);
           data_out.add_data_vector(level.dof_handler, shown.back(), field.names,
                                    field.interpretations);
         };
-        add_field("state", level.space().times(problem.units.state, solution.state));
-        add_field("adjoint", level.space().times(problem.units.adjoint, solution.adjoint));
+        add_field("state", "pressure", level.space().times(problem.units.state, solution.state));
+        add_field("adjoint", "adjoint_pressure",
+                  level.space().times(problem.units.adjoint, solution.adjoint));
         if (!problem.state_bounds.empty())
-          add_field("multiplier", multiplier);
+          add_field("multiplier", "pressure_multiplier", multiplier);
+        if (level.space().ranks.any(!solution.uncontrolled_state.empty()))
+          add_field("uncontrolled_state", "uncontrolled_pressure",
+                    level.space().times(problem.units.state, solution.uncontrolled_state));
 
         level.copy_with_ghosts(solution.state, state);
         level.copy_with_ghosts(solution.adjoint, adjoint);

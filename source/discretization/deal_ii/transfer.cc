@@ -247,22 +247,27 @@ namespace mlcontrol::deal_ii
                                                dim * (triangulation.n_global_levels() - 1));
     const bool is_deep = n_possible_cells > 16. * triangulation.n_global_active_cells();
 
-    // On simplices it mixes up the components of a system.
-    if (is_deep || (fine.mesh->shape.is_simplex && fine.element->n_components() > 1))
+    // On simplices it mixes up the components of a system, and it has no use for a pressure's
+    // constraints.
+    if (is_deep || fine.space().has_pressure() ||
+        (fine.mesh->shape.is_simplex && fine.element->n_components() > 1))
       level.from_below = std::make_unique<PrebuiltTransfer>(*coarse.algebra, level);
     else
       level.from_below = std::make_unique<TwoLevelTransfer<dim>>(coarse, fine);
   }
 
   template <int dim>
-  void link(const std::vector<CellKey> &coarse_keys, MeshLevel<dim> &fine)
+  void link(const std::vector<CellKey> &coarse_keys, const Level &coarse, MeshLevel<dim> &fine)
   {
     fine.algebra->to_below = make_coarsening(coarse_keys, *fine.element, fine);
-    fine.algebra->from_below = std::make_unique<TransferInPlace<dim>>(fine.dof_handler);
+    if (fine.space().has_pressure())
+      fine.algebra->from_below = std::make_unique<PrebuiltTransfer>(coarse, *fine.algebra);
+    else
+      fine.algebra->from_below = std::make_unique<TransferInPlace<dim>>(fine.dof_handler);
   }
 
   template void link(const MeshLevel<2> &, MeshLevel<2> &);
   template void link(const MeshLevel<3> &, MeshLevel<3> &);
-  template void link(const std::vector<CellKey> &, MeshLevel<2> &);
-  template void link(const std::vector<CellKey> &, MeshLevel<3> &);
+  template void link(const std::vector<CellKey> &, const Level &, MeshLevel<2> &);
+  template void link(const std::vector<CellKey> &, const Level &, MeshLevel<3> &);
 } // namespace mlcontrol::deal_ii

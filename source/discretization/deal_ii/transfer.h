@@ -10,5 +10,5 @@ namespace mlcontrol::deal_ii
 
   /// For a level that was refined in place, from the cells with these keys.
   template <int dim>
-  void link(const std::vector<CellKey> &coarse_keys, MeshLevel<dim> &fine);
+  void link(const std::vector<CellKey> &coarse_keys, const Level &coarse, MeshLevel<dim> &fine);
 } // namespace mlcontrol::deal_ii

@@ -18,6 +18,8 @@ namespace mlcontrol
       {
         Vector v = coarse->approximate(*function);
         add(v, -1., *function);
+        if (fine.has_pressure())
+          add(v, -1., fine.pressure_part(v));
         fine.clear_dirichlet_nodes(v);
         for (unsigned int pass = 0; pass < 2; ++pass)
           for (std::size_t j = 0; j < added.size(); ++j)

@@ -27,7 +27,7 @@ namespace mlcontrol
    *
    * The given functions lie almost in V_H and may be almost parallel. So each is replaced by its
    * surplus over its part in V_H. The surpluses are made orthogonal, twice, and one that vanishes
-   * is dropped.
+   * is dropped. They have no pressure, so that the space is as stable as V_H's mixed pair.
    */
   class CorrectionSpace : public Subspace
   {

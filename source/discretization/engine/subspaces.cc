@@ -100,7 +100,7 @@ namespace mlcontrol
   bool Engine::has_large_mesh() const
   {
     return static_cast<double>(space(0).n_dofs()) > costs.coarse_mesh() &&
-           problem.convection.empty();
+           problem.convection.empty() && problem.slots.n_pressures == 0;
   }
 
   std::vector<Vector> Engine::positions(const unsigned int index) const

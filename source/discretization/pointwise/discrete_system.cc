@@ -225,7 +225,7 @@ namespace mlcontrol
     constexpr double small_step = 1e-3;
     constexpr unsigned int most_halvings = 100;
     if (problem.traits.has_linear_equation ||
-        space.max_norm(step) <= small_step * space.max_norm(state))
+        space.amplitude(step) <= small_step * space.amplitude(state))
       return 1;
     Vector load = space.zero_vector();
     stiffness()->vmult(load, step);

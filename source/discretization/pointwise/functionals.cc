@@ -34,7 +34,8 @@ namespace mlcontrol
       const PointValues &earlier_p = points.function(5)[c];
       for (unsigned int q = 0; q < points.n_packs; ++q)
         objective += 0.5 * b.observed_dx[q] * square(true_y[q] - desired[q]);
-      for (unsigned int q = 0; points.part == Points::cells && q < points.n_packs; ++q)
+      const bool has_norms = points.part == Points::cells && !problem.slots.is_pressure(c);
+      for (unsigned int q = 0; has_norms && q < points.n_packs; ++q)
         {
           squares[0] += dx[q] * square(y[q] - true_y[q]);
           squares[1] += dx[q] * square(p[q] - true_p[q]);

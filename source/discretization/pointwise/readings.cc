@@ -15,6 +15,7 @@ namespace mlcontrol
                                                   &problem.exact_adjoint};
       if (std::all_of(known.begin(), known.end(), std::mem_fn(&Terms::empty)))
         return {};
+
       std::array<Terms, 3> exact = {*known[0], *known[1], *known[2]};
       for (Terms &field : exact)
         field.resize(n);
@@ -43,7 +44,7 @@ namespace mlcontrol
         points.evaluate(control.evaluator, nullptr);
         points.evaluate(control.factors, points.function(0));
         const PointValues dx = measure.weights(points);
-        for (unsigned int c = 0; c < n; ++c)
+        for (unsigned int c = 0; c < problem.slots.n_primary(); ++c)
           for (unsigned int field = 0; field < (in_cells ? exact.size() : 1); ++field)
             {
               const Pack *wanted = evaluator.output(field * n + c);
@@ -72,6 +73,41 @@ namespace mlcontrol
                                        std::optional(std::sqrt(data.total(squares[field])));
       };
       return {error(0), error(1), error(2)};
+    }
+
+    /// In an enclosed flow, without its mean.
+    std::optional<double> pressure_error(const SampledProblem &data, const Vector &state)
+    {
+      const Problem &problem = data.problem;
+      if (problem.exact_pressure.empty())
+        return std::nullopt;
+      const unsigned int c = problem.slots.n_primary();
+      Evaluator exact(expressions_of({&problem.exact_pressure}));
+      Measure measure(problem);
+      ValueChecks checks(data.space);
+
+      // The integrals of 1, of the error beyond an offset, and of its square.
+      const auto moments = [&](const double offset) {
+        std::array<Pack, 3> sums{};
+        const auto add_block = [&](Points &points) {
+          if (points.part != Points::cells)
+            return;
+          points.evaluate(exact, nullptr);
+          checks.require_finite(points, problem.exact_pressure[0], exact.output(0));
+          const PointValues dx = measure.weights(points);
+          for (unsigned int q = 0; q < points.n_packs; ++q)
+            {
+              const Pack error =
+                problem.units.state[c] * points.function(0)[c][q] - exact.output(0)[q] - offset;
+              sums = {sums[0] + dx[q], sums[1] + dx[q] * error, sums[2] + dx[q] * error * error};
+            }
+        };
+        data.integrator->integrate({{&state}, false, add_block}, {}, Accuracy::high);
+        return std::array{data.total(sums[0]), data.total(sums[1]), data.total(sums[2])};
+      };
+      const std::array<double, 3> plain = moments(0);
+      checks.conclude();
+      return std::sqrt(problem.is_enclosed ? moments(plain[1] / plain[0])[2] : plain[2]);
     }
 
     std::vector<double> at_sensors(const SampledProblem &data, const Vector &state)
@@ -121,13 +157,26 @@ namespace mlcontrol
     }
   } // namespace
 
+  double DiscreteSystem::mean_pressure(const Vector &function) const
+  {
+    const Expression pressure(state_variable(problem.slots.n_primary()));
+    return survey(function,
+                  [&](const Integrands &part) {
+                    return std::vector{&part == &problem.cells ? pressure : 0.};
+                  })[0]
+             .integral /
+           volume;
+  }
+
   Readings DiscreteSystem::readings(const Iterate &solution) const
   {
     const ChosenControl chosen = data->control.choose(solution, problem.control.law());
     const std::string idle = data->control.find_idle();
+    FieldFigures errors = exact_errors(*data, solution, chosen);
+    errors.pressure = pressure_error(*data, solution.state);
     return {{chosen.amplitudes.values.begin(), chosen.amplitudes.values.end()},
             at_sensors(*data, solution.state),
-            exact_errors(*data, solution, chosen),
+            errors,
             idle.empty() ? data->control.find_shortfall(1e-6) : idle,
             data->idle_data,
             control_shift(*data, chosen)};

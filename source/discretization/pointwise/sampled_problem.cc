@@ -23,7 +23,7 @@ namespace mlcontrol
                                  const Approximation &approximation)
     : nodes(nodes)
     , problem(with_penalty(
-        with_smooth_laws(nodes.problem,
+        with_smooth_laws(with_inertia(nodes.problem, approximation.inertia),
                          approximation.rounding,
                          length(nodes.mesh.bounding_box()[1] - nodes.mesh.bounding_box()[0])),
         approximation.penalty / 2))
@@ -85,6 +85,8 @@ namespace mlcontrol
     if (!problem.state_bounds.empty())
       sample_state_bounds(checks);
     checks.conclude();
+    if (problem.has_floating_pressure())
+      balance_source();
 
     // What a coarse level's quadrature may explain is judged on the last.
     space.ranks.refuse_if_any(control.find_shortfall(0.1));
@@ -114,7 +116,33 @@ namespace mlcontrol
              std::nullopt;
   }
 
-  /// Where conditions with different values meet, the node takes their mean.
+  /// The nodes' Dirichlet values have a slight net flow even if the formulas have none, and then
+  /// the equations would have no solution. An even source makes up for it.
+  void SampledProblem::balance_source()
+  {
+    Vector lifting = space.zero_vector();
+    for (std::size_t i = 0; i < dirichlet_values.size(); ++i)
+      lifting[space.dirichlet_nodes()[i]] = dirichlet_values[i];
+    space.interpolate_hanging_nodes(lifting.data());
+
+    const unsigned int pressure = problem.slots.n_primary();
+    const std::vector<Vector> loads =
+      integrate({{lifting, Side::trial}}, {{Side::test, 0}, {Side::test}}, Needs::laws,
+                [pressure](Points &points, const SampledBlock &block) {
+                  block.laws->terms.evaluate(
+                    points, points.function(0), [&](const LawTable::Entry &entry, const Pack *g) {
+                      for (unsigned int q = 0; entry.of == pressure && q < points.n_packs; ++q)
+                        points.load(0)[pressure][q] = block.dx[q] * g[q];
+                    });
+                  for (unsigned int q = 0; points.part == Points::cells && q < points.n_packs; ++q)
+                    points.load(1)[pressure][q] = block.dx[q];
+                });
+    const Vector one = space.pressure_part(Vector(space.n_local(), 1.));
+    add(source, space.dot(one, difference(loads[0], source)) / space.dot(one, loads[1]), loads[1]);
+  }
+
+  /// Where conditions with different values meet, the node takes their mean. In a flow a wall at
+  /// rest wins, since a mean would let the fluid through it.
   void SampledProblem::sample_dirichlet_values(ValueChecks &checks)
   {
     const std::vector<unsigned int> &fixed = space.dirichlet_nodes();
@@ -123,6 +151,7 @@ namespace mlcontrol
       return;
 
     std::vector<double> n_conditions(fixed.size());
+    std::vector<bool> is_at_rest(fixed.size());
     for (unsigned int condition = 0; condition < problem.dirichlet_values.size(); ++condition)
       {
         const Term &term = problem.dirichlet_values[condition];
@@ -150,8 +179,12 @@ namespace mlcontrol
         space.sum_over_ranks(count);
         for (std::size_t i = 0; i < fixed.size(); ++i)
           if (count[fixed[i]] > 0)
-            dirichlet_values[i] +=
-              (sum[fixed[i]] / count[fixed[i]] - dirichlet_values[i]) / ++n_conditions[i];
+            {
+              is_at_rest[i] = is_at_rest[i] || (!problem.stress.empty() && term.expression.is(0));
+              const double change =
+                (sum[fixed[i]] / count[fixed[i]] - dirichlet_values[i]) / ++n_conditions[i];
+              dirichlet_values[i] = is_at_rest[i] ? 0 : dirichlet_values[i] + change;
+            }
       }
   }
 

@@ -122,6 +122,7 @@ namespace mlcontrol
 
   private:
     void sample_dirichlet_values(ValueChecks &checks);
+    void balance_source();
     void sample_state_bounds(ValueChecks &checks);
 
     Integrator::Pass make_pass(std::vector<Function> functions,

@@ -86,13 +86,13 @@ namespace mlcontrol
         if (loads)
           return control.gain * max_norm(loads->moments(adjoint, SparseLoads::Signs::dropped));
         if (control.place != Control::Place::dirichlet_values)
-          return factor * data.space.max_norm(adjoint);
+          return factor * data.space.amplitude(adjoint);
 
         // There the adjoint is nearly zero, and its multiple is the flux.
         Vector on_control = adjoint;
         std::transform(unit->begin(), unit->end(), adjoint.begin(), on_control.begin(),
                        [](const double load, const double p) { return load != 0 ? p : 0; });
-        return control.gain * factor * data.space.max_norm(on_control);
+        return control.gain * factor * data.space.amplitude(on_control);
       }
 
     private:
@@ -144,11 +144,11 @@ namespace mlcontrol
   {
     ControlSizes control(*data, x);
     Scales scales = known.value_or(Scales());
-    scales.state = space.max_norm(x.state) +
-                   space.max_norm(solve(term_sizes(*data, x, 0).state, Orientation::plain));
+    scales.state = space.amplitude(x.state) +
+                   space.amplitude(solve(term_sizes(*data, x, 0).state, Orientation::plain));
     const Vector adjoint =
       solve(term_sizes(*data, x, scales.state).adjoint, Orientation::transposed);
-    scales.adjoint = space.max_norm(x.adjoint) + space.max_norm(adjoint);
+    scales.adjoint = space.amplitude(x.adjoint) + space.amplitude(adjoint);
     scales.argument = control.argument(x.adjoint) + control.argument(adjoint);
 
     // The response to a control depends on the iterate only through the equation and the cost.
@@ -160,7 +160,7 @@ namespace mlcontrol
     const Vector reach = solve(control.unit_load(), Orientation::plain);
     const std::unique_ptr<FormMatrix> w =
       curvature(*data, x, control_in_laws(*data, x), Reply::held);
-    scales.reach = space.max_norm(reach);
+    scales.reach = space.amplitude(reach);
     scales.cost = scales.reach * argument_of(w->row_sums());
 
     // A cost of the gradient does not see a constant state.

@@ -43,7 +43,8 @@ namespace mlcontrol
 
     std::vector<Expression> diffusion_matrix(const Problem &problem)
     {
-      const auto [n_components, dim] = problem.slots;
+      const unsigned int n_components = problem.slots.n_primary();
+      const unsigned int dim = problem.slots.dim;
       std::vector<Expression> entries(std::size_t(dim) * dim);
       for (unsigned int c = 0; c < n_components; ++c)
         for (unsigned int i = 0; i < entries.size(); ++i)

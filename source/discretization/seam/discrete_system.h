@@ -118,6 +118,9 @@ namespace mlcontrol
     /// `error` gives for a function one of about its error's size.
     Oscillation oscillation(const Iterate &x,
                             const std::function<Vector(const Vector &)> &error) const;
+    /// Of the first pressure, in the problem's units.
+    double mean_pressure(const Vector &function) const;
+
     Violation violation(const Vector &state) const;
     Readings readings(const Iterate &solution) const;
 

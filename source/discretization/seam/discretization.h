@@ -50,6 +50,9 @@ namespace mlcontrol
     double penalty = 0;
     /// Where the search for the budget's multiplier begins.
     double budget_multiplier = 0;
+
+    /// See with_inertia().
+    double inertia = 1;
   };
 
   /// A problem on nested finite element spaces, the levels. It starts with none, and grows.
@@ -108,6 +111,10 @@ namespace mlcontrol
 
     /// Of the nodes' entries, in each box of a grid with 8 in each direction.
     virtual std::vector<double> sums_by_region(const Vector &entries) const = 0;
+
+    /// What Problem::stress exerts on each part of the boundary. Only an engine that takes flow has
+    /// it.
+    virtual std::vector<Coordinates> wall_forces(const Vector & /*state*/) const { return {}; }
 
     /// The control is zero where it does not act.
     virtual ProbeValues probe(const Optimum &solution, const MeshPoint &point) const = 0;

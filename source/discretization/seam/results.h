@@ -65,6 +65,9 @@ namespace mlcontrol
     std::vector<double> actuator_values = {};
     double budget_multiplier = 0;
     double penalty = 0;
+
+    /// The flow that the nominal control would give, if the output needs it and it was found.
+    Vector uncontrolled_state = {};
   };
 
   /// A problem's own units, as maximum norms.

@@ -1,10 +1,12 @@
 #include "discretization/spaces/coarse_space.h"
+#include <functional>
 
 namespace mlcontrol
 {
   CoarseSpace::CoarseSpace(const Space &space,
                            const Array<unsigned int> &cell_nodes,
-                           const unsigned int n_nodes_per_cell)
+                           const unsigned int n_nodes_per_cell,
+                           const bool has_floating_pressure)
     : space(space)
     , combinations(space.n_dofs())
   {
@@ -13,13 +15,23 @@ namespace mlcontrol
       GlobalIndex node;
       GlobalIndex master;
       double weight;
+      bool is_pressure;
     };
     std::vector<Dependence> terms;
     const FreeCombinations local = space.free_combinations();
     for (unsigned int i = 0; i < space.layout().n_owned; ++i)
       for (const auto &[master, weight] : local[i])
-        terms.push_back({space.layout().to_global(i), space.layout().to_global(master), weight});
+        terms.push_back({space.layout().to_global(i), space.layout().to_global(master), weight,
+                         space.is_pressure(i)});
     terms = space.ranks.all_gather(terms);
+    if (has_floating_pressure)
+      {
+        const GlobalIndex held =
+          std::find_if(terms.begin(), terms.end(), std::mem_fn(&Dependence::is_pressure))->master;
+        terms.erase(std::remove_if(terms.begin(), terms.end(),
+                                   [held](const Dependence &term) { return term.master == held; }),
+                    terms.end());
+      }
 
     for (const Dependence &term : terms)
       if (term.node == term.master)

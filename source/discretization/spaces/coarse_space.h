@@ -12,10 +12,12 @@ namespace mlcontrol
   class CoarseSpace
   {
   public:
-    /// The local nodes of this rank's cells, so many for each.
+    /// The local nodes of this rank's cells, so many for each. If the pressure floats, its first
+    /// node is held at 0.
     CoarseSpace(const Space &space,
                 const Array<unsigned int> &cell_nodes,
-                unsigned int n_nodes_per_cell);
+                unsigned int n_nodes_per_cell,
+                bool has_floating_pressure = false);
 
     unsigned int dimension() const { return free_nodes.size(); }
 

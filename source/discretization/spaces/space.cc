@@ -44,6 +44,19 @@ namespace mlcontrol
     return ranks.max(mlcontrol::max_norm(a));
   }
 
+  Vector Space::pressure_part(Vector function) const
+  {
+    for (unsigned int i = 0; i < function.size(); ++i)
+      function[i] = is_pressure(i) ? function[i] : 0;
+    return function;
+  }
+
+  double Space::amplitude(const Vector &function) const
+  {
+    return has_pressure() ? max_norm(difference(function, pressure_part(function))) :
+                            max_norm(function);
+  }
+
   std::vector<double> Space::max_norms(const Vector &a) const
   {
     std::vector<double> norms(slots.n_components);
@@ -65,11 +78,12 @@ namespace mlcontrol
   {
     double least = std::numeric_limits<double>::infinity();
     double most = -least;
-    for (const double value : function)
-      {
-        least = std::min(least, value);
-        most = std::max(most, value);
-      }
+    for (unsigned int i = 0; i < function.size(); ++i)
+      if (!is_pressure(i))
+        {
+          least = std::min(least, function[i]);
+          most = std::max(most, function[i]);
+        }
     return ranks.max(most) + ranks.max(-least);
   }
 

@@ -83,11 +83,20 @@ namespace mlcontrol
       return components.empty() ? 0 : components[i];
     }
 
+    bool is_pressure(const unsigned int i) const { return slots.is_pressure(component(i)); }
+    bool has_pressure() const { return slots.n_pressures > 0; }
+
+    /// A function with zeros for its primary components.
+    Vector pressure_part(Vector function) const;
+
+    /// The maximum norm of a function without its pressures, whose level may mean nothing.
+    double amplitude(const Vector &function) const;
+
     /// The maximum norm of each component, and a vector with each multiplied by its factor.
     std::vector<double> max_norms(const Vector &a) const;
     Vector times(const std::vector<double> &factors, Vector a) const;
 
-    /// The largest entry less the least.
+    /// The largest entry less the least, again without the pressures.
     double range(const Vector &function) const;
 
     /// Turns what the ranks have added up from their cells into a load.

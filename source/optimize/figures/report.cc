@@ -22,7 +22,8 @@ namespace mlcontrol
       };
       row.orders = {order(before.errors.control, row.errors.control),
                     order(before.errors.state, row.errors.state),
-                    order(before.errors.adjoint, row.errors.adjoint)};
+                    order(before.errors.adjoint, row.errors.adjoint),
+                    order(before.errors.pressure, row.errors.pressure)};
       row.estimate_order = order(before.estimate, row.estimate);
     }
   } // namespace

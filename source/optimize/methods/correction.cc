@@ -46,7 +46,8 @@ namespace mlcontrol
   {
     // With x, the differences span the same space as ŷ and p̂, and nothing cancels.
     const Iterate step{difference(hat.state, x.state), difference(hat.adjoint, x.adjoint)};
-    return solve(*level.small_problem(coarse, {&step.state, &step.adjoint, &x.state, &x.adjoint}),
-                 x, level.scales(), effort);
+    const std::unique_ptr<SmallProblem> small =
+      level.small_problem(coarse, {&step.state, &step.adjoint, &x.state, &x.adjoint});
+    return solve(*small, small->with_offsets(x, hat), level.scales(), effort);
   }
 } // namespace mlcontrol

@@ -33,6 +33,9 @@ namespace mlcontrol
     /// A function in V_H that is near this one.
     virtual Vector coarse_part(const Vector &function) const = 0;
 
+    /// An iterate, with those parts of another that the added functions leave out: the pressures.
+    virtual Iterate with_offsets(Iterate x, const Iterate &other) const = 0;
+
     /// Counts the coefficients from this iterate on, and returns its own: zeros.
     virtual Iterate start_at(Iterate origin) = 0;
 

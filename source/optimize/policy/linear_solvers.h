@@ -22,6 +22,12 @@ namespace mlcontrol
     }
   };
 
+  /// The default, which for mixed elements is the robust cycle. Any other choice is the user's own.
+  inline bool may_be_replaced(const LinearSolver asked)
+  {
+    return asked == LinearSolver::geometric_multigrid || asked == LinearSolver::robust_multigrid;
+  }
+
   /// A good cycle gains a digit in a step or two. So a solve is slow after this many.
   inline unsigned int patience_for(const double accuracy)
   {

@@ -49,6 +49,9 @@ namespace mlcontrol
     RefinementSettings refinement;
     DiscretizationSettings discretization;
 
+    /// For the output of a flow.
+    bool finds_uncontrolled_state = false;
+
     /// The largest level for whose direct solve there is memory.
     double most_direct_nodes = std::numeric_limits<double>::infinity();
 

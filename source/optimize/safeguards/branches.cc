@@ -18,8 +18,8 @@ namespace mlcontrol
 
     bool are_distinct(const Space &space, const Vector &a, const Vector &b)
     {
-      return space.max_norm(difference(a, b)) >
-             distinct_states * std::max(space.max_norm(a), space.max_norm(b));
+      return space.amplitude(difference(a, b)) >
+             distinct_states * std::max(space.amplitude(a), space.amplitude(b));
     }
 
     bool are_distinct(const Space &space, const Assessment &a, const Assessment &b)
@@ -95,6 +95,10 @@ namespace mlcontrol
     const Status status = outcome.status;
     const bool has_failed = !is_usable(status) && status != Status::infeasible;
     if (level.problem.traits.is_quadratic || (status != Status::converged && !has_failed))
+      return false;
+    // The starts differ only in their states, and amplitudes that multiply those are not damped.
+    if (level.problem.control.has_free_moments() &&
+        is_monotone(level, outcome.result.iterate.state))
       return false;
     return is_small_level(level) ||
            (level.ladder.n_refinements() == 0 && level.problem.initial_state.empty() &&

@@ -51,9 +51,15 @@ namespace mlcontrol
       for (unsigned int c = 0; c < sizes.size(); ++c)
         {
           sizes[c] = std::max(own[c], 1e-6 * sizes[c]);
-          for (unsigned int other = 0; columns[c].sizes[c] > 0 && other < own.size(); ++other)
-            sizes[c] =
-              std::max(sizes[c], 0.01 * own[other] * columns[other].sizes[c] / columns[c].sizes[c]);
+          for (unsigned int other = 0; other < own.size(); ++other)
+            {
+              // One that is not in its own equation, as a pressure, balances the other in that
+              // one's.
+              const unsigned int row = columns[c].sizes[c] > 0 ? c : other;
+              if (columns[c].sizes[row] > 0)
+                sizes[c] = std::max(sizes[c], 0.01 * own[other] * columns[other].sizes[row] /
+                                                columns[c].sizes[row]);
+            }
           sizes[c] = sizes[c] > 1e-100 && sizes[c] < 1e100 ? sizes[c] : 1;
         }
       return sizes;
@@ -107,7 +113,9 @@ namespace mlcontrol
   {
     StationaryLevel &level = *solved.level;
     const unsigned int n = level.problem.slots.n_components;
-    if (n == 1 || level.problem.components.form_a_vector)
+    const unsigned int n_alike =
+      level.problem.components.form_a_vector ? level.problem.slots.n_primary() : 1;
+    if (n == n_alike)
       return std::nullopt;
 
     const Space &space = level.space;
@@ -121,7 +129,20 @@ namespace mlcontrol
     ComponentUnits units(n);
     units.state = sizes_of(space, x.state, gross.state, k);
     units.adjoint = sizes_of(space, x.adjoint, gross.adjoint, transposed);
-    keep_symmetry(units, space, k, transposed);
+    // A vector keeps the user's unit, and the others follow it.
+    for (Sizes *sizes : {&units.state, &units.adjoint})
+      if (level.problem.components.form_a_vector)
+        {
+          const double size = *std::max_element(sizes->begin(), sizes->begin() + n_alike);
+          for (unsigned int c = 0; c < n; ++c)
+            (*sizes)[c] = c < n_alike ? 1 : (*sizes)[c] / size;
+        }
+    // One unit for both pressures keeps Stokes's operator symmetric, and spares a second cycle.
+    if (level.problem.slots.n_pressures == 0)
+      keep_symmetry(units, space, k, transposed);
+    else if (matrix->is_symmetric())
+      for (unsigned int c = 0; c < n; ++c)
+        units.state[c] = units.adjoint[c] = std::sqrt(units.state[c] * units.adjoint[c]);
 
     const auto are_near_one = [](const Sizes &sizes) {
       return std::all_of(sizes.begin(), sizes.end(),

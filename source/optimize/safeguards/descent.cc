@@ -75,7 +75,7 @@ namespace mlcontrol
             std::optional<Assessment> next =
               assess_control(level, std::move(argument), *from.response);
             const double change =
-              next ? level.space.max_norm(difference(next->iterate.state, from.response->state)) :
+              next ? level.space.amplitude(difference(next->iterate.state, from.response->state)) :
                      std::numeric_limits<double>::infinity();
             if (next && is_lower(*next, lowest))
               lowest = std::move(*next);

@@ -29,6 +29,15 @@ namespace mlcontrol
     {
       // Half of the digits are lost.
       constexpr double nearly_singular = 1e7;
+      if (!level.problem.inertia.empty() && !is_usable(outcome.status))
+        return (level.reached_inertia ?
+                  "No steady flow was found: from rest, Newton's method got to " +
+                    format_number(100 * *level.reached_inertia, 2) + "% of the Reynolds number." :
+                  "No steady flow was found for the controls that Newton's method tried.") +
+               std::string(" The flow may be unsteady, or the mesh too coarse for it: check State "
+                           "equation/Viscosity and Density, give a finer mesh, or raise "
+                           "Objective/Control cost.");
+
       const Vector &state = outcome.result.iterate.state;
       const bool has_stalled = level.solver.work().n_stalls + level.coupled_work.n_stalls > 0;
       const bool is_regular_kind = is_monotone(level, state);

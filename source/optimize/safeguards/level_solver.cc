@@ -1,5 +1,6 @@
 #include "optimize/safeguards/level_solver.h"
 
+#include "optimize/methods/projected_gradient.h"
 #include "optimize/safeguards/branches.h"
 #include "optimize/safeguards/gauss_newton.h"
 
@@ -183,6 +184,18 @@ namespace mlcontrol
       if (warning)
         solved.warnings.push_back(*warning);
     return solved;
+  }
+
+  Vector LevelSolver::uncontrolled_state(const Inheritance &inheritance,
+                                         const Iterate &solution) const
+  {
+    run.progress("the flow without the control");
+    const std::unique_ptr<StationaryLevel> level = make_level(inheritance, approximation(0));
+    Iterate x = solution;
+    if (level->respond(without_control(solution), x, 1e-3, Reaction::linearized))
+      return std::move(x.state);
+    std::optional<Iterate> from_rest = level->start(Level::Start::no_control);
+    return from_rest ? std::move(from_rest->state) : Vector();
   }
 
   Assessment LevelSolver::solve_again(const Inheritance &inheritance) const

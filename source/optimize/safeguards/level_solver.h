@@ -42,6 +42,9 @@ namespace mlcontrol
     /// The same level once more, from its own solution and with the same choices.
     Assessment solve_again(const Inheritance &inheritance) const;
 
+    /// The state of the nominal control on that level, from its solution. Empty if none is found.
+    Vector uncontrolled_state(const Inheritance &inheritance, const Iterate &solution) const;
+
   private:
     Approximation approximation(double weight) const;
     std::unique_ptr<StationaryLevel> make_level(const Inheritance &inheritance,

@@ -12,7 +12,7 @@ namespace mlcontrol
     /// How far a search may move the state.
     double reach_of_search(const StationaryLevel &level, const Assessment &from)
     {
-      return std::max(level.space.max_norm(from.iterate.state),
+      return std::max(level.space.amplitude(from.iterate.state),
                       std::abs(level.typical_desired_state()));
     }
 

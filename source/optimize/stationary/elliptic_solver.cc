@@ -144,7 +144,8 @@ namespace mlcontrol
     const auto untried = [this] {
       std::vector<LinearSolver> kinds;
       for (const LinearSolver kind : other_cycles(is_system, is_symmetric, is_indefinite))
-        if (tried.count(kind) == 0 && has_room_for(kind))
+        if (asked_kind == LinearSolver::geometric_multigrid && tried.count(kind) == 0 &&
+            has_room_for(kind))
           kinds.push_back(kind);
       return kinds;
     };
@@ -155,8 +156,7 @@ namespace mlcontrol
       return solves(iterate(load, accuracy, orientation, limit)) ||
              (is_nonlinear && result.n_iterations - before < limit);
     };
-    const bool may_change =
-      asked_kind == LinearSolver::geometric_multigrid && remedy != LinearSolver::direct;
+    const bool may_change = may_be_replaced(asked_kind) && remedy != LinearSolver::direct;
     if (may_change && !untried().empty())
       {
         if (ends_within(patience_for(accuracy)))

@@ -40,8 +40,9 @@ namespace mlcontrol
                                    const double accuracy,
                                    const double state_scale)
   {
-    // Shortened steps descend an exponential by about one unit each.
-    constexpr unsigned int most_steps = 100;
+    // Shortened steps descend an exponential by about one unit each. A flow that takes many is too
+    // far from its start.
+    const unsigned int most_steps = system.problem.inertia.empty() ? 100 : 20;
     const Space &space = system.space;
     double largest_step = 0;
     for (unsigned int i = 0; i < most_steps; ++i)
@@ -59,8 +60,8 @@ namespace mlcontrol
         add(state, length, *step);
 
         // What is left after a step is of the order of its square.
-        const double size = space.max_norm(*step);
-        const double small = accuracy * std::max(largest_step, 0.01 * space.max_norm(state));
+        const double size = space.amplitude(*step);
+        const double small = accuracy * std::max(largest_step, 0.01 * space.amplitude(state));
         if (length == 1 && size <= std::max(small, 1e-13 * state_scale))
           return true;
         largest_step = std::max(largest_step, length * size);
@@ -79,7 +80,7 @@ namespace mlcontrol
         is_linearized &= !system.space.ranks.any(std::exchange(linearized_for, wanted) != wanted);
       }
     if (is_linearized && (is_linear || system.space.ranks.max(max_distance(state, linearized_at)) <=
-                                         negligible_change * system.space.max_norm(state)))
+                                         negligible_change * system.space.amplitude(state)))
       return true;
     if (!is_linear)
       linearized_at = state;

@@ -14,6 +14,17 @@ namespace mlcontrol
   {
   }
 
+  Iterate SmallSystem::with_offsets(Iterate x, const Iterate &other) const
+  {
+    for (Vector Iterate::*field : {&Iterate::state, &Iterate::adjoint})
+      if (system.space.has_pressure())
+        {
+          const Vector step = system.space.pressure_part(difference(other.*field, x.*field));
+          add(x.*field, 1., difference(step, coarse_part(step)));
+        }
+    return x;
+  }
+
   Iterate SmallSystem::start_at(Iterate new_origin)
   {
     origin = std::move(new_origin);

@@ -21,6 +21,7 @@ namespace mlcontrol
     {
       return space->coarse_part(function);
     }
+    Iterate with_offsets(Iterate x, const Iterate &other) const override;
     Iterate start_at(Iterate new_origin) override;
     Iterate functions(const Iterate &x) override;
 

@@ -6,6 +6,7 @@
 #include "optimize/stationary/guesses.h"
 #include "optimize/stationary/small_system.h"
 
+#include "optimize/policy/continuation.h"
 #include <mlcontrol/input_error.h>
 
 namespace mlcontrol
@@ -30,14 +31,14 @@ namespace mlcontrol
     , hessian(inheritance.is_usable && space.n_nodes() > most_measured_nodes ? inheritance.hessian :
                                                                                KnownHessian())
     , inheritance(inheritance)
+    , approximation(approximation)
     , reduced(system, solver)
     , known_scales(inheritance.is_usable ? inheritance.scales : Scales())
   {
     // Newton's systems for one component are slow only far from the solution, where a continuation
     // helps more.
     for (const LinearSolver kind : {LinearSolver::direct, LinearSolver::robust_multigrid})
-      if (problem.slots.n_components > 1 &&
-          run.settings.linear_solver == LinearSolver::geometric_multigrid &&
+      if (problem.slots.n_components > 1 && may_be_replaced(run.settings.linear_solver) &&
           run.settings.coupled_room.fits(kind, static_cast<double>(space.n_nodes())))
         coupled_work.untried.push_back(kind);
   }
@@ -55,9 +56,12 @@ namespace mlcontrol
 
     // A law may be undefined at a guess, or leave the equation singular there.
     const bool settles = which == Start::no_control;
-    std::optional<Iterate> x =
-      settles && problem.initial_state.empty() ? settle(constant_guess(0)) : std::nullopt;
-    for (unsigned int number = 0; !x && number < n_natural_guesses; ++number)
+    const bool from_zero = settles && problem.initial_state.empty();
+    const bool by_stages = from_zero && !problem.inertia.empty();
+    std::optional<Iterate> x = by_stages ? settle_flow() :
+                               from_zero ? settle(constant_guess(0)) :
+                                           std::nullopt;
+    for (unsigned int number = 0; !x && !by_stages && number < n_natural_guesses; ++number)
       if (std::optional<Iterate> next = natural_guess(*this, number);
           next && (settles || linearize(*next)))
         x = settles ? settle(std::move(*next)) : std::move(next);
@@ -108,6 +112,25 @@ namespace mlcontrol
     return respond(without_control(guess), guess, is_rough ? 1e-3 : 1e-8, Reaction::linearized) ?
              std::optional(std::move(guess)) :
              std::nullopt;
+  }
+
+  std::optional<Iterate> StationaryLevel::settle_flow()
+  {
+    Iterate last = constant_guess(0);
+    for (std::optional stage = Stage{1}; stage && !reached_inertia;)
+      {
+        Approximation easier = approximation;
+        easier.inertia = stage->difficulty;
+        std::optional<Iterate> next =
+          stage->is_last() ? settle(last) : StationaryLevel(run, inheritance, easier).settle(last);
+        if (next && stage->is_last())
+          return next;
+        const double solved = stage->solved;
+        if (stage = next_stage(*stage, next.has_value()); !stage)
+          reached_inertia = solved;
+        last = std::move(next).value_or(std::move(last));
+      }
+    return std::nullopt;
   }
 
   bool StationaryLevel::respond(const Iterate &argument,

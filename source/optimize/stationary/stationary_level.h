@@ -106,6 +106,9 @@ namespace mlcontrol
     EllipticSolver solver;
     CoupledWork coupled_work;
 
+    /// The largest share of its inertia at which a flow without the control was found, if not all.
+    std::optional<double> reached_inertia;
+
     /// The latest of this level, or on a large one of the levels before.
     KnownHessian hessian;
 
@@ -119,7 +122,11 @@ namespace mlcontrol
     /// With free moments J is not convex, and its data's Hessian gives a far closer estimate.
     double distance_to_model(const Assessment &result);
 
+    /// The same as settle(), from rest and by stages of rising inertia.
+    std::optional<Iterate> settle_flow();
+
     const Inheritance &inheritance;
+    const Approximation approximation;
     std::optional<Iterate> own_start;
     ReducedProblem reduced;
     Scales known_scales;

@@ -43,7 +43,7 @@ namespace mlcontrol
     Iterate solve_roughly(const Iterate &residual) override { return cycle(residual); }
     double trusted_length(const Iterate &x, const Vector &state_step) override;
     double dot(const Vector &a, const Vector &b) const override { return system.space.dot(a, b); }
-    double max_norm(const Vector &a) const override { return system.space.max_norm(a); }
+    double max_norm(const Vector &a) const override { return system.space.amplitude(a); }
 
   private:
     bool precondition();
