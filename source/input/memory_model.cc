@@ -27,7 +27,7 @@ namespace mlcontrol
                            const unsigned int n_ranks)
     : dim(CellShape::of(shape).dim)
     , n_ranks(n_ranks)
-    , n_components(problem.slots.n_components)
+    , n_components(problem.slots.n_primary())
   {
     // A fixed number of corrections needs a V_H, and takes the coarse mesh if there are no
     // aggregates.
@@ -41,6 +41,7 @@ namespace mlcontrol
     const unsigned int degree = settings.discretization.degree;
     const EngineProfile sizes(settings.discretization.engine, shape, degree);
     nodes_per_vertex = std::pow(degree, dim);
+    factorized_per_vertex = problem.slots.n_pressures > 0 ? std::pow(2, dim) : 1;
     // The root reads the coarse cells, and a rank that needs them all makes a triangulation.
     per_coarse_vertex = cells_per_vertex(shape) * (sizes.needs_whole_mesh ? 800 * n_ranks : 400);
     per_node = sizes.run;
@@ -58,16 +59,21 @@ namespace mlcontrol
     // The shares are fitted to runs of degrees 1 to 3, in 2D and 3D.
     if (settings.linear_solver == LinearSolver::direct)
       level_factors = is_coupled ? 1 + 0.3 * degree : 0.4;
-    else if (is_robust)
-      per_node += n_components == 1 ? 300 : (is_coupled ? 4 : 2) * sizes.blocks;
-    else if (settings.linear_solver != LinearSolver::geometric_multigrid)
+    else if (!is_robust && settings.linear_solver != LinearSolver::geometric_multigrid)
       per_node += sizes.trilinos;
     // A matrix that is not symmetric has incomplete factorisations for itself and its transpose.
-    if (!problem.transport.empty() || problem.traits.laws_know_gradient ||
-        (has_reaction && n_components > 1))
+    const bool has_blocks = is_robust && n_components > 1;
+    const bool has_transpose = !problem.transport.empty() || problem.traits.laws_know_gradient ||
+                               (has_reaction && n_components > 1);
+    if (has_transpose && !has_blocks)
       per_node += 6 * sizes.matrix;
     // About half is matrices, which grow with the square.
     per_node *= 0.5 * n_components * (1 + n_components);
+    // Most of the blocks' peak is one matrix in assembly, so further ones add less.
+    if (is_robust)
+      per_node += !has_blocks ? 300 :
+                                n_components * n_components * sizes.blocks *
+                                  (1 + (has_transpose ? 0.4 : 0) + (is_coupled ? 0.8 : 0));
     per_node += sizes.further_rank * (n_ranks - 1);
     // Adaptive levels grow slowly, and all of them are kept.
     if (settings.refinement.adaptive)
@@ -77,10 +83,11 @@ namespace mlcontrol
   double MemoryModel::bytes(const double n_coarse_nodes, const double n_nodes) const
   {
     // Every rank has the factors of a system on the coarse mesh or on aggregates: at degree 1 if
-    // it is large.
+    // it is large, or 2 for a flow.
     const double n_vertices = n_coarse_nodes / nodes_per_vertex;
-    const double factors = bytes_of_factors(dim, std::min(n_vertices, most_factorized)) +
-                           level_factors * bytes_of_factors(dim, n_nodes);
+    const double factors =
+      bytes_of_factors(dim, std::min(factorized_per_vertex * n_vertices, most_factorized)) +
+      level_factors * bytes_of_factors(dim, n_nodes);
     return n_ranks * (start_up + n_components * n_components * factors) +
            per_coarse_vertex * n_vertices +
            (dim == 2 ? 700 : 2000) * n_components * n_components * n_vertices + per_node * n_nodes;

@@ -31,6 +31,7 @@ namespace mlcontrol
     unsigned int n_ranks;
     double per_coarse_vertex;
     double nodes_per_vertex;
+    double factorized_per_vertex;
     unsigned int n_components;
     double most_factorized;
     double per_node;

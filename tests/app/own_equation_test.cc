@@ -339,6 +339,28 @@ TEST(OwnEquation, ASystemInCodeAndTheSameOneTypedAgree)
                  {"State equation/Flux", "[[2*div + 2*a_x, shear], [shear, 2*div + 2*b_y]]"}}));
 }
 
+TEST(OwnEquation, WithAPressureItAgreesWithTheModelOfStokes)
+{
+  Equation<2, 3> stokes;
+  stokes.has_pressure = true;
+  stokes.flux = [](const auto & /*x*/, const auto &y, const auto &gradient) {
+    auto flux = gradient;
+    flux[2] = {};
+    for (unsigned int d = 0; d < 2; ++d)
+      flux[d][d] -= y[2];
+    return flux;
+  };
+  stokes.reaction = [](const auto & /*x*/, const auto &y, const auto &gradient) {
+    std::decay_t<decltype(y)> reaction{};
+    reaction[2] = -gradient[0][0] - gradient[1][1];
+    return reaction;
+  };
+  const Settings stirred = {{"Objective/Desired state", "[y, -x]"}, {"Control/Upper bound", "2"}};
+  EXPECT_NEAR(solve(stokes, stirred).objective /
+                solve_typed(stirred, {{"State equation/Model", "Stokes"}}).objective,
+              1, 1e-7);
+}
+
 TEST(OwnEquation, MistakesAreRefused)
 {
   const auto refusal = [](const auto &equation, const Settings &settings = {}) -> std::string {

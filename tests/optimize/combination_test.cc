@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "manufactured.h"
+#include "manufactured_flow.h"
 
 #include <gmock/gmock.h>
 
@@ -10,10 +11,10 @@ namespace mlcontrol::testing
 {
   namespace
   {
-    std::vector<unsigned int> seeds()
+    std::vector<unsigned int> seeds(const char *by_default)
     {
       const char *asked = std::getenv("MLCONTROL_COMBINATIONS");
-      const std::vector<std::string> ends = split(asked != nullptr ? asked : "12", '-');
+      const std::vector<std::string> ends = split(asked != nullptr ? asked : by_default, '-');
       const unsigned int first = ends.size() > 1 ? std::stoul(ends[0]) : 1;
       std::vector<unsigned int> all(std::stoul(ends.back()) + 1 - first);
       std::iota(all.begin(), all.end(), first);
@@ -92,7 +93,7 @@ namespace mlcontrol::testing
   TEST(Combinations, EachHasHonestFiguresIsAMinimumAndIgnoresItsUnits)
   {
     const Scratch folder;
-    for (const unsigned int seed : seeds())
+    for (const unsigned int seed : seeds("12"))
       {
         const Manufactured problem(seed);
         const Settings settings = problem.settings({}, folder);
@@ -107,6 +108,29 @@ namespace mlcontrol::testing
         if (!problem.has_state_bound && problem.price == 0)
           expect_no_better_control_nearby(problem, summary, settings);
         expect_the_same_in_other_units(problem, summary, folder, Random(seed));
+      }
+  }
+
+  TEST(Combinations, EachFlowHasHonestFiguresAndIgnoresItsUnits)
+  {
+    for (const unsigned int seed : seeds("5"))
+      {
+        const ManufacturedFlow flow(seed);
+        SCOPED_TRACE("seed " + std::to_string(seed) + "\n" + describe(flow.settings()));
+        const Summary summary = summarize(flow.settings());
+        EXPECT_TRUE(summary.converged) << summary.message;
+        EXPECT_THAT(summary.warnings, ::testing::IsEmpty());
+        const LevelSummary &last = summary.levels.back();
+        EXPECT_LE(last.errors.control.value(), 3 * last.discretization_error.value());
+        EXPECT_GE(last.errors.control.value(), last.discretization_error.value() / 3);
+
+        Random random(seed);
+        const auto power = [&] { return std::pow(10, random.between(-3, 3)); };
+        const ManufacturedFlow::Units units{power(), power(), power()};
+        const Summary other = summarize(flow.settings(units));
+        EXPECT_TRUE(other.converged) << other.message;
+        EXPECT_NEAR(other.objective / std::pow(units.velocity * units.length, 2), summary.objective,
+                    (flow.is_adaptive ? 3 : 0.5) * summary.objective_error.value());
       }
   }
 } // namespace mlcontrol::testing

@@ -50,7 +50,7 @@ namespace mlcontrol
       }
     passes = is_flat ? CostModel::Passes{10000, 1} : CostModel::Passes{1500, 5};
     trilinos = 4 * matrix;
-    blocks = (degree == 2 ? 8 : 4) * matrix;
+    blocks = (degree <= 2 ? 3 : 5) * matrix;
 
     // Every rank keeps the whole triangulations of simplices.
     if (cell.is_simplex)

@@ -22,7 +22,7 @@ namespace mlcontrol
     double trilinos = 0;
     double further_rank = 0;
 
-    /// More for each matrix that is smoothed by blocks, counted like `matrix`.
+    /// More for smoothing by blocks, for each pair of components.
     double blocks = 0;
 
     /// At all quadrature points, even if it is a formula.

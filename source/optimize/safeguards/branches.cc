@@ -46,9 +46,11 @@ namespace mlcontrol
       };
       if (!are_zero(problem.cells.desired_state))
         offer(level.guess(level.run.levels.nodal_values(problem.cells.desired_state).values));
-      offer(level.constant_guess(level.typical_desired_state()));
-      offer(level.constant_guess(0));
-      if (!is_small_level(level))
+      // A flow has started from rest already, and an even velocity does not pass its walls.
+      if (problem.slots.n_pressures == 0)
+        for (const double value : {level.typical_desired_state(), 0.})
+          offer(level.constant_guess(value));
+      if (!is_small_level(level) && distinct.size() > 1)
         distinct.resize(1);
       return distinct;
     }
