@@ -345,7 +345,7 @@ TEST(OwnEquation, WithAPressureItAgreesWithTheModelOfStokes)
   stokes.has_pressure = true;
   stokes.flux = [](const auto & /*x*/, const auto &y, const auto &gradient) {
     auto flux = gradient;
-    flux[2] = {};
+    flux[2] = dealii::Tensor<1, 2, Number>();
     for (unsigned int d = 0; d < 2; ++d)
       flux[d][d] -= y[2];
     return flux;
