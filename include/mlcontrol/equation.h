@@ -19,11 +19,21 @@ struct dealii::EnableIfScalar<mlcontrol::Number>
 
 namespace mlcontrol
 {
-  /// Where a law is evaluated. A law that needs no material may take a dealii::Point instead.
+  /// Not part of the interface.
+  namespace internal
+  {
+    double time_of_law();
+  }
+
+  /// Where a law is evaluated. A law that needs neither of the members may take a dealii::Point
+  /// instead.
   template <int dim>
   struct Position : dealii::Point<dim>
   {
     dealii::types::material_id material = 0;
+
+    /// While the solver calls a law; 0 in a stationary problem.
+    double time() const { return internal::time_of_law(); }
   };
 
   /**

@@ -116,6 +116,9 @@ namespace mlcontrol
     double value = 0;
     double weight = 1;
     unsigned int component = 0;
+
+    /// In a problem in time, the moment of the reading. Without it the misfit is integrated.
+    std::optional<double> time = std::nullopt;
   };
 
   /**
@@ -160,5 +163,11 @@ namespace mlcontrol
     /// For `Control/Nominal value` and `Control/Factor`.
     std::optional<Coefficient<dim>> nominal_control;
     std::optional<Law<dim>> control_factor;
+
+    /// For a problem in time. The second is `Time/Initial state`.
+    std::optional<Coefficient<dim>> capacity;
+    std::optional<Coefficient<dim>> initial_state;
+    std::optional<Coefficient<dim>> final_state;
+    std::optional<Coefficient<dim>> final_weight;
   };
 } // namespace mlcontrol

@@ -50,6 +50,9 @@ namespace mlcontrol
 
     /// With bounds on the state: the largest excess over one.
     std::optional<double> state_violation;
+
+    /// Of a problem in time.
+    std::optional<std::size_t> steps;
   };
 
   struct ProbeSummary
@@ -76,6 +79,9 @@ namespace mlcontrol
 
     /// The state there, less the value.
     std::vector<double> residual;
+
+    /// Of a reading at one moment. In time, any other has the values of the end.
+    std::optional<double> time = std::nullopt;
   };
 
   /// How well the data determine an actuator's amplitude.
@@ -135,5 +141,12 @@ namespace mlcontrol
 
     /// Of a flow: the force that it exerts on each part of the boundary, by name.
     std::vector<std::pair<std::string, std::vector<double>>> forces;
+
+    /// In time: about what share of the discretisation error is that of the steps, and not of the
+    /// mesh.
+    std::optional<double> share_of_steps;
+
+    /// In time: the columns of history.csv, by name.
+    std::vector<std::pair<std::string, std::vector<double>>> history;
   };
 } // namespace mlcontrol

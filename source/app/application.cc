@@ -116,6 +116,10 @@ namespace mlcontrol
       add("Control/Region", laws.control_region);
       add("Control/Nominal value", laws.nominal_control);
       add("Control/Factor", laws.control_factor);
+      add("State equation/Capacity", laws.capacity);
+      add("Time/Initial state", laws.initial_state);
+      add("Objective/Final state", laws.final_state);
+      add("Objective/Final weight", laws.final_weight);
       add("Exact solution/Control", laws.exact_control);
       add("Exact solution/State", laws.exact_state);
       add("Exact solution/Adjoint", laws.exact_adjoint);
@@ -126,8 +130,8 @@ namespace mlcontrol
       add_by_parts("Boundary conditions/Dirichlet", laws.dirichlet);
       add_by_parts("Boundary conditions/Flux", laws.flux);
       add_by_parts("Objective/Boundary term", laws.boundary_term);
-      for (const auto &[point, value, weight, component] : laws.observations)
-        input.observations.push_back({to_coordinates(point), value, weight, component});
+      for (const auto &[point, value, weight, component, time] : laws.observations)
+        input.observations.push_back({to_coordinates(point), value, weight, component, time});
       if (laws.equation)
         {
           const PlainEquation &plain = laws.equation->plain;

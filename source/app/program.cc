@@ -168,15 +168,18 @@ namespace mlcontrol
 
       void check(const Study &study)
       {
-        std::vector<std::string> sizes;
-        for (const double n_nodes : study.level_sizes())
-          sizes.push_back(format_number(n_nodes, 15));
+        const auto list = [](const std::vector<double> &counts) {
+          std::vector<std::string> texts(counts.size());
+          std::transform(counts.begin(), counts.end(), texts.begin(), [](const double n) { return format_number(n, 15); });
+          return join(texts);
+        };
         const RefinementSettings &refinement = study.settings.refinement;
-        out << "Nodes of the levels: " << join(sizes)
+        out << "Nodes of the levels: " << list(study.level_sizes())
             << (refinement.adaptive ?
                   ", then adaptive up to " + format_number(refinement.most_nodes, 15) :
                   "")
             << '\n'
+            << (study.problem.time ? "Their steps: " + list(study.level_steps()) + "\n" : "")
             << "Memory needed: about " << format_bytes(study.estimated_bytes) << " of "
             << format_bytes(study.available_bytes) << std::endl;
         for (const std::string &warning : check_data(study))
@@ -197,7 +200,7 @@ namespace mlcontrol
 
         const Stopwatch writing;
         table.progress(summary.levels.back().nodes, "writing");
-        directory.write_fields(solved->result, with_fields(client.parameters));
+        directory.write_fields(solved->result, with_fields(client.parameters) ? client.parameters.count("Output/Moments") : 0);
         directory.write_parameters(client.parameters.as_file(false));
         table.erase_progress();
         {

@@ -29,6 +29,10 @@ namespace mlcontrol
     bool any(const bool flag) const { return max(flag ? 1. : 0.) > 0; }
     void sum(double *values, std::size_t n) const;
 
+    /// For what all ranks compute alike. Unlike processors may round differently, and must not part
+    /// ways.
+    double of_root(const double value) const { return sum(is_root() ? value : 0); }
+
     /// The sum over the lower ranks.
     std::size_t sum_before(std::size_t value) const;
 

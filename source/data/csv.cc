@@ -1,6 +1,7 @@
 #include "data/csv.h"
 
 #include "base/text.h"
+#include "data/clock_time.h"
 
 #include <mlcontrol/input_error.h>
 
@@ -58,19 +59,32 @@ namespace mlcontrol
       return lines;
     }
 
+    /// How the cells of a file are found and read.
+    struct Dialect
+    {
+      char separator;
+      bool has_time_stamps;
+
+      double number(const std::string_view cell) const
+      {
+        const double plain = number_in(cell);
+        return std::isnan(plain) && has_time_stamps ? clock_time(cell).value_or(plain) : plain;
+      }
+    };
+
     struct Census
     {
       std::size_t n_numbers = 0;
       std::size_t n_texts = 0;
       std::size_t n_cells = 0;
 
-      Census(const std::string_view line, const char separator)
+      Census(const std::string_view line, const Dialect &dialect)
       {
         Cells cells;
-        split_cells(is_comment(line) ? "" : line, separator, cells);
+        split_cells(is_comment(line) ? "" : line, dialect.separator, cells);
         n_cells = cells.size();
         for (const std::string_view cell : cells)
-          if (!std::isnan(number_in(cell)))
+          if (!std::isnan(dialect.number(cell)))
             ++n_numbers;
           else if (!is_gap(cell))
             ++n_texts;
@@ -78,7 +92,7 @@ namespace mlcontrol
     };
 
     /// The one that finds the most numbers, at the top and at the bottom.
-    char find_separator(const std::vector<Line> &lines)
+    char find_separator(const std::vector<Line> &lines, const bool has_time_stamps)
     {
       char best = ',';
       double best_score = 0;
@@ -87,7 +101,7 @@ namespace mlcontrol
           double score = 0;
           for (std::size_t i = 0; i < std::min(lines.size(), n_sampled_lines); ++i)
             for (const Line &line : {lines[i], lines[lines.size() - 1 - i]})
-              if (const Census census(line.text, separator); census.n_numbers > 1)
+              if (const Census census(line.text, {separator, has_time_stamps}); census.n_numbers > 1)
                 score += static_cast<double>(census.n_numbers) /
                          (1 + 0.5 * static_cast<double>(census.n_texts));
           if (score > best_score)
@@ -101,18 +115,18 @@ namespace mlcontrol
 
     /// The rows at the bottom tell how many labels a row has, and the first with no more starts the
     /// data.
-    std::size_t find_first_row(const std::vector<Line> &lines, const char separator)
+    std::size_t find_first_row(const std::vector<Line> &lines, const Dialect &dialect)
     {
       std::size_t n_labels = 0;
       for (auto line = lines.rbegin(); line != lines.rend(); ++line)
-        if (const Census census(line->text, separator); census.n_numbers > 1)
+        if (const Census census(line->text, dialect); census.n_numbers > 1)
           {
             n_labels = census.n_texts;
             break;
           }
       return std::find_if(lines.begin(), lines.end(),
                           [&](const Line &line) {
-                            const Census census(line.text, separator);
+                            const Census census(line.text, dialect);
                             return census.n_numbers > 1 && census.n_texts <= n_labels;
                           }) -
              lines.begin();
@@ -182,17 +196,19 @@ namespace mlcontrol
     return (is_fortran ? to_fortran_number(text) : to_number(text)).value_or(std::nan(""));
   }
 
-  Sheet::Sheet(const std::string_view bytes, std::string name)
+  Sheet::Sheet(const std::string_view bytes, std::string name, const bool is_in_time)
     : file_name(std::move(name))
+    , is_in_time(is_in_time)
   {
     const std::string text = decode_text(bytes, file_name);
     const std::vector<Line> lines = lines_of(text);
-    separator = find_separator(lines);
-    const std::size_t first = find_first_row(lines, separator);
+    separator = find_separator(lines, is_in_time);
+    const Dialect dialect{separator, is_in_time};
+    const std::size_t first = find_first_row(lines, dialect);
     if (first == lines.size())
-      throw InputError(file_name + ": there is no row of numbers, the coordinates and a value.");
+      throw InputError(file_name + ": there is no row of numbers, the coordinates and a value." + (is_in_time ? " Write a time as a number, or as 2026-03-01 14:05:30." : ""));
 
-    const Census typical(lines[std::min(first + 1, lines.size() - 1)].text, separator);
+    const Census typical(lines[std::min(first + 1, lines.size() - 1)].text, dialect);
     const std::size_t width = typical.n_cells;
 
     // A first row with a gap or a mistake in it must not pass for a title, or for the top of a
@@ -201,7 +217,7 @@ namespace mlcontrol
     const auto is_spoilt_row = [&](const Line &line) {
       const std::size_t last_quote = line.text.rfind('"');
       if (std::count(line.text.begin(), line.text.end(), '"') == 1 &&
-          Census(line.text.substr(last_quote + 1), separator).n_numbers == typical.n_numbers)
+          Census(line.text.substr(last_quote + 1), dialect).n_numbers == typical.n_numbers)
         throw InputError(file_name + ", line " + std::to_string(line.number) +
                          ": a cell in quotes runs over several lines. Write each row on one.");
 
@@ -213,8 +229,8 @@ namespace mlcontrol
       };
       const bool is_axis = is_ordered(std::less<>()) || is_ordered(std::greater<>());
       return cells.size() == width &&
-             (!std::isnan(number_in(cells[0])) ||
-              (Census(line.text, separator).n_numbers + typical.n_texts + 1 == width && !is_axis));
+             (!std::isnan(dialect.number(cells[0])) ||
+              (Census(line.text, dialect).n_numbers + typical.n_texts + 1 == width && !is_axis));
     };
     std::size_t start = first;
     while (start > 0 && is_spoilt_row(lines[start - 1]))
@@ -249,10 +265,13 @@ namespace mlcontrol
             (separator == ',' ? " With decimal commas, separate the columns by semicolons." : ""));
         for (std::size_t c = 0; c < cells.size(); ++c)
           if (Column &column = columns[c];
-              !std::isnan(column.values.emplace_back(number_in(cells[c]))))
+              !std::isnan(column.values.emplace_back(dialect.number(cells[c]))))
             {
               ++column.n_numbers;
-              marks.note(cells[c], line->number);
+              if (is_in_time && std::isnan(number_in(cells[c])))
+                column.has_time_stamps = true;
+              else
+                marks.note(cells[c], line->number);
             }
           else if (!is_gap(cells[c]) && column.n_texts++ == 0)
             column.first_text = place(line_numbers.size() - 1) + quote(cells[c]);

@@ -12,9 +12,9 @@ namespace mlcontrol
     /**
      * Commas, semicolons, tabs, bars or spaces separate the cells, and decimal commas are
      * understood. Throws InputError for rows of different lengths, and for numbers that are
-     * ambiguous.
+     * ambiguous. For a problem in time, a time stamp is a number too: see clock_time().
      */
-    Sheet(std::string_view bytes, std::string file_name);
+    Sheet(std::string_view bytes, std::string file_name, bool is_in_time = false);
 
     struct Column
     {
@@ -22,6 +22,7 @@ namespace mlcontrol
       std::vector<double> values;
       std::size_t n_numbers = 0;
       std::size_t n_texts = 0;
+      bool has_time_stamps = false;
 
       /// For a message.
       std::string first_text;
@@ -35,6 +36,7 @@ namespace mlcontrol
     std::string place(std::size_t row) const;
 
     std::string file_name;
+    bool is_in_time;
     char separator = ',';
 
     /// The titles, headers and comments above the numbers, without the marks of comments.

@@ -46,16 +46,6 @@ namespace mlcontrol
       return range;
     }
 
-    std::optional<double> find_mark(const std::vector<double> &values)
-    {
-      const auto [least, most] = range_of(values, false);
-      for (const double value : values)
-        if (is_common_mark(value) && least <= most &&
-            std::max(least - value, value - most) > most - least)
-          return value;
-      return std::nullopt;
-    }
-
     std::string from_to(const double first, const double last)
     {
       return first == last ? "= " + format_number(first) :
@@ -84,6 +74,16 @@ namespace mlcontrol
         throw InputError(file_name + ": all its values are missing.");
     }
   } // namespace
+
+    std::optional<double> find_mark(const std::vector<double> &values)
+    {
+      const auto [least, most] = range_of(values, false);
+      for (const double value : values)
+        if (is_common_mark(value) && least <= most &&
+            std::max(least - value, value - most) > most - least)
+          return value;
+      return std::nullopt;
+    }
 
   DataTable::DataTable(const TablePoints &table,
                        const std::size_t component,

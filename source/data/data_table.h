@@ -5,6 +5,9 @@
 
 namespace mlcontrol
 {
+  /// A value such as -9999 that lies far from all others.
+  std::optional<double> find_mark(const std::vector<double> &values);
+
   /// One value of a table, at any point: multilinear on a rectilinear grid, and else as
   /// ScatteredValues.
   class DataTable
@@ -22,7 +25,7 @@ namespace mlcontrol
     /// The grid or the number of points, and the ranges.
     std::string description;
 
-    /// A value such as -9999 that lies far from all others.
+    /// See find_mark().
     std::optional<double> likely_mark;
 
   private:

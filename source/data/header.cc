@@ -105,6 +105,19 @@ namespace mlcontrol
       return columns;
     }
 
+    std::optional<std::size_t> find_time(const Names &names)
+    {
+      for (std::size_t c = 0; c < names.size(); ++c)
+        {
+          const std::string name = without_unit(names[c]);
+          const Names tokens = tokens_of(name);
+          if ((tokens.size() == 1 || (tokens.size() == 2 && is_among(tokens[1], "s sec seconds ms min h"))) &&
+              (tokens[0] == "time" || (tokens[0] == "t" && name[0] == 't' && tokens.size() == 1) || name == "t_s"))
+            return c;
+        }
+      return std::nullopt;
+    }
+
     /// A unit in brackets belongs to the name before it, even if spaces separate the cells.
     Names names_in(const std::string &line, const char separator)
     {
@@ -169,7 +182,8 @@ namespace mlcontrol
       for (const Names &reading : readings(*line, sheet))
         {
           const auto found = find_coordinates(reading, dim);
-          const std::ptrdiff_t score =
+          const std::optional<std::size_t> of_time = sheet.is_in_time ? find_time(reading) : std::nullopt;
+          const std::ptrdiff_t score = (of_time ? 2 : 0) +
             2 * (3 - std::count(found.begin(), found.end(), std::nullopt)) +
             (std::all_of(reading.begin(), reading.end(), is_unit) ? 0 : 1);
           if (score > best)
@@ -177,6 +191,7 @@ namespace mlcontrol
               best = score;
               names = reading;
               coordinates = found;
+              time = of_time;
             }
         }
     names.resize(sheet.columns.size());

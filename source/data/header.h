@@ -18,6 +18,9 @@ namespace mlcontrol
     /// The columns that are named as x, y and z.
     std::array<std::optional<std::size_t>, 3> coordinates;
 
+    /// For a problem in time: the column that is headed t, or time in any letter case.
+    std::optional<std::size_t> time;
+
     /// A line that names coordinates in another order than x, y, z, and does not fit the columns.
     std::optional<std::string> unused_line;
 

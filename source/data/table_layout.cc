@@ -49,13 +49,17 @@ namespace mlcontrol
         for (std::size_t c = 0; c < sheet.columns.size(); ++c)
           if (sheet.columns[c].is_numeric() || header.coordinates[0] == c ||
               header.coordinates[1] == c)
+            if (header.time != c && !sheet.columns[c].has_time_stamps)
             spare.push_back(c);
+        for (std::size_t c = 0; !header.time && c < sheet.columns.size(); ++c)
+          if (sheet.columns[c].has_time_stamps && !header.coordinates[0])
+            refuse(header.describe(c) + " has time stamps, but a column is the time only if it is headed t or time.");
       }
 
       /// One axis runs along the top and the other down the first column. The corner may name them.
       std::optional<TablePoints> as_matrix() const
       {
-        if (spare.size() < 3 || header.coordinates[0] > spare[0] ||
+        if (spare.size() < 3 || header.time || header.coordinates[0] > spare[0] ||
             header.coordinates[1] > spare[0])
           return std::nullopt;
         const bool is_in_header = !std::isnan(number_in(header.names[spare[1]]));
@@ -102,11 +106,15 @@ namespace mlcontrol
       TablePoints as_columns(const std::string &name)
       {
         TablePoints table;
-        const std::array<std::optional<std::size_t>, 3> coordinates =
-          take_coordinates(name, table.axes_are_guessed);
+        std::vector<std::string> origins;
+        if (header.time)
+          origins.push_back(take_times(table.times));
+
+        // A logger's series has one row for each time, and whatever else it has are values.
+        const bool is_series = header.time && !needs_points && (header.coordinates == decltype(header.coordinates)() || !repeats_points({*header.time, *header.time}));
+        const auto coordinates = is_series ? decltype(header.coordinates)() : take_coordinates(name, table.axes_are_guessed);
         table.points.resize(sheet.line_numbers.size());
         table.line_numbers = sheet.line_numbers;
-        std::vector<std::string> origins;
         for (unsigned int d = 0; d < dim; ++d)
           if (coordinates[d])
             {
@@ -173,6 +181,9 @@ namespace mlcontrol
         return as_columns(name);
       }
 
+      /// Whether rows with times must have coordinates too.
+      bool needs_points = false;
+
       /// What to do about several values.
       std::string advice = "Name the table as its column.";
 
@@ -188,6 +199,28 @@ namespace mlcontrol
       const std::vector<double> &values_of(const std::size_t column) const
       {
         return sheet.columns[column].values;
+      }
+
+      /// Returns where they come from. Time stamps count from the earliest.
+      std::string take_times(std::vector<double> &times) const
+      {
+        constexpr double day = 86400;
+        times = sheet.numbers(*header.time, needs_points);
+        if (!sheet.columns[*header.time].has_time_stamps)
+          return "t from " + header.describe(*header.time);
+
+        // Without a date, midnight shows as a step back.
+        const bool has_dates = times[0] > 10 * day;
+        double earliest = times[0];
+        for (std::size_t row = 1; row < times.size(); ++row)
+          {
+            if (!has_dates && times[row] < times[row - 1] - day / 2)
+              times[row] += day * std::round((times[row - 1] - times[row]) / day);
+            earliest = std::fmin(earliest, times[row]);
+          }
+        for (double &time : times)
+          time = std::round(1e6 * (time - earliest)) / 1e6;
+        return "t from " + header.describe(*header.time) + " in seconds since its first";
       }
 
       /// Those that the header names, and in their order as many others as are lacking.
@@ -311,6 +344,9 @@ namespace mlcontrol
   {
     Layout layout(sheet, dim);
     layout.advice = "Name one column 'value'.";
+    layout.needs_points = true;
+    if (layout.header.time && !layout.header.coordinates[0])
+      throw InputError(sheet.file_name + ": it has times, but no columns x and y that say where each row was measured. If it has a column for each sensor, name those in Data, and list them here as 'x, y: name; ...'.");
     const std::optional<std::size_t> column = layout.reserve("weight");
     std::optional<TablePoints> named = layout.as_components(components);
     TablePoints table = named  ? std::move(*named) :

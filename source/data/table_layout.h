@@ -18,6 +18,9 @@ namespace mlcontrol
     std::vector<Coordinates> points;
     std::vector<std::size_t> line_numbers;
 
+    /// One for each point, with NaN for a gap. Empty if no column has the time.
+    std::vector<double> times;
+
     /// One list for each component, with NaN for a gap.
     std::vector<std::vector<double>> values;
 

@@ -38,6 +38,7 @@ namespace mlcontrol
     double value;
     double weight;
     unsigned int component;
+    std::optional<double> time = std::nullopt;
   };
 
   /// What an application adds to its parameters.

@@ -1,5 +1,7 @@
 #include "input/control_factor.h"
 
+#include "problem/actuators.h"
+
 namespace mlcontrol
 {
   namespace
@@ -35,10 +37,11 @@ namespace mlcontrol
           for (const Actuator &at : control.actuators)
             {
               const Expression share = select(g, g * at.shape[c].expression, 0.);
-              nominal.push_back(std::clamp(at.nominal, at.lower_bound, at.upper_bound) * share);
+              const auto &[lower, upper, given] = at.formulas;
+              nominal.push_back(call(Operation::min, call(Operation::max, given, lower), upper) * share);
               least.push_back(select(
                 share,
-                share * select(call(Operation::less, 0., share), at.lower_bound, at.upper_bound),
+                share * select(call(Operation::less, 0., share), lower, upper),
                 0.));
             }
           problem.nominal_diffusion.push_back(
@@ -46,6 +49,23 @@ namespace mlcontrol
           problem.least_diffusion.push_back(
             {sum_of(least.data(), least.size()), reader.parameters.place("Control/Lower bound")});
         }
+    }
+
+    /// The initial state enters the equations with the capacity, and so does its control.
+    void control_initial_state(Problem &problem, Terms &factor, const LawReader &reader)
+    {
+      Control &control = problem.control;
+      if (control.place != Control::Place::cells)
+        reader.parameters.refuse(acts_on_key, "the initial state is in the cells, but Control/Boundary puts the control on the boundary.");
+      control.place = Control::Place::initial_state;
+      control.is_constant = true;
+      std::vector<Expression> data = control.data_in(problem.cells.control_region);
+      for (const std::vector<Expression> &more : {formulas_of(control.actuators), expressions_of({&factor, &problem.cells.control_region})})
+        data.insert(data.end(), more.begin(), more.end());
+      if (any_knows_time(data) || std::any_of(data.begin(), data.end(), std::mem_fn(&Expression::depends_on_state)))
+        reader.parameters.refuse(acts_on_key, "a control of the initial state has no data that knows the time, and no Factor that knows the state.");
+      for (unsigned int c = 0; c < factor.size(); ++c)
+        factor[c].expression = factor[c].expression * problem.time->capacity[c].expression;
     }
   } // namespace
 
@@ -56,8 +76,10 @@ namespace mlcontrol
 
   void set_control_factor(Problem &problem, const LawReader &reader)
   {
-    const Terms factor =
+    Terms factor =
       reader.by_component(reader.read("Control/Factor", Knows::state), Single::for_each);
+    if (reader.parameters.text(acts_on_key) == "initial state")
+      control_initial_state(problem, factor, reader);
     Control &control = problem.control;
     control.has_factor = control.knows_state = controls_diffusion(reader);
     for (unsigned int c = 0; c < problem.slots.n_primary(); ++c)

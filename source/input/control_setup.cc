@@ -10,6 +10,7 @@
 
 #include <set>
 #include <utility>
+#include <tuple>
 
 namespace mlcontrol
 {
@@ -183,6 +184,8 @@ namespace mlcontrol
             reader.parameters.refuse(actuators_key,
                                      name.empty() ? "one has no name." :
                                                     "the name " + quote(name) + " is given twice.");
+          if (reader.clock && name == "t")
+            reader.parameters.refuse(actuators_key, "the name 't' is that of the time in history.csv.");
           shape.name += ", " + quote(name);
           actuators.push_back(
             {{-infinity, infinity, 0}, name, reader.by_component(shape, Single::only_zero)});
@@ -190,11 +193,9 @@ namespace mlcontrol
       return actuators;
     }
 
-    /// Sets a member of each actuator from a number or a vector.
-    void read_for_each(std::vector<Actuator> &actuators,
-                       double Actuator::*member,
-                       const std::string &key,
-                       const LawReader &reader)
+    /// Sets a number and a formula of each actuator, from a number or a vector.
+    template <typename Choose>
+    void read_for_each(std::vector<Actuator> &actuators, const std::string &key, const LawReader &reader, const Choose &members_of)
     {
       if (!reader.is_given(key))
         return;
@@ -206,9 +207,13 @@ namespace mlcontrol
       for (std::size_t k = 0; k < actuators.size(); ++k)
         if (const Expression &entry = formula.entries[formula.is_number() ? 0 : k];
             !ArrayFormula::is_none(entry))
-          if (!std::isfinite(actuators[k].*member = entry.constant_value().value_or(std::nan(""))))
-            throw InputError(name + ": an actuator has one value, so it must be a finite number "
+          {
+            const double value = entry.constant_value().value_or(std::nan(""));
+            if (!std::isfinite(value) && !entry.depends_only_on_time())
+              throw InputError(name + ": an actuator has one value, so it must be a finite number "
                                     "that does not depend on the position.");
+            members_of(actuators[k]) = std::pair(value, entry);
+          }
     }
 
     void read_budget(Problem &problem, const LawReader &reader)
@@ -230,7 +235,7 @@ namespace mlcontrol
                             limit.name};
           if (!std::isfinite(control.budget->limit))
             throw InputError(limit.name + ": it limits an integral, so it must be a finite number "
-                                          "that does not depend on the position.");
+                                          "that depends neither on the position nor on the time.");
         }
 
       const std::vector<unsigned int> components = problem.controlled_components();
@@ -261,10 +266,10 @@ namespace mlcontrol
 
       problem.control.lower_bound = problem.control.upper_bound = Terms(problem.slots.n_components);
       problem.control.exact.resize(reader.is_given(exact_key) ? problem.slots.n_components : 0);
-      read_for_each(actuators, &Actuator::lower_bound, "Control/Lower bound", reader);
-      read_for_each(actuators, &Actuator::upper_bound, "Control/Upper bound", reader);
-      read_for_each(actuators, &Actuator::nominal, nominal_key, reader);
-      read_for_each(actuators, &Actuator::exact_value, exact_key, reader);
+      read_for_each(actuators, "Control/Lower bound", reader, [](Actuator &at) { return std::tie(at.lower_bound, at.formulas.lower_bound); });
+      read_for_each(actuators, "Control/Upper bound", reader, [](Actuator &at) { return std::tie(at.upper_bound, at.formulas.upper_bound); });
+      read_for_each(actuators, nominal_key, reader, [](Actuator &at) { return std::tie(at.nominal, at.formulas.nominal); });
+      read_for_each(actuators, exact_key, reader, [](Actuator &at) { return std::tie(at.exact_value, at.exact_formula); });
       for (const Actuator &actuator : actuators)
         if (actuator.lower_bound > actuator.upper_bound)
           reader.parameters.refuse("Control/Lower bound",
@@ -277,6 +282,7 @@ namespace mlcontrol
   void set_control(Problem &problem, const LawReader &reader)
   {
     problem.control.actuators = read_shapes(reader);
+    problem.control.is_constant = problem.time && reader.is_given("Control/Constant in time");
     place_control(problem, reader);
     if (controls_diffusion(reader) && problem.control.is_pointwise())
       reader.parameters.refuse(

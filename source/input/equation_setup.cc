@@ -2,10 +2,10 @@
 
 #include "input/control_factor.h"
 #include "input/derivative_check.h"
+#include "input/system_setup.h"
 
 #include <mlcontrol/input_error.h>
 
-#include "input/system_setup.h"
 #include <algorithm>
 
 namespace mlcontrol
@@ -23,7 +23,7 @@ namespace mlcontrol
       return terms;
     }
 
-    /// F = κ∇y goes into A unless κ depends on the state, or is only a part of the diffusion.
+    /// F = κ∇y goes into A unless κ depends on the state or the time, or is only a part of the diffusion.
     void set_diffusion(Problem &problem, const NamedFormula &kappa, const bool is_controlled)
     {
       const Slots &slots = problem.slots;
@@ -35,7 +35,7 @@ namespace mlcontrol
       problem.diffusion = entries_of(kappa);
 
       const bool is_nonlinear =
-        is_controlled || std::any_of(formula.entries.begin(), formula.entries.end(),
+        is_controlled || any_knows_time(formula.entries) || std::any_of(formula.entries.begin(), formula.entries.end(),
                                      std::mem_fn(&Expression::depends_on_state));
       for (unsigned int d = 0; d < slots.dim; ++d)
         for (unsigned int e = 0; e < slots.dim; ++e)
@@ -88,6 +88,23 @@ namespace mlcontrol
         problem.transport = speeds;
     }
 
+    /// A is assembled once, with a stabilisation that follows the transport and the diffusion. If
+    /// those change with the time, it can have nothing that is tested so.
+    void keep_stiffness_constant(Problem &problem)
+    {
+      problem.classify();
+      if (!problem.traits.stabilization_knows_time)
+        return;
+      std::vector<LinearTerm> kept;
+      for (const LinearTerm &term : problem.all_linear_terms())
+        if (Term &law = problem.cells.laws[term.coupling.row]; problem.slots.is_value(term.coupling.row))
+          law = {law.expression + term.coefficient.expression * Expression(state_variable(term.coupling.column)), law.expression.is(0) ? term.coefficient.name : law.name};
+        else
+          kept.push_back(term);
+      problem.linear_terms = kept;
+      problem.convection.clear();
+    }
+
     void set_state_cost(Problem &problem, const LawReader &reader)
     {
       const NamedFormula typed = reader.read("Objective/Domain term", Knows::state_and_gradient);
@@ -126,5 +143,6 @@ namespace mlcontrol
     // are not stabilised.
     if (reader.kind.model == Model::diffusion && problem.slots.n_pressures == 0)
       find_transport(problem, reader);
+    keep_stiffness_constant(problem);
   }
 } // namespace mlcontrol

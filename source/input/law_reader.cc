@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "input/derivative_check.h"
 #include "problem/formula.h"
+#include "input/coded_time.h"
 
 #include <mlcontrol/input_error.h>
 
@@ -21,8 +22,10 @@ namespace mlcontrol
     , kind(read_state_kind(parameters, mesh, coded))
     , slots(kind.slots)
     , remarks(remarks)
+    , end_time(parameters.number("Time/End time"))
+    , clock(end_time > 0 ? std::make_shared<Clock>() : nullptr)
     , vocabulary(slots, mesh.overlaps)
-    , measured(mesh, vocabulary, remarks)
+    , measured(mesh, clock, vocabulary, remarks)
   {
     define_names(control_cost);
   }
@@ -45,6 +48,8 @@ namespace mlcontrol
   void LawReader::define_names(const double control_cost)
   {
     vocabulary.define("alpha", Expression(control_cost));
+    if (clock)
+      vocabulary.offer_time(Expression(Variable::time, clock));
     parameters.within("State equation/Components", [this] {
       for (unsigned int c = 0; c < kind.components.names.size(); ++c)
         {
@@ -119,15 +124,23 @@ namespace mlcontrol
     const bool may_be_on_boundary =
       starts_with(key, "Boundary conditions/") || key == "Objective/Boundary term" ||
       (starts_with(key, "Control/") && parameters.is_changed("Control/Boundary"));
+    const std::array<double, 2> times = {starts_with(key, "Objective/Final") ? end_time : 0, key == "Time/Initial state" ? 0 : end_time};
     for (const Expression &entry : formula.entries)
-      measured.check_use(entry, may_be_on_boundary);
+      measured.check_use(entry, may_be_on_boundary, times);
     return {formula, parameters.place(key)};
   }
 
-  Expression LawReader::call(const std::shared_ptr<const ExternalFunction> &function) const
+  Expression LawReader::call(std::shared_ptr<const ExternalFunction> function) const
   {
     std::vector<Expression> arguments = {Expression(Variable::x), Expression(Variable::y),
                                          Expression(Variable::z), vocabulary.material()};
+    if (clock)
+      {
+        const bool knows_time = asks_for_time(*function, mesh, end_time);
+        function = with_time(function, knows_time);
+        if (knows_time)
+          arguments.emplace_back(Variable::time, clock);
+      }
     for (unsigned int slot = 0; slot < function->n_state_arguments; ++slot)
       arguments.push_back(function->derivative ? Expression(state_variable(slot)) : 0.);
     return {function, arguments};

@@ -10,7 +10,7 @@
 
 namespace mlcontrol
 {
-  /// What a key's formula may depend on, besides the position and the material.
+  /// What a key's formula may depend on, besides the position, the material and the time.
   enum class Knows
   {
     position,
@@ -48,6 +48,10 @@ namespace mlcontrol
     const Slots slots;
     Remarks &remarks;
 
+    /// A stationary problem has 0 and null.
+    const double end_time;
+    const std::shared_ptr<Clock> clock;
+
     /// From C++ if it is there, and else from the parameters.
     NamedFormula read(const std::string &key, Knows knows) const;
     bool is_given(const std::string &key) const;
@@ -55,8 +59,9 @@ namespace mlcontrol
     NamedFormula parse(const std::string &key, const std::string &text, Knows knows) const;
     NamedFormula from_code(const CodedLaw &law) const;
 
-    /// A function of the position, the material and as many of the state's slots as it takes.
-    Expression call(const std::shared_ptr<const ExternalFunction> &function) const;
+    /// A function of the position, the material and as many of the state's slots as it takes. It
+    /// knows the time if it asks for that.
+    Expression call(std::shared_ptr<const ExternalFunction> function) const;
 
     Term number(const NamedFormula &law) const;
     /// A pressure gets 0, without a name.

@@ -20,6 +20,9 @@ namespace mlcontrol
                 double n_actuators_at_a_node,
                 unsigned int n_ranks);
 
+    /// For a problem in time whose first level has so many nodes and steps.
+    MemoryModel with_steps(double n_first_nodes, double n_steps) const;
+
     /// Over all ranks, for a coarse mesh and a last level with so many nodes.
     double bytes(double n_coarse_nodes, double n_nodes) const;
 
@@ -38,5 +41,10 @@ namespace mlcontrol
 
     /// The direct solver's factors, in units of those of Newton's system on the same level.
     double level_factors = 0;
+
+    /// In time, for each node and step: of the last level, of the first, and of V_H.
+    std::array<double, 3> per_step{};
+    double first_nodes = 1;
+    double first_steps = 0;
   };
 } // namespace mlcontrol

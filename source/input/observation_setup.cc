@@ -26,6 +26,10 @@ namespace mlcontrol
 
       /// For messages.
       std::string origin = {};
+
+      /// In time: its moment, if it has one. If not, the values may be formulas in place of numbers.
+      double time = std::nan("");
+      std::map<unsigned int, Expression> series = {};
     };
 
     void read_list(const LawReader &reader, std::vector<Reading> &readings)
@@ -43,6 +47,11 @@ namespace mlcontrol
                                      value.constant_value() ?
                                                     *value.constant_value() :
                                                     Evaluator({value}).at(reading.point, 0)[0]);
+            if (value.depends_on_time())
+              {
+                reading.series[reading.values.size() - 1] = value;
+                reading.values.back() = 0;
+              }
             if (is_observed &&
                 (!std::isfinite(reading.values.back()) || value.depends_on(Variable::material)))
               throw InputError(name + " is no finite number at " +
@@ -54,7 +63,7 @@ namespace mlcontrol
     void
     read_table(const std::string &file, const LawReader &reader, std::vector<Reading> &readings)
     {
-      const Sheet sheet(read_file(file, limits::data_file_bytes, reader.parameters.ranks), file);
+      const Sheet sheet(read_file(file, limits::data_file_bytes, reader.parameters.ranks), file, reader.clock != nullptr);
       const auto [table, weights] = find_weighted_layout(
         sheet, reader.mesh.dim(), reader.kind.components.names, reader.remarks);
       if (table.axes.size() < reader.mesh.dim())
@@ -74,6 +83,7 @@ namespace mlcontrol
                           {},
                           weights[i],
                           file + ":" + std::to_string(table.line_numbers[i]) + ": "};
+          reading.time = table.times.empty() ? reading.time : table.times[i];
           for (const std::vector<double> &component : table.values)
             reading.values.push_back(component[i]);
           reading.values.resize(reader.slots.n_components, std::nan(""));
@@ -99,6 +109,74 @@ namespace mlcontrol
       };
       return {function, {Expression(Variable::material)}};
     }
+
+    MeshPoint locate(const Reading &reading, const PointFinder &finder, const bool is_new, const LawReader &reader)
+    {
+      try
+        {
+          if (!(reading.weight >= 0 && std::isfinite(reading.weight)))
+            throw InputError("the weight must be a number, and not negative.");
+          if (reading.time < 0 || reading.time > (1 + 1e-9) * reader.end_time || (!reader.clock && !std::isnan(reading.time)))
+            throw InputError("its time " + format_number(reading.time) + " is not between 0 and Time/End time = " + format_number(reader.end_time) + ".");
+          return is_new ? finder.find(reading.point) : MeshPoint();
+        }
+      catch (const InputError &error)
+        {
+          reader.parameters.refuse(key, reading.origin + error.what());
+        }
+    }
+
+    /// Readings at moments share a sensor for each place, which has no weight of its own.
+    void add_timed_readings(Problem &problem, const std::vector<Reading> &readings, const PointFinder &finder, const LawReader &reader)
+    {
+      std::map<Coordinates, std::size_t> sensors;
+      std::vector<TimedReading> timed;
+      for (const Reading &reading : readings)
+        {
+          if (std::isnan(reading.time))
+            continue;
+          const auto [sensor, is_new] = sensors.emplace(reading.point, problem.sensors.size());
+          if (const MeshPoint point = locate(reading, finder, is_new, reader); is_new)
+            problem.sensors.push_back(point);
+          timed.push_back({static_cast<std::size_t>(&reading - readings.data()), sensor->second, reading.time, reading.values, {}});
+          for (const double value : reading.values)
+            timed.back().weights.push_back(std::isnan(value) ? 0 : reading.weight);
+        }
+      std::stable_sort(timed.begin(), timed.end(), [](const TimedReading &a, const TimedReading &b) { return a.time < b.time; });
+      if (problem.time)
+        problem.time->readings = std::move(timed);
+    }
+
+    void add_sensors(Problem &problem, const std::vector<Reading> &readings, const PointFinder &finder, const LawReader &reader)
+    {
+      std::vector<const Reading *> lasting;
+      for (const Reading &reading : readings)
+        if (std::isnan(reading.time))
+          {
+            problem.sensors.push_back(locate(reading, finder, true, reader));
+            lasting.push_back(&reading);
+          }
+      if (problem.time)
+        problem.time->n_lasting_sensors = lasting.size();
+      add_timed_readings(problem, readings, finder, reader);
+
+      for (unsigned int c = 0; c < problem.slots.n_components; ++c)
+        {
+          std::vector<double> weights(problem.sensors.size());
+          std::vector<double> values(weights.size(), std::nan(""));
+          for (std::size_t i = 0; i < lasting.size(); ++i)
+            {
+              values[i] = lasting[i]->values[c];
+              weights[i] = std::isnan(values[i]) ? 0 : lasting[i]->weight;
+            }
+          Expression desired = by_sensor(std::move(values));
+          for (std::size_t i = 0; i < lasting.size(); ++i)
+            if (const auto series = lasting[i]->series.find(c); series != lasting[i]->series.end())
+              desired = select(equals(Expression(Variable::material), static_cast<double>(i)), series->second, desired);
+          problem.at_sensors.weight[c] = {by_sensor(std::move(weights)), key};
+          problem.at_sensors.desired_state[c] = {desired, key};
+        }
+    }
   } // namespace
 
   void set_observations(Problem &problem, const LawReader &reader)
@@ -109,13 +187,13 @@ namespace mlcontrol
     else
       read_list(reader, readings);
     const unsigned int n = problem.slots.n_components;
-    for (const auto &[point, value, weight, component] : reader.coded.observations)
+    for (const auto &[point, value, weight, component, time] : reader.coded.observations)
       {
         if (component >= problem.slots.n_primary() || !std::isfinite(value))
           throw InputError(key + " (in C++): the value at " +
                            format_point(point, problem.slots.dim) +
                            " is not finite, or the state lacks its component.");
-        readings.push_back({point, std::vector<double>(n, std::nan("")), weight, "in C++, "});
+        readings.push_back({point, std::vector<double>(n, std::nan("")), weight, "in C++, ", time.value_or(std::nan(""))});
         readings.back().values[component] = value;
       }
     if (readings.empty())
@@ -130,29 +208,7 @@ namespace mlcontrol
                             "Objective/Weight = 0 leaves that out.");
 
     const PointFinder finder(reader.mesh);
-    for (const Reading &reading : readings)
-      try
-        {
-          if (!(reading.weight >= 0 && std::isfinite(reading.weight)))
-            throw InputError("the weight must be a number, and not negative.");
-          problem.sensors.push_back(finder.find(reading.point));
-        }
-      catch (const InputError &error)
-        {
-          reader.parameters.refuse(key, reading.origin + error.what());
-        }
-    for (unsigned int c = 0; c < n; ++c)
-      {
-        std::vector<double> weights;
-        std::vector<double> values;
-        for (const Reading &reading : readings)
-          {
-            weights.push_back(std::isnan(reading.values[c]) ? 0 : reading.weight);
-            values.push_back(reading.values[c]);
-          }
-        problem.at_sensors.weight[c] = {by_sensor(std::move(weights)), key};
-        problem.at_sensors.desired_state[c] = {by_sensor(std::move(values)), key};
-      }
+    add_sensors(problem, readings, finder, reader);
     check_sensors_on_walls(problem, finder, reader);
   }
 } // namespace mlcontrol

@@ -7,15 +7,23 @@
 #include "input/geometry_setup.h"
 #include "input/observation_setup.h"
 #include "input/supports.h"
+#include "input/time_setup.h"
 #include "problem/evaluator.h"
 
 namespace mlcontrol
 {
   namespace
   {
-    /// The initial state, or else a Dirichlet value.
+    /// An initial state, or else a Dirichlet value.
     std::vector<Expression> known_state(const Problem &problem, const CoarseMesh &mesh)
     {
+      if (problem.time)
+        {
+          Evaluator values(expressions_of({&problem.time->initial_state}));
+          const MacroCell cell = mesh.cells[0];
+          const std::vector<double> state = values.at(CellShape::of(mesh.shape).center(cell.corners), cell.material);
+          return {state.begin(), state.end()};
+        }
       if (!problem.initial_state.empty())
         return expressions_of({&problem.initial_state});
       const CellShape &shape = CellShape::of(mesh.shape);
@@ -49,6 +57,7 @@ namespace mlcontrol
     set_geometry(mesh, problem, reader);
     problem.control.cost = control_cost;
     problem.control.sparsity_cost = parameters.number("Objective/Sparsity cost");
+    set_evolution(problem, reader);
     set_equation(problem, reader);
     problem.cells.desired_state = data("Objective/Desired state", Single::only_zero);
     problem.cells.weight = data("Objective/Weight", Single::for_each);
@@ -74,6 +83,11 @@ namespace mlcontrol
 
     reader.check_materials();
     problem.classify();
+    if (problem.time)
+      {
+        check_control_in_time(problem, reader);
+        set_steps(problem, reader);
+      }
     return problem;
   }
 } // namespace mlcontrol

@@ -1,8 +1,8 @@
 // From a result to the summary, in the user's names.
 
 #include "base/timer.h"
+#include "input/course_summary.h"
 #include "input/engine_choice.h"
-#include "input/study.h"
 
 namespace mlcontrol
 {
@@ -13,8 +13,9 @@ namespace mlcontrol
     {
       std::vector<ObservationSummary> list;
       Evaluator values(expressions_of({&problem.at_sensors.desired_state}));
-      for (const MeshPoint &sensor : problem.sensors)
+      while (list.size() < (problem.time ? problem.time->n_lasting_sensors : problem.sensors.size()))
         {
+          const MeshPoint &sensor = problem.sensors[list.size()];
           ObservationSummary entry{
             {sensor.position.begin(), sensor.position.begin() + problem.slots.dim},
             values.at(sensor.position, static_cast<double>(list.size())),
@@ -84,6 +85,11 @@ namespace mlcontrol
       result.summary.actuators.emplace_back(study->problem.control.actuators[k].name,
                                             result.solution.actuator_values[k]);
     result.summary.observations = list_observations(study->problem, result.observed);
+    if (result.course)
+      {
+        result.summary.observations = with_timed_readings(std::move(result.summary.observations), study->problem, *result.course);
+        result.summary.history = list_history(*study, result);
+      }
     result.summary.seconds = stopwatch.seconds();
     result.summary.peak_memory_bytes = peak_memory(study->ranks);
   }

@@ -25,8 +25,9 @@ namespace mlcontrol
     double estimated_bytes = 0;
     double available_bytes = 0;
 
-    /// The nodes of the levels that are known in advance.
+    /// The nodes of the levels that are known in advance, and in time their steps.
     std::vector<double> level_sizes() const;
+    std::vector<double> level_steps() const;
   };
 
   namespace internal

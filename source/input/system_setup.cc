@@ -3,8 +3,8 @@
 #include "input/control_factor.h"
 #include "input/derivative_check.h"
 #include "input/elasticity.h"
-
 #include "input/flow.h"
+
 #include <mlcontrol/input_error.h>
 
 namespace mlcontrol
@@ -123,11 +123,9 @@ namespace mlcontrol
   {
     const std::optional<CodedEquation> &coded = reader.coded.equation;
     const Terms laws = coded ? coded_laws(*coded, reader) : typed_laws(problem, reader);
-    if (coded ? coded->is_linear :
-                !controls_diffusion(reader) &&
-                  std::all_of(laws.begin(), laws.end(), [&](const Term &law) {
-                    return is_linear(law.expression, problem.slots);
-                  }))
+    if (std::all_of(laws.begin(), laws.end(), [&](const Term &law) {
+          return (coded ? coded->is_linear : !controls_diffusion(reader) && is_linear(law.expression, problem.slots)) && !slopes_know_time(law.expression, problem.slots);
+        }))
       set_linear_laws(problem, laws);
     else
       problem.cells.laws = laws;

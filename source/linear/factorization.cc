@@ -227,6 +227,12 @@ namespace mlcontrol
     return result;
   }
 
+  void Factorization::solve_without_border(Vector &x, const Orientation orientation) const
+  {
+    if (factors->sparse)
+      factors->sparse->solve(x, orientation);
+  }
+
   void Factorization::solve(const std::vector<Vector *> &components) const
   {
     const unsigned int m = factors->m;

@@ -2,6 +2,7 @@
 
 #include "base/communicator.h"
 #include "linear/bordered_matrix.h"
+#include "linear/linear_operator.h"
 
 namespace mlcontrol
 {
@@ -39,6 +40,9 @@ namespace mlcontrol
 
     /// Replaces the right-hand side of each block row by the solution.
     void solve(const std::vector<Vector *> &components) const;
+
+    /// For a single matrix that has none.
+    void solve_without_border(Vector &x, Orientation orientation) const;
 
   private:
     struct Block

@@ -62,10 +62,10 @@ namespace mlcontrol
       factors.reset();
   }
 
-  void SparseLU::solve(Vector &x) const
+  void SparseLU::solve(Vector &x, const Orientation orientation) const
   {
     const Vector load = x;
-    throw_errors(umfpack_dl_solve(UMFPACK_At, nullptr, nullptr, nullptr, x.data(), load.data(),
+    throw_errors(umfpack_dl_solve(orientation == Orientation::plain ? UMFPACK_At : UMFPACK_A, nullptr, nullptr, nullptr, x.data(), load.data(),
                                   factors.get(), umfpack_settings().data(), nullptr));
   }
 

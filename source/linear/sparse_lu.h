@@ -1,6 +1,7 @@
 #pragma once
 
 #include "linear/bordered_matrix.h"
+#include "linear/linear_operator.h"
 
 #include <memory>
 
@@ -19,7 +20,7 @@ namespace mlcontrol
     bool is_regular() const { return factors != nullptr; }
 
     /// Replaces the right-hand side by the solution. Missing entries at its end count as zero.
-    void solve(Vector &x) const;
+    void solve(Vector &x, Orientation orientation = Orientation::plain) const;
 
   private:
     std::size_t n_rows;

@@ -5,6 +5,7 @@
 #include "optimize/safeguards/component_units.h"
 #include "optimize/safeguards/wall_gain.h"
 #include "problem/units.h"
+#include "optimize/time/stages.h"
 
 namespace mlcontrol
 {
@@ -34,8 +35,8 @@ namespace mlcontrol
       std::optional<Problem> solve_coarse_mesh(const bool is_first_try)
       {
         const SolvedLevel solved = solve(*refine(1), true);
-        const std::optional<Problem> tighter = with_better_walls(solved);
-        const std::optional<ComponentUnits> units = better_units(solved, !is_first_try);
+        const std::optional<Problem> tighter = solved.outcome.result.response ? with_better_walls(*solved.level, result.solution) : std::nullopt;
+        const std::optional<ComponentUnits> units = better_units(*solved.level, result.solution, !is_first_try);
         return units ? with_units(tighter.value_or(run.problem), *units) : tighter;
       }
 
@@ -76,8 +77,11 @@ namespace mlcontrol
           {
             inheritance.change_per_error = step->change_per_error;
             Optimum &solution = inheritance.solution = std::move(result.solution);
-            for (Vector *function : {&solution.state, &solution.adjoint})
-              *function = run.levels.carry_up(std::move(*function), std::max(n_halvings, 1U));
+            if (run.problem.time)
+              inheritance.n_halvings_below = n_halvings;
+            else
+              for (Vector *function : {&solution.state, &solution.adjoint})
+                *function = run.levels.carry_up(std::move(*function), std::max(n_halvings, 1U));
           }
         return step;
       }
@@ -85,15 +89,18 @@ namespace mlcontrol
       SolvedLevel solve(const RefinementStep &step, const bool is_first)
       {
         SolvedLevel solved = solver.solve(inheritance, is_first);
-        const StationaryLevel &level = *solved.level;
+        const DiscreteLevel &level = *solved.level;
         const Status status = solved.outcome.status;
-        const Assessment &found = solved.outcome.result;
+        Assessment &found = solved.outcome.result;
 
-        Optimum &solution = result.solution = {
-          {level.control_needs_state() ? found.iterate.state : found.best_state(),
-           found.iterate.adjoint, found.iterate.moments}};
-        Readings readings = level.system.readings(solution);
+        // The solution has the control's own state, unless the control depends on another. A brief
+        // result gives up its vectors at the end, since a copy would double the memory.
+        Optimum &solution = result.solution = {};
+        if (!found.is_brief)
+          solution = {{level.control_needs_state() ? found.iterate.state : found.best_state(), found.iterate.adjoint, found.iterate.moments}};
+        const Readings readings = level.readings(found.is_brief ? found.iterate : solution);
         solution.actuator_values = readings.actuator_values;
+        solution.arguments = readings.arguments;
         solution.budget_multiplier = found.values.budget_multiplier;
         solution.penalty = solved.penalty != nullptr ? solved.penalty->weight : 0;
         result.observed = readings.observed;
@@ -108,6 +115,8 @@ namespace mlcontrol
             result.estimate = run.levels.local_refinement()->estimate(level.system, solution);
           }
         report.add_level(solved, inheritance, step.n_halvings, readings, result.estimate);
+        if (found.is_brief)
+          static_cast<Iterate &>(solution) = std::move(found.iterate);
 
         n_useless = is_usable(status) ? 0 : n_useless + 1;
         has_level = true;
@@ -117,7 +126,7 @@ namespace mlcontrol
                        status == Status::converged ? 0 : found.algebraic_error.value_or(0),
                        level.scales(),
                        level.solver.experience(),
-                       level.hessian};
+                       level.hessian, found.values};
         return solved;
       }
 
@@ -158,6 +167,13 @@ namespace mlcontrol
         if (has_open_row)
           observer.level_done(report.end_level(true));
         result.summary = std::move(report).finish();
+        if (run.problem.time)
+          {
+            result.course = std::make_unique<Course>(run.problem, run.levels, time_grid(run), std::move(result.solution), result.observed);
+            result.solution = result.course->at(run.problem.time->end);
+            const Vector at_end = result.course->observed_at(run.problem.time->end);
+            result.observed.assign(at_end.begin(), at_end.end());
+          }
         release_spare_memory();
         run.levels.finest().ranks.refuse_if_any(idle_control);
       }

@@ -2,6 +2,7 @@
 
 #include "discretization/seam/discretization.h"
 #include "optimize/policy/settings.h"
+#include "optimize/time/course.h"
 
 namespace mlcontrol
 {
@@ -20,8 +21,9 @@ namespace mlcontrol
     /// As it was solved: the given one, with a gain and units that fit.
     std::unique_ptr<const Problem> problem;
     std::unique_ptr<Discretization> levels;
-    /// The control is U(adjoint), and the state is that control's own.
+    /// The control is U(adjoint), and the state is that control's own. In time it is the end.
     Optimum solution;
+    std::unique_ptr<const Course> course;
 
     /// The state at the sensors, point by point.
     std::vector<double> observed;

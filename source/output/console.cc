@@ -93,9 +93,16 @@ namespace mlcontrol
         out << "The summary lists " << all.size() << " observations. The largest residual:\n";
       for (const ObservationSummary &observation : all)
         if (all.size() <= most_listed || &observation == &*worst)
-          out << "Observed at " << place(observation.point) << ": value "
+          out << "Observed at " << place(observation.point) << (observation.time ? " and t = " + format_number(*observation.time) : "") << ": value "
               << figures(observation.value, summary.components) << ", residual "
               << figures(observation.residual, summary.components) << '\n';
+    }
+
+    std::string describe_limit(const double share_of_steps)
+    {
+      return share_of_steps > 0.75 ? "The steps limit the accuracy: raising Time/Steps helps most." :
+             share_of_steps < 0.25 ? "The mesh limits the accuracy: a finer one helps most, and fewer steps may do." :
+                                     "The mesh and the steps limit the accuracy about equally.";
     }
 
     /// With one digit more than those that hold.
@@ -111,8 +118,10 @@ namespace mlcontrol
 
     std::vector<Cell> cells_of(const LevelSummary &row, const LevelSummary &first_row)
     {
-      std::vector<Cell> cells = {{"nodes", 9, std::to_string(row.nodes)},
-                                 {"J", 14, figure(row.objective, 7)}};
+      std::vector<Cell> cells = {{"nodes", 9, std::to_string(row.nodes)}};
+      if (row.steps)
+        cells.push_back({"steps", 6, std::to_string(*row.steps)});
+      cells.push_back({"J", 14, figure(row.objective, 7)});
       const auto add_with_order = [&](const char *heading, const std::optional<double> &value,
                                       const std::optional<double> &order) {
         cells.push_back({heading, 9, figure(value, 3)});
@@ -150,8 +159,10 @@ namespace mlcontrol
   void ConsoleTable::progress(const std::size_t n_nodes, const std::string &activity)
   {
     constexpr double patience = 0.5;
-    if (!shows_progress || since_last_row.seconds() < patience)
+    constexpr double least_pause = 0.1;
+    if (!shows_progress || since_last_row.seconds() < patience || (has_progress_line && since_progress.seconds() < least_pause))
       return;
+    since_progress = {};
     erase_progress();
     out << std::setw(9) << n_nodes << "  " << activity << " ("
         << figure(since_last_row.seconds(), 0, std::fixed) << " s)" << std::flush;
@@ -189,6 +200,8 @@ namespace mlcontrol
   void print_conclusion(std::ostream &out, const Summary &summary)
   {
     out << '\n';
+    if (!summary.history.empty() && summary.probes.size() + summary.actuators.size() > 0)
+      out << "At the end, t = " << format_number(summary.history[0].second.back()) << " (history.csv has all steps):\n";
     for (const ProbeSummary &probe : summary.probes)
       out << "At " << place(probe.point) << ": state "
           << figures(probe.state_components, summary.components) << ", adjoint "
@@ -204,6 +217,9 @@ namespace mlcontrol
           << (*price == 0 ? ", so more would not lower J.\n" :
               *price > 0  ? ", by which J falls for one unit more.\n" :
                             ", so J falls with less.\n");
+
+    if (summary.converged && summary.share_of_steps)
+      out << describe_limit(*summary.share_of_steps) << '\n';
 
     std::vector<std::string> phases;
     for (auto [name, seconds] : summary.phase_seconds)

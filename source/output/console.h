@@ -26,6 +26,7 @@ namespace mlcontrol
     /// Its figures decide the columns.
     std::optional<LevelSummary> first_row;
     Stopwatch since_last_row;
+    Stopwatch since_progress;
   };
 
   /// The probes, the time by phase and the verdict.

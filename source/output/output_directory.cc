@@ -2,7 +2,6 @@
 
 #include "base/files.h"
 #include "base/text.h"
-
 #include "base/timer.h"
 
 #include <mlcontrol/input_error.h>
@@ -12,6 +11,7 @@
 #include <ostream>
 #include <random>
 #include <thread>
+#include <fstream>
 
 namespace mlcontrol
 {
@@ -25,18 +25,32 @@ namespace mlcontrol
     constexpr const char *sweep_name = "sweep.csv";
     constexpr const char *earlier_sweep_name = "sweep.previous.csv";
 
-    std::string piece_name(const unsigned int rank)
+    constexpr const char *history_name = "history.csv";
+    constexpr const char *moments_name = "moments";
+
+    /// Whether it is stem.vtu, stem.pvtu or stem.RANK.vtu, with any number for an empty stem.
+    bool is_field_file(const std::string &name, const std::string &stem)
     {
-      return "solution." + std::to_string(rank) + ".vtu";
+      const auto is_number = [](const std::string &text) { return !text.empty() && text.find_first_not_of("0123456789") == std::string::npos; };
+      const std::vector<std::string> parts = split(name, '.');
+      return parts.size() > 1 && (stem.empty() ? is_number(parts[0]) : parts[0] == stem) &&
+             (parts.size() == 2 ? parts[1] == "vtu" || parts[1] == "pvtu" : parts.size() == 3 && is_number(parts[1]) && parts[2] == "vtu");
     }
 
-    bool is_field_file(const std::string &name)
+    void remove_fields(const fs::path &folder, const std::string &stem)
     {
-      const std::vector<std::string> parts = split(name, '.');
-      const bool is_piece = parts.size() == 3 && !parts[1].empty() &&
-                            parts[1].find_first_not_of("0123456789") == std::string::npos;
-      return name == "solution.vtu" || name == "solution.pvtu" ||
-             (is_piece && parts[0] == "solution" && parts[2] == "vtu");
+      for (const fs::path &file : std::vector<fs::path>(fs::directory_iterator(folder), {}))
+        if (is_field_file(file.filename(), stem))
+          fs::remove(file);
+    }
+
+    /// Whether a file is there, and has a text near its start. An application may have written one
+    /// of the same name.
+    bool has_mark(const fs::path &file, const std::string &mark)
+    {
+      std::string start(400, ' ');
+      std::ifstream(file).read(start.data(), static_cast<std::streamsize>(start.size()));
+      return contains(start, mark);
     }
   } // namespace
 
@@ -135,35 +149,61 @@ namespace mlcontrol
                                 "");
   }
 
-  void OutputDirectory::write_fields(const Result &result, const bool is_wanted) const
+  std::string OutputDirectory::write_pieces(const FieldWriter &fields, const fs::path &stem) const
   {
-    on_first_rank([this] {
-      for (const fs::path &file : std::vector<fs::path>(fs::directory_iterator(path), {}))
-        if (is_field_file(file.filename()))
-          fs::remove(file);
-    });
-    if (!is_wanted)
-      return;
-
-    const std::unique_ptr<FieldWriter> fields =
-      result.levels->field_writer(result.solution, result.estimate);
-    const bool has_cells = fields->has_cells();
+    const auto piece_name = [&](const unsigned int rank) { return stem.filename().string() + (ranks.size() == 1 ? "" : "." + std::to_string(rank)) + ".vtu"; };
+    const bool has_cells = fields.has_cells();
     on_all_ranks([&] {
       if (has_cells)
-        write_file(path / (ranks.size() == 1 ? "solution.vtu" : piece_name(ranks.rank())),
-                   [&](std::ostream &out) { fields->write_vtu(out); });
+        write_file(path / stem.parent_path() / piece_name(ranks.rank()), [&](std::ostream &out) { fields.write_vtu(out); });
     });
     if (ranks.size() == 1)
-      return;
+      return stem.string() + ".vtu";
 
     std::vector<std::string> pieces;
     for (const unsigned int rank :
          ranks.all_gather(std::vector<unsigned int>(has_cells ? 1 : 0, ranks.rank())))
       pieces.push_back(piece_name(rank));
-    on_first_rank([&] {
-      write_file(path / "solution.pvtu",
-                 [&](std::ostream &out) { fields->write_pvtu(out, pieces); });
+    std::string name = stem.string() + ".pvtu";
+    on_first_rank([&] { write_file(path / name, [&](std::ostream &out) { fields.write_pvtu(out, pieces); }); });
+    return name;
+  }
+
+  void OutputDirectory::write_course(const Result &result, const unsigned int n_moments, const std::string &last_file) const
+  {
+    const double end = result.problem->time->end;
+    std::vector<std::pair<double, std::string>> files;
+    if (n_moments > 1)
+      on_first_rank([this] { fs::create_directory(path / moments_name); });
+    for (unsigned int i = 0; i + 1 < n_moments; ++i)
+      {
+        const double time = i * end / (n_moments - 1);
+        const Optimum now = result.course->at(time);
+        const std::string number = std::to_string(i);
+        files.emplace_back(time, write_pieces(*result.levels->field_writer(now, result.estimate), fs::path(moments_name) / (std::string(4 - number.size(), '0') + number)));
+      }
+    files.emplace_back(end, last_file);
+    *result.problem->time->clock = {end};
+    on_first_rank([&] { write_file(path / "solution.pvd", [&](std::ostream &out) { write_pvd(out, files); }); });
+  }
+
+  void OutputDirectory::write_fields(const Result &result, const unsigned int n_moments) const
+  {
+    on_first_rank([this] {
+      remove_fields(path, "solution");
+      if (!has_mark(path / "solution.pvd", pvd_mark))
+        return;
+      fs::remove(path / "solution.pvd");
+      std::error_code has_others;
+      if (fs::is_directory(path / moments_name))
+        remove_fields(path / moments_name, "");
+      fs::remove(path / moments_name, has_others);
     });
+    if (n_moments == 0)
+      return;
+    const std::string file = write_pieces(*result.levels->field_writer(result.solution, result.estimate), "solution");
+    if (result.course)
+      write_course(result, n_moments, file);
   }
 
   void OutputDirectory::write_parameters(const std::string &text) const
@@ -184,6 +224,10 @@ namespace mlcontrol
   {
     on_first_rank([&] {
       write_file(path / "convergence.csv", [&](std::ostream &out) { write_csv(out, summary); });
+      if (!summary.history.empty())
+        write_file(path / history_name, [&](std::ostream &out) { write_history(out, summary); });
+      else if (has_mark(path / earlier_summary_name, "\"end_time\": ") && !has_mark(path / earlier_summary_name, "\"end_time\": null"))
+        fs::remove(path / history_name);
       fs::remove(path / earlier_summary_name);
       write_file(path / summary_name, [&](std::ostream &out) { write_json(out, summary, dim); });
     });

@@ -25,8 +25,9 @@ namespace mlcontrol
     void check(bool with_fields) const;
     void create(bool with_fields) const;
 
-    /// Replaces the fields of an earlier run, whatever its number of ranks.
-    void write_fields(const Result &result, bool is_wanted) const;
+    /// Replaces the fields of an earlier run, whatever its number of ranks. In time they are those of
+    /// so many moments. For 0 there are none.
+    void write_fields(const Result &result, unsigned int n_moments) const;
 
     void write_parameters(const std::string &text) const;
     void write_summary(const Summary &summary, unsigned int dim) const;
@@ -36,6 +37,10 @@ namespace mlcontrol
     void write_sweep(const std::vector<SweptRun> &runs, const std::string &key) const;
 
   private:
+    /// Returns the name of the file that stands for all ranks' pieces.
+    std::string write_pieces(const FieldWriter &fields, const std::filesystem::path &stem) const;
+    void write_course(const Result &result, unsigned int n_moments, const std::string &last_file) const;
+
     void check_is_shared(const std::filesystem::path &folder) const;
     void on_all_ranks(const std::function<void()> &work) const;
     void on_first_rank(const std::function<void()> &work) const;

@@ -19,6 +19,11 @@ namespace mlcontrol
       return value && std::isfinite(*value) ? format_exactly(*value) : "null";
     }
 
+    std::string count(const std::optional<std::size_t> &value)
+    {
+      return value ? std::to_string(*value) : "null";
+    }
+
     /// A list, unless there is only one.
     std::string numbers(const std::vector<double> &values)
     {
@@ -114,7 +119,7 @@ namespace mlcontrol
         record.insert(record.end(), {{"errors", with_pressure(level.errors)},
                                      {"orders", with_pressure(level.orders)},
                                      {"remarks", text(level.remarks)},
-                                     {"state_violation", number(level.state_violation)}});
+                                     {"state_violation", number(level.state_violation)}, {"steps", count(level.steps)}});
         levels.push_back(object(record, "\n      ", "\n    "));
       }
 
@@ -127,9 +132,9 @@ namespace mlcontrol
                                {"pressure", number(probe.pressure)}}));
 
     std::vector<std::string> observations;
-    for (const auto &[point, value, residual] : summary.observations)
+    for (const auto &[point, value, residual, time] : summary.observations)
       observations.push_back(object(
-        {{"point", numbers(point)}, {"value", numbers(value)}, {"residual", numbers(residual)}}));
+        {{"point", numbers(point)}, {"value", numbers(value)}, {"residual", numbers(residual)}, {"time", number(time)}}));
     Record actuators;
     for (const auto &[name, value] : summary.actuators)
       actuators.emplace_back(name, number(value));
@@ -153,6 +158,7 @@ namespace mlcontrol
       phases.emplace_back(name, number(seconds));
 
     out << object({{"format_version", std::to_string(format_version)},
+                   {"end_time", summary.history.empty() ? "null" : number(summary.history[0].second.back())},
                    {"status", text(summary.converged ? "converged" : "not converged")},
                    {"message", summary.converged ? "null" : text(summary.message)},
                    {"warnings", list(warnings)},
@@ -162,6 +168,7 @@ namespace mlcontrol
                    {"degree", std::to_string(summary.degree)},
                    {"objective", number(summary.objective)},
                    {"objective_error", number(summary.objective_error)},
+                   {"share_of_steps", number(summary.share_of_steps)},
                    {"misfit", number(summary.misfit)},
                    {"control_distance", number(summary.control_distance)},
                    {"budget_multiplier", number(summary.budget_multiplier)},
@@ -192,8 +199,30 @@ namespace mlcontrol
         record.emplace_back("state_violation", number(level.state_violation));
         record.emplace_back("pressure_error", number(level.errors.pressure));
         record.emplace_back("pressure_order", number(level.orders.pressure));
+        record.emplace_back("steps", count(level.steps));
         write_row(out, record, &level == &summary.levels.front());
       }
+  }
+
+  void write_history(std::ostream &out, const Summary &summary)
+  {
+    // A spreadsheet would compute with a cell that begins as a formula does.
+    const auto as_text = [](const std::string &name) { return csv_text(name.find_first_of("=+-@") == 0 ? "'" + name : name); };
+    for (std::size_t row = 0; row < summary.history[0].second.size(); ++row)
+      {
+        Record record;
+        for (const auto &[name, values] : summary.history)
+          record.emplace_back(row == 0 ? as_text(name) : "", number(values[row]));
+        write_row(out, record, row == 0);
+      }
+  }
+
+  void write_pvd(std::ostream &out, const std::vector<std::pair<double, std::string>> &files)
+  {
+    out << R"(<?xml version="1.0"?>)" << '\n' << pvd_mark << '\n' << R"(<VTKFile type="Collection" version="0.1">)" << "\n  <Collection>\n";
+    for (const auto &[time, file] : files)
+      out << R"(    <DataSet timestep=")" << format_exactly(time) << R"(" part="0" file=")" << file << "\"/>\n";
+    out << "  </Collection>\n</VTKFile>\n";
   }
 
   void write_csv(std::ostream &out, const std::vector<SweptRun> &runs, const std::string &key)

@@ -122,6 +122,28 @@ namespace mlcontrol
       }
   }
 
+  ActuatorData::ActuatorData(const std::vector<Actuator> &actuators)
+    : formulas(formulas_of(actuators))
+  {
+  }
+
+  std::vector<ActuatorData::Values> ActuatorData::now()
+  {
+    const std::vector<double> all = formulas.at({}, 0);
+    std::vector<Values> values;
+    for (std::size_t i = 0; i < all.size(); i += 4)
+      values.push_back({{all[i], all[i + 1], all[i + 2]}, all[i + 3]});
+    return values;
+  }
+
+  std::vector<Expression> formulas_of(const std::vector<Actuator> &actuators)
+  {
+    std::vector<Expression> all;
+    for (const Actuator &at : actuators)
+      all.insert(all.end(), {at.formulas.lower_bound, at.formulas.upper_bound, at.formulas.nominal, at.exact_formula});
+    return all;
+  }
+
   Expression weighted_shapes(const std::vector<Actuator> &actuators,
                              const std::vector<double> &values)
   {

@@ -31,6 +31,24 @@ namespace mlcontrol
     const SearchTree supports;
   };
 
+  /// The actuators' bounds, nominal values and exact values: as formulas, and at the clock's time.
+  std::vector<Expression> formulas_of(const std::vector<Actuator> &actuators);
+
+  class ActuatorData
+  {
+  public:
+    explicit ActuatorData(const std::vector<Actuator> &actuators);
+
+    struct Values : ControlData<double>
+    {
+      double exact;
+    };
+    std::vector<Values> now();
+
+  private:
+    Evaluator formulas;
+  };
+
   /// Σ valuesₖ shapeₖ, with an output for each component.
   Expression weighted_shapes(const std::vector<Actuator> &actuators,
                              const std::vector<double> &values);

@@ -1,5 +1,9 @@
 #include "problem/budget.h"
 
+#include "base/array.h"
+#include "base/text.h"
+
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -32,6 +36,24 @@ namespace mlcontrol
       return shift;
     }
   } // namespace
+
+  Budget Budget::within(const Range &range) const
+  {
+    return {std::max(is_exact ? std::min(limit, range[1]) : limit, range[0]), is_exact, name};
+  }
+
+  std::string Budget::find_shortfall(const Range &range, const double share) const
+  {
+    const double nearest = within(range).limit;
+    double size = 0;
+    for (const double end : range)
+      size = std::isfinite(end) ? std::max(size, std::abs(end)) : size;
+    if (!(std::abs(nearest - limit) > share * size))
+      return {};
+    return name + ": the bounds cannot meet " + format_number(limit) +
+           ", since they keep the control's integral at " + format_number(nearest) +
+           (nearest > limit ? " or more." : " or less.");
+  }
 
   double find_shift(const Budget &budget,
                     const std::function<Spending(double shift)> &spend,
@@ -68,5 +90,23 @@ namespace mlcontrol
         shift = next;
       }
     return shift;
+  }
+
+  double KnownShifts::find(const Budget &budget, const std::uint64_t argument, ControlLaw law, const Communicator &ranks, const std::function<Spending(const ControlLaw &)> &spend)
+  {
+    const std::uint64_t key = argument ^ fingerprint(Vector{law.argument_for(1, 0)});
+    for (const auto &[earlier, shift] : known)
+      if (!ranks.any(earlier != key))
+        return shift;
+    const auto spend_at = [&](const double shift) {
+      law.shift = shift;
+      return spend(law);
+    };
+    last = find_shift(budget, spend_at, std::isfinite(last) ? last : 0);
+
+    // The iterate, its response, the level before and one more.
+    known.emplace_front(key, last);
+    known.resize(std::min<std::size_t>(known.size(), 4));
+    return last;
   }
 } // namespace mlcontrol

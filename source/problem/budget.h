@@ -1,7 +1,12 @@
 #pragma once
 
+#include "base/communicator.h"
+#include "problem/control_law.h"
+
 #include <functional>
 #include <string>
+#include <array>
+#include <deque>
 
 namespace mlcontrol
 {
@@ -15,6 +20,15 @@ namespace mlcontrol
     std::string name;
 
     bool binds_at(const double shift) const { return is_exact || shift > 0; }
+
+    /// The least and the most ∫ u within the bounds.
+    using Range = std::array<double, 2>;
+
+    /// A coarse level may miss a budget by its quadrature alone.
+    Budget within(const Range &range) const;
+
+    /// A complaint if the range misses it by more than this share; else empty.
+    std::string find_shortfall(const Range &range, double share) const;
   };
 
   /// What a control spends for one ControlLaw::shift.
@@ -37,4 +51,18 @@ namespace mlcontrol
   double find_shift(const Budget &budget,
                     const std::function<Spending(double shift)> &spend,
                     double guess);
+
+  /// Each search for a shift takes several passes, and an iterate is asked for several times.
+  class KnownShifts
+  {
+  public:
+    /// For an argument with this fingerprint on this rank. Collective.
+    double find(const Budget &budget, std::uint64_t argument, ControlLaw law, const Communicator &ranks, const std::function<Spending(const ControlLaw &)> &spend);
+
+    /// Where the next search begins.
+    double last = 0;
+
+  private:
+    std::deque<std::pair<std::uint64_t, double>> known;
+  };
 } // namespace mlcontrol

@@ -17,6 +17,10 @@ namespace mlcontrol
     /// The shape vanishes outside it.
     Bounds support{};
     double exact_value = 0;
+
+    /// The same four as formulas, which may know the time. The numbers hold only if they do not.
+    ControlData<Expression> formulas = {lower_bound, upper_bound, nominal};
+    Expression exact_formula = {};
   };
 
   /**
@@ -38,10 +42,18 @@ namespace mlcontrol
       cells,
       fluxes,
       dirichlet_values,
-      diffusion
+      diffusion,
+      initial_state
     };
     Place place = Place::cells;
     double gain = 1;
+
+    /// In time, whether there is one control for all moments. The initial state is such a one.
+    bool is_constant = false;
+
+    /// In a stage in time, which cannot choose the amplitudes or a budget's ControlLaw::shift by
+    /// itself: an argument has them in place of its moments.
+    bool is_dictated = false;
 
     /// An absent bound is infinite, and has no name.
     Terms lower_bound;
@@ -91,7 +103,7 @@ namespace mlcontrol
   class ControlFormulas
   {
   public:
-    ControlFormulas(const Control &control, const Terms &region, const Terms &control_factors);
+    ControlFormulas(const Control &control, const Terms &region, const Terms &control_factors, bool remembers = false);
 
     /// Run them first: the second only for the argument, and with the state. The other members
     /// then give their results for a component.

@@ -26,7 +26,7 @@ namespace mlcontrol
 
   /**
    * Interval arithmetic on expressions. It carries the values at the vertices along, so that linear
-   * functions have their exact range on oblique cells too. The state may be anything, and an
+   * functions have their exact range on oblique cells too. The state and the time may be anything, and an
    * external function is taken to stay between its values.
    */
   class Enclosures

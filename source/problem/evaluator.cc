@@ -8,6 +8,8 @@
 #include <limits>
 #include <map>
 #include <tuple>
+#include <set>
+#include <utility>
 
 namespace mlcontrol
 {
@@ -43,14 +45,31 @@ namespace mlcontrol
         constants.emplace_back(n_values++, node.value);
       else if (is_new)
         {
-          program.push_back({node.operation, node.function, arguments, n_values});
-          n_values += n_outputs_of(program.back());
+          program.push_back({node.operation, node.function, arguments, n_values, node.variables});
+          n_values += program.back().n_outputs();
         }
       return visited[&node] = entry->second;
     }
 
-    /// Moves the values into slots, reusing those of dead values. Returns the number of slots.
-    unsigned int allocate(std::vector<unsigned int> &outputs)
+    /// Moves the instructions from `first` on that pass a test before the others. Returns their end.
+    template <typename Test>
+    std::size_t put_first(const std::size_t first, const Test &test)
+    {
+      return std::stable_partition(program.begin() + static_cast<std::ptrdiff_t>(first), program.end(), [&](const Instruction &step) { return test(step.variables); }) - program.begin();
+    }
+
+    /// The values that the instructions from `first` on and the outputs take from elsewhere.
+    std::set<unsigned int> inputs_from(const std::size_t first, const std::vector<unsigned int> &outputs) const
+    {
+      std::set<unsigned int> inputs(outputs.begin(), outputs.end());
+      for (std::size_t i = first; i < program.size(); ++i)
+        inputs.insert(program[i].arguments.begin(), program[i].arguments.end());
+      return inputs;
+    }
+
+    /// Moves the values into slots, reusing those of dead values but for the first instructions'.
+    /// Returns the number of slots.
+    unsigned int allocate(std::vector<unsigned int> &outputs, const std::size_t n_lasting)
     {
       constexpr std::size_t never = std::numeric_limits<std::size_t>::max();
       std::vector<std::size_t> last_use(n_values, never);
@@ -76,7 +95,7 @@ namespace mlcontrol
         {
           // Several outputs lie side by side.
           const unsigned int first = program[i].result;
-          if (const unsigned int n = n_outputs_of(program[i]); n > 1)
+          if (const unsigned int n = program[i].n_outputs(); n > 1 || i < n_lasting)
             for (unsigned int output = 0; output < n; ++output)
               pin(first + output);
           else if (unused.empty())
@@ -106,11 +125,6 @@ namespace mlcontrol
     std::vector<std::pair<unsigned int, double>> constants;
 
   private:
-    static unsigned int n_outputs_of(const Instruction &instruction)
-    {
-      return instruction.function ? instruction.function->n_outputs : 1;
-    }
-
     using Signature = std::tuple<Operation, const void *, std::uint64_t, std::vector<unsigned int>>;
 
     std::map<const Expression::Node *, unsigned int> visited;
@@ -119,10 +133,13 @@ namespace mlcontrol
     unsigned int n_values;
   };
 
-  Evaluator::Evaluator(const std::vector<Expression> &expressions)
+  Evaluator::Evaluator(const std::vector<Expression> &expressions, const bool remembers)
   {
     for (const Expression &expression : expressions)
-      variables |= expression.node().variables;
+      {
+        all_variables = variables |= expression.node().variables;
+        clock = clock ? clock : expression.node().clock;
+      }
     auto n_variables = static_cast<unsigned int>(Variable::state);
     while (n_variables < most_variables && variables >> n_variables != 0)
       ++n_variables;
@@ -130,17 +147,38 @@ namespace mlcontrol
     Compiler compiler(n_variables);
     for (const Expression &expression : expressions)
       outputs.push_back(compiler.number(expression));
-    memory.resize(std::size_t(compiler.allocate(outputs)) * most_packs);
+    constexpr std::uint64_t of_clock = bit_of(Variable::time) | bit_of(Variable::rate);
+    if (clock)
+      first_changing = first_fixed = compiler.put_first(0, [](const std::uint64_t bits) { return (bits & ~of_clock) == 0; });
+    if (remembers)
+      first_changing = compiler.put_first(first_fixed, [](const std::uint64_t bits) { return (bits & (of_clock | state_bits)) == 0; });
+
+    // What the rest takes stays in its slots, as an output does. Each takes as much memory as
+    // several functions, so that a sum of very many terms is better evaluated anew.
+    constexpr std::size_t most_kept = 16;
+    const std::set<unsigned int> taken = compiler.inputs_from(first_changing, outputs);
+    for (std::size_t i = first_fixed; i < first_changing; ++i)
+      for (unsigned int k = 0; k < compiler.program[i].n_outputs(); ++k)
+        if (taken.count(compiler.program[i].result + k) > 0)
+          outputs.push_back(compiler.program[i].result + k);
+    outputs.resize(outputs.size() > expressions.size() + most_kept ? expressions.size() : outputs.size());
+    for (const unsigned int value : taken)
+      changing_variables |= value < n_variables ? bit_of(Variable(value)) : 0;
+
+    memory.resize(std::size_t(compiler.allocate(outputs, first_fixed)) * most_packs);
+    kept_slots.assign(outputs.begin() + static_cast<std::ptrdiff_t>(expressions.size()), outputs.end());
+    outputs.resize(expressions.size());
     for (const auto &[index, value] : compiler.constants)
       std::fill_n(as_doubles(slot(index)), most_points, value);
     program = std::move(compiler.program);
   }
 
-  void Evaluator::run(const unsigned int n_points)
+  void Evaluator::execute(const std::size_t first, const std::size_t end, const unsigned int n_points)
   {
     std::array<const double *, most_variables> arguments;
-    for (const Instruction &instruction : program)
+    for (std::size_t step = first; step < end; ++step)
       {
+        const Instruction &instruction = program[step];
         for (std::size_t i = 0; i < instruction.arguments.size(); ++i)
           arguments[i] = as_doubles(slot(instruction.arguments[i]));
         double *result = as_doubles(slot(instruction.result));
@@ -149,6 +187,50 @@ namespace mlcontrol
         else
           apply_operation(instruction.operation, arguments.data(), n_points, result);
       }
+  }
+
+  void Evaluator::follow_clock()
+  {
+    last_reading = *clock;
+    std::fill_n(input(Variable::time), most_packs, Pack{} + clock->time);
+    std::fill_n(input(Variable::rate), most_packs, Pack{} + clock->rate);
+    execute(0, first_fixed, 1);
+    for (std::size_t step = 0; step < first_fixed; ++step)
+      for (unsigned int k = 0; k < program[step].n_outputs(); ++k)
+        {
+          Pack *values = slot(program[step].result + k);
+          std::fill_n(values, most_packs, Pack{} + values[0][0]);
+        }
+  }
+
+  void Evaluator::recall(const std::size_t block)
+  {
+    kept.resize(std::max(kept.size(), block + 1));
+    of_next_block = &kept[block];
+    variables = of_next_block->empty() ? all_variables : changing_variables;
+  }
+
+  void Evaluator::run(const unsigned int n_points)
+  {
+    if (clock && !(last_reading == *clock))
+      follow_clock();
+    if (of_next_block == nullptr)
+      return execute(first_fixed, program.size(), n_points);
+
+    Array<Pack> &values = *std::exchange(of_next_block, nullptr);
+    const std::size_t n_packs = (n_points + n_lanes - 1) / n_lanes;
+    if (values.empty())
+      {
+        execute(first_fixed, first_changing, n_points);
+        values.reserve(kept_slots.size() * n_packs);
+        for (const unsigned int index : kept_slots)
+          values.insert(values.end(), slot(index), slot(index) + n_packs);
+      }
+    else
+      for (std::size_t k = 0; k < kept_slots.size(); ++k)
+        std::copy_n(&values[k * n_packs], n_packs, slot(kept_slots[k]));
+    variables = all_variables;
+    execute(first_changing, program.size(), n_points);
   }
 
   void

@@ -11,7 +11,7 @@ namespace mlcontrol
 {
   /**
    * Evaluates several expressions at a block of points. What they share is computed once for a
-   * block, and constants once for all blocks.
+   * block, and what knows only the clock, or nothing, once for all blocks.
    */
   class Evaluator
   {
@@ -20,7 +20,16 @@ namespace mlcontrol
     static constexpr unsigned int most_points = ExternalFunction::most_points;
     static constexpr unsigned int most_packs = most_points / n_lanes;
 
-    explicit Evaluator(const std::vector<Expression> &expressions);
+    /// One that `remembers` keeps for each block what does not change with the time or the state.
+    /// Its blocks must always be the same.
+    explicit Evaluator(const std::vector<Expression> &expressions, bool remembers = false);
+
+    /// Says which block the next run() is for.
+    void move_to(const std::size_t block)
+    {
+      if (!kept_slots.empty())
+        recall(block);
+    }
 
     /// Where to put a variable's values, before run().
     Pack *input(const Variable variable) { return slot(static_cast<unsigned int>(variable)); }
@@ -63,14 +72,37 @@ namespace mlcontrol
       std::shared_ptr<const ExternalFunction> function;
       std::vector<unsigned int> arguments;
       unsigned int result;
+      std::uint64_t variables;
+
+      unsigned int n_outputs() const { return function ? function->n_outputs : 1; }
     };
     class Compiler;
 
+    void execute(std::size_t first, std::size_t end, unsigned int n_points);
+    void follow_clock();
+    void recall(std::size_t block);
+
     Pack *slot(const unsigned int index) { return &memory[std::size_t(index) * most_packs]; }
 
+    /// First what knows only the clock, then what is remembered, and then the rest.
     std::vector<Instruction> program;
+    std::size_t first_fixed = 0;
+    std::size_t first_changing = 0;
+
     std::vector<unsigned int> outputs;
     Array<Pack> memory;
+
+    /// Those that the next run() needs: all, or only those of the rest.
     std::uint64_t variables = 0;
+    std::uint64_t all_variables = 0;
+    std::uint64_t changing_variables = 0;
+
+    std::shared_ptr<const Clock> clock;
+    std::optional<Clock> last_reading;
+
+    /// The slots that the rest takes from the remembered part, and their values by block.
+    std::vector<unsigned int> kept_slots;
+    std::vector<Array<Pack>> kept;
+    Array<Pack> *of_next_block = nullptr;
   };
 } // namespace mlcontrol

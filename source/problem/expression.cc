@@ -193,6 +193,7 @@ namespace mlcontrol
         node.variables |= argument.node().variables;
         node.has_measured_part |= argument.node().has_measured_part;
         node.depth = std::max(node.depth, argument.node().depth + 1);
+        node.clock = node.clock ? node.clock : argument.node().clock;
       }
     node.has_measured_part |= node.function && !node.function->gap_hint.empty();
     root = std::make_shared<const Node>(std::move(node));
@@ -203,13 +204,8 @@ namespace mlcontrol
   {
   }
 
-  Expression::Expression(const Variable variable)
-    : Expression(Node{Op::variable,
-                      {},
-                      0.,
-                      variable,
-                      nullptr,
-                      std::uint64_t(1) << static_cast<unsigned int>(variable)})
+  Expression::Expression(const Variable variable, std::shared_ptr<const Clock> clock)
+    : Expression(Node{Op::variable, {}, 0., variable, nullptr, bit_of(variable), 0, false, std::move(clock)})
   {
   }
 
@@ -286,12 +282,17 @@ namespace mlcontrol
     });
   }
 
-  Expression Expression::rewritten(const std::function<Expression(const Expression &)> &rule) const
+  Expression Expression::with_x_for_time() const
+  {
+    return rewritten([](const Expression &f) { return f.node().operation == Op::variable ? Expression(Variable::x) : f; }, bit_of(Variable::time));
+  }
+
+  Expression Expression::rewritten(const std::function<Expression(const Expression &)> &rule, const std::uint64_t variables) const
   {
     std::map<const Node *, Expression> known;
     const std::function<Expression(const Expression &)> replaced = [&](const Expression &f) {
       const Node &node = f.node();
-      if (!f.depends_on_state())
+      if ((node.variables & variables) == 0)
         return f;
       if (node.operation == Op::variable)
         return rule(f);

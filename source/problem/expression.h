@@ -17,14 +17,35 @@ namespace mlcontrol
     y,
     z,
     material,
+    time,
+    rate,
     state
   };
   constexpr unsigned int most_variables = 64;
+
+  constexpr std::uint64_t bit_of(const Variable variable)
+  {
+    return std::uint64_t(1) << static_cast<unsigned int>(variable);
+  }
+  constexpr std::uint64_t state_bits = ~(bit_of(Variable::state) - 1);
 
   inline Variable state_variable(const unsigned int slot)
   {
     return Variable(static_cast<unsigned int>(Variable::state) + slot);
   }
+
+  /**
+   * What Variable::time and Variable::rate are at present. All formulas of a problem in time share
+   * one, so that whatever evaluates a stationary problem serves for a moment as well. The rate is
+   * the factor of the state in a stage's difference quotient.
+   */
+  struct Clock
+  {
+    double time = 0;
+    double rate = 0;
+
+    bool operator==(const Clock &other) const { return time == other.time && rate == other.rate; }
+  };
 
   enum class Operation
   {
@@ -98,7 +119,7 @@ namespace mlcontrol
   public:
     // NOLINTNEXTLINE(google-explicit-constructor): a number is an expression.
     Expression(double value = 0);
-    explicit Expression(Variable variable);
+    explicit Expression(Variable variable, std::shared_ptr<const Clock> clock = nullptr);
     Expression(std::shared_ptr<const ExternalFunction> function, std::vector<Expression> arguments);
 
     /// Of an external function with several outputs. The function itself stands for the first.
@@ -114,6 +135,9 @@ namespace mlcontrol
     {
       return depends_on(Variable::x) || depends_on(Variable::y) || depends_on(Variable::z);
     }
+
+    bool depends_on_time() const { return depends_on(Variable::time); }
+    bool depends_only_on_time() const { return root->variables == bit_of(Variable::time); }
 
     bool depends_on_state() const
     {
@@ -135,8 +159,13 @@ namespace mlcontrol
     /// With the state's first variables replaced by these, and the others by zero.
     Expression at_state(const std::vector<Expression> &slots) const;
 
-    /// With each part that depends on the state replaced by rule(part), the innermost first.
-    Expression rewritten(const std::function<Expression(const Expression &)> &rule) const;
+    /// With each part that depends on one of some variables replaced by rule(part), the innermost
+    /// first.
+    Expression rewritten(const std::function<Expression(const Expression &)> &rule,
+                         std::uint64_t variables = state_bits) const;
+
+    /// With x in place of the time, so that many times can be evaluated at once.
+    Expression with_x_for_time() const;
 
     struct Node
     {
@@ -150,6 +179,7 @@ namespace mlcontrol
       std::uint64_t variables = 0;
       unsigned int depth = 0;
       bool has_measured_part = false;
+      std::shared_ptr<const Clock> clock = nullptr;
     };
 
     const Node &node() const { return *root; }

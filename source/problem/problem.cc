@@ -29,6 +29,14 @@ namespace mlcontrol
     return !jumps_with_state(law);
   }
 
+  bool slopes_know_time(const Expression &law, const Slots &slots)
+  {
+    for (unsigned int slot = 0; law.depends_on_time() && slot < slots.size(); ++slot)
+      if (law.derivative(slot).depends_on_time())
+        return true;
+    return false;
+  }
+
   Integrands::Integrands(const Slots &slots)
     : source(slots.size())
     , laws(slots.size())
@@ -100,6 +108,7 @@ namespace mlcontrol
       !transport.empty() &&
       (linear_terms.empty() ||
        std::any_of(transport.begin(), transport.end(), std::mem_fn(&Expression::depends_on_state)));
+    traits.stabilization_knows_time = !transport.empty() && (any_knows_time(transport) || mean_diffusion().depends_on_time());
     traits.is_quadratic = traits.is_linear_quadratic;
     traits.is_convex &= traits.is_quadratic;
     traits.is_linear_quadratic &= state_bounds.empty();
@@ -111,6 +120,28 @@ namespace mlcontrol
     for (const BoundaryPart &part : boundary)
       all.push_back(&part.integrands);
     all.push_back(&at_sensors);
+    return all;
+  }
+
+  std::vector<Expression> Problem::data_of(const Integrands &part) const
+  {
+    std::vector<Expression> all = expressions_of(
+      {&part.source, &part.laws, &part.weight, &part.control_region, &part.control_factors});
+    all.push_back(part.state_cost.expression);
+    for (unsigned int c = 0; c < slots.n_components; ++c)
+      all.push_back(select(part.weight[c].expression, part.desired_state[c].expression, 0.));
+    for (const Expression &datum : control.data_in(part.control_region))
+      all.push_back(datum);
+    if (&part != &cells)
+      return all;
+
+    for (std::size_t c = 0; c < state_bounds.region.size(); ++c)
+      for (const Terms *bound : {&state_bounds.lower, &state_bounds.upper})
+        all.push_back(select(state_bounds.region[c].expression,
+                             (*bound)[c].expression - Expression(state_variable(c)), 0.));
+    for (unsigned int c = 0; time && c < slots.n_components; ++c)
+      all.insert(all.end(), {time->capacity[c].expression, time->initial_state[c].expression, time->final_weight[c].expression,
+                             select(time->final_weight[c].expression, time->final_state[c].expression, 0.)});
     return all;
   }
 
@@ -159,13 +190,21 @@ namespace mlcontrol
     return sum / slots.dim;
   }
 
-  std::vector<Requirement> Problem::requirements_that(const bool know_state) const
+  std::vector<Requirement> Problem::requirements_that(const bool vary) const
   {
     std::vector<Requirement> found;
     for (const Requirement &requirement : requirements)
-      if (requirement.margin.expression.depends_on_state() == know_state)
+      if (const Expression &margin = requirement.margin.expression; (margin.depends_on_state() || margin.depends_on_time()) == vary)
         found.push_back(requirement);
     return found;
+  }
+
+  std::string Problem::find_idle_control(const Vector &sizes) const
+  {
+    const std::size_t idle = std::find(sizes.begin(), sizes.end(), 0.) - sizes.begin();
+    return idle == sizes.size() ? "" :
+           control.is_pointwise() ? cells.control_region[0].name + ": the control acts nowhere, since the region is zero on the whole mesh." :
+                                    control.actuators[idle].shape[0].name + ": the shape is zero wherever the control acts.";
   }
 
   std::vector<unsigned int> Problem::controlled_components() const

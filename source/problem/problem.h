@@ -1,10 +1,11 @@
 #pragma once
 
 #include "mesh/point_finder.h"
+#include "problem/components.h"
 #include "problem/control.h"
+#include "problem/evolution.h"
 #include "problem/slots.h"
 
-#include "problem/components.h"
 #include <string>
 
 namespace mlcontrol
@@ -148,6 +149,12 @@ namespace mlcontrol
 
     Control control;
 
+    /// Nothing for a stationary problem.
+    std::optional<Evolution> time;
+
+    /// And not one for each moment.
+    bool has_one_control() const { return !time || control.is_constant; }
+
     /// With a control in the diffusion, what it adds there by component: at its nominal value, and
     /// at the least that its bounds allow.
     Terms nominal_diffusion;
@@ -185,6 +192,7 @@ namespace mlcontrol
 
       /// There is transport, and it or the diffusion depends on the state.
       bool stabilization_knows_state = false;
+      bool stabilization_knows_time = false;
     } traits;
     void classify();
 
@@ -204,6 +212,10 @@ namespace mlcontrol
     /// The cells' integrands, then those of the boundary's parts, and then the sensors'.
     std::vector<const Integrands *> all_integrands() const;
 
+    /// All formulas of a part that its integrals depend on, with the data left out where it does not
+    /// matter.
+    std::vector<Expression> data_of(const Integrands &part) const;
+
     /// A's terms, with those of the convection last.
     std::vector<LinearTerm> all_linear_terms() const;
 
@@ -222,7 +234,12 @@ namespace mlcontrol
       return slots.n_components > 1 ? " for " + components.describe(c) : "";
     }
 
-    std::vector<Requirement> requirements_that(bool know_state) const;
+    /// Those that do or do not vary with the state or the time.
+    std::vector<Requirement> requirements_that(bool vary) const;
+
+    /// A complaint if one of these is zero: the size of the control's region, or ∫ |shape| of each
+    /// actuator. Else empty.
+    std::string find_idle_control(const Vector &sizes) const;
 
     /// Those that the control acts on in any part.
     std::vector<unsigned int> controlled_components() const;
@@ -230,6 +247,9 @@ namespace mlcontrol
 
   /// Whether a law is linear in the state, up to a constant.
   bool is_linear(const Expression &law, const Slots &slots);
+
+  /// Whether any of its derivatives by the state depends on the time.
+  bool slopes_know_time(const Expression &law, const Slots &slots);
 
   /// With the cost penalty/2 × excess² in place of the bounds on the state, as Moreau and Yosida
   /// regularise them.

@@ -72,7 +72,7 @@ namespace mlcontrol
   bool is_formula_of_place(const Expression &formula)
   {
     return (formula.depends_on_position() || formula.depends_on(Variable::material)) &&
-           !any_part(formula, std::mem_fn(&Expression::is_opaque));
+           !formula.depends_on_time() && !any_part(formula, std::mem_fn(&Expression::is_opaque));
   }
 
   bool compares_positions(const Expression &formula)

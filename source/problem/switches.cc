@@ -126,9 +126,11 @@ namespace mlcontrol
             traits.varies |= of_argument.varies && (node.operation != Op::select || i > 0);
             traits.is_sampled |= of_argument.is_sampled;
           }
-        if (traits.varies && !f.depends_on_state() && is_external(f))
+        // A rule is made once, and cannot follow a front that moves.
+        const bool stays = traits.varies && !f.depends_on_state() && !f.depends_on_time();
+        if (stays && is_external(f))
           externals.push_back(f);
-        if (traits.varies && !f.depends_on_state())
+        if (stays)
           if (std::optional<Switch> candidate = switch_of(f))
             {
               traits.varies = candidate->smooth_width > 0;

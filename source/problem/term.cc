@@ -18,4 +18,9 @@ namespace mlcontrol
     return std::all_of(terms.begin(), terms.end(),
                        [](const Term &term) { return term.expression.is(0); });
   }
+
+  bool any_knows_time(const std::vector<Expression> &expressions)
+  {
+    return std::any_of(expressions.begin(), expressions.end(), std::mem_fn(&Expression::depends_on_time));
+  }
 } // namespace mlcontrol

@@ -53,6 +53,22 @@ namespace mlcontrol
         law(part.state_cost.expression);
       }
 
+      void evolution(Evolution &time) const
+      {
+        states(time.initial_state);
+        states(time.final_state);
+        for (unsigned int c = 0; c < slots.n_components; ++c)
+          {
+            law(time.capacity[c].expression, of_equation(c) * of_state(c));
+            law(time.final_weight[c].expression, of_state(c) * of_state(c));
+            for (TimedReading &reading : time.readings)
+              {
+                reading.values[c] /= of_state(c);
+                reading.weights[c] *= of_state(c) * of_state(c);
+              }
+          }
+      }
+
     private:
       const Slots slots;
       const ComponentUnits &units;
@@ -101,6 +117,8 @@ namespace mlcontrol
       change.states(*values);
     for (unsigned int c = 0; c < problem.exact_adjoint.size(); ++c)
       change.law(problem.exact_adjoint[c].expression, 1 / units.adjoint[c]);
+    if (problem.time)
+      change.evolution(*problem.time);
     for (unsigned int c = 0; c < problem.slots.n_components; ++c)
       {
         change.law(problem.known_state[c], 1 / units.state[c]);

@@ -73,6 +73,8 @@ namespace mlcontrol
 
   const ArrayFormula *Vocabulary::find(const std::string &name) const
   {
+    if (name == "t" && time && names.count(name) + newer_names.count(name) == 0)
+      return &*time;
     for (const auto *list : {&names, &newer_names})
       {
         if (const auto exact = list->find(name); exact != list->end())
@@ -104,17 +106,18 @@ namespace mlcontrol
         };
         if (!node.function || !std::all_of(node.arguments.begin(), node.arguments.end(), is_plain))
           return std::nullopt;
-        if (coordinates.size() != node.arguments.size() && coordinates.size() != dim)
+        const std::size_t n = coordinates.size();
+        const bool has_time = entry.depends_on_time();
+        const bool is_in_order = n == node.arguments.size() && (n != dim || has_time);
+        if (!is_in_order && n != dim && (!has_time || n != dim + 1))
           throw InputError(quote(name) + " takes " + std::to_string(node.arguments.size()) +
-                           " coordinate(s), not " + std::to_string(coordinates.size()) + ".");
+                           " coordinate(s)" + (has_time ? ", the time last" : "") + ", not " + std::to_string(n) + ".");
         std::vector<Expression> arguments;
         for (const Expression &axis : node.arguments)
           {
-            const ArrayFormula &given =
-              coordinates[coordinates.size() == dim ?
-                            static_cast<std::size_t>(axis.node().variable) :
-                            arguments.size()];
-            if (!given.is_number() || given.entries[0].depends_on_state())
+            const std::size_t index = is_in_order ? arguments.size() : std::min<std::size_t>(static_cast<std::size_t>(axis.node().variable), dim);
+            const ArrayFormula given = index < n ? coordinates[index] : axis;
+if (!given.is_number() || given.entries[0].depends_on_state())
               throw InputError("the coordinates of " + quote(name) +
                                " must be numbers that do not depend on the state.");
             arguments.push_back(given.entries[0]);
@@ -136,6 +139,10 @@ namespace mlcontrol
         all.push_back(newer);
     if (lower_case(name) == "z" || lower_case(name) == "state_z")
       throw InputError("there is no coordinate z in two dimensions.");
+    if (name == "t")
+      throw InputError("unknown name 't'. The time exists only if Time/End time is above 0.");
+    if (time)
+      all.emplace_back("t");
     const std::string closest = nearest(name, all);
     all.resize(std::min<std::size_t>(all.size(), 30));
     throw InputError("unknown name " + quote(name) + ". Did you mean " + quote(closest) +

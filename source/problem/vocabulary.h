@@ -26,6 +26,9 @@ namespace mlcontrol
     /// A name that later definitions may hide. False if it is taken or is not a valid one.
     bool offer(const std::string &name, const ArrayFormula &meaning);
 
+    /// As `t`, in that letter case alone. A name of the user's hides it only in the same.
+    void offer_time(const Expression &variable) { time = variable; }
+
     bool is_defined(const std::string &name) const { return names.count(name) > 0; }
 
     /// An exact match, else the only one in another letter case. Throws InputError.
@@ -50,6 +53,7 @@ namespace mlcontrol
     std::map<std::string, ArrayFormula> names;
     /// Names that release 1.0 did not have, which the user's hide.
     std::map<std::string, ArrayFormula> newer_names;
+    std::optional<ArrayFormula> time;
     std::map<int, std::vector<int>> overlaps;
     mutable std::set<double> compared;
   };

@@ -1,5 +1,5 @@
 #include "bench.h"
-#include "optimize/stationary/reduced_problem.h"
+#include "optimize/discrete/reduced_problem.h"
 #include "optimize/stationary/small_system.h"
 #include "optimize/stationary/whole_system.h"
 

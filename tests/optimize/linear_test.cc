@@ -1,5 +1,5 @@
 #include "bench.h"
-#include "optimize/stationary/elliptic_solver.h"
+#include "optimize/discrete/elliptic_solver.h"
 
 #include <gtest/gtest.h>
 

@@ -275,7 +275,7 @@ namespace mlcontrol::deal_ii
                     level.space().times(problem.units.state, solution.uncontrolled_state));
 
         level.copy_with_ghosts(solution.state, state);
-        level.copy_with_ghosts(solution.adjoint, adjoint);
+        level.copy_with_ghosts(solution.argument(), adjoint);
         data_out.add_data_vector(level.dof_handler, adjoint, control_fields);
         if (!problem.derived_fields.empty())
           data_out.add_data_vector(level.dof_handler, state, derived_fields);

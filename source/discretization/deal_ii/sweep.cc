@@ -90,7 +90,7 @@ namespace mlcontrol::deal_ii
         return dx;
       }
 
-      void evaluate(Evaluator &evaluator, const PointValues *state) override
+      void run(Evaluator &evaluator, const PointValues *state) override
       {
         for (unsigned int d = 0; d < dim; ++d)
           if (evaluator.needs(Variable(d)))

@@ -14,6 +14,7 @@ namespace mlcontrol
     virtual Vector expand(const Vector &leading_coefficients) const = 0;
     virtual Vector collect(const Vector &load) const = 0;
     virtual Vector approximate(const Vector &function) const = 0;
+    virtual Vector outline(const Vector &function) const = 0;
 
     /// In the same pass, the loads of some functions.
     virtual BorderedMatrix project(FormMatrix &matrix,
@@ -47,6 +48,7 @@ namespace mlcontrol
     {
       return coarse->approximate(function);
     }
+    Vector outline(const Vector &function) const override { return coarse->outline(function); }
 
   private:
     const Space &fine;

@@ -69,7 +69,13 @@ namespace mlcontrol
   DiscreteSystem Engine::system(const Approximation &approximation) const
   {
     return DiscreteSystem(
-      std::make_shared<SampledProblem>(*this, integrator(approximation.solution), approximation));
+      std::make_shared<SampledProblem>(problem, *this, integrator(approximation.solution), approximation));
+  }
+
+  std::unique_ptr<StageSystem> Engine::system(const Problem &part, const Clock &now, const Approximation &approximation) const
+  {
+    *problem.time->clock = now;
+    return std::make_unique<StageSystem>(std::make_shared<SampledProblem>(part, *this, integrator(nullptr), approximation));
   }
 
   std::optional<Coordinates> Engine::sharpest_jump() const
@@ -122,40 +128,47 @@ namespace mlcontrol
     return sums;
   }
 
-  NodalValues Engine::nodal_values(const Terms &formulas) const
+  NodalValues Engine::nodal_values(const Terms &formulas, const Purpose purpose) const
   {
-    return values_at(*this, formulas);
+    return values_at(*this, formulas, purpose == Purpose::guess ? 1 : 1e-6);
   }
 
   ProbeValues Engine::probe(const Optimum &solution, const MeshPoint &point) const
   {
     // A cell in which the control acts comes first, and then the one that holds the point best.
     const unsigned int n = problem.slots.n_components;
+    constexpr std::array members = {&ProbeValues::state, &ProbeValues::adjoint, &ProbeValues::control, &ProbeValues::desired_state, &ProbeValues::lower_bound, &ProbeValues::upper_bound};
     PointwiseFields fields(problem, solution);
     std::vector<std::array<double, 2>> ranking;
     std::vector<double> values;
-    for (Sighting &seen : locate(solution, point.straightened))
+    std::vector<Sighting> sightings = locate(solution, point.straightened);
+    const std::vector<Sighting> of_argument = solution.other_argument.empty() ? sightings : locate({solution.state, solution.other_argument}, point.straightened);
+    for (std::size_t s = 0; s < sightings.size(); ++s)
       {
-        std::vector<double> control(n);
+        Sighting &seen = sightings[s];
+        const std::vector<double> none(n, std::nan(""));
+        ProbeValues found{seen.state, seen.adjoint, std::vector<double>(n), none, none, none};
         bool acts = false;
         seen.parts.push_back(Points::cells);
         for (const int part : seen.parts)
-          acts |= fields.set_control(part, point.position, seen.material, seen.state, seen.adjoint,
-                                     control);
+          acts |= fields.set_values(part, point.position, seen.material, of_argument[s].adjoint, found);
         ranking.push_back({acts ? 1. : 0., seen.depth});
         for (unsigned int c = 0; c < n; ++c)
           {
-            seen.state[c] *= problem.units.state[c];
-            seen.adjoint[c] *= problem.units.adjoint[c];
+            found.state[c] *= problem.units.state[c];
+            found.adjoint[c] *= problem.units.adjoint[c];
           }
-        for (const std::vector<double> *field : {&seen.state, &seen.adjoint, &control})
-          values.insert(values.end(), field->begin(), field->end());
+        for (const auto member : members)
+          values.insert(values.end(), (found.*member).begin(), (found.*member).end());
       }
 
     ranking = ranks.all_gather(ranking);
     values = ranks.all_gather(values);
     const double *best =
-      &values.at(3 * n * (std::max_element(ranking.begin(), ranking.end()) - ranking.begin()));
-    return {{best, best + n}, {best + n, best + 2 * n}, {best + 2 * n, best + 3 * n}};
+      &values.at(members.size() * n * (std::max_element(ranking.begin(), ranking.end()) - ranking.begin()));
+    ProbeValues result;
+    for (std::size_t m = 0; m < members.size(); ++m)
+      (result.*members[m]).assign(best + m * n, best + (m + 1) * n);
+    return result;
   }
 } // namespace mlcontrol

@@ -63,13 +63,14 @@ namespace mlcontrol
     std::unique_ptr<Subspace> subspace(unsigned int coarse,
                                        const std::vector<const Vector *> &functions) const final;
     DiscreteSystem system(const Approximation &approximation) const final;
+    std::unique_ptr<StageSystem> system(const Problem &part, const Clock &now, const Approximation &approximation) const final;
     std::optional<Coordinates> sharpest_jump() const final;
     void average_diffusion(Mean mean) final;
     std::unique_ptr<LinearOperator>
     precondition(const Matrix &k, Orientation orientation, LinearSolver kind) const final;
     Jacobian::Cycle
     precondition(const Jacobian &jacobian, double coarse_size, LinearSolver kind) const final;
-    NodalValues nodal_values(const Terms &formulas) const final;
+    NodalValues nodal_values(const Terms &formulas, Purpose purpose) const final;
     Coordinates place_of_maximum(const Vector &function) const final;
     std::vector<double> sums_by_region(const Vector &entries) const final;
     ProbeValues probe(const Optimum &solution, const MeshPoint &point) const final;

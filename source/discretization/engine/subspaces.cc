@@ -35,6 +35,11 @@ namespace mlcontrol
         return engine.prolongate(engine.interpolate(function, index), index);
       }
 
+      Vector outline(const Vector &function) const override
+      {
+        return coarse.collect(engine.interpolate(function, index));
+      }
+
       BorderedMatrix project(FormMatrix &matrix,
                              const std::vector<Vector> &functions,
                              std::vector<Vector> &loads) const override
@@ -76,7 +81,12 @@ namespace mlcontrol
 
       Vector approximate(const Vector &function) const override
       {
-        return expand(aggregates->fit(engine.interpolate(function, 0)));
+        return expand(outline(function));
+      }
+
+      Vector outline(const Vector &function) const override
+      {
+        return aggregates->fit(engine.interpolate(function, 0));
       }
 
       BorderedMatrix project(FormMatrix &matrix,

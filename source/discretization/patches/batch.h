@@ -110,7 +110,7 @@ namespace mlcontrol::patches
     const Pack *nodal(const unsigned int function) const { return nodal_values[function].data(); }
 
     PointValues weights() override { return geometry.weights(*block); }
-    void evaluate(Evaluator &evaluator, const PointValues *state) override
+    void run(Evaluator &evaluator, const PointValues *state) override
     {
       geometry.evaluate(*block, evaluator, state != nullptr ? state->data() : nullptr);
     }

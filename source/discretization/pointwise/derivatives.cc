@@ -106,7 +106,7 @@ namespace mlcontrol
 
     bool replies(const Control &kind, const Reply reply)
     {
-      return reply == Reply::included && kind.knows_state && kind.is_pointwise();
+      return reply != Reply::held && kind.knows_state && kind.is_pointwise();
     }
   } // namespace
 
@@ -122,12 +122,13 @@ namespace mlcontrol
         if (entry.of != LawTable::cost)
           couplings.add({entry.of, entry.by[0]});
 
-    const auto slopes = [couplings, has_reply = replies(kind, reply),
+    const bool has_laws = reply != Reply::alone;
+    const auto slopes = [couplings, has_laws, has_reply = replies(kind, reply),
                          free = FreeControl(kind, control.law)](Points &points,
                                                                 const SampledBlock &block) mutable {
       block.laws->first_derivatives.evaluate(
         points, points.function(0), [&](const LawTable::Entry &entry, const Pack *slope) {
-          if (entry.of != LawTable::cost)
+          if (has_laws && entry.of != LawTable::cost)
             add_to(points.integrands[couplings.index_of({entry.of, entry.by[0]})], points,
                    [&](const unsigned int q) { return block.dx[q] * slope[q]; });
         });
@@ -144,7 +145,7 @@ namespace mlcontrol
     return data.assemble(replies(kind, reply) ?
                            functions_for(kind, control.argument, nullptr) :
                            std::vector<SampledProblem::Function>{{state, Side::trial}},
-                         {couplings.all, Side::test, Side::trial, true}, Needs::laws, slopes,
+                         {couplings.all, Side::test, Side::trial, has_laws}, Needs::laws, slopes,
                          kind.knows_state ? &control : nullptr);
   }
 
@@ -167,12 +168,14 @@ namespace mlcontrol
           if (replies(kind, reply) && a.of == b.of)
             couplings.add({a.by[0], b.by[0]});
 
-    const auto bends = [couplings, has_reply = replies(kind, reply),
+    const bool has_laws = reply != Reply::alone;
+    const auto bends = [couplings, has_laws, has_reply = replies(kind, reply),
                         free = FreeControl(kind, control.law)](Points &points,
                                                                const SampledBlock &block) mutable {
-      for (unsigned int c = 0; c < block.components.size(); ++c)
+      for (unsigned int c = 0; has_laws && c < block.components.size(); ++c)
         add_to(points.integrands[c], points,
                [&](const unsigned int q) { return block.components[c].observed_dx[q]; });
+      if (has_laws)
       block.laws->second_derivatives.evaluate(
         points, points.function(0), [&](const LawTable::Entry &entry, const Pack *bend) {
           PointValues &lower = points.integrands[couplings.index_of({entry.by[0], entry.by[1]})];
@@ -193,7 +196,7 @@ namespace mlcontrol
     };
     return data.assemble({{x.state, Side::trial}, {x.adjoint, Side::test}},
                          {couplings.all, Side::trial, Side::trial, false,
-                          data.nodal_penalty ?
+                          has_laws && data.nodal_penalty ?
                             std::make_shared<Vector>(data.nodal_penalty->curvature(x.state)) :
                             nullptr},
                          Needs::laws, bends, kind.knows_state ? &control : nullptr);
@@ -217,17 +220,9 @@ namespace mlcontrol
                          Needs::values, slopes);
   }
 
-  std::shared_ptr<const LowRankTerm>
-  low_rank_term(const SampledProblem &data, const ChosenControl &control, const Vector *spread)
+  BudgetLoads budget_loads(const SampledProblem &data, const ChosenControl &control, const Vector *spread)
   {
     const Control &kind = data.problem.control;
-    if (!kind.is_pointwise())
-      return std::make_shared<LowRankTerm>(data.control.actuators->loads(control.argument),
-                                           control.amplitudes);
-    if (!kind.budget || !kind.budget->binds_at(control.law.shift))
-      return nullptr;
-
-    // The shift takes back the mean of what the free control would change by.
     FreeControl free(kind, control.law, spread != nullptr);
     Pack total{};
     const auto set_loads = [&](Points &points, const SampledBlock &block) {
@@ -243,13 +238,23 @@ namespace mlcontrol
     wanted.resize(kind.knows_state ? 2 : 1, wanted[0]);
     const std::vector<Vector> loads = data.integrate(functions_for(kind, control.argument, spread),
                                                      wanted, Needs::values, set_loads);
-    const double slope = data.total(total);
-    if (!(slope > 0))
-      return nullptr;
-    return std::make_shared<LowRankTerm>(
-      AmplitudeLoads{std::make_shared<SparseLoads>(data.space, loads[0]),
+    return {{std::make_shared<SparseLoads>(data.space, loads[0]),
                      kind.knows_state ? std::make_shared<SparseLoads>(data.space, loads[1]) :
-                                        nullptr},
-      Amplitudes{{0.}, {0.}, {1 / std::sqrt(slope)}});
+                                        nullptr}, data.total(total)};
+  }
+
+  std::shared_ptr<const LowRankTerm>
+  low_rank_term(const SampledProblem &data, const ChosenControl &control, const Vector *spread)
+  {
+    const Control &kind = data.problem.control;
+    if (!kind.is_pointwise())
+      return std::make_shared<LowRankTerm>(data.control.actuators->loads(control.argument),
+                                           control.amplitudes);
+    if (!kind.budget || !kind.budget->binds_at(control.law.shift))
+      return nullptr;
+
+    // The shift takes back the mean of what the free control would change by.
+    const auto [loads, slope] = budget_loads(data, control, spread);
+    return slope > 0 ? std::make_shared<LowRankTerm>(loads, Amplitudes{{0.}, {0.}, {1 / std::sqrt(slope)}}) : nullptr;
   }
 } // namespace mlcontrol

@@ -12,7 +12,8 @@ namespace mlcontrol
   enum class Reply
   {
     held,
-    included
+    included,
+    alone
   };
 
   /// For derivatives by the state. It spares the work of choosing a control that is in none.
@@ -39,6 +40,14 @@ namespace mlcontrol
   std::unique_ptr<FormMatrix> control_slope(const SampledProblem &data,
                                             const ChosenControl &control,
                                             const Vector *spread = nullptr);
+
+  /// How a pointwise control's integral changes with the adjoint and the state, and with the shift.
+  struct BudgetLoads
+  {
+    AmplitudeLoads loads;
+    double slope;
+  };
+  BudgetLoads budget_loads(const SampledProblem &data, const ChosenControl &control, const Vector *spread = nullptr);
 
   /// Null if there are neither actuators nor a budget that binds.
   std::shared_ptr<const LowRankTerm> low_rank_term(const SampledProblem &data,

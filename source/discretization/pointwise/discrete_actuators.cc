@@ -7,11 +7,11 @@ namespace mlcontrol
 {
   DiscreteActuators::DiscreteActuators(const SampledProblem &data, ValueChecks &checks)
     : masses(data.problem.control.actuators.size())
+    , sizes(masses.size())
     , data(data)
     , shapes(data.problem.control.actuators)
     , place({Expression(Variable::x), Expression(Variable::y), Expression(Variable::z),
              Expression(Variable::material)})
-    , sizes(masses.size())
   {
     const auto measure = [&](Points &points, const std::size_t k,
                              const std::vector<PointValues> &shape) {
@@ -68,14 +68,6 @@ namespace mlcontrol
     const auto set_loads = [&](Points &points, const SampledBlock &block) {
       const PointLaws &laws = *block.laws;
       points.load_numbers.clear();
-      const auto next_load = [&](const std::size_t number) {
-        points.load_numbers.push_back(number);
-        points.integrands.resize(
-          std::max(points.integrands.size(), points.load_numbers.size() * points.n_slots));
-        PointValues *load = points.load(points.load_numbers.size() - 1);
-        std::fill_n(load, points.n_slots, PointValues{});
-        return load;
-      };
       for (const LawTable *table : {&laws.factors, &laws.factor_slopes})
         table->evaluate(points, x != nullptr ? points.function(0) : nullptr,
                         [](const auto &...) {});
@@ -83,7 +75,7 @@ namespace mlcontrol
         points, block, true, [&](const std::size_t k, const std::vector<PointValues> &shape) {
           if (inspect)
             inspect(points, k, shape);
-          PointValues *b = next_load(k);
+          PointValues *b = points.add_sparse_load(k);
           if (laws.factors.entries.empty())
             std::copy(shape.begin(), shape.end(), b);
           laws.factors.revisit([&](const LawTable::Entry &entry, const Pack *g) {
@@ -91,7 +83,7 @@ namespace mlcontrol
                    [&](const unsigned int q) { return shape[entry.component][q] * g[q]; });
           });
           spread_load(block.streamlines, data.problem.slots, points.n_packs, b);
-          PointValues *d = x != nullptr ? next_load(n + k) : nullptr;
+          PointValues *d = x != nullptr ? points.add_sparse_load(n + k) : nullptr;
           laws.factor_slopes.revisit([&](const LawTable::Entry &entry, const Pack *slope) {
             add_to(d[entry.by[0]], points, [&](const unsigned int q) {
               return shape[entry.component][q] * slope[q] * points.function(1)[entry.of][q];
@@ -161,11 +153,4 @@ namespace mlcontrol
                    });
   }
 
-  std::string DiscreteActuators::find_idle() const
-  {
-    const std::size_t idle = std::find(sizes.begin(), sizes.end(), 0.) - sizes.begin();
-    return idle == sizes.size() ? "" :
-                                  data.problem.control.actuators[idle].shape[0].name +
-                                    ": the shape is zero wherever the control acts.";
-  }
-} // namespace mlcontrol
+  } // namespace mlcontrol

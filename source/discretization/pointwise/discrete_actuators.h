@@ -13,8 +13,9 @@ namespace mlcontrol
   public:
     DiscreteActuators(const SampledProblem &data, ValueChecks &checks);
 
-    /// ∫ shapeₖ
+    /// ∫ shapeₖ, and ∫ |shapeₖ|.
     Vector masses;
+    Vector sizes;
 
     AmplitudeLoads loads(const Iterate &x) const;
 
@@ -25,20 +26,10 @@ namespace mlcontrol
       return x.moments.empty() ? moments(x) : x.moments;
     }
 
-    /// With a budget's ControlLaw::shift.
-    Vector shifted(Vector moments, const double shift) const
-    {
-      add(moments, shift, masses);
-      return moments;
-    }
-
     /// Sets Points::control, if the loads are not kept.
     void set_values(Points &points, const SampledBlock &block, const Vector &amplitudes) const;
 
-    /// A complaint if one vanishes at all quadrature points; else empty.
-    std::string find_idle() const;
-
-  private:
+    private:
     /// Calls visit(k, shape) with the components of each that may act there, times `dx` or 1.
     using Visitor = std::function<void(std::size_t k, const std::vector<PointValues> &shape)>;
     void for_each_shape(Points &points,
@@ -56,8 +47,6 @@ namespace mlcontrol
     mutable Evaluator place;
     mutable std::vector<PointValues> values;
 
-    /// ∫ |shapeₖ|
-    Vector sizes;
     AmplitudeLoads kept;
   };
 } // namespace mlcontrol

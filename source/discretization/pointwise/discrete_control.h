@@ -1,8 +1,7 @@
 #pragma once
 
 #include "discretization/pointwise/discrete_actuators.h"
-
-#include <deque>
+#include "discretization/seam/amplitude_law.h"
 
 namespace mlcontrol
 {
@@ -14,16 +13,6 @@ namespace mlcontrol
     /// With the shift that meets the budget.
     ControlLaw law;
     Amplitudes amplitudes;
-  };
-
-  /// The control's share of Functionals, as sums of squares where that has norms.
-  struct ControlSums
-  {
-    Pack cost{};
-    Pack norm{};
-    Pack distance{};
-    Pack defect{};
-    Pack change{};
   };
 
   /**
@@ -44,14 +33,12 @@ namespace mlcontrol
     /// The volume or the area in which it acts, or the number of actuators.
     double volume = 0;
     std::optional<DiscreteActuators> actuators;
+    std::optional<AmplitudeLaw> amplitude_law;
 
     ChosenControl choose(const Iterate &argument, const ControlLaw &law) const;
 
     /// That of a solution on another level, with its own amplitudes and multiplier.
     ChosenControl as_given(const Optimum &solution) const;
-
-    /// The law gets its shift.
-    Amplitudes amplitudes(const Vector &moments, ControlLaw &law) const;
 
     /// The law's argument for each component: p itself, or g(y) p in the scratch space.
     static const PointValues *arguments(Points &points,
@@ -82,20 +69,21 @@ namespace mlcontrol
                          PointValues *load);
     void add_load(const ChosenControl &chosen, Signs signs, Vector &load) const;
 
-    /// For a control and an earlier one. The points have the states and the adjoints of the first's
-    /// argument, of its response, and of the earlier argument.
+    /// For a pointwise control and an earlier one. The points have the states and the adjoints of the
+    /// first's argument, of its response, and of the earlier argument.
     void add_sums(Points &points,
                   const SampledBlock &block,
-                  const ChosenControl &chosen,
-                  const ChosenControl &earlier,
-                  ControlSums &sums) const;
-    void add_sums(const ChosenControl &chosen,
-                  const Vector &response_moments,
-                  const ChosenControl &earlier,
-                  ControlSums &sums) const;
+                  const ControlLaw &law,
+                  const ControlLaw &earlier,
+                  ControlSums<Pack> &sums) const;
 
     /// See DiscreteSystem::control_step().
     ControlStep step(const IteratePair &arguments, const IteratePair &responses) const;
+
+    /// Of a pointwise control: what it can spend, and what it does with a law's shift. The stride
+    /// comes as its integral.
+    Budget::Range measure_range() const;
+    Spending spending(const Iterate &argument, const ControlLaw &law) const;
 
     /// A complaint if the control or an actuator vanishes at all quadrature points, or if the
     /// bounds miss the budget by more than this share; else empty.
@@ -103,28 +91,13 @@ namespace mlcontrol
     std::string find_shortfall(double share) const;
 
   private:
-    /// Calls visit(dx, data, arguments) for each actuator as for a pack of points, with the weight
-    /// 1 in one lane of one rank.
-    template <std::size_t n, typename Visitor>
-    void for_each_actuator(const std::array<Vector, n> &moments, const Visitor &visit) const;
-
-    void measure_range();
-    Budget reachable_budget() const;
-    double shift_for(const Iterate &argument, ControlLaw law) const;
+    double shift_for(const Iterate &argument, const ControlLaw &law) const;
 
     const SampledProblem &data;
     const Control &control;
 
-    /// The least and the most ∫ u within the bounds.
-    std::array<double, 2> range{};
+    Budget::Range range{};
 
-    /// Each search for a shift takes several passes, and an iterate is asked for several times.
-    struct KnownShift
-    {
-      std::uint64_t fingerprint;
-      double shift;
-    };
-    mutable std::deque<KnownShift> known_shifts;
-    mutable double last_shift = 0;
+    mutable KnownShifts shifts;
   };
 } // namespace mlcontrol

@@ -9,41 +9,6 @@ namespace mlcontrol
 {
   namespace
   {
-    /// F₁ and F₂, as far as they are asked for. Without the latter, the adjoint is the argument's.
-    std::vector<Vector> residuals(const SampledProblem &data,
-                                  const Vector &state,
-                                  const Vector &adjoint,
-                                  const ChosenControl *control,
-                                  const bool with_state,
-                                  const bool with_adjoint)
-    {
-      std::vector<SampledProblem::Load> wanted;
-      if (with_state)
-        wanted.push_back({Side::test, 0});
-      if (with_adjoint)
-        wanted.push_back({Side::trial, 1});
-      std::vector<Vector> loads = data.integrate(
-        {{state, Side::trial}, {adjoint, Side::test}}, wanted, Needs::laws,
-        [&](Points &points, const SampledBlock &block) {
-          const PointValues *y = points.function(0);
-          const PointValues *p = points.function(1);
-          if (with_state)
-            add_state_terms(points, block, y, p, control->law, points.load(0));
-          if (with_adjoint)
-            add_adjoint_terms(points, block, y, p, points.load(wanted.size() - 1));
-        },
-        control);
-      if (with_adjoint)
-        add(loads.back(), 1., data.desired_load);
-      if (with_adjoint && data.nodal_penalty)
-        add(loads.back(), -1., data.nodal_penalty->slope(state));
-      if (with_state)
-        add(loads.front(), -1., data.source);
-      if (with_state)
-        data.control.add_load(*control, DiscreteControl::Signs::kept, loads.front());
-      return loads;
-    }
-
     /// Of the diffusion along the axes, over the points of some blocks.
     struct DiffusionSums
     {
@@ -130,6 +95,50 @@ namespace mlcontrol
     }
   } // namespace
 
+  std::vector<Vector> SampledProblem::residuals(const Vector &state,
+                                const Vector &adjoint,
+                                const ChosenControl *chosen,
+                                const bool with_state,
+                                const bool with_adjoint) const
+  {
+    std::vector<Load> wanted;
+    if (with_state)
+      wanted.push_back({Side::test, 0});
+    if (with_adjoint)
+      wanted.push_back({Side::trial, 1});
+    std::vector<Vector> loads = integrate(
+      {{state, Side::trial}, {adjoint, Side::test}}, wanted, Needs::laws,
+      [&](Points &points, const SampledBlock &block) {
+        const PointValues *y = points.function(0);
+        const PointValues *p = points.function(1);
+        if (with_state)
+          {
+            add_state_terms(points, block, y, p, chosen->law, points.load(0));
+            add_table(points, block, block.laws->moving_source, nullptr, points.load(0));
+          }
+        if (with_adjoint)
+          {
+            PointValues *load = points.load(wanted.size() - 1);
+            add_adjoint_terms(points, block, y, p, load);
+            add_table(points, block, block.laws->moving_target, nullptr, load);
+          }
+      },
+      chosen);
+    if (with_adjoint)
+      add(loads.back(), 1., desired_load);
+    if (with_adjoint && !future.empty())
+      add(loads.back(), -1., future);
+    if (with_adjoint && nodal_penalty)
+      add(loads.back(), -1., nodal_penalty->slope(state));
+    if (with_state)
+      add(loads.front(), -1., source);
+    if (with_state && !past.empty())
+      add(loads.front(), -1., past);
+    if (with_state)
+      control.add_load(*chosen, DiscreteControl::Signs::kept, loads.front());
+    return loads;
+  }
+
   DiscreteSystem::DiscreteSystem(std::shared_ptr<const SampledProblem> sampled)
     : problem(sampled->problem)
     , space(sampled->space)
@@ -142,8 +151,9 @@ namespace mlcontrol
 
   void DiscreteSystem::impose_dirichlet_values(Vector &state) const
   {
-    for (std::size_t i = 0; i < data->dirichlet_values.size(); ++i)
-      state[space.dirichlet_nodes()[i]] = data->dirichlet_values[i];
+    const std::vector<double> &values = data->dirichlet_values();
+    for (std::size_t i = 0; i < values.size(); ++i)
+      state[space.dirichlet_nodes()[i]] = values[i];
     space.interpolate_hanging_nodes(state.data());
   }
 
@@ -158,14 +168,14 @@ namespace mlcontrol
         lag = difference(x.moments, data->control.actuators->moments(x));
         add(control.amplitudes.values, 1 / law.gain, control.amplitudes.times_s(lag));
       }
-    std::vector<Vector> loads = residuals(*data, x.state, x.adjoint, &control, true, true);
+    std::vector<Vector> loads = data->residuals(x.state, x.adjoint, &control, true, true);
     return {std::move(loads[0]), std::move(loads[1]), std::move(lag)};
   }
 
   Vector DiscreteSystem::state_residual(const Vector &state, const Iterate &argument) const
   {
     const ChosenControl control = data->control.choose(argument, problem.control.law());
-    return std::move(residuals(*data, state, argument.adjoint, &control, true, false)[0]);
+    return std::move(data->residuals(state, argument.adjoint, &control, true, false)[0]);
   }
 
   Vector DiscreteSystem::adjoint_residual(const Vector &state,
@@ -173,7 +183,7 @@ namespace mlcontrol
                                           const Iterate &argument) const
   {
     const ChosenControl control = control_in_laws(*data, argument);
-    return std::move(residuals(*data, state, adjoint,
+    return std::move(data->residuals(state, adjoint,
                                problem.control.knows_state ? &control : nullptr, false, true)[0]);
   }
 
@@ -188,9 +198,9 @@ namespace mlcontrol
     return stored(linearized_equation(*data, state, control_in_laws(*data, argument), Reply::held));
   }
 
-  Amplitudes DiscreteSystem::amplitudes(const Vector &moments, ControlLaw law) const
+  const AmplitudeLaw &DiscreteSystem::amplitude_law() const
   {
-    return data->control.amplitudes(moments, law);
+    return *data->control.amplitude_law;
   }
 
   std::vector<Vector> DiscreteSystem::data_hessian(const Vector &state,

@@ -4,6 +4,13 @@
 
 namespace mlcontrol
 {
+  void add_table(Points &points, const SampledBlock &block, const LawTable &table, const PointValues *y, PointValues *load)
+  {
+    table.evaluate(points, y, [&, dx = block.dx](const LawTable::Entry &entry, const Pack *g) {
+      add_to(load[entry.of], points, [&](const unsigned int q) { return dx[q] * g[q]; });
+    });
+  }
+
   void add_state_terms(Points &points,
                        const SampledBlock &block,
                        const PointValues *y,
@@ -11,9 +18,7 @@ namespace mlcontrol
                        const ControlLaw &law,
                        PointValues *load)
   {
-    block.laws->terms.evaluate(points, y, [&](const LawTable::Entry &entry, const Pack *g) {
-      add_to(load[entry.of], points, [&](const unsigned int q) { return block.dx[q] * g[q]; });
-    });
+    add_table(points, block, block.laws->terms, y, load);
     DiscreteControl::add_load(points, block, p, law, DiscreteControl::Signs::kept, load);
   }
 

@@ -21,6 +21,9 @@ namespace mlcontrol
                          const PointValues *p,
                          PointValues *load);
 
+  /// load += dx × the table's entries.
+  void add_table(Points &points, const SampledBlock &block, const LawTable &table, const PointValues *y, PointValues *load);
+
   /// sum += factor(q)
   template <typename Factor>
   void add_to(PointValues &sum, const Points &points, const Factor &factor)

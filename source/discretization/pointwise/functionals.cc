@@ -12,7 +12,7 @@ namespace mlcontrol
     const std::optional<double> of_desired_state = data->cost_of_desired_state(response.state);
     const Pack zero{};
     Pack objective{};
-    ControlSums control;
+    ControlSums<Pack> control{problem.control.cost, problem.control.sparsity_cost};
     const ChosenControl chosen = data->control.choose(x, problem.control.law());
     const ChosenControl chosen_earlier =
       earlier != nullptr ? data->control.as_given(*earlier) : chosen;
@@ -46,7 +46,7 @@ namespace mlcontrol
     const auto add_block = [&](Points &points, const SampledBlock &block) {
       for (unsigned int c = 0; c < block.components.size(); ++c)
         add_component(points, block, c);
-      data->control.add_sums(points, block, chosen, chosen_earlier, control);
+      data->control.add_sums(points, block, chosen.law, chosen_earlier.law, control);
       block.laws->cost.evaluate(points, points.function(2),
                                 [&](const LawTable::Entry & /*entry*/, const Pack *cost) {
                                   for (unsigned int q = 0; q < points.n_packs; ++q)
@@ -62,21 +62,22 @@ namespace mlcontrol
     data->integrate(functions, {},
                     problem.cells.state_cost.expression.is(0) ? Needs::values : Needs::laws,
                     add_block);
-    Vector moments;
-    if (data->control.actuators)
-      data->control.add_sums(chosen, moments = data->control.actuators->moments(response),
-                             chosen_earlier, control);
-    const double misfit = data->total(objective) + of_desired_state.value_or(0) +
-                          (data->nodal_penalty ? data->nodal_penalty->cost(response.state) : 0);
     const auto root = [this](const Pack sums) { return std::sqrt(data->total(sums)); };
-    return {misfit + data->total(control.cost),
-            root(control.norm),
-            {root(control.defect), root(squares[0]), root(squares[1])},
-            {root(control.change), root(squares[2]), root(squares[3])},
-            misfit,
-            root(control.distance),
-            chosen.law.gain * chosen.law.shift,
-            problem.control.has_free_moments() ? moments : Vector()};
+    Functionals values;
+    values.misfit = data->total(objective) + of_desired_state.value_or(0) +
+                          (data->nodal_penalty ? data->nodal_penalty->cost(response.state) : 0);
+    values.defect = {0, root(squares[0]), root(squares[1])};
+    values.change = {0, root(squares[2]), root(squares[3])};
+    values.budget_multiplier = chosen.law.gain * chosen.law.shift;
+    if (!data->control.actuators || problem.control.is_dictated)
+      {
+        values.set_control(control.totals([this](const Pack &sum) { return data->total(sum); }));
+        return values;
+      }
+    const Vector moments = data->control.actuators->moments(response);
+    values.set_control(amplitude_law().sums(chosen.amplitudes.values, chosen.law.shift, moments, chosen_earlier.amplitudes.values));
+    values.moments = problem.control.has_free_moments() ? moments : Vector();
+    return values;
   }
 
   ControlStep DiscreteSystem::control_step(const IteratePair &arguments,

@@ -47,6 +47,16 @@ namespace mlcontrol
     /// In a pass for sparse loads: those that the kernel has set integrands for.
     std::vector<std::size_t> load_numbers;
 
+    /// Adds one to those, and returns its integrands, which are zero.
+    PointValues *add_sparse_load(const std::size_t number)
+    {
+      load_numbers.push_back(number);
+      integrands.resize(std::max(integrands.size(), load_numbers.size() * n_slots));
+      PointValues *added = load(load_numbers.size() - 1);
+      std::fill_n(added, n_slots, PointValues{});
+      return added;
+    }
+
     /// With gradients: ∂ξ_i/∂x_j of the reference coordinates ξ, by rows.
     std::vector<PointValues> inverse_jacobian;
 
@@ -54,13 +64,20 @@ namespace mlcontrol
     virtual PointValues weights() = 0;
 
     /// Runs an evaluator at the points, with the slots of a state if it needs one.
-    virtual void evaluate(Evaluator &evaluator, const PointValues *state) = 0;
+    void evaluate(Evaluator &evaluator, const PointValues *state)
+    {
+      evaluator.move_to(index);
+      run(evaluator, state);
+    }
 
     /// For each point, the cut cell that it lies in. Empty if none lies in one.
     virtual std::vector<Cut> cuts() const = 0;
 
     /// For messages.
     virtual Coordinates position(unsigned int pack, unsigned int lane) = 0;
+
+  private:
+    virtual void run(Evaluator &evaluator, const PointValues *state) = 0;
   };
 
   /// The passes over one level. They leave out the parts of the boundary that have no integrands.

@@ -15,13 +15,15 @@ namespace mlcontrol
                      const Slots &slots,
                      ValueChecks &checks);
 
-  /// For a diffusion that is not part of A: one that knows the state, or has the control in it.
+  /// For a diffusion that is not part of A: one that knows the state or the time, or has the control
+  /// in it. It checks the capacity too.
   class DiffusionCheck
   {
   public:
     explicit DiffusionCheck(const Problem &problem);
 
     void check(Points &points, ValueChecks &checks);
+    bool knows_time() const;
 
   private:
     struct Candidate

@@ -15,7 +15,7 @@ namespace mlcontrol
     PointwiseFields pointwise(nodes.problem, solution);
     for (const Where where : {Where::in_cells, Where::on_boundary})
       nodes.visit_nodes(where, [&](const NodeGroup &group) {
-        pointwise.fill(group, solution.state.data(), solution.adjoint.data(), *this);
+        pointwise.fill(group, solution.state.data(), solution.argument().data(), *this);
       });
   }
 
@@ -57,22 +57,30 @@ namespace mlcontrol
             as_doubles(desired_states[part + 1].output(c))[point]};
   }
 
-  bool PointwiseFields::set_control(const int part,
+  bool PointwiseFields::set_values(const int part,
                                     const Coordinates &point,
                                     const int material,
-                                    const std::vector<double> &state,
-                                    const std::vector<double> &adjoint,
-                                    std::vector<double> &control)
+                                    const std::vector<double> &argument,
+                                    ProbeValues &values)
   {
     run_at(part, &point, 1, material,
-           [&](const unsigned int c, unsigned int /*point*/) { return state[c]; });
+           [&](const unsigned int c, unsigned int /*point*/) { return values.state[c]; });
     bool acts = false;
-    for (unsigned int c = 0; c < control.size(); ++c)
-      if (const Data at = data_of(part, c, 0); at.region != 0)
-        {
-          control[c] = controls[part + 1].law.value(at.factor * adjoint[c], at.control);
-          acts = true;
-        }
+    for (unsigned int c = 0; c < argument.size(); ++c)
+      {
+        const Data at = data_of(part, c, 0);
+        if (part == Points::cells && !problem.cells.weight[c].expression.is(0))
+          values.desired_state[c] = problem.units.state[c] * at.desired;
+        if (at.region == 0)
+          continue;
+        values.control[c] = controls[part + 1].law.value(at.factor * argument[c], at.control);
+        if (problem.control.is_pointwise())
+          {
+            values.lower_bound[c] = at.control.lower_bound;
+            values.upper_bound[c] = at.control.upper_bound;
+          }
+        acts = true;
+      }
     return acts;
   }
 

@@ -31,13 +31,9 @@ namespace mlcontrol
   public:
     PointwiseFields(const Problem &problem, const Optimum &solution);
 
-    /// Sets those components of the control that act at a point. False if none does.
-    bool set_control(int part,
-                     const Coordinates &point,
-                     int material,
-                     const std::vector<double> &state,
-                     const std::vector<double> &adjoint,
-                     std::vector<double> &control);
+    /// At a point whose state is given, sets the desired state, and those components of the control
+    /// that act there, with their bounds. False if none does.
+    bool set_values(int part, const Coordinates &point, int material, const std::vector<double> &argument, ProbeValues &values);
 
     /// Sets the fields at the group's indices, which are also those of the adjoint, and of the
     /// state if the control knows that.

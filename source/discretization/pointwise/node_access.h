@@ -17,9 +17,9 @@ namespace mlcontrol
     Coordinates center{};
     double short_way = 0;
 
-    Coordinates just_inside(const std::size_t n) const
+    Coordinates just_inside(const std::size_t n, const double share = 1) const
     {
-      return (1 - short_way) * positions[n] + short_way * center;
+      return (1 - share * short_way) * positions[n] + share * short_way * center;
     }
   };
 
@@ -64,6 +64,6 @@ namespace mlcontrol
   /// Of a function's magnitude. Collective.
   Peak peak_of(const NodeAccess &nodes, const Vector &function);
 
-  /// Of one formula for each component. Collective.
-  NodalValues values_at(const NodeAccess &nodes, const Terms &formulas);
+  /// Of one formula for each component, so many short ways inside the cells. Collective.
+  NodalValues values_at(const NodeAccess &nodes, const Terms &formulas, double inwards);
 } // namespace mlcontrol

@@ -170,10 +170,15 @@ namespace mlcontrol
     }
   } // namespace
 
+  bool DiscreteSystem::has_cut_cells() const
+  {
+    return space.ranks.any(data->has_cut_cells);
+  }
+
   Oscillation DiscreteSystem::oscillation(const Iterate &x,
                                           const std::function<Vector(const Vector &)> &error) const
   {
-    if (!space.ranks.any(data->has_cut_cells))
+    if (!has_cut_cells())
       return {};
     double objective = 0;
     double energy = 0;

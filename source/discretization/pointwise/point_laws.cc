@@ -36,6 +36,24 @@ namespace mlcontrol
       return entries;
     }
 
+    Entries moving_sources(const Integrands &integrands, const Problem &problem)
+    {
+      Entries entries;
+      for (unsigned int slot = 0; slot < integrands.source.size(); ++slot)
+        if (source_moves(integrands.source[slot], problem))
+          entries.push_back({slot, {}, -integrands.source[slot].expression});
+      return entries;
+    }
+
+    Entries moving_targets(const Integrands &integrands)
+    {
+      Entries entries;
+      for (unsigned int c = 0; c < integrands.weight.size(); ++c)
+        if (const Expression &w = integrands.weight[c].expression; target_moves(integrands, c))
+          entries.push_back({c, {}, select(w, w * integrands.desired_state[c].expression, 0.)});
+      return entries;
+    }
+
     /// To those of this order.
     Entries
     differentiate(const Entries &entries, const unsigned int order, const unsigned int n_slots)
@@ -54,7 +72,7 @@ namespace mlcontrol
     }
   } // namespace
 
-  LawTable::LawTable(std::vector<Entry> new_entries)
+  LawTable::LawTable(std::vector<Entry> new_entries, const Problem &problem)
     : entries(std::move(new_entries))
   {
     std::vector<Expression> expressions;
@@ -64,7 +82,7 @@ namespace mlcontrol
       if (!entry.factor.is(0))
         expressions.push_back(entry.factor);
     if (!entries.empty())
-      evaluator = std::make_unique<Evaluator>(expressions);
+      evaluator = std::make_unique<Evaluator>(expressions, problem.time.has_value());
     for (unsigned int e = 0; e < entries.size(); ++e)
       results.push_back(evaluator->output(e));
     with_control.resize(expressions.size() - entries.size());
@@ -88,13 +106,25 @@ namespace mlcontrol
         }
   }
 
-  PointLaws::PointLaws(const Integrands &integrands, const Slots &slots)
-    : terms(terms_of(integrands, slots))
-    , cost(with_cost({}, integrands))
-    , first_derivatives(differentiate(with_cost(terms.entries, integrands), 1, slots.size()))
-    , second_derivatives(differentiate(first_derivatives.entries, 2, slots.size()))
-    , factors(factors_of(terms.entries))
-    , factor_slopes(factors_of(first_derivatives.entries))
+  PointLaws::PointLaws(const Integrands &integrands, const Problem &problem)
+    : terms(terms_of(integrands, problem.slots), problem)
+    , cost(with_cost({}, integrands), problem)
+    , first_derivatives(differentiate(with_cost(terms.entries, integrands), 1, problem.slots.size()), problem)
+    , second_derivatives(differentiate(first_derivatives.entries, 2, problem.slots.size()), problem)
+    , factors(factors_of(terms.entries), problem)
+    , factor_slopes(factors_of(first_derivatives.entries), problem)
+    , moving_source(moving_sources(integrands, problem), problem)
+    , moving_target(moving_targets(integrands), problem)
   {
+  }
+
+  bool source_moves(const Term &source, const Problem &problem)
+  {
+    return source.expression.depends_on_time() || (problem.traits.stabilization_knows_time && !source.expression.is(0));
+  }
+
+  bool target_moves(const Integrands &integrands, const unsigned int component)
+  {
+    return any_knows_time({integrands.weight[component].expression, integrands.desired_state[component].expression});
   }
 } // namespace mlcontrol

@@ -24,7 +24,8 @@ namespace mlcontrol
       unsigned int component = 0;
     };
 
-    explicit LawTable(std::vector<Entry> entries);
+    /// In time it remembers what does not change.
+    LawTable(std::vector<Entry> entries, const Problem &problem);
 
     const std::vector<Entry> entries;
 
@@ -58,7 +59,7 @@ namespace mlcontrol
   /// The laws of the cells or of one part of the boundary.
   struct PointLaws
   {
-    PointLaws(const Integrands &integrands, const Slots &slots);
+    PointLaws(const Integrands &integrands, const Problem &problem);
 
     /// G, and l.
     const LawTable terms;
@@ -70,5 +71,12 @@ namespace mlcontrol
     /// The control's factors as expressions of their own, and their first derivatives.
     const LawTable factors;
     const LawTable factor_slopes;
+
+    /// -f and w y_d, as far as their loads change with the time.
+    const LawTable moving_source;
+    const LawTable moving_target;
   };
+
+  bool source_moves(const Term &source, const Problem &problem);
+  bool target_moves(const Integrands &integrands, unsigned int component);
 } // namespace mlcontrol

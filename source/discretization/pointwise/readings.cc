@@ -168,15 +168,20 @@ namespace mlcontrol
            volume;
   }
 
+  FieldFigures DiscreteSystem::errors(const Iterate &solution) const
+  {
+    FieldFigures figures = exact_errors(*data, solution, data->control.choose(solution, problem.control.law()));
+    figures.pressure = pressure_error(*data, solution.state);
+    return figures;
+  }
+
   Readings DiscreteSystem::readings(const Iterate &solution) const
   {
     const ChosenControl chosen = data->control.choose(solution, problem.control.law());
     const std::string idle = data->control.find_idle();
-    FieldFigures errors = exact_errors(*data, solution, chosen);
-    errors.pressure = pressure_error(*data, solution.state);
     return {{chosen.amplitudes.values.begin(), chosen.amplitudes.values.end()},
             at_sensors(*data, solution.state),
-            errors,
+            errors(solution),
             idle.empty() ? data->control.find_shortfall(1e-6) : idle,
             data->idle_data,
             control_shift(*data, chosen)};

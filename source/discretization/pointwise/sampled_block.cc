@@ -5,7 +5,7 @@ namespace mlcontrol
   BlockSampler::BlockSampler(const Problem &problem,
                              const bool keeps_desired_state,
                              SampleStore &store,
-                             ValueChecks &checks)
+                             ValueChecks &checks, const bool remembers)
     : problem(problem)
     , keeps_desired_state(keeps_desired_state)
     , store(store)
@@ -13,8 +13,8 @@ namespace mlcontrol
   {
     for (const Integrands *terms : problem.all_integrands())
       {
-        data.emplace_back(expressions_of({&terms->weight, &terms->desired_state, &terms->source}));
-        controls.emplace_back(problem.control, terms->control_region, Terms());
+        data.emplace_back(expressions_of({&terms->weight, &terms->desired_state, &terms->source}), remembers);
+        controls.emplace_back(problem.control, terms->control_region, Terms(), remembers);
       }
   }
 
@@ -33,20 +33,38 @@ namespace mlcontrol
     for (unsigned int slot = 0; slot < points.n_slots; ++slot)
       {
         const Pack *f = data[points.part + 1].output(2 * n_components + slot);
-        checks.require_finite(points, problem.integrands(points.part).source[slot], f);
+        const Term &source = problem.integrands(points.part).source[slot];
+        checks.require_finite(points, source, f);
         for (unsigned int q = 0; q < points.n_packs; ++q)
           points.load(0)[slot][q] = f[q] * block.dx[q];
+        if (source_moves(source, problem))
+          points.load(0)[slot] = {};
       }
     block.components.resize(n_components);
     for (unsigned int c = 0; c < n_components; ++c)
       {
-        sample_target(points, c, block.dx, block.components[c]);
+        sample_weight(points, c, block.dx, block.components[c]);
+        sample_target(points, c, block.components[c]);
         sample_control(points, c, block.dx, block.components[c]);
       }
     return block;
   }
 
-  void BlockSampler::sample_target(Points &points,
+  void BlockSampler::resample_weights(Points &points, SampledBlock &block)
+  {
+    points.evaluate(data[points.part + 1], nullptr);
+    for (unsigned int c = 0; c < block.components.size(); ++c)
+      sample_weight(points, c, block.dx, block.components[c]);
+  }
+
+  void BlockSampler::resample_control(Points &points, SampledBlock &block)
+  {
+    points.evaluate(controls[points.part + 1].evaluator, nullptr);
+    for (unsigned int c = 0; c < block.components.size(); ++c)
+      sample_control(points, c, block.dx, block.components[c]);
+  }
+
+  void BlockSampler::sample_weight(Points &points,
                                    const unsigned int c,
                                    const Samples &dx,
                                    SampledComponent &result)
@@ -54,13 +72,20 @@ namespace mlcontrol
     const Integrands &terms = problem.integrands(points.part);
     const unsigned int n = points.n_packs;
     const Pack *weight = data[points.part + 1].output(c);
-    const Pack *desired = data[points.part + 1].output(problem.slots.n_components + c);
     checks.require_finite(points, terms.weight[c], weight);
     checks.require(points, terms.weight[c], "it is negative",
                    [&](const unsigned int q) { return weight[q] >= 0.; });
     for (unsigned int q = 0; q < n; ++q)
       scratch[q] = weight[q] * dx[q];
     result.observed_dx = store.keep(scratch.data(), n);
+  }
+
+  void BlockSampler::sample_target(Points &points, const unsigned int c, SampledComponent &result)
+  {
+    const Integrands &terms = problem.integrands(points.part);
+    const unsigned int n = points.n_packs;
+    const Pack *weight = data[points.part + 1].output(c);
+    const Pack *desired = data[points.part + 1].output(problem.slots.n_components + c);
 
     // The desired state need not be defined where it does not matter.
     Pack squares{};
@@ -71,6 +96,8 @@ namespace mlcontrol
         squares += points.load(1)[c][q] * scratch[q];
       }
     squared_desired_state += sum_lanes(squares);
+    if (target_moves(terms, c))
+      points.load(1)[c] = {};
     if (!terms.desired_state[c].name.empty())
       checks.require_finite(points, terms.desired_state[c], scratch.data());
     if (keeps_desired_state)

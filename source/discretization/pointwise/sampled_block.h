@@ -34,11 +34,16 @@ namespace mlcontrol
     BlockSampler(const Problem &problem,
                  bool keeps_desired_state,
                  SampleStore &store,
-                 ValueChecks &checks);
+                 ValueChecks &checks,
+                 bool remembers = false);
 
     /// With these weights. It leaves the integrands of f in the first load, and those of w y_d in
-    /// the second. The block has neither streamlines nor laws yet.
+    /// the second, unless they move. The block has neither streamlines nor laws yet.
     SampledBlock operator()(Points &points, const PointValues &weights);
+
+    /// At another time.
+    void resample_weights(Points &points, SampledBlock &block);
+    void resample_control(Points &points, SampledBlock &block);
 
     /// Over the blocks so far: the integrals of 1 in the cells and in the control region, and of w
     /// y_d².
@@ -47,7 +52,8 @@ namespace mlcontrol
     double squared_desired_state = 0;
 
   private:
-    void sample_target(Points &points, unsigned int c, const Samples &dx, SampledComponent &result);
+    void sample_weight(Points &points, unsigned int c, const Samples &dx, SampledComponent &result);
+    void sample_target(Points &points, unsigned int c, SampledComponent &result);
     void
     sample_control(Points &points, unsigned int c, const Samples &dx, SampledComponent &result);
 

@@ -6,6 +6,7 @@
 #include "discretization/pointwise/state_bounds.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace mlcontrol
 {
@@ -18,30 +19,33 @@ namespace mlcontrol
     }
   } // namespace
 
-  SampledProblem::SampledProblem(const NodeAccess &nodes,
+  SampledProblem::SampledProblem(const Problem &given, const NodeAccess &nodes,
                                  std::unique_ptr<const Integrator> passes,
                                  const Approximation &approximation)
     : nodes(nodes)
     , problem(with_penalty(
-        with_smooth_laws(with_inertia(nodes.problem, approximation.inertia),
+        with_smooth_laws(with_inertia(given, approximation.inertia),
                          approximation.rounding,
                          length(nodes.mesh.bounding_box()[1] - nodes.mesh.bounding_box()[0])),
         approximation.penalty / 2))
     , space(nodes.finest())
     , integrator(std::move(passes))
     , control(*this)
+    , motion(problem)
     , penalty(approximation.penalty)
   {
     const Slots &slots = problem.slots;
-    const bool keeps_desired_state = !integrator->finds_positions_quickly() ||
-                                     slots.n_components > 1 ||
-                                     problem.cells.desired_state[0].expression.is_opaque();
     for (const Integrands *terms : problem.all_integrands())
+      has_moving_target |= !laws.emplace_back(*terms, problem).moving_target.entries.empty();
+    const bool keeps_desired_state = !has_moving_target && (!integrator->finds_positions_quickly() ||
+                                     slots.n_components > 1 ||
+                                     problem.cells.desired_state[0].expression.is_opaque());
+    for (const Integrands *terms : keeps_desired_state ? std::vector<const Integrands *>() : problem.all_integrands())
       {
-        laws.emplace_back(*terms, slots);
-        if (!keeps_desired_state)
-          desired_formulas.emplace_back(std::vector{
-            select(terms->weight[0].expression, terms->desired_state[0].expression, 0.)});
+        std::vector<Expression> observed;
+        for (unsigned int c = 0; c < slots.n_components; ++c)
+          observed.push_back(select(terms->weight[c].expression, terms->desired_state[c].expression, 0.));
+        desired_formulas.emplace_back(observed, problem.time.has_value());
       }
     DiffusionCheck diffusion(problem);
     StreamlineRule stabilization(nodes.problem, CellShape::of(nodes.mesh.shape).is_simplex,
@@ -50,24 +54,23 @@ namespace mlcontrol
     Measure measure(problem);
     ValueChecks checks(space);
     BlockSampler sample(problem, keeps_desired_state, store, checks);
-    IdleData idle(nodes.problem);
+    IdleData idle(given);
     const auto sample_block = [&](Points &points) {
       SampledBlock &block = blocks.emplace_back(sample(points, measure.weights(points)));
       block.laws = &laws[points.part + 1];
       idle.look_at(points, block.dx);
-      for (const Samples &direction : stabilization.evaluate(points))
-        block.streamlines.push_back(store.keep(direction.values, points.n_packs));
+      block.streamlines = stabilization.evaluate(points, store);
       spread_load(block.streamlines, slots, points.n_packs, points.load(0));
-      is_stabilized |= !block.streamlines.empty();
+      is_stabilized |= !block.streamlines.empty() || problem.traits.stabilization_knows_time;
       has_cut_cells = has_cut_cells || !points.cuts().empty();
 
       if (points.part == Points::cells)
         diffusion.check(points, checks);
-      const Integrands &given = problem.integrands(points.part);
-      check_defined(points, block.laws->terms, given.laws, slots, checks);
-      check_defined(points, block.laws->factors, given.control_factors, slots, checks);
+      const Integrands &named = problem.integrands(points.part);
+      check_defined(points, block.laws->terms, named.laws, slots, checks);
+      check_defined(points, block.laws->factors, named.control_factors, slots, checks);
       if (!block.laws->cost.entries.empty())
-        check_defined(points, block.laws->cost, {given.state_cost}, slots, checks);
+        check_defined(points, block.laws->cost, {named.state_cost}, slots, checks);
     };
     const bool with_gradients =
       !problem.transport.empty() ||
@@ -75,7 +78,9 @@ namespace mlcontrol
     std::vector<Vector> loads = integrator->integrate(
       {nodes.expected(), with_gradients, sample_block}, {{}, {}}, Accuracy::standard);
     source = std::move(loads[0]);
-    if (!problem.transport.empty() && space.ranks.any(is_stabilized))
+
+    // Where τ is not zero, leaving that term out is an error of second order, as that of the steps is.
+    if (!problem.transport.empty() && !problem.time && space.ranks.any(is_stabilized))
       integrator->add_flux_divergence(source);
     desired_load = std::move(loads[1]);
     volume = space.ranks.sum(sample.volume);
@@ -93,6 +98,41 @@ namespace mlcontrol
     if (nodal_penalty && nodal_penalty->bounds.hold_anywhere())
       idle.excuse(problem.state_bounds.region[0]);
     idle_data = idle.warnings(space.ranks);
+    if (problem.time)
+      {
+        moving.emplace(problem, nodes);
+        time_of_blocks = problem.time->clock->time;
+      }
+  }
+
+  void SampledProblem::move_to(const Clock &now)
+  {
+    *problem.time->clock = now;
+    if (std::exchange(time_of_blocks, now.time) == now.time)
+      return;
+    moving->refresh(*integrator, blocks);
+    if (problem.control.is_pointwise())
+      control.volume = moving->control_volume().value_or(control.volume);
+    const bool renews_actuators = control.actuators && motion.of_control_loads;
+    if (!renews_actuators && !motion.of_state_bounds)
+      return;
+    ValueChecks checks(space);
+    if (renews_actuators)
+      control.actuators.emplace(*this, checks);
+    if (motion.of_state_bounds)
+      sample_state_bounds(checks);
+    checks.conclude();
+  }
+
+  const std::vector<double> &SampledProblem::dirichlet_values() const
+  {
+    if (motion.of_dirichlet_values && time_of_dirichlet_values != problem.time->clock->time)
+      {
+        ValueChecks checks(space);
+        sample_dirichlet_values(checks);
+        checks.conclude();
+      }
+    return at_dirichlet_nodes;
   }
 
   Samples SampledProblem::desired_state(Points &points,
@@ -102,13 +142,14 @@ namespace mlcontrol
     if (desired_formulas.empty())
       return block.components[component].desired_state;
     Evaluator &formula = desired_formulas[points.part + 1];
-    points.evaluate(formula, nullptr);
-    return {formula.output(0), 1};
+    if (component == 0)
+      points.evaluate(formula, nullptr);
+    return {formula.output(component), 1};
   }
 
   std::optional<double> SampledProblem::cost_of_desired_state(const Vector &state) const
   {
-    if (desired_formulas.empty() || !are_zero(problem.dirichlet_values))
+    if (desired_formulas.empty() || has_moving_target || !are_zero(problem.dirichlet_values))
       return std::nullopt;
     const double product = space.dot(desired_load, state);
     return std::abs(squared_desired_state - product) > 0.1 * squared_desired_state ?
@@ -121,8 +162,8 @@ namespace mlcontrol
   void SampledProblem::balance_source()
   {
     Vector lifting = space.zero_vector();
-    for (std::size_t i = 0; i < dirichlet_values.size(); ++i)
-      lifting[space.dirichlet_nodes()[i]] = dirichlet_values[i];
+    for (std::size_t i = 0; i < at_dirichlet_nodes.size(); ++i)
+      lifting[space.dirichlet_nodes()[i]] = at_dirichlet_nodes[i];
     space.interpolate_hanging_nodes(lifting.data());
 
     const unsigned int pressure = problem.slots.n_primary();
@@ -143,10 +184,11 @@ namespace mlcontrol
 
   /// Where conditions with different values meet, the node takes their mean. In a flow a wall at
   /// rest wins, since a mean would let the fluid through it.
-  void SampledProblem::sample_dirichlet_values(ValueChecks &checks)
+  void SampledProblem::sample_dirichlet_values(ValueChecks &checks) const
   {
+    time_of_dirichlet_values = problem.time ? problem.time->clock->time : 0;
     const std::vector<unsigned int> &fixed = space.dirichlet_nodes();
-    dirichlet_values.assign(fixed.size(), 0.);
+    at_dirichlet_nodes.assign(fixed.size(), 0.);
     if (are_zero(problem.dirichlet_values))
       return;
 
@@ -182,8 +224,8 @@ namespace mlcontrol
             {
               is_at_rest[i] = is_at_rest[i] || (!problem.stress.empty() && term.expression.is(0));
               const double change =
-                (sum[fixed[i]] / count[fixed[i]] - dirichlet_values[i]) / ++n_conditions[i];
-              dirichlet_values[i] = is_at_rest[i] ? 0 : dirichlet_values[i] + change;
+                (sum[fixed[i]] / count[fixed[i]] - at_dirichlet_nodes[i]) / ++n_conditions[i];
+              at_dirichlet_nodes[i] = is_at_rest[i] ? 0 : at_dirichlet_nodes[i] + change;
             }
       }
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/pointwise/discrete_control.h"
+#include "discretization/pointwise/moving_data.h"
 #include "discretization/pointwise/nodal_bounds.h"
 #include "discretization/seam/discretization.h"
 
@@ -25,8 +26,9 @@ namespace mlcontrol
   class SampledProblem
   {
   public:
-    /// On the finest level. Throws InputError for data that is not finite or not admissible.
-    SampledProblem(const NodeAccess &nodes,
+    /// On the finest level. The problem is that of the nodes, or in time one of its parts. Throws
+    /// InputError for data that is not finite or not admissible.
+    SampledProblem(const Problem &given, const NodeAccess &nodes,
                    std::unique_ptr<const Integrator> integrator,
                    const Approximation &approximation);
 
@@ -80,6 +82,12 @@ namespace mlcontrol
                                          Kernel kernel,
                                          const ChosenControl *chosen = nullptr) const;
 
+    /// F₁ and F₂, as far as they are asked for. Without a factor, the control is that of the adjoint.
+    std::vector<Vector> residuals(const Vector &state, const Vector &adjoint, const ChosenControl *chosen, bool with_state, bool with_adjoint) const;
+
+    /// In time: sets the clock, and brings the data up to date. Throws InputError.
+    void move_to(const Clock &now);
+
     /// The sum over all lanes and ranks.
     double total(const Pack &sums) const { return space.ranks.sum(sum_lanes(sums)); }
 
@@ -90,8 +98,12 @@ namespace mlcontrol
     Vector source;
     Vector desired_load;
 
+    /// In time: the loads that the other stages add to the right-hand sides of the two equations.
+    Vector past;
+    Vector future;
+
     /**
-     * Zero where the weight is, and valid until the next call. Only J needs it point by point, so a
+     * Zero where the weight is. The components must be asked for in turn. Only J needs it point by point, so a
      * formula is evaluated anew where that is cheap: on tetrahedra its values would take half of
      * all memory.
      */
@@ -102,10 +114,11 @@ namespace mlcontrol
      */
     std::optional<double> cost_of_desired_state(const Vector &state) const;
 
-    /// In the order of Space::dirichlet_nodes().
-    std::vector<double> dirichlet_values;
+    /// In the order of Space::dirichlet_nodes(), and at the clock's time. Collective.
+    const std::vector<double> &dirichlet_values() const;
 
     DiscreteControl control;
+    const Motion motion;
 
     /// The other half, if there are bounds on the state.
     std::optional<NodalPenalty> nodal_penalty;
@@ -121,7 +134,7 @@ namespace mlcontrol
     std::vector<std::string> idle_data;
 
   private:
-    void sample_dirichlet_values(ValueChecks &checks);
+    void sample_dirichlet_values(ValueChecks &checks) const;
     void balance_source();
     void sample_state_bounds(ValueChecks &checks);
 
@@ -137,5 +150,13 @@ namespace mlcontrol
     /// In the order of Problem::all_integrands(); none if its values are kept.
     mutable std::vector<Evaluator> desired_formulas;
     double squared_desired_state = 0;
+    bool has_moving_target = false;
+
+    std::optional<MovingData> moving;
+    mutable std::vector<double> at_dirichlet_nodes;
+
+    /// The times for which these two were sampled.
+    double time_of_blocks = 0;
+    mutable double time_of_dirichlet_values = 0;
   };
 } // namespace mlcontrol

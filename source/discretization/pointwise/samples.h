@@ -22,6 +22,9 @@ namespace mlcontrol
     /// Values within the relative tolerance of the first count as the same.
     Samples keep(const Pack *values, unsigned int n, double tolerance = 0);
 
+    /// All that was kept becomes void.
+    void clear() { *this = {}; }
+
   private:
     const Pack *append(const Pack *values, unsigned int n);
 

@@ -131,6 +131,16 @@ namespace mlcontrol
     };
   } // namespace
 
+  Vector DiscreteSystem::unit_load(const Iterate &x) const
+  {
+    return ControlSizes(*data, x).unit_load();
+  }
+
+  double DiscreteSystem::argument_size(const Iterate &x, const Vector &adjoint) const
+  {
+    return ControlSizes(*data, x).argument(adjoint);
+  }
+
   Iterate DiscreteSystem::gross_response(const Iterate &x, const Solve &solve) const
   {
     Iterate loads = term_sizes(*data, x, 0);

@@ -45,12 +45,15 @@ namespace mlcontrol
 
   void check_state_bounds(const SampledProblem &data, ValueChecks &checks)
   {
+    // A step's mean of a Dirichlet value may pass a bound that the value itself only touches.
     const double size = check_values(data, checks);
+    if (data.motion.of_dirichlet_values)
+      return;
     const std::vector<unsigned int> &nodes = data.space.dirichlet_nodes();
     Vector state(data.space.n_local(), std::nan(""));
     double largest_value = 0;
     for (std::size_t i = 0; i < nodes.size(); ++i)
-      largest_value = std::max(largest_value, std::abs(state[nodes[i]] = data.dirichlet_values[i]));
+      largest_value = std::max(largest_value, std::abs(state[nodes[i]] = data.dirichlet_values()[i]));
     const double rounding = 1e-12 * (size + data.space.ranks.max(largest_value));
 
     const Vector excess = data.nodal_penalty->bounds.excess(state);

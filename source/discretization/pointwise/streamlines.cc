@@ -79,6 +79,14 @@ namespace mlcontrol
     return result;
   }
 
+  Streamlines StreamlineRule::evaluate(Points &points, SampleStore &store)
+  {
+    Streamlines kept = evaluate(points);
+    for (Samples &direction : kept)
+      direction = store.keep(direction.values, points.n_packs);
+    return kept;
+  }
+
   void shift_values(const Streamlines &streamlines,
                     const Slots &slots,
                     const unsigned int n_packs,

@@ -28,6 +28,9 @@ namespace mlcontrol
     /// The result is valid until the next call.
     Streamlines evaluate(Points &points);
 
+    /// The same, kept in a store.
+    Streamlines evaluate(Points &points, SampleStore &store);
+
   private:
     const Slots slots;
     const bool on_simplices;

@@ -16,7 +16,7 @@ namespace mlcontrol
         Integrands whole = problem.integrands(part);
         for (unsigned int slot = 0; slot < problem.slots.size(); ++slot)
           whole.laws[slot].expression = problem.whole_law(part, slot);
-        whole_laws.emplace_back(whole, problem.slots);
+        whole_laws.emplace_back(whole, problem);
       }
   }
 

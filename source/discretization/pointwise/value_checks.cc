@@ -65,8 +65,9 @@ namespace mlcontrol
   {
     if (!message.empty())
       return;
-    message =
-      term.name + ": " + complaint + " at the point " + format_point(point, space.dim()) + ".";
+    const Expression &formula = term.expression;
+    message = term.name + ": " + complaint + " at the point " + format_point(point, space.dim()) +
+      (formula.depends_on_time() ? " and the time " + format_number(formula.node().clock->time) : "") + ".";
     for (const Expression &data : term.expression.measured_parts())
       if (std::isnan(Evaluator({data}).at(point, 0)[0]))
         {

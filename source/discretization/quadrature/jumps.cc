@@ -10,24 +10,6 @@ namespace mlcontrol
     /// An interface this close to a face, relative to the cell, lies on it.
     constexpr double margin = 1e-6;
 
-    /// With the data left out where it does not matter.
-    std::vector<Expression> data_of(const Problem &problem, const Integrands &terms)
-    {
-      std::vector<Expression> all = expressions_of(
-        {&terms.source, &terms.laws, &terms.weight, &terms.control_region, &terms.control_factors});
-      all.push_back(terms.state_cost.expression);
-      for (unsigned int c = 0; c < problem.slots.n_components; ++c)
-        all.push_back(select(terms.weight[c].expression, terms.desired_state[c].expression, 0.));
-      for (const Expression &datum : problem.control.data_in(terms.control_region))
-        all.push_back(datum);
-      if (const StateBounds &bounds = problem.state_bounds; &terms == &problem.cells)
-        for (std::size_t c = 0; c < bounds.region.size(); ++c)
-          for (const Terms *bound : {&bounds.lower, &bounds.upper})
-            all.push_back(select(bounds.region[c].expression,
-                                 (*bound)[c].expression - Expression(state_variable(c)), 0.));
-      return all;
-    }
-
     /// The piece's vertices, drawn in by the margin. Returns their number.
     unsigned int inner_vertices(const CellPiece &piece, Corners &vertices)
     {
@@ -124,7 +106,7 @@ namespace mlcontrol
       coefficients.push_back(term.coefficient.expression);
     data.emplace_back(coefficients, mesh);
     for (const Integrands *terms : problem.all_integrands())
-      data.emplace_back(data_of(problem, *terms), mesh);
+      data.emplace_back(problem.data_of(*terms), mesh);
 
     Data all({}, mesh);
     for (const Actuator &actuator : problem.control.actuators)

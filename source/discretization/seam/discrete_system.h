@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/seam/results.h"
+#include "discretization/seam/amplitude_law.h"
 #include "discretization/spaces/space.h"
 #include "linear/factorization.h"
 #include "linear/linear_operator.h"
@@ -41,6 +41,9 @@ namespace mlcontrol
 
     /// A function in V_H that is near this one, but for its Dirichlet values.
     virtual Vector coarse_part(const Vector &function) const = 0;
+
+    /// Its coefficients.
+    virtual Vector outline(const Vector &function) const = 0;
   };
 
   /// Of all that an argument's control depends on, on this rank.
@@ -62,6 +65,7 @@ namespace mlcontrol
   {
   public:
     explicit DiscreteSystem(std::shared_ptr<const SampledProblem> data);
+    virtual ~DiscreteSystem() = default;
 
     const Problem &problem;
     const Space &space;
@@ -81,8 +85,8 @@ namespace mlcontrol
     std::unique_ptr<Matrix> stiffness() const;
     std::unique_ptr<Matrix> state_operator(const Vector &state, const Iterate &argument) const;
 
-    /// The actuators' values for their moments.
-    Amplitudes amplitudes(const Vector &moments, ControlLaw law) const;
+    /// Only if there are actuators.
+    const AmplitudeLaw &amplitude_law() const;
 
     /// The Hessian of the state's cost by the amplitudes, as Gauss and Newton approximate
     /// it. It takes a solve with K for each, and is empty if one fails.
@@ -97,6 +101,10 @@ namespace mlcontrol
     /// Near an iterate, with rough solves for K there. Of `known`, it keeps what cannot change.
     using Solve = std::function<Vector(Vector load, Orientation)>;
     Scales scales(const Iterate &x, const Solve &solve, const std::optional<Scales> &known) const;
+
+    /// The load of the control 1 at a state, and the size of the law's argument for an adjoint there.
+    Vector unit_load(const Iterate &x) const;
+    double argument_size(const Iterate &x, const Vector &adjoint) const;
 
     /// What the equations' terms would cause if none of them cancelled.
     Iterate gross_response(const Iterate &x, const Solve &solve) const;
@@ -115,6 +123,9 @@ namespace mlcontrol
     /// Whether W is positive semidefinite at every point, so that J cannot curve downwards at x.
     bool is_convex_at(const Iterate &x) const;
 
+    /// On any rank: whether the data jumps inside a cell.
+    bool has_cut_cells() const;
+
     /// `error` gives for a function one of about its error's size.
     Oscillation oscillation(const Iterate &x,
                             const std::function<Vector(const Vector &)> &error) const;
@@ -124,10 +135,13 @@ namespace mlcontrol
     Violation violation(const Vector &state) const;
     Readings readings(const Iterate &solution) const;
 
+    /// Readings::errors alone.
+    FieldFigures errors(const Iterate &solution) const;
+
     /// If a state leaves the range in which the laws hold: the diffusion's, or that up to a pole.
     std::vector<std::string> warnings(const Vector &state) const;
 
-  private:
+  protected:
     friend class Jacobian;
     std::shared_ptr<const SampledProblem> data;
   };

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/seam/discrete_system.h"
 #include "discretization/seam/settings.h"
+#include "discretization/seam/stage_system.h"
 #include "discretization/spaces/ladder.h"
 #include "mesh/coarse_mesh.h"
 #include "problem/rough_laws.h"
@@ -87,6 +87,9 @@ namespace mlcontrol
     /// On the finest level. Throws InputError for data that is not admissible.
     virtual DiscreteSystem system(const Approximation &approximation) const = 0;
 
+    /// The same for one of the parts of a problem in time, at a moment.
+    virtual std::unique_ptr<StageSystem> system(const Problem &part, const Clock &now, const Approximation &approximation) const = 0;
+
     /// The finest cell in which the diffusion's two means differ most, if they do in any.
     virtual std::optional<Coordinates> sharpest_jump() const = 0;
 
@@ -103,8 +106,14 @@ namespace mlcontrol
     virtual Jacobian::Cycle
     precondition(const Jacobian &jacobian, double coarse_size, LinearSolver kind) const = 0;
 
-    /// Formulas at the finest level's nodes, one for each component.
-    virtual NodalValues nodal_values(const Terms &formulas) const = 0;
+    /// Formulas at the finest level's nodes, one for each component. A guess is taken a little
+    /// inside the cells, and so keeps off the singularities at corners.
+    enum class Purpose
+    {
+      guess,
+      output
+    };
+    virtual NodalValues nodal_values(const Terms &formulas, Purpose purpose) const = 0;
 
     /// The node at which a function is largest in magnitude.
     virtual Coordinates place_of_maximum(const Vector &function) const = 0;

@@ -2,8 +2,11 @@
 
 #include "base/array.h"
 #include "discretization/spaces/peak.h"
+#include "problem/control_sums.h"
 
 #include <mlcontrol/summary.h>
+
+#include <cmath>
 
 /// What crosses the seam. Norms are L² unless they say otherwise.
 namespace mlcontrol
@@ -50,9 +53,15 @@ namespace mlcontrol
     Vector slopes;
     Vector relief;
 
+    /// In time, the spans that they stand for. They go with rᵀ.
+    Vector weights = {};
+
     Vector times_s(const Vector &moments) const
     {
-      Vector result = scaled(relief, -dot(relief.data(), moments.data(), relief.size()));
+      double product = 0;
+      for (std::size_t k = 0; k < relief.size(); ++k)
+        product += (weights.empty() ? 1 : weights[k]) * relief[k] * moments[k];
+      Vector result = scaled(relief, -product);
       for (std::size_t k = 0; k < result.size(); ++k)
         result[k] += slopes[k] * moments[k];
       return result;
@@ -68,6 +77,13 @@ namespace mlcontrol
 
     /// The flow that the nominal control would give, if the output needs it and it was found.
     Vector uncontrolled_state = {};
+
+    /// In time: the actuators' moments at all stages, with the budget's shift.
+    Vector arguments = {};
+
+    /// At a moment in time, a constant control is U of another function than the adjoint.
+    Vector other_argument = {};
+    const Vector &argument() const { return other_argument.empty() ? adjoint : other_argument; }
   };
 
   /// A problem's own units, as maximum norms.
@@ -105,8 +121,22 @@ namespace mlcontrol
     double control_distance = 0;
     double budget_multiplier = 0;
 
+    /// α/2 ‖u - u_d‖² + γ ∫ |u - u_d|
+    double control_cost = 0;
+
     /// Those of the response, if the iterate has free ones.
     Vector moments = {};
+
+    /// Once the misfit is known.
+    void set_control(const ControlSums<double> &sums)
+    {
+      control_cost = sums.cost;
+      objective = misfit + sums.cost;
+      control_norm = std::sqrt(sums.norm);
+      control_distance = std::sqrt(sums.distance);
+      defect.control = std::sqrt(sums.defect);
+      change.control = std::sqrt(sums.change);
+    }
   };
 
   /// With δu the change of the control between two iterates, and δp that of its own adjoint.
@@ -152,7 +182,7 @@ namespace mlcontrol
   struct Readings
   {
     std::vector<double> actuator_values;
-    /// The state at the sensors, point by point.
+    /// The state at the sensors, point by point. In time it is stage by stage.
     std::vector<double> observed;
     /// Against those fields of the exact solution that the problem has.
     FieldFigures errors;
@@ -163,6 +193,10 @@ namespace mlcontrol
     std::vector<std::string> idle_data;
     /// How far the control U(p) that the fields show is from the stabilised problem's own.
     double control_shift = 0;
+
+    /// In time: Optimum::arguments, and the steps' share of the discretisation error.
+    Vector arguments = {};
+    std::optional<double> share_of_steps = std::nullopt;
   };
 
   struct ErrorEstimate
@@ -194,5 +228,10 @@ namespace mlcontrol
     std::vector<double> state;
     std::vector<double> adjoint;
     std::vector<double> control;
+
+    /// The desired state, and the control's bounds. NaN where there is none.
+    std::vector<double> desired_state = {};
+    std::vector<double> lower_bound = {};
+    std::vector<double> upper_bound = {};
   };
 } // namespace mlcontrol

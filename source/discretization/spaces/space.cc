@@ -60,8 +60,11 @@ namespace mlcontrol
   std::vector<double> Space::max_norms(const Vector &a) const
   {
     std::vector<double> norms(slots.n_components);
-    for (unsigned int i = 0; i < a.size(); ++i)
-      norms[component(i)] = std::max(norms[component(i)], std::abs(a[i]));
+    for (std::size_t i = 0; i < a.size(); ++i)
+      {
+        double &norm = norms[component(i % n_local())];
+        norm = std::max(norm, std::abs(a[i]));
+      }
     for (double &norm : norms)
       norm = ranks.max(norm);
     return norms;
@@ -78,8 +81,8 @@ namespace mlcontrol
   {
     double least = std::numeric_limits<double>::infinity();
     double most = -least;
-    for (unsigned int i = 0; i < function.size(); ++i)
-      if (!is_pressure(i))
+    for (std::size_t i = 0; i < function.size(); ++i)
+      if (!has_pressure() || !is_pressure(i))
         {
           least = std::min(least, function[i]);
           most = std::max(most, function[i]);

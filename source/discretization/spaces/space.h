@@ -51,7 +51,7 @@ namespace mlcontrol
    * The vectors of one level. They hold the owned nodes and then the ghosts, and their ghosts are
    * always up to date. A *function* has its hanging nodes interpolated. A *load* is zero at hanging
    * and Dirichlet nodes. Each component has nodes of its own here, but n_nodes() counts those of
-   * one.
+   * one. The maximum norms and the range take functions in time too.
    */
   class Space
   {

@@ -85,7 +85,7 @@ namespace mlcontrol
     return result;
   }
 
-  std::optional<Determination> determine(StationaryLevel &level,
+  std::optional<Determination> determine(DiscreteLevel &level,
                                          const Assessment &solution,
                                          const std::vector<double> &values,
                                          const bool is_known)
@@ -96,7 +96,7 @@ namespace mlcontrol
     constexpr double most_products = 2e9;
     const auto n = static_cast<double>(values.size());
     const auto n_dofs = static_cast<double>(level.space.n_dofs());
-    if (n == 0 || (is_known && n_dofs > small_level) ||
+    if (n == 0 || !level.problem.has_one_control() || (is_known && n_dofs > small_level) ||
         n * n_dofs > most_entries * level.space.ranks.size() || n * n * n_dofs > most_products)
       return std::nullopt;
 
@@ -108,6 +108,11 @@ namespace mlcontrol
         is_free.push_back(values[k] > at.lower_bound && values[k] < at.upper_bound &&
                           (control.sparsity_cost == 0 || values[k] != at.nominal));
       }
-    return determine(level.data_hessian(solution), control, is_free);
+
+    // In time, the Hessian and the control's cost are those for a unit of it.
+    Determination result = determine(level.data_hessian(solution), control, is_free);
+    for (DeterminationSummary &figure : result.figures)
+      figure.deviation /= std::sqrt(level.amplitude_law().entries[0].weight);
+    return result;
   }
 } // namespace mlcontrol

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "optimize/stationary/stationary_level.h"
+#include "optimize/discrete/discrete_level.h"
 
 namespace mlcontrol
 {
@@ -19,7 +19,7 @@ namespace mlcontrol
 
   /// The figures change little with the mesh, and take a solve for each amplitude. So a level has
   /// them only if it is small, or if no other has.
-  std::optional<Determination> determine(StationaryLevel &level,
+  std::optional<Determination> determine(DiscreteLevel &level,
                                          const Assessment &solution,
                                          const std::vector<double> &values,
                                          bool is_known);

@@ -1,7 +1,6 @@
 #include "optimize/figures/error_figures.h"
 
 #include "base/text.h"
-#include "optimize/figures/weighted_residual.h"
 
 namespace mlcontrol
 {
@@ -22,7 +21,7 @@ namespace mlcontrol
     /// The residuals of what a penalty holds, weighted by their multipliers.
     ErrorFigures::Errors penalty_errors(const SolvedLevel &solved)
     {
-      const StationaryLevel &level = *solved.level;
+      const DiscreteLevel &level = *solved.level;
       const Assessment &found = solved.outcome.result;
       const Control &control = level.problem.control;
 
@@ -38,23 +37,14 @@ namespace mlcontrol
           for (const unsigned int c : level.problem.controlled_components())
             unit = std::max(unit, level.problem.units.state[c]);
           const double miss = 1e-6 * unit * level.space.range(found.best_state()) *
-                              std::sqrt(level.system.control_volume);
+                              std::sqrt(level.control_volume);
           errors.control += miss;
           errors.objective += control.cost * found.values.control_norm * miss;
         }
       return errors;
     }
 
-    Oscillation oscillation_of(const StationaryLevel &level, const Assessment &found)
-    {
-      // Next to a kink the error is like the last surplus. Each further degree gains a factor of 2.
-      const double share = std::exp2(1. - level.run.settings.discretization.degree);
-      return level.system.oscillation({found.best_state(), found.iterate.adjoint},
-                                      [&](const Vector &function) {
-                                        return scaled(level.run.levels.surplus(function, 1), share);
-                                      });
-    }
-  } // namespace
+    } // namespace
 
   ErrorFigures::ErrorFigures(const Problem &problem, const SolverSettings &settings)
     : problem(problem)
@@ -65,9 +55,8 @@ namespace mlcontrol
   {
   }
 
-  void ErrorFigures::add_change_of_objective(const StationaryLevel &level,
+  void ErrorFigures::add_change_of_objective(const DiscreteLevel &level,
                                              const Assessment &found,
-                                             const Inheritance &inheritance,
                                              const double n_halvings,
                                              const double progress)
   {
@@ -76,8 +65,7 @@ namespace mlcontrol
     objective.add(n_halvings, change);
     const double gross = objective.is_steady() ?
                            gross_per_net * std::abs(change) :
-                           gross_change(level, inheritance.solution, found.iterate,
-                                        std::max(std::lround(n_halvings), 1L), change);
+                           level.gross_change(found, std::max(std::lround(n_halvings), 1L));
     gross_per_net = change != 0 ? gross / std::abs(change) : 1;
     gross_objective.add(progress, gross);
   }
@@ -88,7 +76,7 @@ namespace mlcontrol
                                const Readings &readings,
                                const std::optional<ErrorEstimate> &estimate)
   {
-    StationaryLevel &level = *solved.level;
+    DiscreteLevel &level = *solved.level;
     const PhaseTimer::Scope scope(level.run.timer, Phase::error_bound);
     const Assessment &found = solved.outcome.result;
     const bool has_converged = solved.outcome.status == Status::converged;
@@ -100,7 +88,7 @@ namespace mlcontrol
         control.add(control.progress(n_halvings, before.control, residuals.control),
                     found.values.change.control);
         add_change_of_objective(
-          level, found, inheritance, n_halvings,
+          level, found, n_halvings,
           objective.progress(n_halvings, before.objective, residuals.objective));
         least_control_error = std::max(*found.discretization_error, readings.control_shift);
       }
@@ -112,7 +100,7 @@ namespace mlcontrol
     control_norm = found.values.control_norm;
     of_penalties = penalty_errors(solved);
     oscillation =
-      has_converged && found.discretization_error ? oscillation_of(level, found) : Oscillation();
+      has_converged && found.discretization_error ? level.oscillation(found) : Oscillation();
     if (has_converged)
       wall_layer.add_level(level, found, inheritance, n_halvings);
     doubt.reset();
@@ -120,8 +108,7 @@ namespace mlcontrol
     if (has_converged && control.stagnates() &&
         found.values.change.control > 10 * found.control_rounding &&
         control_error() > notable_error * control_norm)
-      unsettled_place = level.run.levels.place_of_maximum(
-        difference(found.iterate.adjoint, inheritance.solution.adjoint));
+      unsettled_place = level.place_of_change(found.iterate, &Iterate::adjoint);
   }
 
   std::optional<double> ErrorFigures::control_error(const bool is_final) const
@@ -150,6 +137,7 @@ namespace mlcontrol
   {
     const unsigned int dim = problem.slots.dim;
     const std::string refine =
+      problem.time ? "raise Mesh/Refinement steps." :
       is_adaptive ? "raise Mesh/Adaptivity/Maximum nodes and Mesh/Refinement steps." :
                     "raise Mesh/Refinement steps, or set Mesh/Adaptivity/Enabled = true.";
     if (doubt && doubt->relative > notable_doubt)

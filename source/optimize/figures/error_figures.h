@@ -34,9 +34,8 @@ namespace mlcontrol
     std::vector<std::string> warnings() const;
 
   private:
-    void add_change_of_objective(const StationaryLevel &level,
+    void add_change_of_objective(const DiscreteLevel &level,
                                  const Assessment &found,
-                                 const Inheritance &inheritance,
                                  double n_halvings,
                                  double progress);
 

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "optimize/safeguards/diagnosis.h"
+#include "optimize/time/stages.h"
 
 namespace mlcontrol
 {
@@ -40,11 +41,14 @@ namespace mlcontrol
                          const Readings &readings,
                          const std::optional<ErrorEstimate> &estimate)
   {
-    const StationaryLevel &level = *solved.level;
+    const DiscreteLevel &level = *solved.level;
     const Outcome &outcome = solved.outcome;
     const Assessment &found = outcome.result;
     row = {};
     row.nodes = level.space.n_nodes();
+    if (run.problem.time)
+      row.steps = time_grid(run).n_steps();
+    summary.share_of_steps = readings.share_of_steps;
     row.objective = summary.objective = found.values.objective;
     row.control_norm = found.values.control_norm;
     summary.misfit = found.values.misfit;
@@ -68,7 +72,7 @@ namespace mlcontrol
       row.estimate = estimate->relative;
 
     summary.message = row.converged ? "" : explain_failure(solved);
-    summary.warnings = level.system.warnings(found.best_state());
+    summary.warnings = level.warnings(found.best_state());
     for (const std::vector<std::string> *more : {&readings.idle_data, &solved.warnings})
       summary.warnings.insert(summary.warnings.end(), more->begin(), more->end());
     figures.add_level(solved, inheritance, n_halvings, readings, estimate);

@@ -2,7 +2,7 @@
 
 namespace mlcontrol
 {
-  void WallLayer::add_level(StationaryLevel &level,
+  void WallLayer::add_level(DiscreteLevel &level,
                             const Assessment &found,
                             const Inheritance &inheritance,
                             const double n_halvings)
@@ -12,7 +12,7 @@ namespace mlcontrol
     const auto falls = [&] { return effect.last_change() < -notable_fall; };
     const Control &control = level.problem.control;
     const bool has_settled = effect.spans_a_halving() && !falls();
-    if (control.place == Control::Place::cells || !inheritance.is_usable ||
+    if (control.place == Control::Place::cells || control.place == Control::Place::initial_state || !inheritance.is_usable ||
         (has_settled && level.inherits_scales()))
       return;
 
@@ -21,7 +21,6 @@ namespace mlcontrol
                                     (control.cost + inheritance.scales.cost)));
     place.reset();
     if (falls())
-      place = level.run.levels.place_of_maximum(
-        difference(found.iterate.state, inheritance.solution.state));
+      place = level.place_of_change(found.iterate, &Iterate::state);
   }
 } // namespace mlcontrol

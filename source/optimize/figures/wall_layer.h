@@ -1,7 +1,7 @@
 #pragma once
 
 #include "optimize/figures/convergence_history.h"
-#include "optimize/stationary/stationary_level.h"
+#include "optimize/discrete/discrete_level.h"
 
 namespace mlcontrol
 {
@@ -11,7 +11,7 @@ namespace mlcontrol
   {
   public:
     /// Takes in a converged level that is so many halvings finer than the last.
-    void add_level(StationaryLevel &level,
+    void add_level(DiscreteLevel &level,
                    const Assessment &found,
                    const Inheritance &inheritance,
                    double n_halvings);

@@ -21,8 +21,10 @@ namespace mlcontrol
    */
   Correction correct(Level &level, unsigned int coarse, Iterate x, const Effort &effort);
 
-  /// A further one, whose steps 1 and 2 have been done for the bound. It keeps x in the small
-  /// space, and so builds on the corrections before it.
-  Correction correct_again(
-    Level &level, unsigned int coarse, const Iterate &x, const Iterate &hat, const Effort &effort);
+  /// Its step 3 alone, from ŷ and p̂ themselves.
+  Correction correct_response(Level &level, unsigned int coarse, Iterate hat, const Effort &effort);
+
+  /// A further one, whose steps 1 and 2 have been done for the bound. It keeps the iterate in the
+  /// small space, and so builds on the corrections before it. A brief point gives up its iterate.
+  Correction correct_again(Level &level, unsigned int coarse, Assessment &point, const Effort &effort);
 } // namespace mlcontrol

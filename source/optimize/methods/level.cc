@@ -1,5 +1,7 @@
 #include "optimize/methods/level.h"
 
+#include <utility>
+
 namespace mlcontrol
 {
   Assessment Level::assess(Iterate x, const bool tries_roughly)
@@ -21,4 +23,14 @@ namespace mlcontrol
     improve(tries_roughly ? rough_bound_accuracy : bound_accuracy);
     return bound(std::move(x), std::move(response), bound_margin);
   }
+
+  void Level::complete(Assessment &point)
+  {
+    if (!std::exchange(point.is_brief, false))
+      return;
+    Vector moments = std::move(point.response->moments);
+    point.response = point.iterate;
+    respond(point.iterate, *point.response, bound_accuracy, Reaction::linearized);
+    point.response->moments = std::move(moments);
+}
 } // namespace mlcontrol

@@ -22,19 +22,23 @@ namespace mlcontrol
     /// An error of the control that is only rounding.
     double control_rounding = 0;
 
+    /// To save memory, the response lacks its adjoint, and its state has taken the iterate's place
+    /// unless the control needs that.
+    bool is_brief = false;
+
     /// That of the control, if it is known.
-    const Vector &best_state() const { return response ? response->state : iterate.state; }
+    const Vector &best_state() const { return response && !response->state.empty() ? response->state : iterate.state; }
   };
 
   /// The optimality system in a small space. Its unknowns are coefficients.
   class SmallProblem : public OptimalitySystem
   {
   public:
-    /// A function in V_H that is near this one.
-    virtual Vector coarse_part(const Vector &function) const = 0;
+    /// In time, of one stage.
+    virtual unsigned int dimension() const = 0;
 
     /// An iterate, with those parts of another that the added functions leave out: the pressures.
-    virtual Iterate with_offsets(Iterate x, const Iterate &other) const = 0;
+    virtual Iterate with_offsets(Iterate x, const Iterate & /*other*/) const { return x; }
 
     /// Counts the coefficients from this iterate on, and returns its own: zeros.
     virtual Iterate start_at(Iterate origin) = 0;
@@ -76,7 +80,10 @@ namespace mlcontrol
     /// For any control cost. Given a centre, both equations are linearised there, as in SQP.
     virtual std::unique_ptr<OptimalitySystem> whole_problem(double cost, const Iterate *center) = 0;
 
-    /// In V_H + span{functions}, where V_H is a space of the Ladder.
+    /// The coefficients of functions in V_H that are near an iterate's. V_H is a space of the Ladder.
+    virtual Iterate outline(unsigned int coarse, const Iterate &x) const = 0;
+
+    /// In V_H + span{functions}. In time each stage has its own V_H, and the functions add nothing.
     virtual std::unique_ptr<SmallProblem>
     small_problem(unsigned int coarse, const std::vector<const Vector *> &functions) = 0;
 
@@ -91,6 +98,11 @@ namespace mlcontrol
     virtual bool control_needs_state() const = 0;
 
     /// The bound, at the price of two solves. If rough ones miss the tolerance, they go on.
-    Assessment assess(Iterate x, bool tries_roughly = false);
+    /// The result may be brief.
+    virtual Assessment assess(Iterate x, bool tries_roughly);
+    Assessment assess(Iterate x) { return assess(std::move(x), false); }
+
+    /// Gives a brief one its response.
+    void complete(Assessment &point);
   };
 } // namespace mlcontrol

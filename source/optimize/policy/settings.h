@@ -1,8 +1,7 @@
 #pragma once
 
-#include "discretization/seam/settings.h"
-
 #include "optimize/policy/linear_solvers.h"
+
 #include <limits>
 #include <optional>
 
@@ -54,6 +53,9 @@ namespace mlcontrol
 
     /// The largest level for whose direct solve there is memory.
     double most_direct_nodes = std::numeric_limits<double>::infinity();
+
+    /// What each rank can give to the small problems in time.
+    double spare_bytes = std::numeric_limits<double>::infinity();
 
     /// For the state and the adjoint, and for Newton's systems.
     SolverRoom room;

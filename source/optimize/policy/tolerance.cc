@@ -10,6 +10,7 @@ namespace mlcontrol
     double order = settings.discretization.degree + 1;
     for (const auto &[holds, limit] :
          {std::pair(control.has_kinks(), 4.),
+          {problem.time.has_value(), 2.},
           {!problem.state_bounds.empty(), 1.5},
           {control.is_pointwise_in(Control::Place::dirichlet_values), 1.},
           {control.is_pointwise_in(Control::Place::cells) && !problem.sensors.empty(),

@@ -3,7 +3,6 @@
 #include "base/text.h"
 #include "optimize/methods/direct_method.h"
 #include "optimize/safeguards/descent.h"
-#include "optimize/stationary/reduced_hessian.h"
 
 #include <algorithm>
 
@@ -45,7 +44,7 @@ namespace mlcontrol
           distinct.push_back(std::move(guess));
       };
       if (!are_zero(problem.cells.desired_state))
-        offer(level.guess(level.run.levels.nodal_values(problem.cells.desired_state).values));
+        offer(level.guess(problem.cells.desired_state));
       // A flow has started from rest already, and an even velocity does not pass its walls.
       if (problem.slots.n_pressures == 0)
         for (const double value : {level.typical_desired_state(), 0.})
@@ -135,7 +134,7 @@ namespace mlcontrol
 
     const auto next = std::find_if(points.begin(), points.end(), [&](const Assessment &other) {
       return are_distinct(level.space, best, other) &&
-             least_curvature(scratch, other.iterate).value >= 0;
+             scratch.least_curvature(other.iterate).value >= 0;
     });
     if (next == points.end())
       return std::nullopt;

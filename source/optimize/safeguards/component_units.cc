@@ -109,9 +109,8 @@ namespace mlcontrol
     }
   } // namespace
 
-  std::optional<ComponentUnits> better_units(const SolvedLevel &solved, const bool has_units)
+  std::optional<ComponentUnits> better_units(DiscreteLevel &level, const Iterate &solution, const bool has_units)
   {
-    StationaryLevel &level = *solved.level;
     const unsigned int n = level.problem.slots.n_components;
     const unsigned int n_alike =
       level.problem.components.form_a_vector ? level.problem.slots.n_primary() : 1;
@@ -119,7 +118,7 @@ namespace mlcontrol
       return std::nullopt;
 
     const Space &space = level.space;
-    const Iterate &x = solved.outcome.result.iterate;
+    const Iterate x = level.snapshot(solution);
     const Iterate gross =
       level.linearize(x) ? level.system.gross_response(x, level.rough_solve()) : x;
     const std::unique_ptr<Matrix> matrix = level.system.state_operator(x.state, x);
@@ -127,8 +126,8 @@ namespace mlcontrol
     const std::vector<Column> transposed = columns_of(*matrix, Orientation::transposed, space, n);
 
     ComponentUnits units(n);
-    units.state = sizes_of(space, x.state, gross.state, k);
-    units.adjoint = sizes_of(space, x.adjoint, gross.adjoint, transposed);
+    units.state = sizes_of(space, solution.state, gross.state, k);
+    units.adjoint = sizes_of(space, solution.adjoint, gross.adjoint, transposed);
     // A vector keeps the user's unit, and the others follow it.
     for (Sizes *sizes : {&units.state, &units.adjoint})
       if (level.problem.components.form_a_vector)

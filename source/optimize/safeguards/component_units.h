@@ -1,6 +1,6 @@
 #pragma once
 
-#include "optimize/safeguards/level_solver.h"
+#include "optimize/discrete/discrete_level.h"
 
 namespace mlcontrol
 {
@@ -9,5 +9,5 @@ namespace mlcontrol
    * size 1. They follow every change of the user's units, so that the solvers see none. Nothing if
    * the problem needs none, or if it has been given some and those are still about right.
    */
-  std::optional<ComponentUnits> better_units(const SolvedLevel &solved, bool has_units);
+  std::optional<ComponentUnits> better_units(DiscreteLevel &level, const Iterate &solution, bool has_units);
 } // namespace mlcontrol

@@ -9,7 +9,7 @@ namespace mlcontrol
     /// Towards the minimum for the linearised state equation, as Gauss and Newton would go. Unlike
     /// a gradient step, that does not mind a small control cost. Nothing if J does not fall on the
     /// way.
-    std::optional<Assessment> model_step(StationaryLevel &level, const Assessment &from)
+    std::optional<Assessment> model_step(DiscreteLevel &level, const Assessment &from)
     {
       constexpr unsigned int most_halvings = 8;
       const Iterate center = without_control(*from.response);
@@ -35,7 +35,7 @@ namespace mlcontrol
     return a.values.objective < b.values.objective - 1e-6 * std::abs(b.values.objective);
   }
 
-  std::optional<Assessment> stationary_point(StationaryLevel &level, Iterate x)
+  std::optional<Assessment> stationary_point(DiscreteLevel &level, Iterate x)
   {
     const NewtonSettings settings = newton_on_level(false);
 
@@ -46,17 +46,20 @@ namespace mlcontrol
         if (!SemismoothNewton(level.scales(), settings)
                .solve(*level.whole_problem(level.problem.control.cost, nullptr), x)
                .converged ||
-            !level.system.warnings(x.state).empty())
+            !level.warnings(x.state).empty())
           break;
         Assessment found = level.assess(x);
         if (found.verdict.holds() ||
             (found.algebraic_error && found.algebraic_error <= 0.01 * found.values.control_norm))
-          return found;
+          {
+            level.complete(found);
+            return found;
+          }
       }
     return std::nullopt;
   }
 
-  Assessment lowest_on_ray(StationaryLevel &level,
+  Assessment lowest_on_ray(DiscreteLevel &level,
                            const Assessment &from,
                            const Iterate &direction,
                            const double size)
@@ -90,7 +93,7 @@ namespace mlcontrol
     return lowest;
   }
 
-  bool descend(StationaryLevel &level, const Task &task, Assessment &point)
+  bool descend(DiscreteLevel &level, const Task &task, Assessment &point)
   {
     // A linear equation is its own model, and then Newton's method takes that step.
     const Problem &problem = level.problem;

@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "optimize/safeguards/branches.h"
-#include "optimize/stationary/conditioning.h"
+#include "optimize/discrete/conditioning.h"
 
 namespace mlcontrol
 {
@@ -10,7 +10,7 @@ namespace mlcontrol
   {
     /// See Conditioning. Infinite if K is singular.
     double
-    excess_condition(const StationaryLevel &level, const Vector &state, const Iterate &argument)
+    excess_condition(const DiscreteLevel &level, const Vector &state, const Iterate &argument)
     {
       const std::unique_ptr<Matrix> k = level.system.state_operator(state, argument);
       const Conditioning conditioning(*k, level.space);
@@ -30,9 +30,9 @@ namespace mlcontrol
       // Half of the digits are lost.
       constexpr double nearly_singular = 1e7;
       if (!level.problem.inertia.empty() && !is_usable(outcome.status))
-        return (level.reached_inertia ?
+        return (level.reached ?
                   "No steady flow was found: from rest, Newton's method got to " +
-                    format_number(100 * *level.reached_inertia, 2) + "% of the Reynolds number." :
+                    format_number(100 * *level.reached, 2) + "% of the Reynolds number." :
                   "No steady flow was found for the controls that Newton's method tried.") +
                std::string(" The flow may be unsteady, or the mesh too coarse for it: check State "
                            "equation/Viscosity and Density, give a finer mesh, or raise "
@@ -75,6 +75,20 @@ namespace mlcontrol
                            " Or the Solver/Initial state leads nowhere: try without it.");
     }
 
+    std::string find_cause_in_time(const DiscreteLevel &level, const Outcome &outcome)
+    {
+      if (level.solver.work().n_stalls > 0)
+        return "The linear solver stalled, as it does on stretched cells and at a high contrast: "
+               "make the cells more even, or set Solver/Linear solver = direct.";
+      if (level.reached && !outcome.result.algebraic_error)
+        return "No state was found beyond the time " + format_number(*level.reached, 3) +
+               ". It may blow up there, or change too fast for the steps: check the signs of Reaction and Flux, bound the control, or raise Time/Steps.";
+      if (outcome.status == Status::limited_by_rounding && !find_kinked_law(level.problem))
+        return "Rounding errors limit the accuracy: raise Solver/Tolerance or Objective/Control cost.";
+      return "Newton's method did not converge: raise Objective/Control cost or Time/Steps, tighten the bounds" +
+             std::string(find_kinked_law(level.problem) ? ", or round the kink in " + *find_kinked_law(level.problem) + "." : ", or give a Control/Nominal value near the solution.");
+    }
+
     std::string advice_for(const SolvedLevel &solved)
     {
       switch (solved.outcome.status)
@@ -93,7 +107,7 @@ namespace mlcontrol
             return "The corrections stalled, and there is no memory to solve the level "
                    "directly: raise Solver/Tolerance, or lower Mesh/Refinement steps.";
           default:
-            return find_cause(*solved.level, solved.outcome);
+            return solved.level->problem.time ? find_cause_in_time(*solved.level, solved.outcome) : find_cause(dynamic_cast<const StationaryLevel &>(*solved.level), solved.outcome);
         }
     }
   } // namespace

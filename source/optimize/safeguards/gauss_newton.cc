@@ -2,20 +2,20 @@
 
 #include "optimize/methods/projected_gradient.h"
 #include "optimize/safeguards/descent.h"
-#include "optimize/stationary/amplitude_model.h"
+#include "optimize/discrete/amplitude_model.h"
 
 namespace mlcontrol
 {
   namespace
   {
     /// Nothing if J does not fall any more.
-    std::optional<Assessment> step_from(StationaryLevel &level, const Assessment &center)
+    std::optional<Assessment> step_from(DiscreteLevel &level, const Assessment &center)
     {
       constexpr unsigned int most_halvings = 12;
       const std::vector<Vector> hessian = level.data_hessian(center);
       if (hessian.empty())
         return std::nullopt;
-      const ModelStep step(level.system, center.iterate.moments, center.response->moments, hessian);
+      const ModelStep step(level.amplitude_law(), center.iterate.moments, center.response->moments, hessian);
       Iterate argument = *center.response;
       for (unsigned int halving = 0; halving < most_halvings; ++halving)
         {
@@ -32,7 +32,7 @@ namespace mlcontrol
     }
 
     /// Nothing if no state is found for the start.
-    std::optional<Outcome> fit(StationaryLevel &level, const std::optional<Iterate> &start)
+    std::optional<Outcome> fit(DiscreteLevel &level, const std::optional<Iterate> &start)
     {
       // A fit that misses the data by much converges slowly, and Newton's method does better.
       constexpr unsigned int most_steps = 60;
@@ -54,7 +54,7 @@ namespace mlcontrol
     }
   } // namespace
 
-  Outcome solve_or_fit(StationaryLevel &level, const Task &task)
+  Outcome solve_or_fit(DiscreteLevel &level, const Task &task)
   {
     std::optional<Outcome> outcome;
     if (task.situation.has_level_before)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "optimize/methods/method.h"
-#include "optimize/stationary/stationary_level.h"
+#include "optimize/discrete/discrete_level.h"
 
 namespace mlcontrol
 {
@@ -11,5 +11,5 @@ namespace mlcontrol
    * they are fitted after Gauss and Newton: each step minimises a quadratic model of J, and is
    * halved until J falls. That takes a solve for each amplitude.
    */
-  Outcome solve_or_fit(StationaryLevel &level, const Task &task);
+  Outcome solve_or_fit(DiscreteLevel &level, const Task &task);
 } // namespace mlcontrol

@@ -3,6 +3,7 @@
 #include "optimize/methods/projected_gradient.h"
 #include "optimize/safeguards/branches.h"
 #include "optimize/safeguards/gauss_newton.h"
+#include "optimize/time/time_level.h"
 
 namespace mlcontrol
 {
@@ -18,21 +19,23 @@ namespace mlcontrol
             budget_multiplier};
   }
 
-  std::unique_ptr<StationaryLevel> LevelSolver::make_level(const Inheritance &inheritance,
+  std::unique_ptr<DiscreteLevel> LevelSolver::make_level(const Inheritance &inheritance,
                                                            const Approximation &approximation) const
   {
     run.progress("evaluating the data");
     const PhaseTimer::Scope scope(run.timer, Phase::assembly);
+    if (run.problem.time)
+      return std::make_unique<TimeLevel>(run, inheritance, approximation);
     return std::make_unique<StationaryLevel>(run, inheritance, approximation);
   }
 
-  Task LevelSolver::task_for(const StationaryLevel &level,
+  Task LevelSolver::task_for(const DiscreteLevel &level,
                              const bool has_start,
                              const bool touches_bounds) const
   {
     const SolverSettings &settings = run.settings;
     Situation situation{level.ladder,
-                        settings.discretization.costs,
+                        level.costs(),
                         settings.refinement.coarse_halvings,
                         is_first,
                         has_start,
@@ -55,7 +58,7 @@ namespace mlcontrol
         solved.earlier_coupled_iterations += solved.level->coupled_work.n_iterations;
       solved.level.reset();
       solved.level = make_level(inheritance, approximation(weight));
-      StationaryLevel &level = *solved.level;
+      DiscreteLevel &level = *solved.level;
       if (start != nullptr)
         level.start_from(*start);
       const Task task = task_for(level, inheritance.is_usable || start != nullptr,
@@ -63,9 +66,8 @@ namespace mlcontrol
       Penalty::Attempt attempt{run.problem.control.has_free_moments() ?
                                  solve_or_fit(level, task) :
                                  mlcontrol::solve(level, task)};
-      if (const std::optional<Iterate> &response = attempt.outcome.result.response;
-          penalty && response)
-        attempt.violation = level.system.violation(response->state);
+      if (const Assessment &found = attempt.outcome.result; penalty && found.response)
+        attempt.violation = level.violation(found.best_state());
       work.n_corrections += attempt.outcome.work.n_corrections;
       work.n_newton_steps += attempt.outcome.work.n_newton_steps;
       return attempt;
@@ -79,7 +81,7 @@ namespace mlcontrol
 
   std::optional<Iterate> LevelSolver::respond_to(const Inheritance &inheritance) const
   {
-    const std::unique_ptr<StationaryLevel> level = make_level(inheritance, approximation(0));
+    const std::unique_ptr<DiscreteLevel> level = make_level(inheritance, approximation(0));
     if (!level->system.is_stabilized)
       return std::nullopt;
     Iterate x = *level->start(Level::Start::level_before);
@@ -90,6 +92,23 @@ namespace mlcontrol
   void LevelSolver::expect_solution(const Inheritance &inheritance)
   {
     const Problem &problem = run.problem;
+    const auto range = [&] { return run.levels.finest().range(inheritance.solution.state); };
+    if (inheritance.is_usable)
+      {
+        state_range = has_rough_laws ? range() : 0;
+        state_rise = state_rise > 0 && range() > 0 ? range() : state_rise;
+      }
+    else if (diffusion_knows_gradient(problem))
+      state_rise = std::abs(make_level(nothing, {})->typical_desired_state());
+
+    // In time one state serves all stages, and the order is too low for the control's kinks to matter.
+    if (problem.time)
+      {
+        if (problem.traits.stabilization_knows_state)
+          run.levels.stabilize_at(mean_state(run, inheritance));
+        return;
+      }
+
     const bool follows_kinks =
       run.settings.discretization.degree > 1 && problem.control.has_kinks();
     const auto expect = [&](const Iterate &x) {
@@ -101,9 +120,6 @@ namespace mlcontrol
     for_kinks.reset();
     if (inheritance.is_usable)
       {
-        const auto range = [&] { return run.levels.finest().range(inheritance.solution.state); };
-        state_range = has_rough_laws ? range() : 0;
-        state_rise = state_rise > 0 && range() > 0 ? range() : state_rise;
         expect(inheritance.solution);
 
         // Above degree 1 the stabilisation needs the state's second derivatives, and those of the
@@ -114,8 +130,6 @@ namespace mlcontrol
         return;
       }
 
-    if (diffusion_knows_gradient(problem))
-      state_rise = std::abs(make_level(nothing, {})->typical_desired_state());
     if (problem.traits.stabilization_knows_state)
       {
         // Its mean, since a guess jumps to the Dirichlet values, and that is no flux to go by.
@@ -129,7 +143,7 @@ namespace mlcontrol
     // A level without one before it stands in for that itself, and is solved twice.
     if (follows_kinks || problem.traits.stabilization_knows_state)
       {
-        std::unique_ptr<StationaryLevel> level = make_level(nothing, approximation(0));
+        std::unique_ptr<DiscreteLevel> level = make_level(nothing, approximation(0));
         const Outcome first = mlcontrol::solve(*level, task_for(*level, false, false));
         budget_multiplier = first.result.values.budget_multiplier;
         level.reset();
@@ -155,7 +169,7 @@ namespace mlcontrol
         solve_with_penalty(inheritance, solved);
       }
 
-    StationaryLevel &level = *solved.level;
+    DiscreteLevel &level = *solved.level;
     Outcome &outcome = solved.outcome;
     record = outcome.record;
     was_stabilized = level.system.is_stabilized;
@@ -168,14 +182,16 @@ namespace mlcontrol
     if (rounds_kinks && find_kinked_law(problem))
       outcome.remedies.emplace_back("kinks rounded");
 
-    const bool compares = should_compare_branches(level, outcome);
+    // In time each control has one state.
+    auto *stationary = dynamic_cast<StationaryLevel *>(&level);
+    const bool compares = stationary != nullptr && should_compare_branches(*stationary, outcome);
     if (compares || minimum.is_due(level, outcome))
       {
-        const std::unique_ptr<StationaryLevel> scratch =
+        const std::unique_ptr<DiscreteLevel> scratch =
           make_level(nothing, approximation(penalty ? penalty->weight : 0));
         const Task task = task_for(level, true, false);
         if (compares)
-          branch_warning = choose_branch(level, *scratch, task, outcome);
+          branch_warning = choose_branch(*stationary, dynamic_cast<StationaryLevel &>(*scratch), task, outcome);
         if (minimum.is_due(level, outcome))
           minimum.enforce(level, *scratch, task, outcome);
       }
@@ -190,7 +206,7 @@ namespace mlcontrol
                                          const Iterate &solution) const
   {
     run.progress("the flow without the control");
-    const std::unique_ptr<StationaryLevel> level = make_level(inheritance, approximation(0));
+    const std::unique_ptr<DiscreteLevel> level = make_level(inheritance, approximation(0));
     Iterate x = solution;
     if (level->respond(without_control(solution), x, 1e-3, Reaction::linearized))
       return std::move(x.state);
@@ -200,7 +216,7 @@ namespace mlcontrol
 
   Assessment LevelSolver::solve_again(const Inheritance &inheritance) const
   {
-    const std::unique_ptr<StationaryLevel> level =
+    const std::unique_ptr<DiscreteLevel> level =
       make_level(inheritance, approximation(penalty ? penalty->weight : 0));
     return mlcontrol::solve(*level,
                             task_for(*level, true, penalty && penalty->violation.largest.value > 0))

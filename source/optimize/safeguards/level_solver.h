@@ -9,7 +9,7 @@ namespace mlcontrol
   struct SolvedLevel
   {
     /// The last problem that the method was given.
-    std::unique_ptr<StationaryLevel> level;
+    std::unique_ptr<DiscreteLevel> level;
     Outcome outcome;
 
     /// Null without bounds on the state.
@@ -47,9 +47,9 @@ namespace mlcontrol
 
   private:
     Approximation approximation(double weight) const;
-    std::unique_ptr<StationaryLevel> make_level(const Inheritance &inheritance,
+    std::unique_ptr<DiscreteLevel> make_level(const Inheritance &inheritance,
                                                 const Approximation &approximation) const;
-    Task task_for(const StationaryLevel &level, bool has_start, bool touches_bounds) const;
+    Task task_for(const DiscreteLevel &level, bool has_start, bool touches_bounds) const;
 
     /// To the inherited control, if the level is stabilised.
     std::optional<Iterate> respond_to(const Inheritance &inheritance) const;

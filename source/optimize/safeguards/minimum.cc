@@ -3,21 +3,20 @@
 #include "optimize/methods/direct_method.h"
 #include "optimize/methods/projected_gradient.h"
 #include "optimize/safeguards/descent.h"
-#include "optimize/stationary/reduced_hessian.h"
 
 namespace mlcontrol
 {
   namespace
   {
     /// How far a search may move the state.
-    double reach_of_search(const StationaryLevel &level, const Assessment &from)
+    double reach_of_search(const DiscreteLevel &level, const Assessment &from)
     {
       return std::max(level.space.amplitude(from.iterate.state),
                       std::abs(level.typical_desired_state()));
     }
 
     /// The lower of no control and that of the level before, unless the user chose the start.
-    std::optional<Assessment> lowest_start(StationaryLevel &level, StationaryLevel &scratch)
+    std::optional<Assessment> lowest_start(DiscreteLevel &level, DiscreteLevel &scratch)
     {
       std::optional<Assessment> lowest;
       if (const std::optional<Iterate> before = level.start(Level::Start::level_before))
@@ -29,11 +28,11 @@ namespace mlcontrol
             cold ? assess_control(scratch, without_control(*cold), *cold) : std::nullopt;
           idle && (!lowest || is_lower(*idle, *lowest)))
         lowest = std::move(idle);
-      return lowest && level.system.warnings(lowest->iterate.state).empty() ? lowest : std::nullopt;
+      return lowest && level.warnings(lowest->iterate.state).empty() ? lowest : std::nullopt;
     }
 
     /// Where the equation is singular, a small control does nothing even if a large one does well.
-    std::optional<Assessment> beyond_dead_zone(StationaryLevel &scratch, const Assessment &result)
+    std::optional<Assessment> beyond_dead_zone(DiscreteLevel &scratch, const Assessment &result)
     {
       const double size = reach_of_search(scratch, result);
       if (!diffusion_knows_gradient(scratch.problem) ||
@@ -41,13 +40,13 @@ namespace mlcontrol
         return std::nullopt;
       Assessment lowest = lowest_on_ray(
         scratch, result,
-        {scratch.space.zero_vector(), result.response->adjoint, result.response->moments}, size);
+        {Vector(result.iterate.state.size()), result.response->adjoint, result.response->moments}, size);
       return is_lower(lowest, result) ? std::optional(std::move(lowest)) : std::nullopt;
     }
 
     /// Of a descent, if the outcome is a failure or can be told at once to be no minimum.
     std::optional<Assessment>
-    better_start(StationaryLevel &level, StationaryLevel &scratch, const Outcome &outcome)
+    better_start(DiscreteLevel &level, DiscreteLevel &scratch, const Outcome &outcome)
     {
       // A quadratic J is as high at a stationary point as its curvature says.
       const bool has_failed = outcome.status != Status::converged;
@@ -69,7 +68,7 @@ namespace mlcontrol
 
     /// A bound that the control just touches may close either side, or both.
     std::optional<Assessment>
-    off_saddle(StationaryLevel &scratch, const Assessment &saddle, const Iterate &direction)
+    off_saddle(DiscreteLevel &scratch, const Assessment &saddle, const Iterate &direction)
     {
       const double size = reach_of_search(scratch, saddle);
       Assessment lowest = saddle;
@@ -82,7 +81,7 @@ namespace mlcontrol
     }
   } // namespace
 
-  bool MinimumCheck::is_due(const StationaryLevel &level, const Outcome &outcome) const
+  bool MinimumCheck::is_due(const DiscreteLevel &level, const Outcome &outcome) const
   {
     if (level.problem.traits.is_convex)
       return false;
@@ -104,10 +103,10 @@ namespace mlcontrol
            values.change.control > 0.2 * values.control_norm;
   }
 
-  std::optional<Assessment> MinimumCheck::leave_if_saddle(StationaryLevel &scratch,
+  std::optional<Assessment> MinimumCheck::leave_if_saddle(DiscreteLevel &scratch,
                                                           const Assessment &point)
   {
-    const Curvature least = least_curvature(scratch, point.iterate);
+    const Curvature least = scratch.least_curvature(point.iterate);
     curvature = least.value;
     if (least.value >= 0)
       return std::nullopt;
@@ -120,8 +119,8 @@ namespace mlcontrol
     return std::nullopt;
   }
 
-  void MinimumCheck::enforce(StationaryLevel &level,
-                             StationaryLevel &scratch,
+  void MinimumCheck::enforce(DiscreteLevel &level,
+                             DiscreteLevel &scratch,
                              const Task &task,
                              Outcome &outcome)
   {
@@ -131,6 +130,7 @@ namespace mlcontrol
 
     // Each round ends lower than the last, and few problems have more saddles in a row.
     constexpr unsigned int most_rounds = 5;
+    level.complete(outcome.result);
     std::optional<Assessment> lower = better_start(level, scratch, outcome);
     for (unsigned int round = 0; lower || outcome.status == Status::converged; ++round)
       {
@@ -146,6 +146,7 @@ namespace mlcontrol
         outcome.result = {};
         outcome = solve_directly(level, task, std::exchange(lower, std::nullopt)->iterate,
                                  std::move(outcome));
+        level.complete(outcome.result);
       }
     if (outcome.status == Status::converged)
       outcome.status = Status::no_minimum;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "optimize/methods/method.h"
-#include "optimize/stationary/stationary_level.h"
+#include "optimize/discrete/discrete_level.h"
 
 namespace mlcontrol
 {
@@ -13,19 +13,19 @@ namespace mlcontrol
   class MinimumCheck
   {
   public:
-    bool is_due(const StationaryLevel &level, const Outcome &outcome) const;
+    bool is_due(const DiscreteLevel &level, const Outcome &outcome) const;
 
     /// Moves the outcome downhill if it is none. The trials work on `scratch`, a copy of the
     /// level's problem.
     void
-    enforce(StationaryLevel &level, StationaryLevel &scratch, const Task &task, Outcome &outcome);
+    enforce(DiscreteLevel &level, DiscreteLevel &scratch, const Task &task, Outcome &outcome);
 
     /// If the last level that was looked at has no minimum to go to.
     std::optional<std::string> warning;
 
   private:
     /// A lower point nearby, if this one is a saddle with a way down.
-    std::optional<Assessment> leave_if_saddle(StationaryLevel &scratch, const Assessment &point);
+    std::optional<Assessment> leave_if_saddle(DiscreteLevel &scratch, const Assessment &point);
 
     /// Of the last two levels that were looked at.
     std::optional<double> curvature;

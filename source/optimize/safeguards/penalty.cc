@@ -1,7 +1,7 @@
 #include "optimize/safeguards/penalty.h"
 
 #include "optimize/policy/continuation.h"
-#include "optimize/stationary/conditioning.h"
+#include "optimize/discrete/conditioning.h"
 
 #include <cmath>
 
@@ -17,7 +17,7 @@ namespace mlcontrol
 
     /// The reach that the diffusion would give with Dirichlet values all round. Weaker conditions
     /// raise the true one, but do not widen a layer. The factor is that of the unit square.
-    double reach_of_diffusion(const StationaryLevel &level)
+    double reach_of_diffusion(const DiscreteLevel &level)
     {
       const Space &space = level.space;
       const double row_sizes = space.dot(Conditioning(*level.system.stiffness(), space).load(),
@@ -29,13 +29,13 @@ namespace mlcontrol
     }
   } // namespace
 
-  Penalty::Penalty(StationaryLevel &level)
+  Penalty::Penalty(DiscreteLevel &level)
   {
     level.start(Level::Start::no_control);
     const Scales &scales = level.scales();
     const Control &control = level.problem.control;
     const double reach = scales.reach > 0 ? scales.reach : 1;
-    const double unit = std::max(level.system.control_volume / level.system.volume,
+    const double unit = std::max(level.control_volume / level.volume,
                                  std::numeric_limits<double>::min()) /
                         reach / reach;
     of_control = unit * control.cost;
@@ -45,7 +45,7 @@ namespace mlcontrol
     // Where the control does not act, no layer limits the penalty, and the state may touch at mere
     // points. These multiples keep the violation falling at the elements' order in the cookbooks.
     const bool fills_domain = control.is_pointwise_in(Control::Place::cells) &&
-                              level.system.control_volume > 0.99 * level.system.volume;
+                              level.control_volume > 0.99 * level.volume;
     const double beside_layer = !control.is_pointwise()                ? 200 :
                                 control.place != Control::Place::cells ? 1 :
                                 fills_domain                           ? 0 :

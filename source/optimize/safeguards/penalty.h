@@ -1,7 +1,7 @@
 #pragma once
 
 #include "optimize/methods/method.h"
-#include "optimize/stationary/stationary_level.h"
+#include "optimize/discrete/discrete_level.h"
 
 namespace mlcontrol
 {
@@ -15,7 +15,7 @@ namespace mlcontrol
   {
   public:
     /// From the scales of a level without a penalty.
-    explicit Penalty(StationaryLevel &level);
+    explicit Penalty(DiscreteLevel &level);
 
     struct Attempt
     {

@@ -40,22 +40,22 @@ namespace mlcontrol
     }
   } // namespace
 
-  std::optional<Problem> with_better_walls(const SolvedLevel &solved)
+  std::optional<Problem> with_better_walls(const DiscreteLevel &level, const Iterate &solution)
   {
-    const DiscreteSystem &system = solved.level->system;
-    const Problem &problem = solved.level->problem;
-    const std::optional<Iterate> &response = solved.outcome.result.response;
-    if (problem.control.place != Control::Place::dirichlet_values || !response)
+    const DiscreteSystem &system = level.system;
+    const Problem &problem = level.problem;
+    if (problem.control.place != Control::Place::dirichlet_values)
       return std::nullopt;
-    const double range = system.space.range(response->state);
-    if (!(range > 1e-8 * system.space.amplitude(response->state)))
+    const Vector state = level.snapshot(solution).state;
+    const double range = system.space.range(state);
+    if (!(range > 1e-8 * system.space.amplitude(state)))
       return std::nullopt;
 
     // What the control would let in, the wall lets out again: at the mean pressure over the gain.
     const unsigned int c = problem.slots.n_primary();
     const double leak = !problem.is_enclosed ?
                           0 :
-                          std::abs(system.mean_pressure(response->state)) * problem.units.state[c] /
+                          std::abs(system.mean_pressure(state)) * problem.units.state[c] /
                             (problem.control.gain * range * problem.units.state[0]);
     if (leak > 1e-5)
       {
@@ -64,7 +64,7 @@ namespace mlcontrol
         weight = 1e6 * leak * weight;
         return tighter;
       }
-    const std::optional<double> gain = better_gain(system, response->state, range);
+    const std::optional<double> gain = better_gain(system, state, range);
     return gain ? std::optional(with_gain(problem, *gain)) : std::nullopt;
   }
 } // namespace mlcontrol

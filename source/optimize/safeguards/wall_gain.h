@@ -1,6 +1,6 @@
 #pragma once
 
-#include "optimize/safeguards/level_solver.h"
+#include "optimize/discrete/discrete_level.h"
 
 namespace mlcontrol
 {
@@ -9,5 +9,5 @@ namespace mlcontrol
    * and is no larger, for the sake of rounding. In an enclosed flow the same goes for the wall's
    * net flow. Nothing if the solution shows that the problem holds both as it is.
    */
-  std::optional<Problem> with_better_walls(const SolvedLevel &solved);
+  std::optional<Problem> with_better_walls(const DiscreteLevel &level, const Iterate &solution);
 } // namespace mlcontrol

@@ -11,7 +11,7 @@ namespace mlcontrol
         known.push_back({value, ""});
       return are_zero(known) ?
                std::nullopt :
-               std::optional(level.guess(level.run.levels.nodal_values(known).values));
+               std::optional(level.guess(known));
     }
 
     /// A positive one, as the laws of an absolute temperature need, to within a tenth.

@@ -20,7 +20,7 @@ namespace mlcontrol
       if (system.space.has_pressure())
         {
           const Vector step = system.space.pressure_part(difference(other.*field, x.*field));
-          add(x.*field, 1., difference(step, coarse_part(step)));
+          add(x.*field, 1., difference(step, space->coarse_part(step)));
         }
     return x;
   }
@@ -95,12 +95,8 @@ namespace mlcontrol
     return system.trusted_length(from.state, space->expand(state_step), from);
   }
 
-  /// Every rank computes the same, but unlike processors may round differently, and must not part
-  /// ways.
   double SmallSystem::dot(const Vector &function, const Vector &load) const
   {
-    return system.space.ranks.sum(system.space.ranks.is_root() ?
-                                    mlcontrol::dot(function.data(), load.data(), function.size()) :
-                                    0);
+    return system.space.ranks.of_root(mlcontrol::dot(function.data(), load.data(), function.size()));
   }
 } // namespace mlcontrol

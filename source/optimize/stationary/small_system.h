@@ -17,10 +17,7 @@ namespace mlcontrol
                 const std::vector<const Vector *> &functions,
                 PhaseTimer &timer);
 
-    Vector coarse_part(const Vector &function) const override
-    {
-      return space->coarse_part(function);
-    }
+    unsigned int dimension() const override { return space->dimension(); }
     Iterate with_offsets(Iterate x, const Iterate &other) const override;
     Iterate start_at(Iterate new_origin) override;
     Iterate functions(const Iterate &x) override;

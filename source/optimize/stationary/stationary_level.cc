@@ -1,19 +1,20 @@
-// The members of StationaryLevel but for those of the bound, which are in bound.cc.
+// The members of StationaryLevel that solve. Those that judge a result are in checks.cc.
 
 #include "optimize/stationary/stationary_level.h"
 
 #include "optimize/methods/projected_gradient.h"
+#include "optimize/policy/continuation.h"
 #include "optimize/stationary/guesses.h"
 #include "optimize/stationary/small_system.h"
+#include "optimize/stationary/whole_system.h"
 
-#include "optimize/policy/continuation.h"
 #include <mlcontrol/input_error.h>
 
 namespace mlcontrol
 {
   Vector initial_state(const Problem &problem, const Discretization &levels)
   {
-    NodalValues state = levels.nodal_values(problem.initial_state);
+    NodalValues state = levels.nodal_values(problem.initial_state, Discretization::Purpose::guess);
     if (!state.complaint.empty())
       throw InputError(state.complaint);
     return std::move(state.values);
@@ -22,18 +23,8 @@ namespace mlcontrol
   StationaryLevel::StationaryLevel(const Run &run,
                                    const Inheritance &inheritance,
                                    const Approximation &approximation)
-    : run(run)
-    , problem(run.problem)
-    , space(run.levels.finest())
-    , ladder(run.levels.ladder())
-    , system(run.levels.system(approximation))
-    , solver(problem, run.levels, run.settings, inheritance.experience)
-    , hessian(inheritance.is_usable && space.n_nodes() > most_measured_nodes ? inheritance.hessian :
-                                                                               KnownHessian())
-    , inheritance(inheritance)
+    : DiscreteLevel(run, inheritance, std::make_shared<DiscreteSystem>(run.levels.system(approximation)))
     , approximation(approximation)
-    , reduced(system, solver)
-    , known_scales(inheritance.is_usable ? inheritance.scales : Scales())
   {
     // Newton's systems for one component are slow only far from the solution, where a continuation
     // helps more.
@@ -72,13 +63,6 @@ namespace mlcontrol
     return x;
   }
 
-  void StationaryLevel::start_from(const Iterate &solution)
-  {
-    own_start = solution;
-    if (!inheritance.is_usable)
-      measure_scales(solution);
-  }
-
   Iterate StationaryLevel::guess(Vector state) const
   {
     system.impose_dirichlet_values(state);
@@ -86,23 +70,9 @@ namespace mlcontrol
             Vector(problem.control.has_free_moments() ? problem.control.actuators.size() : 0)};
   }
 
-  double StationaryLevel::typical_desired_state() const
+  Iterate StationaryLevel::guess(const Terms &formulas) const
   {
-    const std::vector<Survey> moments =
-      system.survey(space.zero_vector(), [](const Integrands &part) {
-        std::vector<Expression> sums(3);
-        for (std::size_t c = 0; c < part.weight.size(); ++c)
-          {
-            const Expression &w = part.weight[c].expression;
-            const Expression desired = select(w, part.desired_state[c].expression, 0.);
-            sums = {sums[0] + w, sums[1] + w * desired, sums[2] + w * desired * desired};
-          }
-        return sums;
-      });
-    const double squares = moments[2].integral;
-    return squares > 0 ?
-             std::copysign(std::sqrt(squares / moments[0].integral), moments[1].integral) :
-             1;
+    return guess(run.levels.nodal_values(formulas, Discretization::Purpose::guess).values);
   }
 
   std::optional<Iterate> StationaryLevel::settle(Iterate guess)
@@ -117,7 +87,7 @@ namespace mlcontrol
   std::optional<Iterate> StationaryLevel::settle_flow()
   {
     Iterate last = constant_guess(0);
-    for (std::optional stage = Stage{1}; stage && !reached_inertia;)
+    for (std::optional stage = Stage{1}; stage && !reached;)
       {
         Approximation easier = approximation;
         easier.inertia = stage->difficulty;
@@ -127,7 +97,7 @@ namespace mlcontrol
           return next;
         const double solved = stage->solved;
         if (stage = next_stage(*stage, next.has_value()); !stage)
-          reached_inertia = solved;
+          reached = solved;
         last = std::move(next).value_or(std::move(last));
       }
     return std::nullopt;
@@ -162,41 +132,10 @@ namespace mlcontrol
     return std::make_unique<SmallSystem>(run.levels, system, coarse, functions, run.timer);
   }
 
-  std::vector<Vector> StationaryLevel::data_hessian(const Assessment &point)
+  Iterate StationaryLevel::outline(const unsigned int coarse, const Iterate &x) const
   {
-    // Its least eigenvalues have the square of this as their error.
-    constexpr double accuracy = 1e-6;
-    if (!reduced.linearize(point.response->state, point.iterate))
-      return {};
-    hessian = {
-      system.data_hessian(point.response->state,
-                          [this](Vector load) { return solver.solve(std::move(load), accuracy); }),
-      point.iterate.moments.empty() ?
-        Vector() :
-        system.amplitudes(point.iterate.moments, problem.control.law()).values};
-    return hessian.rows;
-  }
-
-  DiscreteSystem::Solve StationaryLevel::rough_solve()
-  {
-    return [this](Vector load, const Orientation orientation) {
-      return solver.solve(std::move(load), 0.1, orientation).value_or(space.zero_vector());
-    };
-  }
-
-  void StationaryLevel::measure_scales(const Iterate &x, const double control_norm)
-  {
-    // Only their orders of magnitude matter.
-    const PhaseTimer::Scope scope(run.timer, Phase::error_bound);
-    const std::array<double, 3> sizes = {space.max_norm(x.state), space.max_norm(x.adjoint),
-                                         control_norm};
-    const auto is_like = [&](const unsigned int i) {
-      return std::abs(sizes[i] - (*measured_at)[i]) <= 0.3 * (*measured_at)[i];
-    };
-    if ((measured_at && is_like(0) && is_like(1) && is_like(2)) || !linearize(x))
-      return;
-    known_scales =
-      system.scales(x, rough_solve(), measured_at ? std::optional(known_scales) : std::nullopt);
-    measured_at = sizes;
+    const PhaseTimer::Scope scope(run.timer, Phase::small_problem);
+    const std::unique_ptr<const Subspace> basis = run.levels.subspace(coarse, {});
+    return {basis->outline(x.state), basis->outline(x.adjoint)};
   }
 } // namespace mlcontrol

@@ -1,28 +1,9 @@
 #pragma once
 
-#include "base/timer.h"
-#include "discretization/seam/discretization.h"
-#include "optimize/newton/semismooth_newton.h"
-#include "optimize/policy/settings.h"
+#include "optimize/discrete/discrete_level.h"
 
 namespace mlcontrol
 {
-  /// What the Newton systems of one level have needed so far.
-  struct CoupledWork
-  {
-    /// The kind of multigrid that serves the state equation.
-    LinearSolver kind = LinearSolver::geometric_multigrid;
-
-    /// What has taken over from it for a system, and what still may, the next one last.
-    std::optional<LinearSolver> remedy;
-    std::vector<LinearSolver> untried;
-    unsigned int n_iterations = 0;
-
-    /// How many solves needed a restart of GMRES, and how many were still far off at its limit.
-    unsigned int n_slow = 0;
-    unsigned int n_stalls = 0;
-  };
-
   /// The optimality system on the whole finest level. GMRES solves its Newton systems, with
   /// multigrid for both unknowns at once. See Level::whole_problem() for the centre.
   class WholeSystem : public OptimalitySystem

@@ -1,4 +1,4 @@
-#include "optimize/stationary/conditioning.h"
+#include "optimize/discrete/conditioning.h"
 
 #include <algorithm>
 #include <random>

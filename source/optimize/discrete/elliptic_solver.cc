@@ -1,7 +1,7 @@
-#include "optimize/stationary/elliptic_solver.h"
+#include "optimize/discrete/elliptic_solver.h"
 
 #include "linear/gmres.h"
-#include "optimize/stationary/conditioning.h"
+#include "optimize/discrete/conditioning.h"
 
 #include <algorithm>
 #include <utility>
@@ -57,8 +57,15 @@ namespace mlcontrol
   {
     // What stalled a nonlinear equation may have been a wild iterate, which is no reason to
     // factorise all finer levels.
-    return {eigenvalue, is_nonlinear && remedy == LinearSolver::direct ? cycle_remedy : remedy,
+    return {std::max(eigenvalue, best_eigenvalue), is_nonlinear && remedy == LinearSolver::direct ? cycle_remedy : remedy,
             tried};
+  }
+
+  void EllipticSolver::start_afresh()
+  {
+    if (preconditioner)
+      best_eigenvalue = std::max(best_eigenvalue, std::exchange(eigenvalue, first_eigenvalue));
+    preconditioner.reset();
   }
 
   bool EllipticSolver::has_room_for(const LinearSolver kind) const

@@ -48,6 +48,9 @@ namespace mlcontrol
     /// False if it is singular. The matrix must live until the next call.
     bool set_operator(const Matrix &matrix);
 
+    /// The next operator is that of another step in time, and gets a preconditioner of its own.
+    void start_afresh();
+
     /// To a relative error of about `accuracy`; nothing if the iteration breaks down.
     std::optional<Vector>
     solve(Vector load, double accuracy, Orientation orientation = Orientation::plain);
@@ -88,6 +91,11 @@ namespace mlcontrol
     const bool would_be_singular;
     const bool is_nonlinear;
     double eigenvalue;
+
+    /// The one that it began with, and the best of the earlier operators. The shortest steps are few,
+    /// and should not set the pace of the others.
+    const double first_eigenvalue = eigenvalue;
+    double best_eigenvalue = 0;
 
     const Matrix *matrix = nullptr;
     /// Of the matrix that the preconditioners were made for. That of Kᵀ is made on demand.

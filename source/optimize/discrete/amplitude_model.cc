@@ -1,4 +1,4 @@
-#include "optimize/stationary/amplitude_model.h"
+#include "optimize/discrete/amplitude_model.h"
 
 #include "linear/dense_inverse.h"
 #include "optimize/policy/effort.h"
@@ -14,12 +14,12 @@ namespace mlcontrol
     class QuadraticModel : public OptimalitySystem
     {
     public:
-      QuadraticModel(const DiscreteSystem &system,
+      QuadraticModel(const AmplitudeLaw &amplitudes,
                      const ControlLaw &law,
                      Vector values,
                      Vector moments,
                      std::vector<Vector> data_hessian)
-        : system(system)
+        : amplitudes(amplitudes)
         , law(law)
         , values(std::move(values))
         , moments(std::move(moments))
@@ -31,18 +31,26 @@ namespace mlcontrol
 
       Iterate residual(const Iterate &x) override
       {
-        return {difference(x.state, difference(system.amplitudes(x.adjoint, law).values, values)),
+        return {difference(x.state, difference(amplitudes(x.adjoint, law).values, values)),
                 difference(difference(x.adjoint, moments), product(hessian, x.state))};
       }
 
       bool linearize(const Iterate &x) override
       {
-        slopes = system.amplitudes(x.adjoint, law);
-        std::vector<Vector> rows;
-        for (std::size_t k = 0; k < hessian.size(); ++k)
-          rows.emplace_back(reply(hessian[k]))[k] += 1;
+        slopes = amplitudes(x.adjoint, law);
+
+        // 1 + H S. With the weights w, S is symmetric in the product that they define.
+        std::vector<Vector> rows = hessian;
+        for (std::size_t k = 0; k < rows.size(); ++k)
+          {
+            const Vector &w = slopes.weights;
+            std::transform(rows[k].begin(), rows[k].end(), w.begin(), rows[k].begin(), std::divides());
+            rows[k] = reply(rows[k]);
+            std::transform(rows[k].begin(), rows[k].end(), w.begin(), rows[k].begin(), std::multiplies());
+            rows[k][k] += 1;
+          }
         solver = inverse(rows);
-        return !system.space.ranks.any(solver.empty());
+        return !amplitudes.ranks.any(solver.empty());
       }
 
       std::optional<Iterate> solve(const Iterate &residual, double /*accuracy*/) override
@@ -61,14 +69,14 @@ namespace mlcontrol
       double trusted_length(const Iterate & /*x*/, const Vector & /*step*/) override { return 1; }
       double dot(const Vector &a, const Vector &b) const override
       {
-        return system.space.ranks.max(mlcontrol::dot(a.data(), b.data(), a.size()));
+        return amplitudes.dot(a, b);
       }
-      double max_norm(const Vector &a) const override { return system.space.max_norm(a); }
+      double max_norm(const Vector &a) const override { return amplitudes.ranks.max(mlcontrol::max_norm(a)); }
 
     private:
       Vector reply(const Vector &m) const { return scaled(slopes.times_s(m), 1 / law.gain); }
 
-      const DiscreteSystem &system;
+      const AmplitudeLaw &amplitudes;
       const ControlLaw law;
       const Vector values;
       const Vector moments;
@@ -78,13 +86,15 @@ namespace mlcontrol
     };
   } // namespace
 
-  ModelStep::ModelStep(const DiscreteSystem &system,
+  ModelStep::ModelStep(const AmplitudeLaw &amplitudes,
                        const Vector &given,
                        const Vector &of_response,
                        const std::vector<Vector> &hessian)
-    : from(system.amplitudes(given, system.problem.control.law()).values)
-    , control(system.problem.control)
+    : from(amplitudes(given, amplitudes.control.law()).values)
+    , amplitudes(amplitudes)
   {
+    const Control &control = amplitudes.control;
+
     // The law magnifies the moments' rounding by 1/α. Far from the minimum, a cost on the step
     // itself keeps that in the sixth digit.
     const double size = max_norm(from);
@@ -96,15 +106,15 @@ namespace mlcontrol
     Vector moments = of_response;
     for (std::size_t k = 0; k < from.size(); ++k)
       {
-        const double nominal = control.actuators[k].nominal;
+        const double nominal = amplitudes.entries[k].nominal;
         x.adjoint[k] = control.law(cost).argument_for(from[k], nominal);
         moments[k] -= (cost - control.cost) / control.gain * (from[k] - nominal);
       }
-    QuadraticModel model(system, control.law(cost), from, moments, hessian);
+    QuadraticModel model(amplitudes, control.law(cost), from, moments, hessian);
     is_solved = SemismoothNewton({size, max_norm(x.adjoint)}, newton_on_level(true, 1e-4))
                   .solve(model, x)
                   .converged;
-    to = system.amplitudes(x.adjoint, control.law(cost)).values;
+    to = amplitudes(x.adjoint, control.law(cost)).values;
     if (cost == control.cost)
       at_minimum = std::move(x.adjoint);
   }
@@ -113,8 +123,8 @@ namespace mlcontrol
   {
     Vector result(from.size());
     for (std::size_t k = 0; k < result.size(); ++k)
-      result[k] = control.law().argument_for(from[k] + share * (to[k] - from[k]),
-                                             control.actuators[k].nominal);
+      result[k] = amplitudes.control.law().argument_for(from[k] + share * (to[k] - from[k]),
+                                             amplitudes.entries[k].nominal);
     return share == 1 && at_minimum ? *at_minimum : result;
   }
 } // namespace mlcontrol

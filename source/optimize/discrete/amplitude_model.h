@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/seam/discrete_system.h"
+#include "discretization/seam/amplitude_law.h"
 
 namespace mlcontrol
 {
@@ -10,7 +10,7 @@ namespace mlcontrol
   {
   public:
     /// For the moments that give the amplitudes, those of their response, and the data's Hessian.
-    ModelStep(const DiscreteSystem &system,
+    ModelStep(const AmplitudeLaw &amplitudes,
               const Vector &given,
               const Vector &of_response,
               const std::vector<Vector> &hessian);
@@ -23,7 +23,7 @@ namespace mlcontrol
     Vector moments(double share) const;
 
   private:
-    const Control &control;
+    const AmplitudeLaw &amplitudes;
 
     /// Unless the model was damped.
     std::optional<Vector> at_minimum;
