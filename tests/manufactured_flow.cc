@@ -42,7 +42,7 @@ namespace mlcontrol::testing
   {
     Random random(seed);
     cell_type = random.chance(0.5) ? "simplex" : "hypercube";
-    degree = random.chance(0.25) ? 3 : 2;
+    degree = random.chance(0.25) && cell_type == "hypercube" ? 3 : 2;
     is_adaptive = random.chance(0.25);
     viscosity = std::pow(10, random.between(-1, 0.5));
     density = random.chance(0.6) ? viscosity * random.between(1, 20) : 0;

@@ -55,7 +55,26 @@ namespace mlcontrol
     template <typename Test>
     std::size_t put_first(const std::size_t first, const Test &test)
     {
-      return std::stable_partition(program.begin() + static_cast<std::ptrdiff_t>(first), program.end(), [&](const Instruction &step) { return test(step.variables); }) - program.begin();
+      return std::stable_partition(program.begin() + static_cast<std::ptrdiff_t>(first), program.end(), test) - program.begin();
+    }
+
+    /// The results that are worth remembering, and all that they need. Adding or multiplying a
+    /// constant is quicker than fetching the result.
+    std::set<unsigned int> fixed_results(const std::uint64_t changing) const
+    {
+      std::set<unsigned int> results;
+      for (auto step = program.rbegin(); step != program.rend(); ++step)
+        {
+          const bool has_constant = std::any_of(constants.begin(), constants.end(), [&](const auto &constant) {
+            return std::count(step->arguments.begin(), step->arguments.end(), constant.first) > 0;
+          });
+          const bool is_quick = step->operation == Operation::negate || (has_constant && step->operation >= Operation::add && step->operation <= Operation::divide);
+          if ((step->variables & changing) != 0 || (is_quick && results.count(step->result) == 0))
+            continue;
+          results.insert(step->result);
+          results.insert(step->arguments.begin(), step->arguments.end());
+        }
+      return results;
     }
 
     /// The values that the instructions from `first` on and the outputs take from elsewhere.
@@ -149,9 +168,9 @@ namespace mlcontrol
       outputs.push_back(compiler.number(expression));
     constexpr std::uint64_t of_clock = bit_of(Variable::time) | bit_of(Variable::rate);
     if (clock)
-      first_changing = first_fixed = compiler.put_first(0, [](const std::uint64_t bits) { return (bits & ~of_clock) == 0; });
+      first_changing = first_fixed = compiler.put_first(0, [](const Instruction &step) { return (step.variables & ~of_clock) == 0; });
     if (remembers)
-      first_changing = compiler.put_first(first_fixed, [](const std::uint64_t bits) { return (bits & (of_clock | state_bits)) == 0; });
+      first_changing = compiler.put_first(first_fixed, [fixed = compiler.fixed_results(of_clock | state_bits)](const Instruction &step) { return fixed.count(step.result) > 0; });
 
     // What the rest takes stays in its slots, as an output does. Each takes as much memory as
     // several functions, so that a sum of very many terms is better evaluated anew.
@@ -208,6 +227,10 @@ namespace mlcontrol
     kept.resize(std::max(kept.size(), block + 1));
     of_next_block = &kept[block];
     variables = of_next_block->empty() ? all_variables : changing_variables;
+
+    // The blocks come in turn, and the processor does not look beyond a page by itself.
+    for (std::size_t i = 0; block + 1 < kept.size() && i < kept[block + 1].size(); i += 8 / n_lanes)
+      __builtin_prefetch(&kept[block + 1][i], 0, 2);
   }
 
   void Evaluator::run(const unsigned int n_points)

@@ -39,6 +39,8 @@ namespace mlcontrol
       return (variables >> static_cast<unsigned int>(variable) & 1U) != 0;
     }
 
+    bool knows_place() const { return (all_variables & (bit_of(Variable::time) - 1)) != 0; }
+
     /// Calls visit(slot, input) for those of the state's variables that it needs.
     template <typename Visitor>
     void for_each_state_input(const Visitor &visit)

@@ -124,9 +124,10 @@ namespace mlcontrol
           of_w |= slopes_know_time(part->state_cost.expression.derivative(slot), stage.slots);
         of_weight |= any_knows_time(expressions_of({&part->weight}));
         of_control_data |= any_knows_time(stage.control.data_in(part->control_region));
-        of_control_data |= any_knows_time(expressions_of({&part->control_region}));
+        of_control_region |= any_knows_time(expressions_of({&part->control_region}));
         of_control_loads |= any_knows_time(expressions_of({&part->control_region, &part->control_factors}));
       }
     of_w |= of_weight;
+    of_control_data |= of_control_region;
   }
 } // namespace mlcontrol

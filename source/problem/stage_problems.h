@@ -26,6 +26,7 @@ namespace mlcontrol
     bool of_k = false;
     bool of_w = false;
     bool of_weight = false;
+    bool of_control_region = false;
     bool of_control_data = false;
     bool of_control_loads = false;
     bool of_state_bounds = false;

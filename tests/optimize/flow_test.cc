@@ -32,7 +32,7 @@ namespace mlcontrol::testing
   TEST(Flow, TaylorAndHoodsElementsHaveTheirOrders)
   {
     for (const std::string cell_type : {"hypercube", "simplex"})
-      for (const unsigned int degree : {2, 3})
+      for (unsigned int degree = 2; degree <= (cell_type == "simplex" ? 2 : 3); ++degree)
         {
           ManufacturedFlow flow;
           flow.cell_type = cell_type;

@@ -289,11 +289,14 @@ namespace mlcontrol::testing
     expect_steady_iterations(mesh + Settings{{"State equation/Reaction", "-600*state"},
                                              {"Objective/Desired state", "x*y"}},
                              8);
-    expect_steady_iterations(mesh + Settings{{"State equation/Components", "re, im"},
+
+    // Walls that absorb the waves leave the ordinary cycle fit.
+    const Summary absorbed = summarize(mesh + Settings{{"State equation/Components", "re, im"},
                                              {"State equation/Reaction", "-625*state"},
                                              {"Boundary conditions/Flux", "all: 25*[-im, re]"},
-                                             {"Objective/Desired state", "[x*y, 0]"}},
-                             8);
+                                             {"Objective/Desired state", "[x*y, 0]"}});
+    EXPECT_TRUE(absorbed.converged) << absorbed.message;
+    EXPECT_LE(iterations_per_solve(absorbed.levels.back()), 8);
   }
 
   TEST(HardSystems, WhatNoCycleSolvesIsFactorised)

@@ -25,7 +25,7 @@ namespace mlcontrol
       if (motion.of_weight)
         sampler.resample_weights(points, block);
       if (motion.of_control_data)
-        sampler.resample_control(points, block);
+        sampler.resample_control(points, block, motion.of_control_region);
       if (has_streamlines)
         block.streamlines = stabilization.evaluate(points, store);
       if (has_coefficients && points.part == Points::cells)
@@ -37,6 +37,6 @@ namespace mlcontrol
 
   std::optional<double> MovingData::control_volume() const
   {
-    return motion.of_control_data ? std::optional(nodes.finest().ranks.sum(sampler.control_volume)) : std::nullopt;
+    return motion.of_control_region ? std::optional(nodes.finest().ranks.sum(sampler.control_volume)) : std::nullopt;
   }
 } // namespace mlcontrol

@@ -1,5 +1,7 @@
 #include "discretization/pointwise/sampled_block.h"
 
+#include <utility>
+
 namespace mlcontrol
 {
   BlockSampler::BlockSampler(const Problem &problem,
@@ -45,7 +47,8 @@ namespace mlcontrol
       {
         sample_weight(points, c, block.dx, block.components[c]);
         sample_target(points, c, block.components[c]);
-        sample_control(points, c, block.dx, block.components[c]);
+        sample_region(points, c, block.dx, block.components[c]);
+        sample_bounds(points, c, block.components[c]);
       }
     return block;
   }
@@ -57,11 +60,21 @@ namespace mlcontrol
       sample_weight(points, c, block.dx, block.components[c]);
   }
 
-  void BlockSampler::resample_control(Points &points, SampledBlock &block)
+  void BlockSampler::resample_control(Points &points, SampledBlock &block, const bool region_moves)
   {
-    points.evaluate(controls[points.part + 1].evaluator, nullptr);
+    Evaluator &formulas = controls[points.part + 1].evaluator;
+    
+    // One pack stands for all where the bounds know only the time.
+    const bool is_even = !region_moves && !formulas.knows_place();
+    points.evaluate(formulas, nullptr);
+    const unsigned int n_packs = std::exchange(points.n_packs, is_even ? 1 : points.n_packs);
     for (unsigned int c = 0; c < block.components.size(); ++c)
-      sample_control(points, c, block.dx, block.components[c]);
+      {
+        if (region_moves)
+          sample_region(points, c, block.dx, block.components[c]);
+        sample_bounds(points, c, block.components[c]);
+      }
+    points.n_packs = n_packs;
   }
 
   void BlockSampler::sample_weight(Points &points,
@@ -104,17 +117,9 @@ namespace mlcontrol
       result.desired_state = store.keep(scratch.data(), n);
   }
 
-  void BlockSampler::sample_control(Points &points,
-                                    const unsigned int c,
-                                    const Samples &dx,
-                                    SampledComponent &result)
+  void BlockSampler::sample_region(Points &points, const unsigned int c, const Samples &dx, SampledComponent &result)
   {
     const ControlFormulas &control = controls[points.part + 1];
-    const auto keep = [&](const Term &term, const Pack *values) {
-      if (!term.name.empty())
-        checks.require_finite(points, term, values);
-      return store.keep(values, points.n_packs);
-    };
     const Pack *region = control.region(c);
     checks.require_finite(points, problem.integrands(points.part).control_region[c], region);
     Pack size{};
@@ -123,7 +128,16 @@ namespace mlcontrol
     control_volume += sum_lanes(size);
     result.control_dx = store.keep(scratch.data(), points.n_packs);
 
-    const ControlData<const Pack *> given = control.data(c);
+  }
+
+  void BlockSampler::sample_bounds(Points &points, const unsigned int c, SampledComponent &result)
+  {
+    const auto keep = [&](const Term &term, const Pack *values) {
+      if (!term.name.empty())
+        checks.require_finite(points, term, values);
+      return store.keep(values, points.n_packs);
+    };
+    const ControlData<const Pack *> given = controls[points.part + 1].data(c);
     result.control = {keep(problem.control.lower_bound[c], given.lower_bound),
                       keep(problem.control.upper_bound[c], given.upper_bound),
                       keep(problem.control.nominal[c], given.nominal)};

@@ -43,7 +43,7 @@ namespace mlcontrol
 
     /// At another time.
     void resample_weights(Points &points, SampledBlock &block);
-    void resample_control(Points &points, SampledBlock &block);
+    void resample_control(Points &points, SampledBlock &block, bool region_moves);
 
     /// Over the blocks so far: the integrals of 1 in the cells and in the control region, and of w
     /// y_d².
@@ -54,8 +54,8 @@ namespace mlcontrol
   private:
     void sample_weight(Points &points, unsigned int c, const Samples &dx, SampledComponent &result);
     void sample_target(Points &points, unsigned int c, SampledComponent &result);
-    void
-    sample_control(Points &points, unsigned int c, const Samples &dx, SampledComponent &result);
+    void sample_region(Points &points, unsigned int c, const Samples &dx, SampledComponent &result);
+    void sample_bounds(Points &points, unsigned int c, SampledComponent &result);
 
     const Problem &problem;
     const bool keeps_desired_state;

@@ -4,17 +4,18 @@
 
 namespace mlcontrol
 {
-  DiscreteLevel::DiscreteLevel(const Run &run, const Inheritance &inheritance, std::shared_ptr<const DiscreteSystem> given)
+  DiscreteLevel::DiscreteLevel(const Run &run, const Inheritance &inheritance, std::shared_ptr<const DiscreteSystem> given, const bool is_large)
     : run(run)
     , problem(run.problem)
     , space(run.levels.finest())
     , ladder(run.levels.ladder())
+    , is_large(is_large)
     , own_system(std::move(given))
     , system(*own_system)
     , solver(problem, run.levels, run.settings, inheritance.experience)
     , volume(system.volume)
     , control_volume(system.control_volume)
-    , hessian(inheritance.is_usable && space.n_nodes() > most_measured_nodes ? inheritance.hessian : KnownHessian())
+    , hessian(inheritance.is_usable && is_large ? inheritance.hessian : KnownHessian())
     , inheritance(inheritance)
     , reduced(system, solver)
     , known_scales(inheritance.is_usable ? inheritance.scales : Scales())

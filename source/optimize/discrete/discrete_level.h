@@ -79,11 +79,7 @@ namespace mlcontrol
     void measure_scales(const Iterate &x, double control_norm = 0);
 
     /// They hardly change with the mesh, so a large level keeps those of the level before.
-    bool inherits_scales() const
-    {
-      return inheritance.is_usable && space.n_nodes() > most_measured_nodes;
-    }
-    static constexpr std::size_t most_measured_nodes = 5000;
+    bool inherits_scales() const { return inheritance.is_usable && is_large; }
 
     /// The root of the weighted mean of its square, with the sign of its mean; 1 if it vanishes.
     double typical_desired_state() const;
@@ -124,6 +120,9 @@ namespace mlcontrol
     const Space &space;
     const Ladder ladder;
 
+    /// A few more solves would show in the run's time.
+    const bool is_large;
+
   private:
     const std::shared_ptr<const DiscreteSystem> own_system;
 
@@ -145,7 +144,7 @@ namespace mlcontrol
 
   protected:
     /// The first two must outlive it.
-    DiscreteLevel(const Run &run, const Inheritance &inheritance, std::shared_ptr<const DiscreteSystem> system);
+    DiscreteLevel(const Run &run, const Inheritance &inheritance, std::shared_ptr<const DiscreteSystem> system, bool is_large);
 
     /// The rest of bound(), for a result that has its values.
     void conclude(Assessment &result, double margin);

@@ -43,20 +43,19 @@ namespace mlcontrol
   {
     // The states that the control 1 causes, and the adjoints that the state 1 does.
     const ControlInTime &control = equations.control;
-    const std::unique_ptr<MarchingJacobian> jacobian = jacobian_at(x);
-    if (!jacobian)
-      return std::nullopt;
+    MarchingJacobian jacobian(equations, nullptr, problem.control.law());
+    jacobian.linearize(x);
     Vector loads(x.state.size());
     for (unsigned int s = 0; s < grid.n_stages(); ++s)
       if (control.share(s) != 0)
         grid.add_to_stage(loads, s, control.factor(s), control.system(s).unit_load(stages->slice(x, s)));
-    const std::optional<Vector> states = jacobian->solve(jacobian->collect(loads), Orientation::plain);
+    const std::optional<Vector> states = jacobian.solve(loads, Orientation::plain);
     if (!states)
       return std::nullopt;
     Scales scales;
     scales.reach = space.max_norm(*states);
     const Vector ones(states->size(), 1.);
-    const std::optional<Vector> adjoints = jacobian->solve(jacobian->bend(scales.reach > 0 ? scaled(*states, 1 / scales.reach) : ones), Orientation::transposed);
+    const std::optional<Vector> adjoints = jacobian.solve(jacobian.bend(scales.reach > 0 ? scaled(*states, 1 / scales.reach) : ones), Orientation::transposed);
     if (!adjoints)
       return std::nullopt;
 
@@ -70,7 +69,7 @@ namespace mlcontrol
           }
       return size;
     };
-    const double of_unit_state = argument_size(jacobian->expand(*adjoints));
+    const double of_unit_state = argument_size(*adjoints);
     scales.cost = scales.reach * of_unit_state;
     scales.state = space.max_norm(x.state) + (control_volume > 0 ? scales.reach * control_norm / std::sqrt(control_volume) : 0);
     scales.adjoint = space.max_norm(x.adjoint) + scales.state * space.max_norm(*adjoints);

@@ -7,7 +7,7 @@ namespace mlcontrol
   namespace
   {
     /// Of a step that nothing checks, and of one whose size alone matters.
-    constexpr double full_accuracy = 1e-3;
+    constexpr double full_accuracy = 1e-5;
     constexpr double rough_accuracy = 1;
 
     /// A step that is not known must not pass for a negligible one.

@@ -16,7 +16,7 @@ namespace mlcontrol
   }
 
   TimeLevel::TimeLevel(std::unique_ptr<const Stages> given, const Inheritance &inheritance, const double expected_multiplier)
-    : DiscreteLevel(given->run, inheritance, given->system)
+    : DiscreteLevel(given->run, inheritance, given->system, given->system->space.n_nodes() * given->grid.n_stages() > 50000)
     , stages(std::move(given))
     , grid(stages->grid)
     , equations(*stages, solver, reduced, expected_multiplier)
