@@ -1,6 +1,6 @@
 add_executable(mlcontrol_benchmark
-  benchmark.cc accuracy_table.cc degree_table.cc message_counts.cc pfmg_poisson.cc speed_tables.cc
-  stock_poisson.cc)
+  benchmark.cc accuracy_table.cc degree_table.cc message_counts.cc pfmg_poisson.cc simulation.cc
+  speed_tables.cc stock_poisson.cc)
 mlcontrol_configure(mlcontrol_benchmark)
 mlcontrol_compile_together(mlcontrol_benchmark)
 target_link_libraries(mlcontrol_benchmark PRIVATE mlcontrol)

@@ -12,19 +12,27 @@ namespace mlcontrol
 {
   using Settings = std::map<std::string, std::string>;
 
-  /// Solves one of parameter_files/, with some changes.
-  inline std::unique_ptr<internal::SolvedStudy>
-  solve_example(const std::string &file, const unsigned int dim, const Settings &changes)
+  /// One of parameter_files/, with some changes.
+  inline std::unique_ptr<Study>
+  read_example(const std::string &file, const unsigned int dim, const Settings &changes)
   {
     internal::Parameters parameters(dim, Communicator());
     parameters.assign(
       read_parameter_file(MLCONTROL_SOURCE_DIR "/parameter_files/" + file, parameters.ranks));
     for (const auto &[key, value] : changes)
       parameters.assign({key, value, "", {""}});
-    Observer silent;
-    return std::make_unique<internal::SolvedStudy>(
-      std::make_unique<Study>(parameters, CodedInput()), silent);
+    return std::make_unique<Study>(parameters, CodedInput());
   }
+
+  inline std::unique_ptr<internal::SolvedStudy>
+  solve_example(const std::string &file, const unsigned int dim, const Settings &changes)
+  {
+    Observer silent;
+    return std::make_unique<internal::SolvedStudy>(read_example(file, dim, changes), silent);
+  }
+
+  /// Marches a problem in time once on its last level, without a control.
+  void simulate(const Study &study);
 
   inline Settings without_exact_solution(Settings settings)
   {

@@ -78,6 +78,20 @@ namespace mlcontrol
                                   "if(sin(9*pi*x)*sin(9*pi*y) > 0.5, 1e6, 1)"}}}};
     }
 
+    std::vector<Case> wider_cases()
+    {
+      const Settings factor = {{"Control/Factor", "1 + state"}, {"Control/Lower bound", "0"}};
+      return {{"Example 1, degree 2", "example1.prm", 2, 5,
+               on_box + Settings{{"Discretization/Degree", "2"}}},
+              {"Adaptive", "lshape_adaptive.prm", 2, 60},
+              {"Convection", "vortex.prm", 2, 5},
+              {"A factor", "example1.prm", 2, 7, on_box + factor},
+              {"A budget", "example1.prm", 2, 7, on_box + Settings{{"Control/Budget", "0.5"}}},
+              {"Elasticity", "bent_strip.prm", 2, 4},
+              {"Stokes", "cavity.prm", 2, 4, {{"State equation/Model", "Stokes"}}},
+              {"Navier–Stokes", "cavity.prm", 2, 4}};
+    }
+
     std::string figure(const double value)
     {
       return value > 0 ? format_number(std::round(100 * value) / 100, 3) : "";
@@ -127,14 +141,17 @@ namespace mlcontrol
           compare_methods(problem, compare(problem, 2), false);
         for (const Case &problem : mesh_cases(is_quick))
           compare(problem, 2);
+        for (const Case &problem : wider_cases())
+          compare(problem, 2);
+        const std::string in_time = compare_in_time();
         grow(headline_cases()[0]);
         return "On " + std::to_string(ranks.size()) +
                " rank(s). For a node in 2D and in 3D, PFMG takes " +
                (pfmg[2] > 0 ? figure(1e6 * pfmg[2]) + " and " + figure(1e6 * pfmg[3]) + " µs" :
                               "no part") +
                ", and the stock solve " + figure(1e6 * stock[2]) + " and " +
-               figure(1e6 * stock[3]) + " µs:\n\n" + costs + "\nSeconds by method:\n\n" + methods +
-               "\nSeconds of multilevel correction by phase:\n\n" + phases +
+               figure(1e6 * stock[3]) + " µs:\n\n" + costs + in_time + "\nSeconds by method:\n\n" +
+               methods + "\nSeconds of multilevel correction by phase:\n\n" + phases +
                "\nExample 1 on quadrilaterals, growing:\n\n" + growth;
       }
 
@@ -153,16 +170,21 @@ namespace mlcontrol
         return best;
       }
 
+      Settings settings_of(const Case &problem) const
+      {
+        return without_exact_solution(
+          problem.changes +
+          Settings{{"Mesh/Refinement steps",
+                    std::to_string(is_quick ? problem.refinements / 3 : problem.refinements)},
+                   {"Output/Fields", "none"}});
+      }
+
       /// With the seconds from the parameters on, and the bytes of all ranks beyond those that they
       /// held before.
       Summary
       measure(const Case &problem, const std::string &method, const unsigned int n_runs) const
       {
-        const Settings settings = without_exact_solution(
-          problem.changes +
-          Settings{{"Mesh/Refinement steps",
-                    std::to_string(is_quick ? problem.refinements / 3 : problem.refinements)},
-                   {"Solver/Method", method}});
+        const Settings settings = settings_of(problem) + Settings{{"Solver/Method", method}};
         const double idle_bytes = restart_memory_count();
         Summary best;
         best.seconds = best_seconds(n_runs, [&] {
@@ -177,9 +199,10 @@ namespace mlcontrol
         return best;
       }
 
+      /// In time, times the steps.
       static double n_nodes(const Summary &run)
       {
-        return static_cast<double>(run.levels.back().nodes);
+        return static_cast<double>(run.levels.back().nodes * run.levels.back().steps.value_or(1));
       }
       static std::string bytes_a_node(const Summary &run)
       {
@@ -195,6 +218,17 @@ namespace mlcontrol
         add_row(costs, {problem.name, format_number(n_nodes(run), 9), figure(run.seconds),
                         times(pfmg[problem.dim]), times(stock[problem.dim]), bytes_a_node(run)});
         return run;
+      }
+
+      std::string compare_in_time()
+      {
+        const Case heat = {"Heat equation, nodes × steps", "heat_equation.prm", 2, 5};
+        const Summary run = compare(heat, 2);
+        compare_methods(heat, run, false);
+        const double simulation =
+          best_seconds(2, [&] { simulate(*read_example(heat.file, 2, settings_of(heat))); });
+        return "\nOne forward simulation of the heat equation takes " + figure(simulation) +
+               " s, and the control solve " + figure(run.seconds / simulation) + " times that.\n";
       }
 
       /// The projected gradient method takes minutes for a small control cost.

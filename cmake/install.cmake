@@ -8,6 +8,9 @@ set_target_properties(mlcontrol_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH O
 install(TARGETS mlcontrol EXPORT mlcontrolTargets)
 install(TARGETS mlcontrol_program)
 install(PROGRAMS scripts/mlcontrol-convert scripts/mlcontrol-plot TYPE BIN)
+# The scripts look for their package from where they are.
+install(DIRECTORY python DESTINATION ${CMAKE_INSTALL_BINDIR}/../share/mlcontrol
+  PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY include/ TYPE INCLUDE)
 install(DIRECTORY parameter_files apps DESTINATION ${_data_dir})
 install(DIRECTORY docs TYPE DOC)

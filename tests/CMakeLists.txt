@@ -26,7 +26,7 @@ set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_BINARY
 set(_parallel_suites Ranks Hierarchy Engines Derivatives Adaptivity Application ProblemClass Refusals
   Equations OwnEquation Branches CutCells MeasuredData NodeValues Curves Aggregation StateBounds
   Sensors Actuators DirichletControl DirectSolver IdleData Factors Budgets Identification
-  Systems HardSystems FlowOnRanks)
+  Systems HardSystems FlowOnRanks TimeOnRanks)
 list(JOIN _parallel_suites ".*:" _filter)
 foreach(_ranks 2 3)
   add_test(NAME On${_ranks}Ranks COMMAND ${MLCONTROL_MPIEXEC} -n ${_ranks}

@@ -170,7 +170,8 @@ namespace mlcontrol
       {
         const auto list = [](const std::vector<double> &counts) {
           std::vector<std::string> texts(counts.size());
-          std::transform(counts.begin(), counts.end(), texts.begin(), [](const double n) { return format_number(n, 15); });
+          std::transform(counts.begin(), counts.end(), texts.begin(),
+                         [](const double n) { return format_number(n, 15); });
           return join(texts);
         };
         const RefinementSettings &refinement = study.settings.refinement;
@@ -200,7 +201,9 @@ namespace mlcontrol
 
         const Stopwatch writing;
         table.progress(summary.levels.back().nodes, "writing");
-        directory.write_fields(solved->result, with_fields(client.parameters) ? client.parameters.count("Output/Moments") : 0);
+        directory.write_fields(solved->result, with_fields(client.parameters) ?
+                                                 client.parameters.count("Output/Moments") :
+                                                 0);
         directory.write_parameters(client.parameters.as_file(false));
         table.erase_progress();
         {

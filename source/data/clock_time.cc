@@ -34,7 +34,9 @@ namespace mlcontrol
       /// Takes one of some beginnings off the pattern.
       bool take(const std::vector<std::string> &beginnings)
       {
-        const auto found = std::find_if(beginnings.begin(), beginnings.end(), [this](const std::string &text) { return pattern.rfind(text, 0) == 0; });
+        const auto found =
+          std::find_if(beginnings.begin(), beginnings.end(),
+                       [this](const std::string &text) { return pattern.rfind(text, 0) == 0; });
         if (found == beginnings.end())
           return false;
         first = next;
@@ -69,12 +71,15 @@ namespace mlcontrol
   std::optional<double> clock_time(const std::string_view cell)
   {
     Fields at(cell);
-    const std::optional<double> midnight = at.take({"#-#-#", "#/#/#"}) ? midnight_of(at[0], at[1], at[2]) :
-                                           at.take({"#.#.#"})          ? midnight_of(at[2], at[1], at[0]) : 0;
+    const std::optional<double> midnight = at.take({"#-#-#", "#/#/#"}) ?
+                                             midnight_of(at[0], at[1], at[2]) :
+                                           at.take({"#.#.#"}) ? midnight_of(at[2], at[1], at[0]) :
+                                                                0;
     const bool has_date = at.next > 0;
     if (!midnight || (has_date && at.pattern.empty()))
       return midnight;
-    if (!at.take(has_date ? std::vector<std::string>{"T#:#", " #:#"} : std::vector<std::string>{"#:#"}))
+    if (!at.take(has_date ? std::vector<std::string>{"T#:#", " #:#"} :
+                            std::vector<std::string>{"#:#"}))
       return std::nullopt;
     double seconds = *midnight + 3600 * at[0] + 60 * at[1];
     if (at.take({":#"}))

@@ -101,7 +101,8 @@ namespace mlcontrol
           double score = 0;
           for (std::size_t i = 0; i < std::min(lines.size(), n_sampled_lines); ++i)
             for (const Line &line : {lines[i], lines[lines.size() - 1 - i]})
-              if (const Census census(line.text, {separator, has_time_stamps}); census.n_numbers > 1)
+              if (const Census census(line.text, {separator, has_time_stamps});
+                  census.n_numbers > 1)
                 score += static_cast<double>(census.n_numbers) /
                          (1 + 0.5 * static_cast<double>(census.n_texts));
           if (score > best_score)
@@ -206,7 +207,8 @@ namespace mlcontrol
     const Dialect dialect{separator, is_in_time};
     const std::size_t first = find_first_row(lines, dialect);
     if (first == lines.size())
-      throw InputError(file_name + ": there is no row of numbers, the coordinates and a value." + (is_in_time ? " Write a time as a number, or as 2026-03-01 14:05:30." : ""));
+      throw InputError(file_name + ": there is no row of numbers, the coordinates and a value." +
+                       (is_in_time ? " Write a time as a number, or as 2026-03-01 14:05:30." : ""));
 
     const Census typical(lines[std::min(first + 1, lines.size() - 1)].text, dialect);
     const std::size_t width = typical.n_cells;

@@ -75,15 +75,15 @@ namespace mlcontrol
     }
   } // namespace
 
-    std::optional<double> find_mark(const std::vector<double> &values)
-    {
-      const auto [least, most] = range_of(values, false);
-      for (const double value : values)
-        if (is_common_mark(value) && least <= most &&
-            std::max(least - value, value - most) > most - least)
-          return value;
-      return std::nullopt;
-    }
+  std::optional<double> find_mark(const std::vector<double> &values)
+  {
+    const auto [least, most] = range_of(values, false);
+    for (const double value : values)
+      if (is_common_mark(value) && least <= most &&
+          std::max(least - value, value - most) > most - least)
+        return value;
+    return std::nullopt;
+  }
 
   DataTable::DataTable(const TablePoints &table,
                        const std::size_t component,

@@ -111,8 +111,10 @@ namespace mlcontrol
         {
           const std::string name = without_unit(names[c]);
           const Names tokens = tokens_of(name);
-          if ((tokens.size() == 1 || (tokens.size() == 2 && is_among(tokens[1], "s sec seconds ms min h"))) &&
-              (tokens[0] == "time" || (tokens[0] == "t" && name[0] == 't' && tokens.size() == 1) || name == "t_s"))
+          if ((tokens.size() == 1 ||
+               (tokens.size() == 2 && is_among(tokens[1], "s sec seconds ms min h"))) &&
+              (tokens[0] == "time" || (tokens[0] == "t" && name[0] == 't' && tokens.size() == 1) ||
+               name == "t_s"))
             return c;
         }
       return std::nullopt;
@@ -182,9 +184,10 @@ namespace mlcontrol
       for (const Names &reading : readings(*line, sheet))
         {
           const auto found = find_coordinates(reading, dim);
-          const std::optional<std::size_t> of_time = sheet.is_in_time ? find_time(reading) : std::nullopt;
-          const std::ptrdiff_t score = (of_time ? 2 : 0) +
-            2 * (3 - std::count(found.begin(), found.end(), std::nullopt)) +
+          const std::optional<std::size_t> of_time =
+            sheet.is_in_time ? find_time(reading) : std::nullopt;
+          const std::ptrdiff_t score =
+            (of_time ? 2 : 0) + 2 * (3 - std::count(found.begin(), found.end(), std::nullopt)) +
             (std::all_of(reading.begin(), reading.end(), is_unit) ? 0 : 1);
           if (score > best)
             {

@@ -50,10 +50,11 @@ namespace mlcontrol
           if (sheet.columns[c].is_numeric() || header.coordinates[0] == c ||
               header.coordinates[1] == c)
             if (header.time != c && !sheet.columns[c].has_time_stamps)
-            spare.push_back(c);
+              spare.push_back(c);
         for (std::size_t c = 0; !header.time && c < sheet.columns.size(); ++c)
           if (sheet.columns[c].has_time_stamps && !header.coordinates[0])
-            refuse(header.describe(c) + " has time stamps, but a column is the time only if it is headed t or time.");
+            refuse(header.describe(c) +
+                   " has time stamps, but a column is the time only if it is headed t or time.");
       }
 
       /// One axis runs along the top and the other down the first column. The corner may name them.
@@ -111,8 +112,11 @@ namespace mlcontrol
           origins.push_back(take_times(table.times));
 
         // A logger's series has one row for each time, and whatever else it has are values.
-        const bool is_series = header.time && !needs_points && (header.coordinates == decltype(header.coordinates)() || !repeats_points({*header.time, *header.time}));
-        const auto coordinates = is_series ? decltype(header.coordinates)() : take_coordinates(name, table.axes_are_guessed);
+        const bool is_series = header.time && !needs_points &&
+                               (header.coordinates == decltype(header.coordinates)() ||
+                                !repeats_points({*header.time, *header.time}));
+        const auto coordinates = is_series ? decltype(header.coordinates)() :
+                                             take_coordinates(name, table.axes_are_guessed);
         table.points.resize(sheet.line_numbers.size());
         table.line_numbers = sheet.line_numbers;
         for (unsigned int d = 0; d < dim; ++d)
@@ -346,7 +350,10 @@ namespace mlcontrol
     layout.advice = "Name one column 'value'.";
     layout.needs_points = true;
     if (layout.header.time && !layout.header.coordinates[0])
-      throw InputError(sheet.file_name + ": it has times, but no columns x and y that say where each row was measured. If it has a column for each sensor, name those in Data, and list them here as 'x, y: name; ...'.");
+      throw InputError(
+        sheet.file_name +
+        ": it has times, but no columns x and y that say where each row was measured. If it has a "
+        "column for each sensor, name those in Data, and list them here as 'x, y: name; ...'.");
     const std::optional<std::size_t> column = layout.reserve("weight");
     std::optional<TablePoints> named = layout.as_components(components);
     TablePoints table = named  ? std::move(*named) :

@@ -38,11 +38,10 @@ namespace mlcontrol
             {
               const Expression share = select(g, g * at.shape[c].expression, 0.);
               const auto &[lower, upper, given] = at.formulas;
-              nominal.push_back(call(Operation::min, call(Operation::max, given, lower), upper) * share);
-              least.push_back(select(
-                share,
-                share * select(call(Operation::less, 0., share), lower, upper),
-                0.));
+              nominal.push_back(call(Operation::min, call(Operation::max, given, lower), upper) *
+                                share);
+              least.push_back(
+                select(share, share * select(call(Operation::less, 0., share), lower, upper), 0.));
             }
           problem.nominal_diffusion.push_back(
             {sum_of(nominal.data(), nominal.size()), factor[c].name});
@@ -56,14 +55,20 @@ namespace mlcontrol
     {
       Control &control = problem.control;
       if (control.place != Control::Place::cells)
-        reader.parameters.refuse(acts_on_key, "the initial state is in the cells, but Control/Boundary puts the control on the boundary.");
+        reader.parameters.refuse(acts_on_key, "the initial state is in the cells, but "
+                                              "Control/Boundary puts the control on the boundary.");
       control.place = Control::Place::initial_state;
       control.is_constant = true;
       std::vector<Expression> data = control.data_in(problem.cells.control_region);
-      for (const std::vector<Expression> &more : {formulas_of(control.actuators), expressions_of({&factor, &problem.cells.control_region})})
+      for (const std::vector<Expression> &more :
+           {formulas_of(control.actuators),
+            expressions_of({&factor, &problem.cells.control_region})})
         data.insert(data.end(), more.begin(), more.end());
-      if (any_knows_time(data) || std::any_of(data.begin(), data.end(), std::mem_fn(&Expression::depends_on_state)))
-        reader.parameters.refuse(acts_on_key, "a control of the initial state has no data that knows the time, and no Factor that knows the state.");
+      if (any_knows_time(data) ||
+          std::any_of(data.begin(), data.end(), std::mem_fn(&Expression::depends_on_state)))
+        reader.parameters.refuse(acts_on_key,
+                                 "a control of the initial state has no data that knows the time, "
+                                 "and no Factor that knows the state.");
       for (unsigned int c = 0; c < factor.size(); ++c)
         factor[c].expression = factor[c].expression * problem.time->capacity[c].expression;
     }

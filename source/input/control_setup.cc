@@ -9,8 +9,8 @@
 #include <mlcontrol/input_error.h>
 
 #include <set>
-#include <utility>
 #include <tuple>
+#include <utility>
 
 namespace mlcontrol
 {
@@ -185,7 +185,8 @@ namespace mlcontrol
                                      name.empty() ? "one has no name." :
                                                     "the name " + quote(name) + " is given twice.");
           if (reader.clock && name == "t")
-            reader.parameters.refuse(actuators_key, "the name 't' is that of the time in history.csv.");
+            reader.parameters.refuse(actuators_key,
+                                     "the name 't' is that of the time in history.csv.");
           shape.name += ", " + quote(name);
           actuators.push_back(
             {{-infinity, infinity, 0}, name, reader.by_component(shape, Single::only_zero)});
@@ -195,7 +196,10 @@ namespace mlcontrol
 
     /// Sets a number and a formula of each actuator, from a number or a vector.
     template <typename Choose>
-    void read_for_each(std::vector<Actuator> &actuators, const std::string &key, const LawReader &reader, const Choose &members_of)
+    void read_for_each(std::vector<Actuator> &actuators,
+                       const std::string &key,
+                       const LawReader &reader,
+                       const Choose &members_of)
     {
       if (!reader.is_given(key))
         return;
@@ -211,7 +215,7 @@ namespace mlcontrol
             const double value = entry.constant_value().value_or(std::nan(""));
             if (!std::isfinite(value) && !entry.depends_only_on_time())
               throw InputError(name + ": an actuator has one value, so it must be a finite number "
-                                    "that does not depend on the position.");
+                                      "that does not depend on the position.");
             members_of(actuators[k]) = std::pair(value, entry);
           }
     }
@@ -266,10 +270,14 @@ namespace mlcontrol
 
       problem.control.lower_bound = problem.control.upper_bound = Terms(problem.slots.n_components);
       problem.control.exact.resize(reader.is_given(exact_key) ? problem.slots.n_components : 0);
-      read_for_each(actuators, "Control/Lower bound", reader, [](Actuator &at) { return std::tie(at.lower_bound, at.formulas.lower_bound); });
-      read_for_each(actuators, "Control/Upper bound", reader, [](Actuator &at) { return std::tie(at.upper_bound, at.formulas.upper_bound); });
-      read_for_each(actuators, nominal_key, reader, [](Actuator &at) { return std::tie(at.nominal, at.formulas.nominal); });
-      read_for_each(actuators, exact_key, reader, [](Actuator &at) { return std::tie(at.exact_value, at.exact_formula); });
+      read_for_each(actuators, "Control/Lower bound", reader,
+                    [](Actuator &at) { return std::tie(at.lower_bound, at.formulas.lower_bound); });
+      read_for_each(actuators, "Control/Upper bound", reader,
+                    [](Actuator &at) { return std::tie(at.upper_bound, at.formulas.upper_bound); });
+      read_for_each(actuators, nominal_key, reader,
+                    [](Actuator &at) { return std::tie(at.nominal, at.formulas.nominal); });
+      read_for_each(actuators, exact_key, reader,
+                    [](Actuator &at) { return std::tie(at.exact_value, at.exact_formula); });
       for (const Actuator &actuator : actuators)
         if (actuator.lower_bound > actuator.upper_bound)
           reader.parameters.refuse("Control/Lower bound",

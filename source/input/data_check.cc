@@ -14,7 +14,8 @@ namespace mlcontrol
       const Run run{study.problem, study.settings, levels, timer, nullptr};
       const Stages stages(run, {});
       const unsigned int n = stages.grid.n_stages();
-      const auto n_checked = static_cast<unsigned int>(std::clamp<std::size_t>(1'000'000 / (levels.finest().n_dofs() + 5000), 2, n));
+      const auto n_checked = static_cast<unsigned int>(
+        std::clamp<std::size_t>(1'000'000 / (levels.finest().n_dofs() + 5000), 2, n));
       for (std::size_t i = 1; i < n_checked; ++i)
         stages.check_data(i * (n - 1) / (n_checked - 1));
       Readings found;

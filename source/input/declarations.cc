@@ -76,8 +76,11 @@ namespace mlcontrol::internal
     void declare_time(ParameterHandler &prm)
     {
       prm.enter_subsection("Time");
-      prm.declare_entry("End time", "0", Double(0), "Above 0 the equation gets the term c ∂y/∂t, all integrals are over the time too, and every formula knows `t`.");
-      prm.declare_entry("Steps", "8", Integer(1, 10'000'000), "On the first level. Each halving of the cells doubles them.");
+      prm.declare_entry("End time", "0", Double(0),
+                        "Above 0 the equation gets the term c ∂y/∂t, all integrals are over the "
+                        "time too, and every formula knows `t`.");
+      prm.declare_entry("Steps", "8", Integer(1, 10'000'000),
+                        "On the first level. Each halving of the cells doubles them.");
       prm.declare_entry("Initial state", "0", Anything(), "The formula y₀.");
       prm.leave_subsection();
     }
@@ -92,7 +95,8 @@ namespace mlcontrol::internal
       prm.declare_entry("Components", "", Anything(),
                         "Names with commas between them, for a system. Formulas then know each "
                         "component and its gradient, as `prey` and `prey_x`.");
-      prm.declare_entry("Capacity", "1", Anything(), "In time: the formula c > 0. In a system it may be 0 for some components.");
+      prm.declare_entry("Capacity", "1", Anything(),
+                        "In time: the formula c > 0. In a system it may be 0 for some components.");
       prm.declare_entry("Diffusion", "1", Anything(),
                         "The formula κ > 0 in -div(κ ∇y) + b·∇y + φ = f + u, or a symmetric and "
                         "positive definite matrix `[[a, b], [b, c]]`. For a system, a number or a "
@@ -130,7 +134,8 @@ namespace mlcontrol::internal
       prm.declare_entry("Desired state", "0", Anything(),
                         "The formula y_d in the cost w/2 (y - y_d)².");
       prm.declare_entry("Weight", "1", Anything(), "The formula w ≥ 0.");
-      prm.declare_entry("Final state", "0", Anything(), "In time: the formula y_T in the cost w_T/2 (y(T) - y_T)².");
+      prm.declare_entry("Final state", "0", Anything(),
+                        "In time: the formula y_T in the cost w_T/2 (y(T) - y_T)².");
       prm.declare_entry("Final weight", "0", Anything(), "The formula w_T ≥ 0.");
       prm.declare_entry("Domain term", "0", Anything(),
                         "A cost l that is added to that one. It knows `state` and its gradient.");
@@ -140,7 +145,8 @@ namespace mlcontrol::internal
       prm.declare_entry(
         "Observations", "", Anything(),
         "`x, y: value; ...`, or a table with the coordinates, the value and optionally a column "
-        "`weight`. Each adds weight/2 (y - value)² at its point: in time at the moment that a column `t` gives, or else as an integral.");
+        "`weight`. Each adds weight/2 (y - value)² at its point: in time at the moment that a "
+        "column `t` gives, or else as an integral.");
       prm.declare_entry("Control cost", "", Anything(),
                         "The number α > 0 in the cost α/2 u². Required.");
       prm.declare_entry("Sparsity cost", "0", Double(0), "The number γ in the cost γ |u|.");
@@ -159,7 +165,9 @@ namespace mlcontrol::internal
       prm.declare_entry("Total", "none", Anything(), "What the integral of u must be, or `none`.");
       prm.declare_entry("Acts on", "source", Selection("source|diffusion|initial state"),
                         "What the control is added to. In the diffusion it needs actuators.");
-      prm.declare_entry("Constant in time", "false", Bool(), "One control serves all moments. Its cost stays the integral over the time.");
+      prm.declare_entry(
+        "Constant in time", "false", Bool(),
+        "One control serves all moments. Its cost stays the integral over the time.");
       prm.declare_entry("Region", "1", Anything(),
                         "The control acts where this formula is not zero.");
       prm.declare_entry("Boundary", "", Anything(),
@@ -213,7 +221,9 @@ namespace mlcontrol::internal
       prm.declare_entry("Directory", "output", Anything(), "Relative to the working directory.");
       prm.declare_entry("Fields", "vtu", Selection("vtu|none"),
                         "The format of the last level's fields.");
-      prm.declare_entry("Moments", "11", Integer(1, 10000), "In time: at how many evenly spaced moments the fields are written, the end among them.");
+      prm.declare_entry(
+        "Moments", "11", Integer(1, 10000),
+        "In time: at how many evenly spaced moments the fields are written, the end among them.");
       prm.declare_entry(
         "Probe points", "", Anything(),
         "`x, y; x, y; ...`: where to report the state, the adjoint and the control.");
@@ -252,7 +262,15 @@ namespace mlcontrol::internal
                                             "Control/Factor",
                                             "Control/Budget",
                                             "Control/Total",
-                                            "Control/Acts on", "Control/Constant in time", "Time/End time", "Time/Steps", "Time/Initial state", "State equation/Capacity", "Objective/Final state", "Objective/Final weight", "Output/Moments"};
+                                            "Control/Acts on",
+                                            "Control/Constant in time",
+                                            "Time/End time",
+                                            "Time/Steps",
+                                            "Time/Initial state",
+                                            "State equation/Capacity",
+                                            "Objective/Final state",
+                                            "Objective/Final weight",
+                                            "Output/Moments"};
     return std::any_of(newer.begin(), newer.end(), [&](const std::string &name) {
       return canonical_key(name) == canonical_key(key);
     });

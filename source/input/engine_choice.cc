@@ -18,10 +18,12 @@ namespace mlcontrol
             {problem.diffusion.empty(), "it is a system, or has a flux or an equation of its own"},
             {problem.diffusion.size() > 1, "the Diffusion is a matrix"},
             {problem.traits.has_nonlinear_diffusion, "the Diffusion depends on the state"},
-            {any_knows_time(expressions_of({&problem.diffusion})), "the Diffusion depends on the time"},
+            {any_knows_time(expressions_of({&problem.diffusion})),
+             "the Diffusion depends on the time"},
             {problem.control.place == Control::Place::diffusion,
              "the control acts on the diffusion"},
-            {!problem.convection.empty() || problem.traits.stabilization_knows_time, "there is Convection"},
+            {!problem.convection.empty() || problem.traits.stabilization_knows_time,
+             "there is Convection"},
             {problem.traits.laws_know_gradient,
              "the Reaction or the Domain term depends on the gradient"}})
         if (holds)

@@ -23,7 +23,8 @@ namespace mlcontrol
       return terms;
     }
 
-    /// F = κ∇y goes into A unless κ depends on the state or the time, or is only a part of the diffusion.
+    /// F = κ∇y goes into A unless κ depends on the state or the time, or is only a part of the
+    /// diffusion.
     void set_diffusion(Problem &problem, const NamedFormula &kappa, const bool is_controlled)
     {
       const Slots &slots = problem.slots;
@@ -34,9 +35,9 @@ namespace mlcontrol
                          ", but is " + formula.describe() + ".");
       problem.diffusion = entries_of(kappa);
 
-      const bool is_nonlinear =
-        is_controlled || any_knows_time(formula.entries) || std::any_of(formula.entries.begin(), formula.entries.end(),
-                                     std::mem_fn(&Expression::depends_on_state));
+      const bool is_nonlinear = is_controlled || any_knows_time(formula.entries) ||
+                                std::any_of(formula.entries.begin(), formula.entries.end(),
+                                            std::mem_fn(&Expression::depends_on_state));
       for (unsigned int d = 0; d < slots.dim; ++d)
         for (unsigned int e = 0; e < slots.dim; ++e)
           {
@@ -73,8 +74,12 @@ namespace mlcontrol
                          std::to_string(problem.slots.dim) + ", such as " +
                          (problem.slots.dim == 2 ? "[1, 0]" : "[1, 0, 0]") + ", but is " +
                          b.formula.describe() + ".");
-      if (!are_zero(entries_of(b)))
-        problem.convection = entries_of(b);
+      if (are_zero(entries_of(b)))
+        return;
+      problem.convection = entries_of(b);
+      for (unsigned int d = 0; d < problem.slots.dim; ++d)
+        problem.derived_fields.push_back(
+          {problem.convection[d].expression, std::string("convection_") + "xyz"[d]});
     }
 
     void find_transport(Problem &problem, const LawReader &reader)
@@ -97,8 +102,11 @@ namespace mlcontrol
         return;
       std::vector<LinearTerm> kept;
       for (const LinearTerm &term : problem.all_linear_terms())
-        if (Term &law = problem.cells.laws[term.coupling.row]; problem.slots.is_value(term.coupling.row))
-          law = {law.expression + term.coefficient.expression * Expression(state_variable(term.coupling.column)), law.expression.is(0) ? term.coefficient.name : law.name};
+        if (Term &law = problem.cells.laws[term.coupling.row];
+            problem.slots.is_value(term.coupling.row))
+          law = {law.expression +
+                   term.coefficient.expression * Expression(state_variable(term.coupling.column)),
+                 law.expression.is(0) ? term.coefficient.name : law.name};
         else
           kept.push_back(term);
       problem.linear_terms = kept;

@@ -1,9 +1,9 @@
 #include "input/law_reader.h"
 
 #include "base/text.h"
+#include "input/coded_time.h"
 #include "input/derivative_check.h"
 #include "problem/formula.h"
-#include "input/coded_time.h"
 
 #include <mlcontrol/input_error.h>
 
@@ -124,7 +124,8 @@ namespace mlcontrol
     const bool may_be_on_boundary =
       starts_with(key, "Boundary conditions/") || key == "Objective/Boundary term" ||
       (starts_with(key, "Control/") && parameters.is_changed("Control/Boundary"));
-    const std::array<double, 2> times = {starts_with(key, "Objective/Final") ? end_time : 0, key == "Time/Initial state" ? 0 : end_time};
+    const std::array<double, 2> times = {starts_with(key, "Objective/Final") ? end_time : 0,
+                                         key == "Time/Initial state" ? 0 : end_time};
     for (const Expression &entry : formula.entries)
       measured.check_use(entry, may_be_on_boundary, times);
     return {formula, parameters.place(key)};

@@ -33,12 +33,19 @@ namespace mlcontrol
 
     std::string with_coordinates(const std::string &name, const TablePoints &points)
     {
-      return "call it with coordinates, as in " + name + (points.times.empty() ? "(1000*x, 1000*y)" : points.axes.empty() ? "(t/60)" : "(1000*x, 1000*y, t/60)");
+      return "call it with coordinates, as in " + name +
+             (points.times.empty() ? "(1000*x, 1000*y)" :
+              points.axes.empty()  ? "(t/60)" :
+                                     "(1000*x, 1000*y, t/60)");
     }
 
-    std::string gap_hint(const std::string &name, const TablePoints &points, const std::string &file, const std::string &description)
+    std::string gap_hint(const std::string &name,
+                         const TablePoints &points,
+                         const std::string &file,
+                         const std::string &description)
     {
-      return "That is outside the table " + file + ", or in a gap of it: it has " + description + ". For other units, " + with_coordinates(name, points) + ".";
+      return "That is outside the table " + file + ", or in a gap of it: it has " + description +
+             ". For other units, " + with_coordinates(name, points) + ".";
     }
 
     ArrayFormula one_or_list(const std::vector<ArrayFormula> &components)
@@ -47,7 +54,10 @@ namespace mlcontrol
     }
   } // namespace
 
-  MeasuredData::MeasuredData(const CoarseMesh &mesh, std::shared_ptr<const Clock> clock, Vocabulary &vocabulary, Remarks &remarks)
+  MeasuredData::MeasuredData(const CoarseMesh &mesh,
+                             std::shared_ptr<const Clock> clock,
+                             Vocabulary &vocabulary,
+                             Remarks &remarks)
     : mesh(mesh)
     , clock(std::move(clock))
     , vocabulary(vocabulary)
@@ -80,7 +90,11 @@ namespace mlcontrol
       remarks.notice("formulas know these values on the mesh's nodes: " + quote_some(names) + ".");
   }
 
-  MeasuredData::Doubts MeasuredData::review(const TablePoints &points, const DataTable *table, const std::optional<double> &likely_mark, const std::string &name, const std::string &file) const
+  MeasuredData::Doubts MeasuredData::review(const TablePoints &points,
+                                            const DataTable *table,
+                                            const std::optional<double> &likely_mark,
+                                            const std::string &name,
+                                            const std::string &file) const
   {
     if (likely_mark)
       remarks.warn(file + ": the value " + format_number(*likely_mark) +
@@ -100,27 +114,39 @@ namespace mlcontrol
       else
         is_far_larger = is_far_larger && extent >= 90 * (box[1] - box[0])[points.axes[d]];
     if (is_far_larger)
-      found.anywhere = file + ": the mesh covers only a tiny part of the table. If their units differ, " +
-              with_coordinates(name, points) + ", or set Mesh/Scale.";
+      found.anywhere = file +
+                       ": the mesh covers only a tiny part of the table. If their units differ, " +
+                       with_coordinates(name, points) + ", or set Mesh/Scale.";
     else if (points.axes_are_guessed)
       found.anywhere = file +
                        ": it has fewer coordinates than the mesh, and no header that names "
                        "them, so it takes " +
-                       points.origin + ". Add a header" + (clock ? ", with t or time for the time" : "") + ", or call it with coordinates.";
+                       points.origin + ". Add a header" +
+                       (clock ? ", with t or time for the time" : "") +
+                       ", or call it with coordinates.";
     return found;
   }
 
-  Expression MeasuredData::in_space(const TablePoints &points, const std::size_t component, const std::string &name, const std::string &file)
+  Expression MeasuredData::in_space(const TablePoints &points,
+                                    const std::size_t component,
+                                    const std::string &name,
+                                    const std::string &file)
   {
     const auto table = std::make_shared<const DataTable>(points, component, file);
-    Expression formula = as_expression([table](const Coordinates &x) { return table->value(x); }, points.axes, gap_hint(name, points, file, table->description));
+    Expression formula =
+      as_expression([table](const Coordinates &x) { return table->value(x); }, points.axes,
+                    gap_hint(name, points, file, table->description));
     if (component == 0)
-      remarks.notice(file + ": " + quote(name) + " takes " + points.origin + ": " + table->description + ".");
+      remarks.notice(file + ": " + quote(name) + " takes " + points.origin + ": " +
+                     table->description + ".");
     doubts.emplace_back(formula, review(points, table.get(), table->likely_mark, name, file));
     return formula;
   }
 
-  Expression MeasuredData::in_time(const TablePoints &points, const std::size_t component, const std::string &name, const std::string &file)
+  Expression MeasuredData::in_time(const TablePoints &points,
+                                   const std::size_t component,
+                                   const std::string &name,
+                                   const std::string &file)
   {
     const auto table = std::make_shared<const TableInTime>(points, component, file);
     std::vector<Expression> arguments;
@@ -128,7 +154,8 @@ namespace mlcontrol
       arguments.emplace_back(Variable(points.axes[d]));
     const auto function = std::make_shared<ExternalFunction>();
     function->gap_hint = gap_hint(name, points, file, table->description);
-    function->evaluate = [table, n_axes = arguments.size()](const double *const *x, const std::size_t n, double *result) {
+    function->evaluate = [table, n_axes = arguments.size()](const double *const *x,
+                                                            const std::size_t n, double *result) {
       Coordinates point{};
       for (std::size_t i = 0; i < n; ++i)
         {
@@ -141,10 +168,13 @@ namespace mlcontrol
     Expression formula(function, arguments);
 
     if (component == 0)
-      remarks.notice(file + ": " + quote(name) + " takes " + points.origin + ": " + table->description + ".");
+      remarks.notice(file + ": " + quote(name) + " takes " + points.origin + ": " +
+                     table->description + ".");
     Doubts found = review(points, table->in_space(), table->likely_mark, name, file);
     found.reach = table->reach;
-    found.about_times = file + " has " + table->description + ". Change Time/End time, or for other units or another start " + with_coordinates(name, points) + ".";
+    found.about_times = file + " has " + table->description +
+                        ". Change Time/End time, or for other units or another start " +
+                        with_coordinates(name, points) + ".";
     doubts.emplace_back(formula, found);
     return formula;
   }
@@ -153,15 +183,19 @@ namespace mlcontrol
                                 const std::string &file,
                                 const Communicator &ranks)
   {
-    const TablePoints points = find_layout(
-      Sheet(read_file(file, limits::data_file_bytes, ranks), file, clock != nullptr), name, mesh.dim(), remarks);
+    const TablePoints points =
+      find_layout(Sheet(read_file(file, limits::data_file_bytes, ranks), file, clock != nullptr),
+                  name, mesh.dim(), remarks);
     std::vector<ArrayFormula> components;
     for (std::size_t c = 0; c < points.values.size(); ++c)
-      components.emplace_back(points.times.empty() ? in_space(points, c, name, file) : in_time(points, c, name, file));
+      components.emplace_back(points.times.empty() ? in_space(points, c, name, file) :
+                                                     in_time(points, c, name, file));
     vocabulary.define(name, one_or_list(components));
   }
 
-  void MeasuredData::check_use(const Expression &formula, const bool is_on_boundary, const std::array<double, 2> &times) const
+  void MeasuredData::check_use(const Expression &formula,
+                               const bool is_on_boundary,
+                               const std::array<double, 2> &times) const
   {
     for (const Expression &call : formula.measured_parts())
       for (const auto &[plain, doubt] : doubts)
@@ -169,7 +203,9 @@ namespace mlcontrol
           if (&call.node() != &plain.node())
             continue;
           if (times[0] < doubt.reach[0] || times[1] > doubt.reach[1])
-            throw InputError("it is needed at the time " + format_number(times[times[0] < doubt.reach[0] ? 0 : 1]) + ", but " + doubt.about_times);
+            throw InputError("it is needed at the time " +
+                             format_number(times[times[0] < doubt.reach[0] ? 0 : 1]) + ", but " +
+                             doubt.about_times);
           for (const std::string &text : {doubt.anywhere, is_on_boundary ? "" : doubt.in_cells})
             if (!text.empty())
               remarks.warn(text);

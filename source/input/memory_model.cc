@@ -85,10 +85,16 @@ namespace mlcontrol
     // A few stages are at hand at any time, and so is the solution of the level before. Unless the
     // problem is convex, the first level is searched for a way downhill.
     per_node += 350 * n_components;
-    const double own = is_coupled ? bytes_in_time::of_direct_solve :
-                       settings.method == MethodName::projected_gradient || problem.control.has_free_moments() ? bytes_in_time::of_gradient_steps : bytes_in_time::of_correction(problem);
-    per_step = {own + std::ldexp(16., -static_cast<int>(dim) - 1), (problem.traits.is_convex ? 1 : 2.5) * bytes_in_time::of_direct_solve, bytes_in_time::in_subspace(problem, degree, false)};
-    if (has_aggregates && problem.has_lumped_laws() && problem.traits.is_convex && settings.refinement.initial_halvings == 0)
+    const double own =
+      is_coupled ? bytes_in_time::of_direct_solve :
+      settings.method == MethodName::projected_gradient || problem.control.has_free_moments() ?
+                   bytes_in_time::of_gradient_steps :
+                   bytes_in_time::of_correction(problem);
+    per_step = {own + std::ldexp(16., -static_cast<int>(dim) - 1),
+                (problem.traits.is_convex ? 1 : 2.5) * bytes_in_time::of_direct_solve,
+                bytes_in_time::in_subspace(problem, degree, false)};
+    if (has_aggregates && problem.has_lumped_laws() && problem.traits.is_convex &&
+        settings.refinement.initial_halvings == 0)
       per_step[1] = 0;
     for (double &bytes : per_step)
       bytes *= 2 * n_components;
@@ -110,9 +116,13 @@ namespace mlcontrol
     const double factors =
       bytes_of_factors(dim, std::min(factorized_per_vertex * n_vertices, most_factorized)) +
       level_factors * bytes_of_factors(dim, n_nodes);
-    const double n_steps = first_steps * std::exp2(std::max(std::ceil(std::log2(n_nodes / first_nodes) / dim - 0.01), 0.));
-    const double in_time = std::max(per_step[0] * n_nodes * n_steps, per_step[1] * std::min(first_nodes, n_nodes) * first_steps) +
-                           n_ranks * per_step[2] * std::min(n_vertices, most_factorized / 2) * n_steps;
+    const double n_steps =
+      first_steps *
+      std::exp2(std::max(std::ceil(std::log2(n_nodes / first_nodes) / dim - 0.01), 0.));
+    const double in_time =
+      std::max(per_step[0] * n_nodes * n_steps,
+               per_step[1] * std::min(first_nodes, n_nodes) * first_steps) +
+      n_ranks * per_step[2] * std::min(n_vertices, most_factorized / 2) * n_steps;
     return in_time + n_ranks * (start_up + n_components * n_components * factors) +
            per_coarse_vertex * n_vertices +
            (dim == 2 ? 700 : 2000) * n_components * n_components * n_vertices + per_node * n_nodes;

@@ -27,7 +27,8 @@ namespace mlcontrol
       /// For messages.
       std::string origin = {};
 
-      /// In time: its moment, if it has one. If not, the values may be formulas in place of numbers.
+      /// In time: its moment, if it has one. If not, the values may be formulas in place of
+      /// numbers.
       double time = std::nan("");
       std::map<unsigned int, Expression> series = {};
     };
@@ -63,7 +64,8 @@ namespace mlcontrol
     void
     read_table(const std::string &file, const LawReader &reader, std::vector<Reading> &readings)
     {
-      const Sheet sheet(read_file(file, limits::data_file_bytes, reader.parameters.ranks), file, reader.clock != nullptr);
+      const Sheet sheet(read_file(file, limits::data_file_bytes, reader.parameters.ranks), file,
+                        reader.clock != nullptr);
       const auto [table, weights] = find_weighted_layout(
         sheet, reader.mesh.dim(), reader.kind.components.names, reader.remarks);
       if (table.axes.size() < reader.mesh.dim())
@@ -110,14 +112,20 @@ namespace mlcontrol
       return {function, {Expression(Variable::material)}};
     }
 
-    MeshPoint locate(const Reading &reading, const PointFinder &finder, const bool is_new, const LawReader &reader)
+    MeshPoint locate(const Reading &reading,
+                     const PointFinder &finder,
+                     const bool is_new,
+                     const LawReader &reader)
     {
       try
         {
           if (!(reading.weight >= 0 && std::isfinite(reading.weight)))
             throw InputError("the weight must be a number, and not negative.");
-          if (reading.time < 0 || reading.time > (1 + 1e-9) * reader.end_time || (!reader.clock && !std::isnan(reading.time)))
-            throw InputError("its time " + format_number(reading.time) + " is not between 0 and Time/End time = " + format_number(reader.end_time) + ".");
+          if (reading.time < 0 || reading.time > (1 + 1e-9) * reader.end_time ||
+              (!reader.clock && !std::isnan(reading.time)))
+            throw InputError(
+              "its time " + format_number(reading.time) +
+              " is not between 0 and Time/End time = " + format_number(reader.end_time) + ".");
           return is_new ? finder.find(reading.point) : MeshPoint();
         }
       catch (const InputError &error)
@@ -127,7 +135,10 @@ namespace mlcontrol
     }
 
     /// Readings at moments share a sensor for each place, which has no weight of its own.
-    void add_timed_readings(Problem &problem, const std::vector<Reading> &readings, const PointFinder &finder, const LawReader &reader)
+    void add_timed_readings(Problem &problem,
+                            const std::vector<Reading> &readings,
+                            const PointFinder &finder,
+                            const LawReader &reader)
     {
       std::map<Coordinates, std::size_t> sensors;
       std::vector<TimedReading> timed;
@@ -138,16 +149,25 @@ namespace mlcontrol
           const auto [sensor, is_new] = sensors.emplace(reading.point, problem.sensors.size());
           if (const MeshPoint point = locate(reading, finder, is_new, reader); is_new)
             problem.sensors.push_back(point);
-          timed.push_back({static_cast<std::size_t>(&reading - readings.data()), sensor->second, reading.time, reading.values, {}});
+          timed.push_back({static_cast<std::size_t>(&reading - readings.data()),
+                           sensor->second,
+                           reading.time,
+                           reading.values,
+                           {}});
           for (const double value : reading.values)
             timed.back().weights.push_back(std::isnan(value) ? 0 : reading.weight);
         }
-      std::stable_sort(timed.begin(), timed.end(), [](const TimedReading &a, const TimedReading &b) { return a.time < b.time; });
+      std::stable_sort(
+        timed.begin(), timed.end(),
+        [](const TimedReading &a, const TimedReading &b) { return a.time < b.time; });
       if (problem.time)
         problem.time->readings = std::move(timed);
     }
 
-    void add_sensors(Problem &problem, const std::vector<Reading> &readings, const PointFinder &finder, const LawReader &reader)
+    void add_sensors(Problem &problem,
+                     const std::vector<Reading> &readings,
+                     const PointFinder &finder,
+                     const LawReader &reader)
     {
       std::vector<const Reading *> lasting;
       for (const Reading &reading : readings)
@@ -172,7 +192,8 @@ namespace mlcontrol
           Expression desired = by_sensor(std::move(values));
           for (std::size_t i = 0; i < lasting.size(); ++i)
             if (const auto series = lasting[i]->series.find(c); series != lasting[i]->series.end())
-              desired = select(equals(Expression(Variable::material), static_cast<double>(i)), series->second, desired);
+              desired = select(equals(Expression(Variable::material), static_cast<double>(i)),
+                               series->second, desired);
           problem.at_sensors.weight[c] = {by_sensor(std::move(weights)), key};
           problem.at_sensors.desired_state[c] = {desired, key};
         }
@@ -193,7 +214,8 @@ namespace mlcontrol
           throw InputError(key + " (in C++): the value at " +
                            format_point(point, problem.slots.dim) +
                            " is not finite, or the state lacks its component.");
-        readings.push_back({point, std::vector<double>(n, std::nan("")), weight, "in C++, ", time.value_or(std::nan(""))});
+        readings.push_back({point, std::vector<double>(n, std::nan("")), weight, "in C++, ",
+                            time.value_or(std::nan(""))});
         readings.back().values[component] = value;
       }
     if (readings.empty())

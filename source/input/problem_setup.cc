@@ -21,7 +21,8 @@ namespace mlcontrol
         {
           Evaluator values(expressions_of({&problem.time->initial_state}));
           const MacroCell cell = mesh.cells[0];
-          const std::vector<double> state = values.at(CellShape::of(mesh.shape).center(cell.corners), cell.material);
+          const std::vector<double> state =
+            values.at(CellShape::of(mesh.shape).center(cell.corners), cell.material);
           return {state.begin(), state.end()};
         }
       if (!problem.initial_state.empty())

@@ -13,7 +13,8 @@ namespace mlcontrol
     {
       std::vector<ObservationSummary> list;
       Evaluator values(expressions_of({&problem.at_sensors.desired_state}));
-      while (list.size() < (problem.time ? problem.time->n_lasting_sensors : problem.sensors.size()))
+      while (list.size() <
+             (problem.time ? problem.time->n_lasting_sensors : problem.sensors.size()))
         {
           const MeshPoint &sensor = problem.sensors[list.size()];
           ObservationSummary entry{
@@ -87,7 +88,8 @@ namespace mlcontrol
     result.summary.observations = list_observations(study->problem, result.observed);
     if (result.course)
       {
-        result.summary.observations = with_timed_readings(std::move(result.summary.observations), study->problem, *result.course);
+        result.summary.observations = with_timed_readings(std::move(result.summary.observations),
+                                                          study->problem, *result.course);
         result.summary.history = list_history(*study, result);
       }
     result.summary.seconds = stopwatch.seconds();

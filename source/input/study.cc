@@ -159,24 +159,31 @@ namespace mlcontrol
                                                 keeps_desired_state,
                                               varies(problem.control.lower_bound),
                                               varies(problem.control.upper_bound)};
-      return MemoryModel(shape.shape,
-              settings,
-              problem,
-              static_cast<unsigned int>(std::count(is_sampled.begin(), is_sampled.end(), true)),
-              is_distorted || varies(problem.diffusion),
-              mean_overlap(problem, study.mesh),
-              study.ranks.size()).with_steps(study.sizes.n_nodes(settings.refinement.initial_halvings), problem.time ? static_cast<double>(problem.time->first_steps.size()) : 0);
+      return MemoryModel(
+               shape.shape, settings, problem,
+               static_cast<unsigned int>(std::count(is_sampled.begin(), is_sampled.end(), true)),
+               is_distorted || varies(problem.diffusion), mean_overlap(problem, study.mesh),
+               study.ranks.size())
+        .with_steps(study.sizes.n_nodes(settings.refinement.initial_halvings),
+                    problem.time ? static_cast<double>(problem.time->first_steps.size()) : 0);
     }
 
     /// What Time/Steps would fit, as a sentence. Empty if none would.
-    std::string advise_steps(const Study &study, const MemoryModel &model, const double n_coarse, const double n_nodes)
+    std::string advise_steps(const Study &study,
+                             const MemoryModel &model,
+                             const double n_coarse,
+                             const double n_nodes)
     {
       if (!study.problem.time)
         return {};
       const double n_first = study.sizes.n_nodes(study.settings.refinement.initial_halvings);
       const double fixed = model.with_steps(n_first, 0).bytes(n_coarse, n_nodes);
-      const double n_steps = std::floor((study.available_bytes - fixed) / (model.with_steps(n_first, 1).bytes(n_coarse, n_nodes) - fixed));
-      return n_steps >= 1 ? "With this refinement, Time/Steps = " + format_number(n_steps, 9) + " fits. " : "";
+      const double n_steps =
+        std::floor((study.available_bytes - fixed) /
+                   (model.with_steps(n_first, 1).bytes(n_coarse, n_nodes) - fixed));
+      return n_steps >= 1 ?
+               "With this refinement, Time/Steps = " + format_number(n_steps, 9) + " fits. " :
+               "";
     }
 
     const Communicator &with_room_to_run(const Communicator &ranks)
@@ -223,23 +230,29 @@ namespace mlcontrol
         most_nodes_for(MethodName::semismooth_newton, study.settings.linear_solver);
       study.settings.room = room_for(study.settings.method);
       study.settings.coupled_room = room_for(MethodName::semismooth_newton);
-      study.settings.spare_bytes = 0.5 * (study.available_bytes - study.estimated_bytes) / study.ranks.size();
+      study.settings.spare_bytes =
+        0.5 * (study.available_bytes - study.estimated_bytes) / study.ranks.size();
       const double most_nodes =
         std::min(model.most_nodes(n_coarse, study.available_bytes),
                  NodeExchange::most_nodes() / study.problem.slots.n_components);
       if (n_nodes <= most_nodes)
         return;
-      const std::string need = "a level of " + format_number(n_nodes, 3) + " nodes" + (study.problem.time ? " and " + format_number(study.level_steps().back(), 9) + " steps" : "") + " needs about " +
-                               format_bytes(study.estimated_bytes) + " of memory" +
-                               (study.settings.linear_solver == LinearSolver::direct ?
-                                  " with Solver/Linear solver = direct" :
-                                  "") +
-                               (study.estimated_bytes > study.available_bytes ?
-                                  ", and there are " + format_bytes(study.available_bytes) :
-                                  ", and deal.II with 64-bit indices") +
-                               ". " + advise_steps(study, model, n_coarse, n_nodes);
-      if (study.problem.time && sizes.n_nodes(refinement.initial_halvings) > most_nodes && parameters.is_changed("Time/Steps"))
-        parameters.refuse("Time/Steps", need + "With so many steps, not even the first level fits.");
+      const std::string need =
+        "a level of " + format_number(n_nodes, 3) + " nodes" +
+        (study.problem.time ? " and " + format_number(study.level_steps().back(), 9) + " steps" :
+                              "") +
+        " needs about " + format_bytes(study.estimated_bytes) + " of memory" +
+        (study.settings.linear_solver == LinearSolver::direct ?
+           " with Solver/Linear solver = direct" :
+           "") +
+        (study.estimated_bytes > study.available_bytes ?
+           ", and there are " + format_bytes(study.available_bytes) :
+           ", and deal.II with 64-bit indices") +
+        ". " + advise_steps(study, model, n_coarse, n_nodes);
+      if (study.problem.time && sizes.n_nodes(refinement.initial_halvings) > most_nodes &&
+          parameters.is_changed("Time/Steps"))
+        parameters.refuse("Time/Steps",
+                          need + "With so many steps, not even the first level fits.");
       if (n_coarse > most_nodes)
         parameters.refuse(refinement.coarse_halvings > 0 ? "Mesh/Coarse refinements" : "Mesh/File",
                           need + "The coarse mesh itself is too large: use a coarser one and more "
@@ -325,7 +338,8 @@ namespace mlcontrol
   {
     std::vector<double> result;
     for (unsigned int k = 0; problem.time && k <= settings.refinement.n_steps; ++k)
-      result.push_back(std::ldexp(static_cast<double>(problem.time->first_steps.size()), static_cast<int>(k * settings.refinement.halvings_per_step)));
+      result.push_back(std::ldexp(static_cast<double>(problem.time->first_steps.size()),
+                                  static_cast<int>(k * settings.refinement.halvings_per_step)));
     return result;
   }
 

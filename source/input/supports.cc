@@ -26,7 +26,8 @@ namespace mlcontrol
           by_values.push_back(slots.is_pressure(slot) ? 0. : reaction.derivative(slot));
         else if (slots.component(slot) != c)
           in_fluxes.push_back(problem.whole_law(MacroCell::interior, slot).derivative(c));
-      return (problem.time && !problem.time->capacity[c].expression.is(0)) || has_factor_of_state(problem.cells, c) || reader.shows(by_values) ||
+      return (problem.time && !problem.time->capacity[c].expression.is(0)) ||
+             has_factor_of_state(problem.cells, c) || reader.shows(by_values) ||
              (reader.shows({reaction}) && reader.shows(in_fluxes));
     }
 

@@ -124,7 +124,10 @@ namespace mlcontrol
     const std::optional<CodedEquation> &coded = reader.coded.equation;
     const Terms laws = coded ? coded_laws(*coded, reader) : typed_laws(problem, reader);
     if (std::all_of(laws.begin(), laws.end(), [&](const Term &law) {
-          return (coded ? coded->is_linear : !controls_diffusion(reader) && is_linear(law.expression, problem.slots)) && !slopes_know_time(law.expression, problem.slots);
+          return (coded ?
+                    coded->is_linear :
+                    !controls_diffusion(reader) && is_linear(law.expression, problem.slots)) &&
+                 !slopes_know_time(law.expression, problem.slots);
         }))
       set_linear_laws(problem, laws);
     else

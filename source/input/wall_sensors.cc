@@ -46,7 +46,8 @@ namespace mlcontrol
               const auto is_fixed = [&](const int wall) {
                 return problem.boundary[wall].dirichlet[c].has_value();
               };
-              if (weights.at(sensor.position, i)[c] == 0 && (!problem.time || i < problem.time->n_lasting_sensors))
+              if (weights.at(sensor.position, i)[c] == 0 &&
+                  (!problem.time || i < problem.time->n_lasting_sensors))
                 continue;
               if (std::any_of(parts.begin(), parts.end(), is_fixed))
                 fixed = fixed.value_or(sensor.position);

@@ -65,8 +65,9 @@ namespace mlcontrol
   void SparseLU::solve(Vector &x, const Orientation orientation) const
   {
     const Vector load = x;
-    throw_errors(umfpack_dl_solve(orientation == Orientation::plain ? UMFPACK_At : UMFPACK_A, nullptr, nullptr, nullptr, x.data(), load.data(),
-                                  factors.get(), umfpack_settings().data(), nullptr));
+    throw_errors(umfpack_dl_solve(orientation == Orientation::plain ? UMFPACK_At : UMFPACK_A,
+                                  nullptr, nullptr, nullptr, x.data(), load.data(), factors.get(),
+                                  umfpack_settings().data(), nullptr));
   }
 
   bool claim_blas_buffer()

@@ -4,8 +4,8 @@
 #include "optimize/refinement.h"
 #include "optimize/safeguards/component_units.h"
 #include "optimize/safeguards/wall_gain.h"
-#include "problem/units.h"
 #include "optimize/time/stages.h"
+#include "problem/units.h"
 
 namespace mlcontrol
 {
@@ -35,8 +35,11 @@ namespace mlcontrol
       std::optional<Problem> solve_coarse_mesh(const bool is_first_try)
       {
         const SolvedLevel solved = solve(*refine(1), true);
-        const std::optional<Problem> tighter = solved.outcome.result.response ? with_better_walls(*solved.level, result.solution) : std::nullopt;
-        const std::optional<ComponentUnits> units = better_units(*solved.level, result.solution, !is_first_try);
+        const std::optional<Problem> tighter = solved.outcome.result.response ?
+                                                 with_better_walls(*solved.level, result.solution) :
+                                                 std::nullopt;
+        const std::optional<ComponentUnits> units =
+          better_units(*solved.level, result.solution, !is_first_try);
         return units ? with_units(tighter.value_or(run.problem), *units) : tighter;
       }
 
@@ -97,7 +100,8 @@ namespace mlcontrol
         // result gives up its vectors at the end, since a copy would double the memory.
         Optimum &solution = result.solution = {};
         if (!found.is_brief)
-          solution = {{level.control_needs_state() ? found.iterate.state : found.best_state(), found.iterate.adjoint, found.iterate.moments}};
+          solution = {{level.control_needs_state() ? found.iterate.state : found.best_state(),
+                       found.iterate.adjoint, found.iterate.moments}};
         const Readings readings = level.readings(found.is_brief ? found.iterate : solution);
         solution.actuator_values = readings.actuator_values;
         solution.arguments = readings.arguments;
@@ -126,7 +130,8 @@ namespace mlcontrol
                        status == Status::converged ? 0 : found.algebraic_error.value_or(0),
                        level.scales(),
                        level.solver.experience(),
-                       level.hessian, found.values};
+                       level.hessian,
+                       found.values};
         return solved;
       }
 
@@ -169,7 +174,8 @@ namespace mlcontrol
         result.summary = std::move(report).finish();
         if (run.problem.time)
           {
-            result.course = std::make_unique<Course>(run.problem, run.levels, time_grid(run), std::move(result.solution), result.observed);
+            result.course = std::make_unique<Course>(run.problem, run.levels, time_grid(run),
+                                                     std::move(result.solution), result.observed);
             result.solution = result.course->at(run.problem.time->end);
             const Vector at_end = result.course->observed_at(run.problem.time->end);
             result.observed.assign(at_end.begin(), at_end.end());

@@ -93,16 +93,19 @@ namespace mlcontrol
         out << "The summary lists " << all.size() << " observations. The largest residual:\n";
       for (const ObservationSummary &observation : all)
         if (all.size() <= most_listed || &observation == &*worst)
-          out << "Observed at " << place(observation.point) << (observation.time ? " and t = " + format_number(*observation.time) : "") << ": value "
-              << figures(observation.value, summary.components) << ", residual "
+          out << "Observed at " << place(observation.point)
+              << (observation.time ? " and t = " + format_number(*observation.time) : "")
+              << ": value " << figures(observation.value, summary.components) << ", residual "
               << figures(observation.residual, summary.components) << '\n';
     }
 
     std::string describe_limit(const double share_of_steps)
     {
-      return share_of_steps > 0.75 ? "The steps limit the accuracy: raising Time/Steps helps most." :
-             share_of_steps < 0.25 ? "The mesh limits the accuracy: a finer one helps most, and fewer steps may do." :
-                                     "The mesh and the steps limit the accuracy about equally.";
+      return share_of_steps > 0.75 ?
+               "The steps limit the accuracy: raising Time/Steps helps most." :
+             share_of_steps < 0.25 ?
+               "The mesh limits the accuracy: a finer one helps most, and fewer steps may do." :
+               "The mesh and the steps limit the accuracy about equally.";
     }
 
     /// With one digit more than those that hold.
@@ -160,7 +163,8 @@ namespace mlcontrol
   {
     constexpr double patience = 0.5;
     constexpr double least_pause = 0.1;
-    if (!shows_progress || since_last_row.seconds() < patience || (has_progress_line && since_progress.seconds() < least_pause))
+    if (!shows_progress || since_last_row.seconds() < patience ||
+        (has_progress_line && since_progress.seconds() < least_pause))
       return;
     since_progress = {};
     erase_progress();
@@ -201,7 +205,8 @@ namespace mlcontrol
   {
     out << '\n';
     if (!summary.history.empty() && summary.probes.size() + summary.actuators.size() > 0)
-      out << "At the end, t = " << format_number(summary.history[0].second.back()) << " (history.csv has all steps):\n";
+      out << "At the end, t = " << format_number(summary.history[0].second.back())
+          << " (history.csv has all steps):\n";
     for (const ProbeSummary &probe : summary.probes)
       out << "At " << place(probe.point) << ": state "
           << figures(probe.state_components, summary.components) << ", adjoint "

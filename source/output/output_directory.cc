@@ -8,10 +8,10 @@
 
 #include <unistd.h>
 
+#include <fstream>
 #include <ostream>
 #include <random>
 #include <thread>
-#include <fstream>
 
 namespace mlcontrol
 {
@@ -31,10 +31,13 @@ namespace mlcontrol
     /// Whether it is stem.vtu, stem.pvtu or stem.RANK.vtu, with any number for an empty stem.
     bool is_field_file(const std::string &name, const std::string &stem)
     {
-      const auto is_number = [](const std::string &text) { return !text.empty() && text.find_first_not_of("0123456789") == std::string::npos; };
+      const auto is_number = [](const std::string &text) {
+        return !text.empty() && text.find_first_not_of("0123456789") == std::string::npos;
+      };
       const std::vector<std::string> parts = split(name, '.');
       return parts.size() > 1 && (stem.empty() ? is_number(parts[0]) : parts[0] == stem) &&
-             (parts.size() == 2 ? parts[1] == "vtu" || parts[1] == "pvtu" : parts.size() == 3 && is_number(parts[1]) && parts[2] == "vtu");
+             (parts.size() == 2 ? parts[1] == "vtu" || parts[1] == "pvtu" :
+                                  parts.size() == 3 && is_number(parts[1]) && parts[2] == "vtu");
     }
 
     void remove_fields(const fs::path &folder, const std::string &stem)
@@ -151,11 +154,15 @@ namespace mlcontrol
 
   std::string OutputDirectory::write_pieces(const FieldWriter &fields, const fs::path &stem) const
   {
-    const auto piece_name = [&](const unsigned int rank) { return stem.filename().string() + (ranks.size() == 1 ? "" : "." + std::to_string(rank)) + ".vtu"; };
+    const auto piece_name = [&](const unsigned int rank) {
+      return stem.filename().string() + (ranks.size() == 1 ? "" : "." + std::to_string(rank)) +
+             ".vtu";
+    };
     const bool has_cells = fields.has_cells();
     on_all_ranks([&] {
       if (has_cells)
-        write_file(path / stem.parent_path() / piece_name(ranks.rank()), [&](std::ostream &out) { fields.write_vtu(out); });
+        write_file(path / stem.parent_path() / piece_name(ranks.rank()),
+                   [&](std::ostream &out) { fields.write_vtu(out); });
     });
     if (ranks.size() == 1)
       return stem.string() + ".vtu";
@@ -165,11 +172,14 @@ namespace mlcontrol
          ranks.all_gather(std::vector<unsigned int>(has_cells ? 1 : 0, ranks.rank())))
       pieces.push_back(piece_name(rank));
     std::string name = stem.string() + ".pvtu";
-    on_first_rank([&] { write_file(path / name, [&](std::ostream &out) { fields.write_pvtu(out, pieces); }); });
+    on_first_rank(
+      [&] { write_file(path / name, [&](std::ostream &out) { fields.write_pvtu(out, pieces); }); });
     return name;
   }
 
-  void OutputDirectory::write_course(const Result &result, const unsigned int n_moments, const std::string &last_file) const
+  void OutputDirectory::write_course(const Result &result,
+                                     const unsigned int n_moments,
+                                     const std::string &last_file) const
   {
     const double end = result.problem->time->end;
     std::vector<std::pair<double, std::string>> files;
@@ -180,11 +190,15 @@ namespace mlcontrol
         const double time = i * end / (n_moments - 1);
         const Optimum now = result.course->at(time);
         const std::string number = std::to_string(i);
-        files.emplace_back(time, write_pieces(*result.levels->field_writer(now, result.estimate), fs::path(moments_name) / (std::string(4 - number.size(), '0') + number)));
+        files.emplace_back(time, write_pieces(*result.levels->field_writer(now, result.estimate),
+                                              fs::path(moments_name) /
+                                                (std::string(4 - number.size(), '0') + number)));
       }
     files.emplace_back(end, last_file);
     *result.problem->time->clock = {end};
-    on_first_rank([&] { write_file(path / "solution.pvd", [&](std::ostream &out) { write_pvd(out, files); }); });
+    on_first_rank([&] {
+      write_file(path / "solution.pvd", [&](std::ostream &out) { write_pvd(out, files); });
+    });
   }
 
   void OutputDirectory::write_fields(const Result &result, const unsigned int n_moments) const
@@ -201,7 +215,8 @@ namespace mlcontrol
     });
     if (n_moments == 0)
       return;
-    const std::string file = write_pieces(*result.levels->field_writer(result.solution, result.estimate), "solution");
+    const std::string file =
+      write_pieces(*result.levels->field_writer(result.solution, result.estimate), "solution");
     if (result.course)
       write_course(result, n_moments, file);
   }
@@ -226,7 +241,8 @@ namespace mlcontrol
       write_file(path / "convergence.csv", [&](std::ostream &out) { write_csv(out, summary); });
       if (!summary.history.empty())
         write_file(path / history_name, [&](std::ostream &out) { write_history(out, summary); });
-      else if (has_mark(path / earlier_summary_name, "\"end_time\": ") && !has_mark(path / earlier_summary_name, "\"end_time\": null"))
+      else if (has_mark(path / earlier_summary_name, "\"end_time\": ") &&
+               !has_mark(path / earlier_summary_name, "\"end_time\": null"))
         fs::remove(path / history_name);
       fs::remove(path / earlier_summary_name);
       write_file(path / summary_name, [&](std::ostream &out) { write_json(out, summary, dim); });

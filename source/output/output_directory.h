@@ -25,8 +25,8 @@ namespace mlcontrol
     void check(bool with_fields) const;
     void create(bool with_fields) const;
 
-    /// Replaces the fields of an earlier run, whatever its number of ranks. In time they are those of
-    /// so many moments. For 0 there are none.
+    /// Replaces the fields of an earlier run, whatever its number of ranks. In time they are those
+    /// of so many moments. For 0 there are none.
     void write_fields(const Result &result, unsigned int n_moments) const;
 
     void write_parameters(const std::string &text) const;
@@ -39,7 +39,8 @@ namespace mlcontrol
   private:
     /// Returns the name of the file that stands for all ranks' pieces.
     std::string write_pieces(const FieldWriter &fields, const std::filesystem::path &stem) const;
-    void write_course(const Result &result, unsigned int n_moments, const std::string &last_file) const;
+    void
+    write_course(const Result &result, unsigned int n_moments, const std::string &last_file) const;
 
     void check_is_shared(const std::filesystem::path &folder) const;
     void on_all_ranks(const std::function<void()> &work) const;

@@ -119,7 +119,8 @@ namespace mlcontrol
         record.insert(record.end(), {{"errors", with_pressure(level.errors)},
                                      {"orders", with_pressure(level.orders)},
                                      {"remarks", text(level.remarks)},
-                                     {"state_violation", number(level.state_violation)}, {"steps", count(level.steps)}});
+                                     {"state_violation", number(level.state_violation)},
+                                     {"steps", count(level.steps)}});
         levels.push_back(object(record, "\n      ", "\n    "));
       }
 
@@ -133,8 +134,10 @@ namespace mlcontrol
 
     std::vector<std::string> observations;
     for (const auto &[point, value, residual, time] : summary.observations)
-      observations.push_back(object(
-        {{"point", numbers(point)}, {"value", numbers(value)}, {"residual", numbers(residual)}, {"time", number(time)}}));
+      observations.push_back(object({{"point", numbers(point)},
+                                     {"value", numbers(value)},
+                                     {"residual", numbers(residual)},
+                                     {"time", number(time)}}));
     Record actuators;
     for (const auto &[name, value] : summary.actuators)
       actuators.emplace_back(name, number(value));
@@ -158,7 +161,8 @@ namespace mlcontrol
       phases.emplace_back(name, number(seconds));
 
     out << object({{"format_version", std::to_string(format_version)},
-                   {"end_time", summary.history.empty() ? "null" : number(summary.history[0].second.back())},
+                   {"end_time",
+                    summary.history.empty() ? "null" : number(summary.history[0].second.back())},
                    {"status", text(summary.converged ? "converged" : "not converged")},
                    {"message", summary.converged ? "null" : text(summary.message)},
                    {"warnings", list(warnings)},
@@ -207,7 +211,9 @@ namespace mlcontrol
   void write_history(std::ostream &out, const Summary &summary)
   {
     // A spreadsheet would compute with a cell that begins as a formula does.
-    const auto as_text = [](const std::string &name) { return csv_text(name.find_first_of("=+-@") == 0 ? "'" + name : name); };
+    const auto as_text = [](const std::string &name) {
+      return csv_text(name.find_first_of("=+-@") == 0 ? "'" + name : name);
+    };
     for (std::size_t row = 0; row < summary.history[0].second.size(); ++row)
       {
         Record record;
@@ -219,9 +225,13 @@ namespace mlcontrol
 
   void write_pvd(std::ostream &out, const std::vector<std::pair<double, std::string>> &files)
   {
-    out << R"(<?xml version="1.0"?>)" << '\n' << pvd_mark << '\n' << R"(<VTKFile type="Collection" version="0.1">)" << "\n  <Collection>\n";
+    out << R"(<?xml version="1.0"?>)" << '\n'
+        << pvd_mark << '\n'
+        << R"(<VTKFile type="Collection" version="0.1">)"
+        << "\n  <Collection>\n";
     for (const auto &[time, file] : files)
-      out << R"(    <DataSet timestep=")" << format_exactly(time) << R"(" part="0" file=")" << file << "\"/>\n";
+      out << R"(    <DataSet timestep=")" << format_exactly(time) << R"(" part="0" file=")" << file
+          << "\"/>\n";
     out << "  </Collection>\n</VTKFile>\n";
   }
 

@@ -140,7 +140,8 @@ namespace mlcontrol
   {
     std::vector<Expression> all;
     for (const Actuator &at : actuators)
-      all.insert(all.end(), {at.formulas.lower_bound, at.formulas.upper_bound, at.formulas.nominal, at.exact_formula});
+      all.insert(all.end(), {at.formulas.lower_bound, at.formulas.upper_bound, at.formulas.nominal,
+                             at.exact_formula});
     return all;
   }
 

@@ -92,7 +92,11 @@ namespace mlcontrol
     return shift;
   }
 
-  double KnownShifts::find(const Budget &budget, const std::uint64_t argument, ControlLaw law, const Communicator &ranks, const std::function<Spending(const ControlLaw &)> &spend)
+  double KnownShifts::find(const Budget &budget,
+                           const std::uint64_t argument,
+                           ControlLaw law,
+                           const Communicator &ranks,
+                           const std::function<Spending(const ControlLaw &)> &spend)
   {
     const std::uint64_t key = argument ^ fingerprint(Vector{law.argument_for(1, 0)});
     for (const auto &[earlier, shift] : known)

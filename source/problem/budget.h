@@ -3,10 +3,10 @@
 #include "base/communicator.h"
 #include "problem/control_law.h"
 
-#include <functional>
-#include <string>
 #include <array>
 #include <deque>
+#include <functional>
+#include <string>
 
 namespace mlcontrol
 {
@@ -57,7 +57,11 @@ namespace mlcontrol
   {
   public:
     /// For an argument with this fingerprint on this rank. Collective.
-    double find(const Budget &budget, std::uint64_t argument, ControlLaw law, const Communicator &ranks, const std::function<Spending(const ControlLaw &)> &spend);
+    double find(const Budget &budget,
+                std::uint64_t argument,
+                ControlLaw law,
+                const Communicator &ranks,
+                const std::function<Spending(const ControlLaw &)> &spend);
 
     /// Where the next search begins.
     double last = 0;

@@ -71,7 +71,8 @@ namespace mlcontrol
 
   ControlFormulas::ControlFormulas(const Control &control,
                                    const Terms &region,
-                                   const Terms &control_factors, const bool remembers)
+                                   const Terms &control_factors,
+                                   const bool remembers)
     : evaluator(region_and_data(control, region), remembers)
     , factors(control.is_pointwise() && !control_factors.empty() ?
                 expressions_of({&control_factors}) :

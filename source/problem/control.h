@@ -103,7 +103,10 @@ namespace mlcontrol
   class ControlFormulas
   {
   public:
-    ControlFormulas(const Control &control, const Terms &region, const Terms &control_factors, bool remembers = false);
+    ControlFormulas(const Control &control,
+                    const Terms &region,
+                    const Terms &control_factors,
+                    bool remembers = false);
 
     /// Run them first: the second only for the argument, and with the state. The other members
     /// then give their results for a component.

@@ -22,7 +22,8 @@ namespace mlcontrol
     template <typename Total>
     ControlSums<double> totals(const Total &total) const
     {
-      return {alpha, gamma, total(cost), total(norm), total(distance), total(defect), total(change)};
+      return {alpha,           gamma,         total(cost),  total(norm),
+              total(distance), total(defect), total(change)};
     }
 
     double alpha;
@@ -39,13 +40,17 @@ namespace mlcontrol
   struct StepSums
   {
     /// For two controls less u_d, and the arguments of their responses.
-    void add(const Control &control, const T dx, const std::array<T, 2> &u, const std::array<T, 2> &arguments)
+    void add(const Control &control,
+             const T dx,
+             const std::array<T, 2> &u,
+             const std::array<T, 2> &arguments)
     {
       const T step = dx * (u[1] - u[0]);
       squared_length += step * (u[1] - u[0]);
       coupling += step * control.gain * (arguments[1] - arguments[0]);
-      objective_change += 0.5 * step * (control.cost * (u[0] + u[1]) + control.gain * (arguments[0] + arguments[1])) +
-                          control.sparsity_cost * dx * (absolute(u[1]) - absolute(u[0]));
+      objective_change +=
+        0.5 * step * (control.cost * (u[0] + u[1]) + control.gain * (arguments[0] + arguments[1])) +
+        control.sparsity_cost * dx * (absolute(u[1]) - absolute(u[0]));
     }
 
     T squared_length{};

@@ -59,10 +59,12 @@ namespace mlcontrol
     };
 
     /// A function of the time that is straight on each step.
-    Expression through_stages(Vector values, const TimeGrid &grid, const std::shared_ptr<const Clock> &clock)
+    Expression
+    through_stages(Vector values, const TimeGrid &grid, const std::shared_ptr<const Clock> &clock)
     {
       const auto lines = std::make_shared<ExternalFunction>();
-      lines->evaluate = [grid, values = std::move(values)](const double *const *t, const std::size_t n, double *result) {
+      lines->evaluate = [grid, values = std::move(values)](const double *const *t,
+                                                           const std::size_t n, double *result) {
         for (std::size_t i = 0; i < n; ++i)
           result[i] = grid.value(values, grid.at(t[0][i]))[0];
       };
@@ -72,16 +74,20 @@ namespace mlcontrol
     /// For a function of the time alone, by the two-point Gauss rule on many pieces of each step.
     SmoothedTarget fit_lines(const Expression &function, const TimeGrid &grid)
     {
-      const unsigned int n = std::clamp((1U << 15) / grid.n_steps() / 2 * 2, 16U, Evaluator::most_points);
+      const unsigned int n =
+        std::clamp((1U << 15) / grid.n_steps() / 2 * 2, 16U, Evaluator::most_points);
       Evaluator values({function.with_x_for_time()});
-      const auto offset = [n](const unsigned int i) { return (i - i % 2 + 1 + (i % 2 == 0 ? -1 : 1) / std::sqrt(3.)) / n - 0.5; };
+      const auto offset = [n](const unsigned int i) {
+        return (i - i % 2 + 1 + (i % 2 == 0 ? -1 : 1) / std::sqrt(3.)) / n - 0.5;
+      };
       Vector result;
       Vector variances;
       for (unsigned int step = 0; step < grid.n_steps(); ++step)
         {
           const double length = grid.start(step + 1) - grid.start(step);
           for (unsigned int i = 0; i < n; ++i)
-            as_doubles(values.input(Variable::x))[i] = grid.start(step) + (0.5 + offset(i)) * length;
+            as_doubles(values.input(Variable::x))[i] =
+              grid.start(step) + (0.5 + offset(i)) * length;
           values.run(n);
           const double *f = as_doubles(values.output(0));
           double mean = 0;
@@ -93,14 +99,17 @@ namespace mlcontrol
             }
           mean += f[0];
           const auto [least, most] = std::minmax_element(f, f + n);
-          const double rise = std::copysign(std::min({std::abs(slope) * (0.5 - TimeGrid::gamma), mean - *least, *most - mean}), slope);
+          const double rise = std::copysign(
+            std::min({std::abs(slope) * (0.5 - TimeGrid::gamma), mean - *least, *most - mean}),
+            slope);
           result.insert(result.end(), {mean - rise, mean + rise});
           double variance = 0;
           for (unsigned int i = 0; i < n; ++i)
             variance += std::pow(f[i] - mean - rise * offset(i) / (0.5 - TimeGrid::gamma), 2) / n;
           variances.insert(variances.end(), 2, variance);
         }
-      return {through_stages(std::move(result), grid, function.node().clock), through_stages(std::move(variances), grid, function.node().clock)};
+      return {through_stages(std::move(result), grid, function.node().clock),
+              through_stages(std::move(variances), grid, function.node().clock)};
     }
 
     class StepMeans
@@ -116,11 +125,16 @@ namespace mlcontrol
         if (!f.depends_on_time() || f.node().operation == Op::variable)
           return f;
         const auto entry = known.find(&f.node());
-        return entry != known.end() ? entry->second : known[&f.node()] = f.depends_only_on_time() ? lines_of(f) : of_linear_parts(f);
+        return entry != known.end() ?
+                 entry->second :
+                 known[&f.node()] = f.depends_only_on_time() ? lines_of(f) : of_linear_parts(f);
       }
 
     private:
-      Expression lines_of(const Expression &function) const { return fit_lines(function, grid).lines; }
+      Expression lines_of(const Expression &function) const
+      {
+        return fit_lines(function, grid).lines;
+      }
 
       /// A product's factors that know only the time, those that do not know it, and the others.
       struct Factors
@@ -142,7 +156,8 @@ namespace mlcontrol
           else if (f.node().operation == Op::multiply)
             for (const Expression &factor : a)
               add(factor);
-          else if (f.node().operation == Op::divide && (!a[1].depends_on_time() || a[1].depends_only_on_time()))
+          else if (f.node().operation == Op::divide &&
+                   (!a[1].depends_on_time() || a[1].depends_only_on_time()))
             for (const Expression &factor : {a[0], 1. / a[1]})
               add(factor);
           else
@@ -163,7 +178,8 @@ namespace mlcontrol
         factors.add(f);
         if (factors.mixed.empty())
           return lines_of(factors.of_time) * factors.fixed;
-        const bool is_scaled = factors.mixed.size() == 1 && factors.of_time.is(1) && &factors.mixed[0].node() != &f.node();
+        const bool is_scaled = factors.mixed.size() == 1 && factors.of_time.is(1) &&
+                               &factors.mixed[0].node() != &f.node();
         return is_scaled ? factors.fixed * (*this)(factors.mixed[0]) : f;
       }
 
@@ -172,12 +188,14 @@ namespace mlcontrol
     };
   } // namespace
 
-  std::optional<std::vector<double>> find_jumps(const std::vector<Expression> &formulas, const double end, const std::size_t most)
+  std::optional<std::vector<double>>
+  find_jumps(const std::vector<Expression> &formulas, const double end, const std::size_t most)
   {
     std::vector<double> times;
     bool is_complete = true;
     const auto search = [&](const Expression &part) {
-      for (const Op operation : {Op::less, Op::less_equal, Op::sign, Op::floor, Op::ceil, Op::round})
+      for (const Op operation :
+           {Op::less, Op::less_equal, Op::sign, Op::floor, Op::ceil, Op::round})
         if (is_complete && part.node().operation == operation && part.depends_only_on_time())
           {
             const JumpSearch jumps(part, end, most);
@@ -199,7 +217,8 @@ namespace mlcontrol
     return is_complete && distinct.size() <= most ? std::optional(distinct) : std::nullopt;
   }
 
-  std::vector<FirstStep> steps_through(const std::vector<double> &times, const double end, const unsigned int n_steps)
+  std::vector<FirstStep>
+  steps_through(const std::vector<double> &times, const double end, const unsigned int n_steps)
   {
     std::vector<FirstStep> steps;
     for (std::size_t i = 0; i <= times.size(); ++i)
@@ -208,8 +227,11 @@ namespace mlcontrol
         const double to = i < times.size() ? times[i] : end;
 
         // Each of the later spans needs a step too.
-        const double wanted = std::min(std::round(to / end * n_steps), n_steps - static_cast<double>(times.size() - i));
-        const auto n = static_cast<unsigned int>(std::max({wanted - static_cast<double>(steps.size()), std::floor((to - from) / end * n_steps / 1.5), 1.}));
+        const double wanted =
+          std::min(std::round(to / end * n_steps), n_steps - static_cast<double>(times.size() - i));
+        const auto n =
+          static_cast<unsigned int>(std::max({wanted - static_cast<double>(steps.size()),
+                                              std::floor((to - from) / end * n_steps / 1.5), 1.}));
         for (unsigned int j = 1; j <= n; ++j)
           steps.push_back({j == n ? to : from + j * (to - from) / n});
       }
@@ -231,11 +253,14 @@ namespace mlcontrol
       return fit_lines(target, grid);
     if (operation == Op::select && !a[0].depends_on_time())
       {
-        const std::array<SmoothedTarget, 2> branches = {smoothed_target(a[1], grid), smoothed_target(a[2], grid)};
-        return {select(a[0], branches[0].lines, branches[1].lines), select(a[0], branches[0].variance, branches[1].variance)};
+        const std::array<SmoothedTarget, 2> branches = {smoothed_target(a[1], grid),
+                                                        smoothed_target(a[2], grid)};
+        return {select(a[0], branches[0].lines, branches[1].lines),
+                select(a[0], branches[0].variance, branches[1].variance)};
       }
     const bool is_sum = operation == Op::add || operation == Op::subtract;
-    if ((!is_sum && operation != Op::multiply) || (a[0].depends_on_time() && a[1].depends_on_time()))
+    if ((!is_sum && operation != Op::multiply) ||
+        (a[0].depends_on_time() && a[1].depends_on_time()))
       return {target};
     const unsigned int moving = a[0].depends_on_time() ? 0 : 1;
     const SmoothedTarget part = smoothed_target(a[moving], grid);

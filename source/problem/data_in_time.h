@@ -7,10 +7,12 @@ namespace mlcontrol
 {
   /// The times strictly between 0 and the end at which a part of some formulas that knows only the
   /// time jumps, as t > 5 does. Nothing if there are more than so many.
-  std::optional<std::vector<double>> find_jumps(const std::vector<Expression> &formulas, double end, std::size_t most);
+  std::optional<std::vector<double>>
+  find_jumps(const std::vector<Expression> &formulas, double end, std::size_t most);
 
   /// About so many equal steps, but with each of some ascending times as the end of one.
-  std::vector<FirstStep> steps_through(const std::vector<double> &times, double end, unsigned int n_steps);
+  std::vector<FirstStep>
+  steps_through(const std::vector<double> &times, double end, unsigned int n_steps);
 
   /**
    * Where a formula is linear in a function of the time alone, this replaces that on each step by

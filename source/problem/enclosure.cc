@@ -263,8 +263,9 @@ namespace mlcontrol
         else if (node.operation == Op::variable && node.variable == Variable::material)
           results[s] = std::isnan(material) ? unknown() : constant(material);
         else if (node.operation == Op::external || node.operation == Op::output)
-          results[s] =
-            step.expression.depends_on_state() || step.expression.depends_on_time() ? unknown() : of_external(step, n_vertices + 1);
+          results[s] = step.expression.depends_on_state() || step.expression.depends_on_time() ?
+                         unknown() :
+                         of_external(step, n_vertices + 1);
         else if (const std::size_t n = step.arguments.size(); n > 0)
           apply(node.operation,
                 {&results[step.arguments[0]], &results[step.arguments[n / 2]],

@@ -26,8 +26,8 @@ namespace mlcontrol
 
   /**
    * Interval arithmetic on expressions. It carries the values at the vertices along, so that linear
-   * functions have their exact range on oblique cells too. The state and the time may be anything, and an
-   * external function is taken to stay between its values.
+   * functions have their exact range on oblique cells too. The state and the time may be anything,
+   * and an external function is taken to stay between its values.
    */
   class Enclosures
   {

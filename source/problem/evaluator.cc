@@ -7,8 +7,8 @@
 #include <cstring>
 #include <limits>
 #include <map>
-#include <tuple>
 #include <set>
+#include <tuple>
 #include <utility>
 
 namespace mlcontrol
@@ -51,11 +51,14 @@ namespace mlcontrol
       return visited[&node] = entry->second;
     }
 
-    /// Moves the instructions from `first` on that pass a test before the others. Returns their end.
+    /// Moves the instructions from `first` on that pass a test before the others. Returns their
+    /// end.
     template <typename Test>
     std::size_t put_first(const std::size_t first, const Test &test)
     {
-      return std::stable_partition(program.begin() + static_cast<std::ptrdiff_t>(first), program.end(), test) - program.begin();
+      return std::stable_partition(program.begin() + static_cast<std::ptrdiff_t>(first),
+                                   program.end(), test) -
+             program.begin();
     }
 
     /// The results that are worth remembering, and all that they need. Adding or multiplying a
@@ -65,10 +68,13 @@ namespace mlcontrol
       std::set<unsigned int> results;
       for (auto step = program.rbegin(); step != program.rend(); ++step)
         {
-          const bool has_constant = std::any_of(constants.begin(), constants.end(), [&](const auto &constant) {
-            return std::count(step->arguments.begin(), step->arguments.end(), constant.first) > 0;
-          });
-          const bool is_quick = step->operation == Operation::negate || (has_constant && step->operation >= Operation::add && step->operation <= Operation::divide);
+          const bool has_constant =
+            std::any_of(constants.begin(), constants.end(), [&](const auto &constant) {
+              return std::count(step->arguments.begin(), step->arguments.end(), constant.first) > 0;
+            });
+          const bool is_quick = step->operation == Operation::negate ||
+                                (has_constant && step->operation >= Operation::add &&
+                                 step->operation <= Operation::divide);
           if ((step->variables & changing) != 0 || (is_quick && results.count(step->result) == 0))
             continue;
           results.insert(step->result);
@@ -78,7 +84,8 @@ namespace mlcontrol
     }
 
     /// The values that the instructions from `first` on and the outputs take from elsewhere.
-    std::set<unsigned int> inputs_from(const std::size_t first, const std::vector<unsigned int> &outputs) const
+    std::set<unsigned int> inputs_from(const std::size_t first,
+                                       const std::vector<unsigned int> &outputs) const
     {
       std::set<unsigned int> inputs(outputs.begin(), outputs.end());
       for (std::size_t i = first; i < program.size(); ++i)
@@ -168,9 +175,12 @@ namespace mlcontrol
       outputs.push_back(compiler.number(expression));
     constexpr std::uint64_t of_clock = bit_of(Variable::time) | bit_of(Variable::rate);
     if (clock)
-      first_changing = first_fixed = compiler.put_first(0, [](const Instruction &step) { return (step.variables & ~of_clock) == 0; });
+      first_changing = first_fixed = compiler.put_first(
+        0, [](const Instruction &step) { return (step.variables & ~of_clock) == 0; });
     if (remembers)
-      first_changing = compiler.put_first(first_fixed, [fixed = compiler.fixed_results(of_clock | state_bits)](const Instruction &step) { return fixed.count(step.result) > 0; });
+      first_changing = compiler.put_first(
+        first_fixed, [fixed = compiler.fixed_results(of_clock | state_bits)](
+                       const Instruction &step) { return fixed.count(step.result) > 0; });
 
     // What the rest takes stays in its slots, as an output does. Each takes as much memory as
     // several functions, so that a sum of very many terms is better evaluated anew.
@@ -180,19 +190,22 @@ namespace mlcontrol
       for (unsigned int k = 0; k < compiler.program[i].n_outputs(); ++k)
         if (taken.count(compiler.program[i].result + k) > 0)
           outputs.push_back(compiler.program[i].result + k);
-    outputs.resize(outputs.size() > expressions.size() + most_kept ? expressions.size() : outputs.size());
+    outputs.resize(outputs.size() > expressions.size() + most_kept ? expressions.size() :
+                                                                     outputs.size());
     for (const unsigned int value : taken)
       changing_variables |= value < n_variables ? bit_of(Variable(value)) : 0;
 
     memory.resize(std::size_t(compiler.allocate(outputs, first_fixed)) * most_packs);
-    kept_slots.assign(outputs.begin() + static_cast<std::ptrdiff_t>(expressions.size()), outputs.end());
+    kept_slots.assign(outputs.begin() + static_cast<std::ptrdiff_t>(expressions.size()),
+                      outputs.end());
     outputs.resize(expressions.size());
     for (const auto &[index, value] : compiler.constants)
       std::fill_n(as_doubles(slot(index)), most_points, value);
     program = std::move(compiler.program);
   }
 
-  void Evaluator::execute(const std::size_t first, const std::size_t end, const unsigned int n_points)
+  void
+  Evaluator::execute(const std::size_t first, const std::size_t end, const unsigned int n_points)
   {
     std::array<const double *, most_variables> arguments;
     for (std::size_t step = first; step < end; ++step)

@@ -37,6 +37,20 @@ namespace mlcontrol
 
     /// By component.
     Terms capacity = {};
+
+    /// The initial state enters the first step through the capacity's matrix at the time 0. So
+    /// all that is in that matrix keeps its value until then, or a constant state would not stay.
+    double first_step_end = 0;
+    Expression held_at_first(const Expression &formula) const
+    {
+      return formula.rewritten(
+        [this](const Expression &part) {
+          return part.node().operation == Operation::variable ?
+                   select(call(Operation::less, part, first_step_end), 0., part) :
+                   part;
+        },
+        bit_of(Variable::time));
+    }
     Terms initial_state = {};
     Terms final_weight = {};
     Terms final_state = {};

@@ -205,7 +205,8 @@ namespace mlcontrol
   }
 
   Expression::Expression(const Variable variable, std::shared_ptr<const Clock> clock)
-    : Expression(Node{Op::variable, {}, 0., variable, nullptr, bit_of(variable), 0, false, std::move(clock)})
+    : Expression(
+        Node{Op::variable, {}, 0., variable, nullptr, bit_of(variable), 0, false, std::move(clock)})
   {
   }
 
@@ -284,10 +285,15 @@ namespace mlcontrol
 
   Expression Expression::with_x_for_time() const
   {
-    return rewritten([](const Expression &f) { return f.node().operation == Op::variable ? Expression(Variable::x) : f; }, bit_of(Variable::time));
+    return rewritten(
+      [](const Expression &f) {
+        return f.node().operation == Op::variable ? Expression(Variable::x) : f;
+      },
+      bit_of(Variable::time));
   }
 
-  Expression Expression::rewritten(const std::function<Expression(const Expression &)> &rule, const std::uint64_t variables) const
+  Expression Expression::rewritten(const std::function<Expression(const Expression &)> &rule,
+                                   const std::uint64_t variables) const
   {
     std::map<const Node *, Expression> known;
     const std::function<Expression(const Expression &)> replaced = [&](const Expression &f) {

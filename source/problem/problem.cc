@@ -108,7 +108,8 @@ namespace mlcontrol
       !transport.empty() &&
       (linear_terms.empty() ||
        std::any_of(transport.begin(), transport.end(), std::mem_fn(&Expression::depends_on_state)));
-    traits.stabilization_knows_time = !transport.empty() && (any_knows_time(transport) || mean_diffusion().depends_on_time());
+    traits.stabilization_knows_time =
+      !transport.empty() && (any_knows_time(transport) || mean_diffusion().depends_on_time());
     traits.is_quadratic = traits.is_linear_quadratic;
     traits.is_convex &= traits.is_quadratic;
     traits.is_linear_quadratic &= state_bounds.empty();
@@ -140,8 +141,10 @@ namespace mlcontrol
         all.push_back(select(state_bounds.region[c].expression,
                              (*bound)[c].expression - Expression(state_variable(c)), 0.));
     for (unsigned int c = 0; time && c < slots.n_components; ++c)
-      all.insert(all.end(), {time->capacity[c].expression, time->initial_state[c].expression, time->final_weight[c].expression,
-                             select(time->final_weight[c].expression, time->final_state[c].expression, 0.)});
+      all.insert(all.end(),
+                 {time->capacity[c].expression, time->initial_state[c].expression,
+                  time->final_weight[c].expression,
+                  select(time->final_weight[c].expression, time->final_state[c].expression, 0.)});
     return all;
   }
 
@@ -194,7 +197,8 @@ namespace mlcontrol
   {
     std::vector<Requirement> found;
     for (const Requirement &requirement : requirements)
-      if (const Expression &margin = requirement.margin.expression; (margin.depends_on_state() || margin.depends_on_time()) == vary)
+      if (const Expression &margin = requirement.margin.expression;
+          (margin.depends_on_state() || margin.depends_on_time()) == vary)
         found.push_back(requirement);
     return found;
   }
@@ -202,9 +206,13 @@ namespace mlcontrol
   std::string Problem::find_idle_control(const Vector &sizes) const
   {
     const std::size_t idle = std::find(sizes.begin(), sizes.end(), 0.) - sizes.begin();
-    return idle == sizes.size() ? "" :
-           control.is_pointwise() ? cells.control_region[0].name + ": the control acts nowhere, since the region is zero on the whole mesh." :
-                                    control.actuators[idle].shape[0].name + ": the shape is zero wherever the control acts.";
+    return idle == sizes.size() ?
+             "" :
+           control.is_pointwise() ?
+             cells.control_region[0].name +
+               ": the control acts nowhere, since the region is zero on the whole mesh." :
+             control.actuators[idle].shape[0].name +
+               ": the shape is zero wherever the control acts.";
   }
 
   std::vector<unsigned int> Problem::controlled_components() const

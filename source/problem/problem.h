@@ -128,7 +128,7 @@ namespace mlcontrol
     Terms diffusion;
     std::vector<Requirement> requirements;
 
-    /// Functions of the state for the output, such as a stress, under the names of their fields.
+    /// For the output, under the names of their fields: the convection, or a system's stress.
     Terms derived_fields;
 
     /// Of a flow, by rows. Its integrals over the walls are the forces on them.
@@ -212,8 +212,8 @@ namespace mlcontrol
     /// The cells' integrands, then those of the boundary's parts, and then the sensors'.
     std::vector<const Integrands *> all_integrands() const;
 
-    /// All formulas of a part that its integrals depend on, with the data left out where it does not
-    /// matter.
+    /// All formulas of a part that its integrals depend on, with the data left out where it does
+    /// not matter.
     std::vector<Expression> data_of(const Integrands &part) const;
 
     /// A's terms, with those of the convection last.

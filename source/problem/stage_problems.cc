@@ -50,7 +50,7 @@ namespace mlcontrol
       return problem;
     }
 
-    } // namespace
+  } // namespace
 
   Problem stage_problem(const Problem &problem, const TimeGrid &grid)
   {
@@ -70,16 +70,20 @@ namespace mlcontrol
             const Expression &w = part->weight[c].expression;
             part->desired_state[c].expression = lines;
             if (!variance.is(0))
-              part->state_cost = {part->state_cost.expression + select(w, w / 2 * variance, 0.), part->desired_state[c].name};
+              part->state_cost = {part->state_cost.expression + select(w, w / 2 * variance, 0.),
+                                  part->desired_state[c].name};
           }
       }
 
     const Expression rate(Variable::rate, problem.time->clock);
+    stage.time->first_step_end = grid.start(1);
     for (unsigned int c = 0; c < problem.slots.n_components; ++c)
-      if (const Term &capacity = problem.time->capacity[c]; !capacity.expression.is(0))
+      if (Term &capacity = stage.time->capacity[c]; !capacity.expression.is(0))
         {
+          capacity.expression = stage.time->held_at_first(capacity.expression);
           Term &law = stage.cells.laws[c];
-          law = {law.expression + capacity.expression * rate * Expression(state_variable(c)), law.expression.is(0) ? capacity.name : law.name};
+          law = {law.expression + capacity.expression * rate * Expression(state_variable(c)),
+                 law.expression.is(0) ? capacity.name : law.name};
         }
     dictate_control(stage, problem.control.place != Control::Place::initial_state);
     return stage;
@@ -90,7 +94,8 @@ namespace mlcontrol
     Problem start = emptied(problem);
     for (unsigned int c = 0; c < problem.slots.n_components; ++c)
       if (const Term &state = problem.time->initial_state[c]; !state.expression.is(0))
-        start.cells.source[c] = {problem.time->capacity[c].expression * state.expression, state.name};
+        start.cells.source[c] = {problem.time->capacity[c].expression * state.expression,
+                                 state.name};
     dictate_control(start, problem.control.place == Control::Place::initial_state);
     return start;
   }
@@ -111,7 +116,8 @@ namespace mlcontrol
     const bool of_tests = stage.traits.stabilization_knows_time;
     const StateBounds &bounds = stage.state_bounds;
     of_k = of_capacity = of_tests || any_knows_time(expressions_of({&stage.time->capacity}));
-    of_state_bounds = any_knows_time(expressions_of({&bounds.lower, &bounds.upper, &bounds.region}));
+    of_state_bounds =
+      any_knows_time(expressions_of({&bounds.lower, &bounds.upper, &bounds.region}));
     of_dirichlet_values = any_knows_time(expressions_of({&stage.dirichlet_values}));
     of_control_loads = of_tests;
     for (const Actuator &actuator : stage.control.actuators)
@@ -125,7 +131,8 @@ namespace mlcontrol
         of_weight |= any_knows_time(expressions_of({&part->weight}));
         of_control_data |= any_knows_time(stage.control.data_in(part->control_region));
         of_control_region |= any_knows_time(expressions_of({&part->control_region}));
-        of_control_loads |= any_knows_time(expressions_of({&part->control_region, &part->control_factors}));
+        of_control_loads |=
+          any_knows_time(expressions_of({&part->control_region, &part->control_factors}));
       }
     of_w |= of_weight;
     of_control_data |= of_control_region;

@@ -21,6 +21,7 @@ namespace mlcontrol
 
   bool any_knows_time(const std::vector<Expression> &expressions)
   {
-    return std::any_of(expressions.begin(), expressions.end(), std::mem_fn(&Expression::depends_on_time));
+    return std::any_of(expressions.begin(), expressions.end(),
+                       std::mem_fn(&Expression::depends_on_time));
   }
 } // namespace mlcontrol

@@ -26,7 +26,8 @@ namespace mlcontrol
             const double share = graded(static_cast<double>(part) / n_parts, step);
             const double end = part == n_parts ? step.end : from + share * (step.end - from);
             const double rate = 1 / (gamma * (end - ends.back()));
-            rates.push_back(!rates.empty() && std::abs(rate / rates.back() - 1) < 1e-9 ? rates.back() : rate);
+            rates.push_back(
+              !rates.empty() && std::abs(rate / rates.back() - 1) < 1e-9 ? rates.back() : rate);
             ends.push_back(end);
           }
       }
@@ -72,7 +73,10 @@ namespace mlcontrol
     std::copy(values.begin(), values.end(), function.data() + stage * values.size());
   }
 
-  void TimeGrid::add_to_stage(Vector &function, const unsigned int stage, const double factor, const Vector &values) const
+  void TimeGrid::add_to_stage(Vector &function,
+                              const unsigned int stage,
+                              const double factor,
+                              const Vector &values) const
   {
     function.resize(n_stages() * values.size());
     double *entries = function.data() + stage * values.size();
@@ -89,7 +93,10 @@ namespace mlcontrol
     return sum;
   }
 
-  void TimeGrid::add_stage(Vector &sum, const double factor, const Vector &function, const unsigned int stage) const
+  void TimeGrid::add_stage(Vector &sum,
+                           const double factor,
+                           const Vector &function,
+                           const unsigned int stage) const
   {
     const double *entries = function.data() + stage * (function.size() / n_stages());
     for (std::size_t i = 0; i < sum.size(); ++i)

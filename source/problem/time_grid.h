@@ -44,8 +44,7 @@ namespace mlcontrol
     /// At a share of a step's length.
     static Blend within(unsigned int step, double share);
 
-    /// Between two steps, the state is most accurate at the end of the earlier one, and the adjoint
-    /// at the start of the later one.
+    /// Between two steps, the state is most accurate at the end of the earlier one.
     enum class Limit
     {
       from_before,
@@ -57,7 +56,8 @@ namespace mlcontrol
     Vector stage(const Vector &function, unsigned int stage) const;
     Vector value(const Vector &function, const Blend &blend) const;
     void set_stage(Vector &function, unsigned int stage, const Vector &values) const;
-    void add_to_stage(Vector &function, unsigned int stage, double factor, const Vector &values) const;
+    void
+    add_to_stage(Vector &function, unsigned int stage, double factor, const Vector &values) const;
 
     /// The reverse: adds a multiple of a stage to a sum.
     void add_stage(Vector &sum, double factor, const Vector &function, unsigned int stage) const;

@@ -111,13 +111,17 @@ namespace mlcontrol
         const bool is_in_order = n == node.arguments.size() && (n != dim || has_time);
         if (!is_in_order && n != dim && (!has_time || n != dim + 1))
           throw InputError(quote(name) + " takes " + std::to_string(node.arguments.size()) +
-                           " coordinate(s)" + (has_time ? ", the time last" : "") + ", not " + std::to_string(n) + ".");
+                           " coordinate(s)" + (has_time ? ", the time last" : "") + ", not " +
+                           std::to_string(n) + ".");
         std::vector<Expression> arguments;
         for (const Expression &axis : node.arguments)
           {
-            const std::size_t index = is_in_order ? arguments.size() : std::min<std::size_t>(static_cast<std::size_t>(axis.node().variable), dim);
+            const std::size_t index =
+              is_in_order ?
+                arguments.size() :
+                std::min<std::size_t>(static_cast<std::size_t>(axis.node().variable), dim);
             const ArrayFormula given = index < n ? coordinates[index] : axis;
-if (!given.is_number() || given.entries[0].depends_on_state())
+            if (!given.is_number() || given.entries[0].depends_on_state())
               throw InputError("the coordinates of " + quote(name) +
                                " must be numbers that do not depend on the state.");
             arguments.push_back(given.entries[0]);

@@ -381,3 +381,40 @@ TEST(Application, TheGlobalLocaleChangesNothingAndStays)
   EXPECT_EQ(std::locale::global(before), continental);
   EXPECT_EQ(found, objective());
 }
+
+TEST(Application, LawsInTimeAgreeWithTheirFormulas)
+{
+  using Place = mlcontrol::Position<2>;
+  const auto in_time = [](Hooked &application) {
+    application.set("Time/End time", 0.5);
+    application.set("Time/Steps", 4);
+    application.set("Mesh/Refinement steps", 1);
+    return application.solve().summary();
+  };
+  Hooked typed;
+  typed.set("State equation/Capacity", "1 + x");
+  typed.set("State equation/Reaction", "t*state^3");
+  typed.set("Time/Initial state", "x*y");
+  typed.set("Boundary conditions/Dirichlet", "all: x*y*cos(t)");
+  typed.set("Objective/Desired state", "sin(4*t)*y");
+  typed.set("Objective/Final state", 1);
+  typed.set("Objective/Final weight", 0.1);
+  typed.set("Control/Upper bound", "3 + t");
+
+  Hooked coded;
+  coded.laws = [](mlcontrol::Laws<2> &laws) {
+    laws.capacity = [](const Place &x) { return 1 + x[0]; };
+    laws.reaction = [](const Place &x, const mlcontrol::Number &y) { return x.time() * y * y * y; };
+    laws.initial_state = [](const Place &x) { return x[0] * x[1]; };
+    laws.dirichlet["all"] = [](const Place &x) { return x[0] * x[1] * std::cos(x.time()); };
+    laws.desired_state = [](const Place &x) { return std::sin(4 * x.time()) * x[1]; };
+    laws.final_state = 1.;
+    laws.final_weight = 0.1;
+    laws.upper_bound = [](const Place &x) { return 3 + x.time(); };
+  };
+  const mlcontrol::Summary expected = in_time(typed);
+  const mlcontrol::Summary found = in_time(coded);
+  EXPECT_TRUE(found.converged) << found.message;
+  EXPECT_NEAR(found.objective, expected.objective, 1e-3 * expected.objective);
+  EXPECT_EQ(found.history.at(0).second.back(), 0.5);
+}

@@ -355,7 +355,9 @@ TEST(OwnEquation, WithAPressureItAgreesWithTheModelOfStokes)
     reaction[2] = -gradient[0][0] - gradient[1][1];
     return reaction;
   };
-  const Settings stirred = {{"Objective/Desired state", "[y, -x]"}, {"Control/Upper bound", "2"}, {"Discretization/Degree", "2"}};
+  const Settings stirred = {{"Objective/Desired state", "[y, -x]"},
+                            {"Control/Upper bound", "2"},
+                            {"Discretization/Degree", "2"}};
   EXPECT_NEAR(solve(stokes, stirred).objective /
                 solve_typed(stirred, {{"State equation/Model", "Stokes"}}).objective,
               1, 1e-7);

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "manufactured.h"
+#include "manufactured_course.h"
 #include "manufactured_flow.h"
 
 #include <gmock/gmock.h>
@@ -108,6 +109,31 @@ namespace mlcontrol::testing
         if (!problem.has_state_bound && problem.price == 0)
           expect_no_better_control_nearby(problem, summary, settings);
         expect_the_same_in_other_units(problem, summary, folder, Random(seed));
+      }
+  }
+
+  TEST(Combinations, EachCourseInTimeHasHonestFiguresAndIgnoresItsUnits)
+  {
+    for (const unsigned int seed : seeds("6"))
+      {
+        const ManufacturedCourse course(seed);
+        SCOPED_TRACE("seed " + std::to_string(seed) + "\n" + describe(course.settings()));
+        const Summary summary = summarize(course.settings());
+        EXPECT_TRUE(summary.converged) << summary.message;
+        EXPECT_THAT(summary.warnings, ::testing::IsEmpty());
+        const LevelSummary &last = summary.levels.back();
+        EXPECT_GT(last.orders.control.value(), 1.5);
+        EXPECT_LE(last.errors.control.value(), 3 * last.discretization_error.value());
+        EXPECT_GE(last.errors.control.value(), last.discretization_error.value() / 3);
+
+        Random random(seed);
+        const auto power = [&] { return std::pow(10, random.between(-3, 4)); };
+        ManufacturedCourse::Units units{power(), power(), 0};
+        units.zero = units.state * random.between(0, 30);
+        const Summary other = summarize(course.settings(units));
+        EXPECT_TRUE(other.converged) << other.message;
+        EXPECT_NEAR(other.objective / units.time, summary.objective,
+                    0.5 * summary.objective_error.value());
       }
   }
 

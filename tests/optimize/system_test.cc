@@ -291,10 +291,11 @@ namespace mlcontrol::testing
                              8);
 
     // Walls that absorb the waves leave the ordinary cycle fit.
-    const Summary absorbed = summarize(mesh + Settings{{"State equation/Components", "re, im"},
-                                             {"State equation/Reaction", "-625*state"},
-                                             {"Boundary conditions/Flux", "all: 25*[-im, re]"},
-                                             {"Objective/Desired state", "[x*y, 0]"}});
+    const Summary absorbed =
+      summarize(mesh + Settings{{"State equation/Components", "re, im"},
+                                {"State equation/Reaction", "-625*state"},
+                                {"Boundary conditions/Flux", "all: 25*[-im, re]"},
+                                {"Objective/Desired state", "[x*y, 0]"}});
     EXPECT_TRUE(absorbed.converged) << absorbed.message;
     EXPECT_LE(iterations_per_solve(absorbed.levels.back()), 8);
   }

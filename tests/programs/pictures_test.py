@@ -3,6 +3,7 @@
 import os
 
 import matplotlib.image
+import meshio
 import numpy as np
 
 from scratch_folder import EXAMPLES, ROOT, InScratchFolder, sets
@@ -56,3 +57,24 @@ class Pictures(InScratchFolder):
 
     def test_a_folder_without_a_run_is_named(self):
         self.assertIn("nowhere", self.plot("nowhere", code=2).stderr)
+
+    def test_a_flow_has_streamlines_and_its_forces(self):
+        self.start(EXAMPLES / "cavity.prm", *sets("Mesh/Refinement steps=0"))
+        self.plot("output")
+        self.assertLess(self.summary()["forces"]["top"][0], 0)
+        lower_half = np.array_split(self.pixels("output/fields.png"), 2)[1]
+        self.assertGreater((lower_half.max(axis=2) < 0.3).sum(), 8000)
+
+    def test_the_fields_tell_where_the_target_counts_and_the_control_can_act(self):
+        for degree in (1, 2):
+            self.start(os.devnull, *sets(
+                f"Discretization/Degree={degree}", "Mesh/Refinement steps=0",
+                "Objective/Desired state=x", "Objective/Weight=y > 0.3", "Objective/Control cost=1",
+                "State equation/Convection=[y, 2]", "Control/Actuators=off: x > 0.6",
+                "Control/Upper bound=0"))
+            mesh = meshio.read(self.output / "solution.vtu")
+            x, y, _ = mesh.points.T
+            np.testing.assert_array_equal(mesh.point_data["regions"].ravel(),
+                                          (y > 0.3) + 2 * (x > 0.6))
+            np.testing.assert_allclose(mesh.point_data["convection_x"].ravel(), y, atol=1e-5)
+            self.plot("output", "--adjoint")

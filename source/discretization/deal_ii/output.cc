@@ -57,7 +57,7 @@ namespace mlcontrol::deal_ii
         : level(level)
         , state(problem.control.knows_state && problem.control.is_pointwise() ? &state : nullptr)
         , pointwise(problem, solution)
-        , names({"control", "desired_state", "active_set"}, problem)
+        , names({"control", "desired_state", "active_set", "regions"}, problem)
       {
       }
 
@@ -110,13 +110,14 @@ namespace mlcontrol::deal_ii
             const std::lock_guard lock(mutex);
             pointwise.fill(group, states.data(), adjoint.data(), fields);
           }
-        const unsigned int n_shown = names.names.size() / 3;
+        const unsigned int n_shown = names.names.size() / 4;
         for (std::size_t point = 0; point < results.size(); ++point)
           for (unsigned int c = 0; c < n_shown; ++c)
             {
               results[point][c] = fields.control[point * n + c];
               results[point][n_shown + c] = fields.desired_state[point * n + c];
               results[point][2 * n_shown + c] = fields.active_set[point * n + c];
+              results[point][3 * n_shown + c] = fields.regions[point * n + c];
             }
       }
 
@@ -190,7 +191,7 @@ namespace mlcontrol::deal_ii
       FieldNames names;
     };
 
-    /// Problem::derived_fields, from the state of a system.
+    /// Problem::derived_fields, from the state.
     template <int dim>
     class DerivedFields : public dealii::DataPostprocessor<dim>
     {
@@ -215,19 +216,37 @@ namespace mlcontrol::deal_ii
         return dealii::update_values | dealii::update_gradients | dealii::update_quadrature_points;
       }
 
+      void evaluate_scalar_field(const dealii::DataPostprocessorInputs::Scalar<dim> &state,
+                                 std::vector<dealii::Vector<double>> &results) const override
+      {
+        evaluate(state, results, [&](const std::size_t q, const unsigned int slot) {
+          return slot == 0 ? state.solution_values[q] : state.solution_gradients[q][slot - 1];
+        });
+      }
+
       void evaluate_vector_field(const dealii::DataPostprocessorInputs::Vector<dim> &state,
                                  std::vector<dealii::Vector<double>> &results) const override
       {
         const Slots &slots = problem.slots;
+        evaluate(state, results, [&](const std::size_t q, const unsigned int slot) {
+          return slots.is_value(slot) ?
+                   state.solution_values[q][slot] :
+                   state.solution_gradients[q][slots.component(slot)][slots.kind(slot) - 1];
+        });
+      }
+
+    private:
+      template <typename Slot>
+      void evaluate(const dealii::DataPostprocessorInputs::CommonInputs<dim> &state,
+                    std::vector<dealii::Vector<double>> &results,
+                    const Slot &slot_at) const
+      {
         const NodeGroup cell = empty_group(level, state.template get_cell<dim>());
-        std::vector<double> arguments(slots.size());
+        std::vector<double> arguments(problem.slots.size());
         for (std::size_t q = 0; q < results.size(); ++q)
           {
-            for (unsigned int slot = 0; slot < slots.size(); ++slot)
-              arguments[slot] =
-                slots.is_value(slot) ?
-                  state.solution_values[q][slot] :
-                  state.solution_gradients[q][slots.component(slot)][slots.kind(slot) - 1];
+            for (unsigned int slot = 0; slot < arguments.size(); ++slot)
+              arguments[slot] = slot_at(q, slot);
 
             // A modulus may jump at the cell's face.
             const Coordinates point = to_coordinates(state.evaluation_points[q]);
@@ -238,7 +257,6 @@ namespace mlcontrol::deal_ii
           }
       }
 
-    private:
       const MeshLevel<dim> &level;
       const Problem &problem;
       mutable Evaluator formulas;

@@ -68,14 +68,16 @@ namespace mlcontrol
 
   DiscreteSystem Engine::system(const Approximation &approximation) const
   {
-    return DiscreteSystem(
-      std::make_shared<SampledProblem>(problem, *this, integrator(approximation.solution), approximation));
+    return DiscreteSystem(std::make_shared<SampledProblem>(
+      problem, *this, integrator(approximation.solution), approximation));
   }
 
-  std::unique_ptr<StageSystem> Engine::system(const Problem &part, const Clock &now, const Approximation &approximation) const
+  std::unique_ptr<StageSystem>
+  Engine::system(const Problem &part, const Clock &now, const Approximation &approximation) const
   {
     *problem.time->clock = now;
-    return std::make_unique<StageSystem>(std::make_shared<SampledProblem>(part, *this, integrator(nullptr), approximation));
+    return std::make_unique<StageSystem>(
+      std::make_shared<SampledProblem>(part, *this, integrator(nullptr), approximation));
   }
 
   std::optional<Coordinates> Engine::sharpest_jump() const
@@ -137,21 +139,29 @@ namespace mlcontrol
   {
     // A cell in which the control acts comes first, and then the one that holds the point best.
     const unsigned int n = problem.slots.n_components;
-    constexpr std::array members = {&ProbeValues::state, &ProbeValues::adjoint, &ProbeValues::control, &ProbeValues::desired_state, &ProbeValues::lower_bound, &ProbeValues::upper_bound};
+    constexpr std::array members = {&ProbeValues::state,       &ProbeValues::adjoint,
+                                    &ProbeValues::control,     &ProbeValues::desired_state,
+                                    &ProbeValues::least_state, &ProbeValues::most_state,
+                                    &ProbeValues::lower_bound, &ProbeValues::upper_bound};
     PointwiseFields fields(problem, solution);
     std::vector<std::array<double, 2>> ranking;
     std::vector<double> values;
     std::vector<Sighting> sightings = locate(solution, point.straightened);
-    const std::vector<Sighting> of_argument = solution.other_argument.empty() ? sightings : locate({solution.state, solution.other_argument}, point.straightened);
+    const std::vector<Sighting> of_argument =
+      solution.other_argument.empty() ?
+        sightings :
+        locate({solution.state, solution.other_argument}, point.straightened);
     for (std::size_t s = 0; s < sightings.size(); ++s)
       {
         Sighting &seen = sightings[s];
         const std::vector<double> none(n, std::nan(""));
-        ProbeValues found{seen.state, seen.adjoint, std::vector<double>(n), none, none, none};
+        ProbeValues found{seen.state, seen.adjoint, std::vector<double>(n), none, none, none,
+                          none,       none};
         bool acts = false;
         seen.parts.push_back(Points::cells);
         for (const int part : seen.parts)
-          acts |= fields.set_values(part, point.position, seen.material, of_argument[s].adjoint, found);
+          acts |=
+            fields.set_values(part, point.position, seen.material, of_argument[s].adjoint, found);
         ranking.push_back({acts ? 1. : 0., seen.depth});
         for (unsigned int c = 0; c < n; ++c)
           {
@@ -164,8 +174,8 @@ namespace mlcontrol
 
     ranking = ranks.all_gather(ranking);
     values = ranks.all_gather(values);
-    const double *best =
-      &values.at(members.size() * n * (std::max_element(ranking.begin(), ranking.end()) - ranking.begin()));
+    const double *best = &values.at(
+      members.size() * n * (std::max_element(ranking.begin(), ranking.end()) - ranking.begin()));
     ProbeValues result;
     for (std::size_t m = 0; m < members.size(); ++m)
       (result.*members[m]).assign(best + m * n, best + (m + 1) * n);

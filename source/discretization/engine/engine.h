@@ -63,7 +63,8 @@ namespace mlcontrol
     std::unique_ptr<Subspace> subspace(unsigned int coarse,
                                        const std::vector<const Vector *> &functions) const final;
     DiscreteSystem system(const Approximation &approximation) const final;
-    std::unique_ptr<StageSystem> system(const Problem &part, const Clock &now, const Approximation &approximation) const final;
+    std::unique_ptr<StageSystem>
+    system(const Problem &part, const Clock &now, const Approximation &approximation) const final;
     std::optional<Coordinates> sharpest_jump() const final;
     void average_diffusion(Mean mean) final;
     std::unique_ptr<LinearOperator>

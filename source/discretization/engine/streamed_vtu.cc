@@ -107,6 +107,19 @@ namespace mlcontrol
       out << "</Points>\n";
     }
 
+    /// One that does not depend on the state.
+    void write_field(std::ostream &out, const Engine &engine, const Term &field)
+    {
+      Vector values(engine.finest().n_local());
+      Evaluator formula({field.expression});
+      engine.visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
+        for (std::size_t n = 0; n < group.indices.size(); ++n)
+          values[group.indices[n]] = formula.at(group.positions[n], group.material)[0];
+      });
+      write_array<double>(out, field.name, values.size(),
+                          [&](const std::size_t i) { return values[i]; });
+    }
+
     void write_cells(std::ostream &out,
                      const CellShape &shape,
                      const std::size_t n_cells,
@@ -185,6 +198,10 @@ namespace mlcontrol
                           [&](const std::size_t i) { return (*fields[f])[i]; });
     write_array<std::int32_t>(out, "active_set", level.n_local(),
                               [&](const std::size_t i) { return nodal.active_set[i]; });
+    write_array<std::int8_t>(out, "regions", level.n_local(),
+                             [&](const std::size_t i) { return nodal.regions[i]; });
+    for (const Term &field : engine.problem.derived_fields)
+      write_field(out, engine, field);
     if (!engine.problem.state_bounds.empty())
       write_array<double>(out, "multiplier", level.n_local(),
                           [&](const std::size_t i) { return multiplier[i]; });
@@ -209,6 +226,9 @@ namespace mlcontrol
       out << "<PDataArray" << attributes<double>(name) << "/>\n";
     if (!engine.problem.state_bounds.empty())
       out << "<PDataArray" << attributes<double>("multiplier") << "/>\n";
+    for (const Term &field : engine.problem.derived_fields)
+      out << "<PDataArray" << attributes<double>(field.name) << "/>\n";
+    out << "<PDataArray" << attributes<std::int8_t>("regions") << "/>\n";
     out << "<PDataArray" << attributes<std::int32_t>("active_set") << "/>\n</PPointData>\n";
     if (estimate)
       out << "<PCellData>\n<PDataArray" << attributes<double>("indicator") << "/>\n</PCellData>\n";

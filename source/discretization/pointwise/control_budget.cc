@@ -32,7 +32,7 @@ namespace mlcontrol
     const Sums sums = sum_over_arguments<Sums, 1>(
       data, {&argument},
       [law, unit, threshold](Sums &own, const Pack dx, const ControlData<Pack> &at,
-                  const std::array<Pack, 1> &p) {
+                             const std::array<Pack, 1> &p) {
         const Pack u = law.value(p[0], at);
         own[0] += dx * u;
         own[1] += dx * law.slope(p[0], at);
@@ -48,10 +48,11 @@ namespace mlcontrol
 
   double DiscreteControl::shift_for(const Iterate &argument, const ControlLaw &law) const
   {
-    return shifts.find(control.budget->within(range), fingerprint(control, argument), law, data.space.ranks, [&](const ControlLaw &shifted) {
-      Spending spent = spending(argument, shifted);
-      spent.stride /= volume;
-      return spent;
-    });
+    return shifts.find(control.budget->within(range), fingerprint(control, argument), law,
+                       data.space.ranks, [&](const ControlLaw &shifted) {
+                         Spending spent = spending(argument, shifted);
+                         spent.stride /= volume;
+                         return spent;
+                       });
   }
 } // namespace mlcontrol

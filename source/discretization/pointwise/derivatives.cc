@@ -176,13 +176,13 @@ namespace mlcontrol
         add_to(points.integrands[c], points,
                [&](const unsigned int q) { return block.components[c].observed_dx[q]; });
       if (has_laws)
-      block.laws->second_derivatives.evaluate(
-        points, points.function(0), [&](const LawTable::Entry &entry, const Pack *bend) {
-          PointValues &lower = points.integrands[couplings.index_of({entry.by[0], entry.by[1]})];
-          add_lagrangian(lower, -1, points, block.dx, entry, bend, points.function(1));
-          if (entry.by[0] != entry.by[1])
-            points.integrands[couplings.index_of({entry.by[1], entry.by[0]})] = lower;
-        });
+        block.laws->second_derivatives.evaluate(
+          points, points.function(0), [&](const LawTable::Entry &entry, const Pack *bend) {
+            PointValues &lower = points.integrands[couplings.index_of({entry.by[0], entry.by[1]})];
+            add_lagrangian(lower, -1, points, block.dx, entry, bend, points.function(1));
+            if (entry.by[0] != entry.by[1])
+              points.integrands[couplings.index_of({entry.by[1], entry.by[0]})] = lower;
+          });
       if (has_reply)
         free.for_each_reply(points, block, [&](const LawTable::Entry &a, const PointValues &se) {
           block.laws->factor_slopes.revisit([&](const LawTable::Entry &b, const Pack *slope) {
@@ -220,7 +220,8 @@ namespace mlcontrol
                          Needs::values, slopes);
   }
 
-  BudgetLoads budget_loads(const SampledProblem &data, const ChosenControl &control, const Vector *spread)
+  BudgetLoads
+  budget_loads(const SampledProblem &data, const ChosenControl &control, const Vector *spread)
   {
     const Control &kind = data.problem.control;
     FreeControl free(kind, control.law, spread != nullptr);
@@ -239,8 +240,8 @@ namespace mlcontrol
     const std::vector<Vector> loads = data.integrate(functions_for(kind, control.argument, spread),
                                                      wanted, Needs::values, set_loads);
     return {{std::make_shared<SparseLoads>(data.space, loads[0]),
-                     kind.knows_state ? std::make_shared<SparseLoads>(data.space, loads[1]) :
-                                        nullptr}, data.total(total)};
+             kind.knows_state ? std::make_shared<SparseLoads>(data.space, loads[1]) : nullptr},
+            data.total(total)};
   }
 
   std::shared_ptr<const LowRankTerm>
@@ -255,6 +256,8 @@ namespace mlcontrol
 
     // The shift takes back the mean of what the free control would change by.
     const auto [loads, slope] = budget_loads(data, control, spread);
-    return slope > 0 ? std::make_shared<LowRankTerm>(loads, Amplitudes{{0.}, {0.}, {1 / std::sqrt(slope)}}) : nullptr;
+    return slope > 0 ?
+             std::make_shared<LowRankTerm>(loads, Amplitudes{{0.}, {0.}, {1 / std::sqrt(slope)}}) :
+             nullptr;
   }
 } // namespace mlcontrol

@@ -47,7 +47,9 @@ namespace mlcontrol
     AmplitudeLoads loads;
     double slope;
   };
-  BudgetLoads budget_loads(const SampledProblem &data, const ChosenControl &control, const Vector *spread = nullptr);
+  BudgetLoads budget_loads(const SampledProblem &data,
+                           const ChosenControl &control,
+                           const Vector *spread = nullptr);
 
   /// Null if there are neither actuators nor a budget that binds.
   std::shared_ptr<const LowRankTerm> low_rank_term(const SampledProblem &data,

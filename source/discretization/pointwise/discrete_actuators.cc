@@ -153,4 +153,4 @@ namespace mlcontrol
                    });
   }
 
-  } // namespace mlcontrol
+} // namespace mlcontrol

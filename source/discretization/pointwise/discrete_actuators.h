@@ -29,7 +29,7 @@ namespace mlcontrol
     /// Sets Points::control, if the loads are not kept.
     void set_values(Points &points, const SampledBlock &block, const Vector &amplitudes) const;
 
-    private:
+  private:
     /// Calls visit(k, shape) with the components of each that may act there, times `dx` or 1.
     using Visitor = std::function<void(std::size_t k, const std::vector<PointValues> &shape)>;
     void for_each_shape(Points &points,

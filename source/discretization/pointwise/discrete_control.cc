@@ -136,10 +136,13 @@ namespace mlcontrol
     // Copies stay in the registers.
     ControlSums<Pack> own = sums;
     ArgumentScratch<3> scratch;
-    for_each_argument(points, block, 2, scratch, [&own, law, earlier](const Pack dx, const ControlData<Pack> &at, const std::array<Pack, 3> &p) {
-      const Pack u = law.value(p[0], at);
-      own.add(dx, at.nominal, u, law.defect(u, p[1], at), earlier.value(p[2], at));
-    });
+    for_each_argument(points, block, 2, scratch,
+                      [&own, law, earlier](const Pack dx, const ControlData<Pack> &at,
+                                           const std::array<Pack, 3> &p) {
+                        const Pack u = law.value(p[0], at);
+                        own.add(dx, at.nominal, u, law.defect(u, p[1], at),
+                                earlier.value(p[2], at));
+                      });
     sums = own;
   }
 
@@ -147,18 +150,23 @@ namespace mlcontrol
                                     const IteratePair &responses) const
   {
     if (actuators)
-      return amplitude_law->step({actuators->given_moments(*arguments[0]), actuators->given_moments(*arguments[1])},
-                                 {actuators->given_moments(*responses[0]), actuators->given_moments(*responses[1])});
+      return amplitude_law->step(
+        {actuators->given_moments(*arguments[0]), actuators->given_moments(*arguments[1])},
+        {actuators->given_moments(*responses[0]), actuators->given_moments(*responses[1])});
 
     const std::array laws = {choose(*arguments[0], control.law()).law,
                              choose(*arguments[1], control.law()).law};
     const double price = price_of_step(laws[0], laws[1]);
     const StepSums<Pack> sums = sum_over_arguments<StepSums<Pack>, 4>(
       data, {arguments[0], arguments[1], responses[0], responses[1]},
-      [&](StepSums<Pack> &own, const Pack dx, const ControlData<Pack> &at, const std::array<Pack, 4> &v) {
-        own.add(control, dx, {laws[0].value(v[0], at) - at.nominal, laws[1].value(v[1], at) - at.nominal}, {v[2] + price, v[3] + price});
+      [&](StepSums<Pack> &own, const Pack dx, const ControlData<Pack> &at,
+          const std::array<Pack, 4> &v) {
+        own.add(control, dx,
+                {laws[0].value(v[0], at) - at.nominal, laws[1].value(v[1], at) - at.nominal},
+                {v[2] + price, v[3] + price});
       });
-    return {data.total(sums.squared_length), data.total(sums.coupling), data.total(sums.objective_change)};
+    return {data.total(sums.squared_length), data.total(sums.coupling),
+            data.total(sums.objective_change)};
   }
 
   std::string DiscreteControl::find_idle() const

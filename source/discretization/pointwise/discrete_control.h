@@ -69,8 +69,8 @@ namespace mlcontrol
                          PointValues *load);
     void add_load(const ChosenControl &chosen, Signs signs, Vector &load) const;
 
-    /// For a pointwise control and an earlier one. The points have the states and the adjoints of the
-    /// first's argument, of its response, and of the earlier argument.
+    /// For a pointwise control and an earlier one. The points have the states and the adjoints of
+    /// the first's argument, of its response, and of the earlier argument.
     void add_sums(Points &points,
                   const SampledBlock &block,
                   const ControlLaw &law,

@@ -96,10 +96,10 @@ namespace mlcontrol
   } // namespace
 
   std::vector<Vector> SampledProblem::residuals(const Vector &state,
-                                const Vector &adjoint,
-                                const ChosenControl *chosen,
-                                const bool with_state,
-                                const bool with_adjoint) const
+                                                const Vector &adjoint,
+                                                const ChosenControl *chosen,
+                                                const bool with_state,
+                                                const bool with_adjoint) const
   {
     std::vector<Load> wanted;
     if (with_state)
@@ -183,8 +183,8 @@ namespace mlcontrol
                                           const Iterate &argument) const
   {
     const ChosenControl control = control_in_laws(*data, argument);
-    return std::move(data->residuals(state, adjoint,
-                               problem.control.knows_state ? &control : nullptr, false, true)[0]);
+    return std::move(data->residuals(
+      state, adjoint, problem.control.knows_state ? &control : nullptr, false, true)[0]);
   }
 
   std::unique_ptr<Matrix> DiscreteSystem::stiffness() const

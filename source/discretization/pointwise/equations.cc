@@ -4,7 +4,11 @@
 
 namespace mlcontrol
 {
-  void add_table(Points &points, const SampledBlock &block, const LawTable &table, const PointValues *y, PointValues *load)
+  void add_table(Points &points,
+                 const SampledBlock &block,
+                 const LawTable &table,
+                 const PointValues *y,
+                 PointValues *load)
   {
     table.evaluate(points, y, [&, dx = block.dx](const LawTable::Entry &entry, const Pack *g) {
       add_to(load[entry.of], points, [&](const unsigned int q) { return dx[q] * g[q]; });

@@ -22,7 +22,11 @@ namespace mlcontrol
                          PointValues *load);
 
   /// load += dx × the table's entries.
-  void add_table(Points &points, const SampledBlock &block, const LawTable &table, const PointValues *y, PointValues *load);
+  void add_table(Points &points,
+                 const SampledBlock &block,
+                 const LawTable &table,
+                 const PointValues *y,
+                 PointValues *load);
 
   /// sum += factor(q)
   template <typename Factor>

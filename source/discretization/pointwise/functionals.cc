@@ -65,7 +65,7 @@ namespace mlcontrol
     const auto root = [this](const Pack sums) { return std::sqrt(data->total(sums)); };
     Functionals values;
     values.misfit = data->total(objective) + of_desired_state.value_or(0) +
-                          (data->nodal_penalty ? data->nodal_penalty->cost(response.state) : 0);
+                    (data->nodal_penalty ? data->nodal_penalty->cost(response.state) : 0);
     values.defect = {0, root(squares[0]), root(squares[1])};
     values.change = {0, root(squares[2]), root(squares[3])};
     values.budget_multiplier = chosen.law.gain * chosen.law.shift;
@@ -75,7 +75,8 @@ namespace mlcontrol
         return values;
       }
     const Vector moments = data->control.actuators->moments(response);
-    values.set_control(amplitude_law().sums(chosen.amplitudes.values, chosen.law.shift, moments, chosen_earlier.amplitudes.values));
+    values.set_control(amplitude_law().sums(chosen.amplitudes.values, chosen.law.shift, moments,
+                                            chosen_earlier.amplitudes.values));
     values.moments = problem.control.has_free_moments() ? moments : Vector();
     return values;
   }

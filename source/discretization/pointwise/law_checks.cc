@@ -74,10 +74,12 @@ namespace mlcontrol
            dim * dim, Evaluator(entries)});
       }
     if (const Terms &kappa = problem.diffusion;
-        candidates.empty() && (problem.traits.has_nonlinear_diffusion || any_knows_time(expressions_of({&kappa}))))
+        candidates.empty() &&
+        (problem.traits.has_nonlinear_diffusion || any_knows_time(expressions_of({&kappa}))))
       candidates.push_back(
         {kappa[0],
-         !problem.traits.has_nonlinear_diffusion ? "it must be positive, but is not" :
+         !problem.traits.has_nonlinear_diffusion ?
+           "it must be positive, but is not" :
          kappa.size() == 1 ?
            "it must be positive, but is not for any state tried" :
            "the matrix must be symmetric and positive definite, but is not for any state tried",
@@ -86,12 +88,14 @@ namespace mlcontrol
       candidates.push_back({margin, complaint, 1, Evaluator({margin.expression})});
     for (const Term &capacity : problem.time ? problem.time->capacity : Terms())
       if (!capacity.expression.is(0))
-        candidates.push_back({capacity, Requirement().complaint, 1, Evaluator({capacity.expression})});
+        candidates.push_back(
+          {capacity, Requirement().complaint, 1, Evaluator({capacity.expression})});
   }
 
   bool DiffusionCheck::knows_time() const
   {
-    return std::any_of(candidates.begin(), candidates.end(), [](const Candidate &each) { return each.entries.needs(Variable::time); });
+    return std::any_of(candidates.begin(), candidates.end(),
+                       [](const Candidate &each) { return each.entries.needs(Variable::time); });
   }
 
   void DiffusionCheck::check(Points &points, ValueChecks &checks)

@@ -15,8 +15,8 @@ namespace mlcontrol
                      const Slots &slots,
                      ValueChecks &checks);
 
-  /// For a diffusion that is not part of A: one that knows the state or the time, or has the control
-  /// in it. It checks the capacity too.
+  /// For a diffusion that is not part of A: one that knows the state or the time, or has the
+  /// control in it. It checks the capacity too.
   class DiffusionCheck
   {
   public:

@@ -31,12 +31,16 @@ namespace mlcontrol
       if (has_coefficients && points.part == Points::cells)
         coefficients.check(points, checks);
     };
-    integrator.integrate({has_streamlines ? nodes.expected() : Integrator::Functions(), has_streamlines, resample}, {}, Accuracy::standard);
+    integrator.integrate(
+      {has_streamlines ? nodes.expected() : Integrator::Functions(), has_streamlines, resample}, {},
+      Accuracy::standard);
     checks.conclude();
   }
 
   std::optional<double> MovingData::control_volume() const
   {
-    return motion.of_control_region ? std::optional(nodes.finest().ranks.sum(sampler.control_volume)) : std::nullopt;
+    return motion.of_control_region ?
+             std::optional(nodes.finest().ranks.sum(sampler.control_volume)) :
+             std::nullopt;
   }
 } // namespace mlcontrol

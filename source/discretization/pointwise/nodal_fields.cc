@@ -1,4 +1,5 @@
 #include "discretization/pointwise/nodal_fields.h"
+#include "problem/actuators.h"
 
 namespace mlcontrol
 {
@@ -6,6 +7,7 @@ namespace mlcontrol
     : control(n_points)
     , desired_state(n_points)
     , active_set(n_points, inactive)
+    , regions(n_points, 0)
   {
   }
 
@@ -24,10 +26,17 @@ namespace mlcontrol
   {
     const Control control =
       problem.control.fixed_at(solution.actuator_values, solution.budget_multiplier);
+    const Expression shapes =
+      control.is_pointwise() ?
+        1. :
+        weighted_shapes(control.actuators, std::vector<double>(control.actuators.size(), 1.));
     for (const Integrands *terms : problem.all_integrands())
       {
         controls.emplace_back(control, terms->control_region, terms->control_factors);
-        desired_states.emplace_back(expressions_of({&terms->desired_state}));
+        std::vector<Expression> formulas = expressions_of({&terms->desired_state, &terms->weight});
+        for (unsigned int c = 0; c < problem.slots.n_components; ++c)
+          formulas.push_back(control.is_pointwise() ? shapes : shapes.output(c));
+        targets.emplace_back(formulas);
       }
   }
 
@@ -45,31 +54,50 @@ namespace mlcontrol
     });
     factors.run_at(points, n_points, material);
     controls[part + 1].evaluator.run_at(points, n_points, material);
-    desired_states[part + 1].run_at(points, n_points, material);
+    targets[part + 1].run_at(points, n_points, material);
   }
 
   PointwiseFields::Data
   PointwiseFields::data_of(const int part, const unsigned int c, const unsigned int point) const
   {
     const ControlFormulas &control = controls[part + 1];
-    return {as_doubles(control.region(c))[point], control.data(c)[point / n_lanes][point % n_lanes],
+    const auto target = [&](const unsigned int kind) {
+      return as_doubles(targets[part + 1].output(kind * problem.slots.n_components + c))[point];
+    };
+    return {as_doubles(control.region(c))[point],
+            control.data(c)[point / n_lanes][point % n_lanes],
             as_doubles(control.factor(c))[point],
-            as_doubles(desired_states[part + 1].output(c))[point]};
+            target(0),
+            target(1),
+            target(2)};
   }
 
   bool PointwiseFields::set_values(const int part,
-                                    const Coordinates &point,
-                                    const int material,
-                                    const std::vector<double> &argument,
-                                    ProbeValues &values)
+                                   const Coordinates &point,
+                                   const int material,
+                                   const std::vector<double> &argument,
+                                   ProbeValues &values)
   {
     run_at(part, &point, 1, material,
            [&](const unsigned int c, unsigned int /*point*/) { return values.state[c]; });
+    if (const StateBounds &bounds = problem.state_bounds; part == Points::cells && !bounds.empty())
+      {
+        const std::size_t n = argument.size();
+        const std::vector<double> at =
+          Evaluator(expressions_of({&bounds.region, &bounds.lower, &bounds.upper}))
+            .at(point, material);
+        for (std::size_t c = 0; c < n; ++c)
+          if (at[c] != 0)
+            {
+              values.least_state[c] = problem.units.state[c] * at[n + c];
+              values.most_state[c] = problem.units.state[c] * at[2 * n + c];
+            }
+      }
     bool acts = false;
     for (unsigned int c = 0; c < argument.size(); ++c)
       {
         const Data at = data_of(part, c, 0);
-        if (part == Points::cells && !problem.cells.weight[c].expression.is(0))
+        if (part == Points::cells && at.weight != 0)
           values.desired_state[c] = problem.units.state[c] * at.desired;
         if (at.region == 0)
           continue;
@@ -128,8 +156,12 @@ namespace mlcontrol
             const unsigned int i = group.indices[c * n_points + n];
             if (in_cells && std::isfinite(at.desired))
               fields.desired_state[i] = problem.units.state[c] * at.desired;
+            if (in_cells && at.weight != 0)
+              fields.regions[i] |= NodalFields::of_target;
             if (at.region == 0 || !has_bounds())
               continue;
+            if (at.shape != 0)
+              fields.regions[i] |= NodalFields::of_control;
             const double u = fields.control[i] = law.value(at.factor * adjoint[i], at.control);
             if (problem.control.is_pointwise())
               fields.active_set[i] = u == at.control.lower_bound ? NodalFields::at_lower_bound :

@@ -21,9 +21,17 @@ namespace mlcontrol
       held_at_zero = 2
     };
 
+    /// What holds at a point, as bits.
+    enum Region : signed char
+    {
+      of_target = 1,
+      of_control = 2
+    };
+
     Vector control;
     Vector desired_state;
     std::vector<Activity> active_set;
+    std::vector<signed char> regions;
   };
 
   class PointwiseFields
@@ -31,9 +39,13 @@ namespace mlcontrol
   public:
     PointwiseFields(const Problem &problem, const Optimum &solution);
 
-    /// At a point whose state is given, sets the desired state, and those components of the control
-    /// that act there, with their bounds. False if none does.
-    bool set_values(int part, const Coordinates &point, int material, const std::vector<double> &argument, ProbeValues &values);
+    /// At a point whose state is given, sets its target and bounds, and those components of the
+    /// control that act there, with theirs. False if none does.
+    bool set_values(int part,
+                    const Coordinates &point,
+                    int material,
+                    const std::vector<double> &argument,
+                    ProbeValues &values);
 
     /// Sets the fields at the group's indices, which are also those of the adjoint, and of the
     /// state if the control knows that.
@@ -48,6 +60,9 @@ namespace mlcontrol
       ControlData<double> control;
       double factor;
       double desired;
+      double weight;
+      /// Of all actuators together, or 1.
+      double shape;
     };
 
     /// state(c, point) gives the state's values.
@@ -59,6 +74,7 @@ namespace mlcontrol
     const Problem &problem;
     /// In the order of Problem::all_integrands().
     std::vector<ControlFormulas> controls;
-    std::vector<Evaluator> desired_states;
+    /// The desired states, the weights and the shapes.
+    std::vector<Evaluator> targets;
   };
 } // namespace mlcontrol

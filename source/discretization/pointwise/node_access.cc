@@ -26,7 +26,8 @@ namespace mlcontrol
     nodes.visit_nodes(Where::in_cells, [&](const NodeGroup &group) {
       for (std::size_t n = 0; n < group.positions.size(); ++n)
         {
-          const std::vector<double> at = evaluator.at(group.just_inside(n, inwards), group.material);
+          const std::vector<double> at =
+            evaluator.at(group.just_inside(n, inwards), group.material);
           for (std::size_t c = 0; c < formulas.size(); ++c)
             if (const unsigned int i = group.indices[c * group.positions.size() + n];
                 std::isfinite(at[c]))

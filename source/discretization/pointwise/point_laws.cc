@@ -109,7 +109,8 @@ namespace mlcontrol
   PointLaws::PointLaws(const Integrands &integrands, const Problem &problem)
     : terms(terms_of(integrands, problem.slots), problem)
     , cost(with_cost({}, integrands), problem)
-    , first_derivatives(differentiate(with_cost(terms.entries, integrands), 1, problem.slots.size()), problem)
+    , first_derivatives(
+        differentiate(with_cost(terms.entries, integrands), 1, problem.slots.size()), problem)
     , second_derivatives(differentiate(first_derivatives.entries, 2, problem.slots.size()), problem)
     , factors(factors_of(terms.entries), problem)
     , factor_slopes(factors_of(first_derivatives.entries), problem)
@@ -120,11 +121,13 @@ namespace mlcontrol
 
   bool source_moves(const Term &source, const Problem &problem)
   {
-    return source.expression.depends_on_time() || (problem.traits.stabilization_knows_time && !source.expression.is(0));
+    return source.expression.depends_on_time() ||
+           (problem.traits.stabilization_knows_time && !source.expression.is(0));
   }
 
   bool target_moves(const Integrands &integrands, const unsigned int component)
   {
-    return any_knows_time({integrands.weight[component].expression, integrands.desired_state[component].expression});
+    return any_knows_time(
+      {integrands.weight[component].expression, integrands.desired_state[component].expression});
   }
 } // namespace mlcontrol

@@ -170,7 +170,8 @@ namespace mlcontrol
 
   FieldFigures DiscreteSystem::errors(const Iterate &solution) const
   {
-    FieldFigures figures = exact_errors(*data, solution, data->control.choose(solution, problem.control.law()));
+    FieldFigures figures =
+      exact_errors(*data, solution, data->control.choose(solution, problem.control.law()));
     figures.pressure = pressure_error(*data, solution.state);
     return figures;
   }

@@ -7,7 +7,8 @@ namespace mlcontrol
   BlockSampler::BlockSampler(const Problem &problem,
                              const bool keeps_desired_state,
                              SampleStore &store,
-                             ValueChecks &checks, const bool remembers)
+                             ValueChecks &checks,
+                             const bool remembers)
     : problem(problem)
     , keeps_desired_state(keeps_desired_state)
     , store(store)
@@ -15,7 +16,8 @@ namespace mlcontrol
   {
     for (const Integrands *terms : problem.all_integrands())
       {
-        data.emplace_back(expressions_of({&terms->weight, &terms->desired_state, &terms->source}), remembers);
+        data.emplace_back(expressions_of({&terms->weight, &terms->desired_state, &terms->source}),
+                          remembers);
         controls.emplace_back(problem.control, terms->control_region, Terms(), remembers);
       }
   }
@@ -63,7 +65,7 @@ namespace mlcontrol
   void BlockSampler::resample_control(Points &points, SampledBlock &block, const bool region_moves)
   {
     Evaluator &formulas = controls[points.part + 1].evaluator;
-    
+
     // One pack stands for all where the bounds know only the time.
     const bool is_even = !region_moves && !formulas.knows_place();
     points.evaluate(formulas, nullptr);
@@ -117,7 +119,10 @@ namespace mlcontrol
       result.desired_state = store.keep(scratch.data(), n);
   }
 
-  void BlockSampler::sample_region(Points &points, const unsigned int c, const Samples &dx, SampledComponent &result)
+  void BlockSampler::sample_region(Points &points,
+                                   const unsigned int c,
+                                   const Samples &dx,
+                                   SampledComponent &result)
   {
     const ControlFormulas &control = controls[points.part + 1];
     const Pack *region = control.region(c);
@@ -127,7 +132,6 @@ namespace mlcontrol
       size += scratch[q] = region[q] != 0. ? dx[q] : Pack{};
     control_volume += sum_lanes(size);
     result.control_dx = store.keep(scratch.data(), points.n_packs);
-
   }
 
   void BlockSampler::sample_bounds(Points &points, const unsigned int c, SampledComponent &result)

@@ -19,7 +19,8 @@ namespace mlcontrol
     }
   } // namespace
 
-  SampledProblem::SampledProblem(const Problem &given, const NodeAccess &nodes,
+  SampledProblem::SampledProblem(const Problem &given,
+                                 const NodeAccess &nodes,
                                  std::unique_ptr<const Integrator> passes,
                                  const Approximation &approximation)
     : nodes(nodes)
@@ -37,14 +38,16 @@ namespace mlcontrol
     const Slots &slots = problem.slots;
     for (const Integrands *terms : problem.all_integrands())
       has_moving_target |= !laws.emplace_back(*terms, problem).moving_target.entries.empty();
-    const bool keeps_desired_state = !has_moving_target && (!integrator->finds_positions_quickly() ||
-                                     slots.n_components > 1 ||
-                                     problem.cells.desired_state[0].expression.is_opaque());
-    for (const Integrands *terms : keeps_desired_state ? std::vector<const Integrands *>() : problem.all_integrands())
+    const bool keeps_desired_state =
+      !has_moving_target && (!integrator->finds_positions_quickly() || slots.n_components > 1 ||
+                             problem.cells.desired_state[0].expression.is_opaque());
+    for (const Integrands *terms :
+         keeps_desired_state ? std::vector<const Integrands *>() : problem.all_integrands())
       {
         std::vector<Expression> observed;
         for (unsigned int c = 0; c < slots.n_components; ++c)
-          observed.push_back(select(terms->weight[c].expression, terms->desired_state[c].expression, 0.));
+          observed.push_back(
+            select(terms->weight[c].expression, terms->desired_state[c].expression, 0.));
         desired_formulas.emplace_back(observed, problem.time.has_value());
       }
     DiffusionCheck diffusion(problem);
@@ -79,7 +82,8 @@ namespace mlcontrol
       {nodes.expected(), with_gradients, sample_block}, {{}, {}}, Accuracy::standard);
     source = std::move(loads[0]);
 
-    // Where τ is not zero, leaving that term out is an error of second order, as that of the steps is.
+    // Where τ is not zero, leaving that term out is an error of second order, as that of the steps
+    // is.
     if (!problem.transport.empty() && !problem.time && space.ranks.any(is_stabilized))
       integrator->add_flux_divergence(source);
     desired_load = std::move(loads[1]);

@@ -28,7 +28,8 @@ namespace mlcontrol
   public:
     /// On the finest level. The problem is that of the nodes, or in time one of its parts. Throws
     /// InputError for data that is not finite or not admissible.
-    SampledProblem(const Problem &given, const NodeAccess &nodes,
+    SampledProblem(const Problem &given,
+                   const NodeAccess &nodes,
                    std::unique_ptr<const Integrator> integrator,
                    const Approximation &approximation);
 
@@ -82,8 +83,13 @@ namespace mlcontrol
                                          Kernel kernel,
                                          const ChosenControl *chosen = nullptr) const;
 
-    /// F₁ and F₂, as far as they are asked for. Without a factor, the control is that of the adjoint.
-    std::vector<Vector> residuals(const Vector &state, const Vector &adjoint, const ChosenControl *chosen, bool with_state, bool with_adjoint) const;
+    /// F₁ and F₂, as far as they are asked for. Without a factor, the control is that of the
+    /// adjoint.
+    std::vector<Vector> residuals(const Vector &state,
+                                  const Vector &adjoint,
+                                  const ChosenControl *chosen,
+                                  bool with_state,
+                                  bool with_adjoint) const;
 
     /// In time: sets the clock, and brings the data up to date. Throws InputError.
     void move_to(const Clock &now);
@@ -103,9 +109,9 @@ namespace mlcontrol
     Vector future;
 
     /**
-     * Zero where the weight is. The components must be asked for in turn. Only J needs it point by point, so a
-     * formula is evaluated anew where that is cheap: on tetrahedra its values would take half of
-     * all memory.
+     * Zero where the weight is. The components must be asked for in turn. Only J needs it point by
+     * point, so a formula is evaluated anew where that is cheap: on tetrahedra its values would
+     * take half of all memory.
      */
     Samples desired_state(Points &points, const SampledBlock &block, unsigned int component) const;
     /**

@@ -43,26 +43,32 @@ namespace mlcontrol
     };
 
     /// In the cells, with a factor for each component.
-    std::unique_ptr<FormMatrix> mass_matrix(const SampledProblem &data, const std::vector<Expression> &factors, const Side rows)
+    std::unique_ptr<FormMatrix>
+    mass_matrix(const SampledProblem &data, const std::vector<Expression> &factors, const Side rows)
     {
-      return data.assemble({}, {data.problem.slots.mass_couplings(), rows, Side::trial, false}, Needs::values,
-                           [values = Evaluator(factors)](Points &points, const SampledBlock &block) mutable {
-                             if (points.part != Points::cells)
-                               return;
-                             points.evaluate(values, nullptr);
-                             for (unsigned int c = 0; c < block.components.size(); ++c)
-                               for (unsigned int q = 0; q < points.n_packs; ++q)
-                                 points.integrands[c][q] = block.dx[q] * values.output(c)[q];
-                           });
+      return data.assemble(
+        {}, {data.problem.slots.mass_couplings(), rows, Side::trial, false}, Needs::values,
+        [values = Evaluator(factors)](Points &points, const SampledBlock &block) mutable {
+          if (points.part != Points::cells)
+            return;
+          points.evaluate(values, nullptr);
+          for (unsigned int c = 0; c < block.components.size(); ++c)
+            for (unsigned int q = 0; q < points.n_packs; ++q)
+              points.integrands[c][q] = block.dx[q] * values.output(c)[q];
+        });
     }
 
-    std::unique_ptr<FormMatrix> form_of(const StageSystem::Block which, const SampledProblem &data, const Iterate &x, const ChosenControl &control)
+    std::unique_ptr<FormMatrix> form_of(const StageSystem::Block which,
+                                        const SampledProblem &data,
+                                        const Iterate &x,
+                                        const ChosenControl &control)
     {
       using Block = StageSystem::Block;
       switch (which)
         {
           case Block::mass:
-            return mass_matrix(data, std::vector<Expression>(data.problem.slots.n_components, 1.), Side::trial);
+            return mass_matrix(data, std::vector<Expression>(data.problem.slots.n_components, 1.),
+                               Side::trial);
           case Block::capacity:
             return mass_matrix(data, expressions_of({&data.problem.time->capacity}), Side::test);
           case Block::k:
@@ -86,7 +92,8 @@ namespace mlcontrol
         return {[loads](const Vector &function) { return loads->moments(function); },
                 [loads](const Vector &values) { return loads->load(values); }};
 
-      const auto columns = std::make_shared<const std::vector<SparseVector>>(space->collect(*loads));
+      const auto columns =
+        std::make_shared<const std::vector<SparseVector>>(space->collect(*loads));
       return {[columns](const Vector &function) {
                 Vector sums(columns->size());
                 for (std::size_t k = 0; k < sums.size(); ++k)
@@ -108,15 +115,19 @@ namespace mlcontrol
       const unsigned int n = data.problem.slots.n_components;
       std::vector<SparseLoad> loads(data.problem.sensors.size() * n);
       Evaluator number({Expression(Variable::material)});
-      data.integrate_sparse({}, loads, Needs::values, [&](Points &points, const SampledBlock &block) {
-        points.load_numbers.clear();
-        if (points.part != data.problem.sensor_part())
-          return;
-        points.evaluate(number, nullptr);
-        for (unsigned int i = 0; i < points.n_packs * n_lanes; ++i)
-          for (unsigned int c = 0; block.dx[i / n_lanes][i % n_lanes] != 0 && c < n; ++c)
-            as_doubles(points.add_sparse_load(static_cast<std::size_t>(as_doubles(number.output(0))[i]) * n + c)[c].data())[i] = 1;
-      });
+      data.integrate_sparse(
+        {}, loads, Needs::values, [&](Points &points, const SampledBlock &block) {
+          points.load_numbers.clear();
+          if (points.part != data.problem.sensor_part())
+            return;
+          points.evaluate(number, nullptr);
+          for (unsigned int i = 0; i < points.n_packs * n_lanes; ++i)
+            for (unsigned int c = 0; block.dx[i / n_lanes][i % n_lanes] != 0 && c < n; ++c)
+              as_doubles(points
+                           .add_sparse_load(
+                             static_cast<std::size_t>(as_doubles(number.output(0))[i]) * n + c)[c]
+                           .data())[i] = 1;
+        });
       return std::make_shared<SparseLoads>(data.space, std::move(loads));
     }
   } // namespace
@@ -142,7 +153,8 @@ namespace mlcontrol
     stage.future = std::move(load);
   }
 
-  Iterate StageSystem::residual(const Iterate &x, const Iterate &argument, const ControlLaw &law) const
+  Iterate
+  StageSystem::residual(const Iterate &x, const Iterate &argument, const ControlLaw &law) const
   {
     const ChosenControl control = data->control.choose(argument, law);
     if (problem.control.is_constant && problem.control.is_pointwise())
@@ -152,7 +164,11 @@ namespace mlcontrol
     return {std::move(loads[0]), std::move(loads[1])};
   }
 
-  std::shared_ptr<const Matrix> StageSystem::block(const Block which, const Iterate &x, const Iterate &argument, const ControlLaw &law, const Subspace *in) const
+  std::shared_ptr<const Matrix> StageSystem::block(const Block which,
+                                                   const Iterate &x,
+                                                   const Iterate &argument,
+                                                   const ControlLaw &law,
+                                                   const Subspace *in) const
   {
     const ChosenControl control = data->control.choose(argument, law);
     std::unique_ptr<FormMatrix> form = form_of(which, *data, x, control);
@@ -161,10 +177,14 @@ namespace mlcontrol
     return std::make_shared<ProjectedMatrix>(in->project(*form));
   }
 
-  StageSystem::Inverse StageSystem::factorize(const Vector &state, const Iterate &argument, const ControlLaw &law, const Subspace &in) const
+  StageSystem::Inverse StageSystem::factorize(const Vector &state,
+                                              const Iterate &argument,
+                                              const ControlLaw &law,
+                                              const Subspace &in) const
   {
     const ChosenControl control = data->control.choose(argument, law);
-    const std::shared_ptr<const Factorization> factors = Factorization::of(in.project(*linearized_equation(*data, state, control, Reply::held)), space.ranks);
+    const std::shared_ptr<const Factorization> factors = Factorization::of(
+      in.project(*linearized_equation(*data, state, control, Reply::held)), space.ranks);
     if (!factors)
       return nullptr;
     return [factors](Vector load, const Orientation orientation) {
@@ -173,9 +193,13 @@ namespace mlcontrol
     };
   }
 
-  StageSystem::ControlLoads StageSystem::control_loads(const Iterate &argument, const ControlLaw &law, const Subspace *in) const
+  StageSystem::ControlLoads StageSystem::control_loads(const Iterate &argument,
+                                                       const ControlLaw &law,
+                                                       const Subspace *in) const
   {
-    const auto [loads, slope] = data->control.actuators ? BudgetLoads{data->control.actuators->loads(argument), 0} : budget_loads(*data, data->control.choose(argument, law));
+    const auto [loads, slope] = data->control.actuators ?
+                                  BudgetLoads{data->control.actuators->loads(argument), 0} :
+                                  budget_loads(*data, data->control.choose(argument, law));
     return {list_in(loads.b, in), list_in(loads.d, in), slope};
   }
 

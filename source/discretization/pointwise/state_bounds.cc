@@ -53,7 +53,8 @@ namespace mlcontrol
     Vector state(data.space.n_local(), std::nan(""));
     double largest_value = 0;
     for (std::size_t i = 0; i < nodes.size(); ++i)
-      largest_value = std::max(largest_value, std::abs(state[nodes[i]] = data.dirichlet_values()[i]));
+      largest_value =
+        std::max(largest_value, std::abs(state[nodes[i]] = data.dirichlet_values()[i]));
     const double rounding = 1e-12 * (size + data.space.ranks.max(largest_value));
 
     const Vector excess = data.nodal_penalty->bounds.excess(state);

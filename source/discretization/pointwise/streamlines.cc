@@ -30,6 +30,9 @@ namespace mlcontrol
     std::vector<Expression> expressions = problem.transport;
     for (unsigned int c = 0; c < slots.n_components; ++c)
       expressions.push_back(diffusion_along_flow(problem, c));
+    if (problem.time)
+      for (Expression &formula : expressions)
+        formula = problem.time->held_at_first(formula);
     data.emplace(expressions);
     directions.resize(problem.transport.size());
   }

@@ -66,8 +66,11 @@ namespace mlcontrol
     if (!message.empty())
       return;
     const Expression &formula = term.expression;
-    message = term.name + ": " + complaint + " at the point " + format_point(point, space.dim()) +
-      (formula.depends_on_time() ? " and the time " + format_number(formula.node().clock->time) : "") + ".";
+    message =
+      term.name + ": " + complaint + " at the point " + format_point(point, space.dim()) +
+      (formula.depends_on_time() ? " and the time " + format_number(formula.node().clock->time) :
+                                   "") +
+      ".";
     for (const Expression &data : term.expression.measured_parts())
       if (std::isnan(Evaluator({data}).at(point, 0)[0]))
         {

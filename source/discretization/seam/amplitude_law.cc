@@ -2,7 +2,9 @@
 
 namespace mlcontrol
 {
-  AmplitudeLaw::AmplitudeLaw(const Control &control, std::vector<Entry> given, const Communicator &ranks)
+  AmplitudeLaw::AmplitudeLaw(const Control &control,
+                             std::vector<Entry> given,
+                             const Communicator &ranks)
     : control(control)
     , entries(std::move(given))
     , ranks(ranks)
@@ -42,7 +44,8 @@ namespace mlcontrol
     };
     law.shift = control.budget ? find_shift(control.budget->within(range), spend, 0) : 0;
     const double slope = law.gain * spend(law.shift).slope;
-    for (std::size_t k = 0; control.budget && control.budget->binds_at(law.shift) && slope > 0 && k < n; ++k)
+    for (std::size_t k = 0;
+         control.budget && control.budget->binds_at(law.shift) && slope > 0 && k < n; ++k)
       result.relief[k] = result.slopes[k] * entries[k].mass / std::sqrt(slope);
     return result;
   }
@@ -54,25 +57,34 @@ namespace mlcontrol
     return moments;
   }
 
-  ControlSums<double> AmplitudeLaw::sums(const Vector &values, const double shift, const Vector &of_response, const Vector &earlier) const
+  ControlSums<double> AmplitudeLaw::sums(const Vector &values,
+                                         const double shift,
+                                         const Vector &of_response,
+                                         const Vector &earlier) const
   {
     const Vector arguments = shifted(of_response, shift);
     ControlSums<double> result{control.cost, control.sparsity_cost};
     for (std::size_t k = 0; k < entries.size(); ++k)
-      result.add(entries[k].weight, entries[k].nominal, values[k], control.law().defect(values[k], arguments[k], entries[k]), earlier[k]);
+      result.add(entries[k].weight, entries[k].nominal, values[k],
+                 control.law().defect(values[k], arguments[k], entries[k]), earlier[k]);
     return result.totals([this](const double sum) { return ranks.of_root(sum); });
   }
 
-  ControlStep AmplitudeLaw::step(const std::array<Vector, 2> &moments, const std::array<Vector, 2> &of_responses) const
+  ControlStep AmplitudeLaw::step(const std::array<Vector, 2> &moments,
+                                 const std::array<Vector, 2> &of_responses) const
   {
     std::array laws = {control.law(), control.law()};
-    const std::array values = {choose(moments[0], laws[0]).values, choose(moments[1], laws[1]).values};
+    const std::array values = {choose(moments[0], laws[0]).values,
+                               choose(moments[1], laws[1]).values};
     const double price = price_of_step(laws[0], laws[1]);
     const std::array arguments = {shifted(of_responses[0], price), shifted(of_responses[1], price)};
     StepSums<double> sums;
     for (std::size_t k = 0; k < entries.size(); ++k)
-      sums.add(control, entries[k].weight, {values[0][k] - entries[k].nominal, values[1][k] - entries[k].nominal}, {arguments[0][k], arguments[1][k]});
-    return {ranks.of_root(sums.squared_length), ranks.of_root(sums.coupling), ranks.of_root(sums.objective_change)};
+      sums.add(control, entries[k].weight,
+               {values[0][k] - entries[k].nominal, values[1][k] - entries[k].nominal},
+               {arguments[0][k], arguments[1][k]});
+    return {ranks.of_root(sums.squared_length), ranks.of_root(sums.coupling),
+            ranks.of_root(sums.objective_change)};
   }
 
   double AmplitudeLaw::dot(const Vector &a, const Vector &b) const

@@ -26,15 +26,22 @@ namespace mlcontrol
 
     /// The law gets the shift that meets the budget.
     Amplitudes choose(const Vector &moments, ControlLaw &law) const;
-    Amplitudes operator()(const Vector &moments, ControlLaw law) const { return choose(moments, law); }
+    Amplitudes operator()(const Vector &moments, ControlLaw law) const
+    {
+      return choose(moments, law);
+    }
 
     Vector shifted(Vector moments, double shift) const;
 
     /// For some amplitudes and their shift, the moments of their response, and earlier amplitudes.
-    ControlSums<double> sums(const Vector &values, double shift, const Vector &of_response, const Vector &earlier) const;
+    ControlSums<double> sums(const Vector &values,
+                             double shift,
+                             const Vector &of_response,
+                             const Vector &earlier) const;
 
     /// See DiscreteSystem::control_step().
-    ControlStep step(const std::array<Vector, 2> &moments, const std::array<Vector, 2> &of_responses) const;
+    ControlStep step(const std::array<Vector, 2> &moments,
+                     const std::array<Vector, 2> &of_responses) const;
 
     /// With the weights.
     double dot(const Vector &a, const Vector &b) const;

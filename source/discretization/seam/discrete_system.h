@@ -102,7 +102,8 @@ namespace mlcontrol
     using Solve = std::function<Vector(Vector load, Orientation)>;
     Scales scales(const Iterate &x, const Solve &solve, const std::optional<Scales> &known) const;
 
-    /// The load of the control 1 at a state, and the size of the law's argument for an adjoint there.
+    /// The load of the control 1 at a state, and the size of the law's argument for an adjoint
+    /// there.
     Vector unit_load(const Iterate &x) const;
     double argument_size(const Iterate &x, const Vector &adjoint) const;
 

@@ -88,7 +88,8 @@ namespace mlcontrol
     virtual DiscreteSystem system(const Approximation &approximation) const = 0;
 
     /// The same for one of the parts of a problem in time, at a moment.
-    virtual std::unique_ptr<StageSystem> system(const Problem &part, const Clock &now, const Approximation &approximation) const = 0;
+    virtual std::unique_ptr<StageSystem>
+    system(const Problem &part, const Clock &now, const Approximation &approximation) const = 0;
 
     /// The finest cell in which the diffusion's two means differ most, if they do in any.
     virtual std::optional<Coordinates> sharpest_jump() const = 0;

@@ -229,8 +229,10 @@ namespace mlcontrol
     std::vector<double> adjoint;
     std::vector<double> control;
 
-    /// The desired state, and the control's bounds. NaN where there is none.
+    /// The state's target and bounds, and the control's bounds. NaN where there is none.
     std::vector<double> desired_state = {};
+    std::vector<double> least_state = {};
+    std::vector<double> most_state = {};
     std::vector<double> lower_bound = {};
     std::vector<double> upper_bound = {};
   };

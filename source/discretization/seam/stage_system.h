@@ -30,7 +30,8 @@ namespace mlcontrol
     /// F at x, for an argument that may have another adjoint.
     Iterate residual(const Iterate &x, const Iterate &argument, const ControlLaw &law) const;
 
-    /// The last three are the reply of a pointwise control, [E C; -G Eᵀ], and K and W are without it.
+    /// The last three are the reply of a pointwise control, [E C; -G Eᵀ], and K and W are without
+    /// it.
     enum class Block
     {
       mass,
@@ -41,11 +42,18 @@ namespace mlcontrol
       e,
       g
     };
-    std::shared_ptr<const Matrix> block(Block which, const Iterate &x, const Iterate &argument, const ControlLaw &law, const Subspace *in) const;
+    std::shared_ptr<const Matrix> block(Block which,
+                                        const Iterate &x,
+                                        const Iterate &argument,
+                                        const ControlLaw &law,
+                                        const Subspace *in) const;
 
     /// Empty if K is singular.
     using Inverse = std::function<Vector(Vector load, Orientation orientation)>;
-    Inverse factorize(const Vector &state, const Iterate &argument, const ControlLaw &law, const Subspace &in) const;
+    Inverse factorize(const Vector &state,
+                      const Iterate &argument,
+                      const ControlLaw &law,
+                      const Subspace &in) const;
 
     /// See AmplitudeLoads. For a pointwise control they are those of its budget, which has a slope.
     struct ControlLoads
@@ -54,7 +62,8 @@ namespace mlcontrol
       LoadList d;
       double slope = 0;
     };
-    ControlLoads control_loads(const Iterate &argument, const ControlLaw &law, const Subspace *in) const;
+    ControlLoads
+    control_loads(const Iterate &argument, const ControlLaw &law, const Subspace *in) const;
 
     /// The values at the sensors, each with all its components.
     LoadList sensor_loads(const Subspace *in) const;

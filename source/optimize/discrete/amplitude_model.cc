@@ -44,9 +44,11 @@ namespace mlcontrol
         for (std::size_t k = 0; k < rows.size(); ++k)
           {
             const Vector &w = slopes.weights;
-            std::transform(rows[k].begin(), rows[k].end(), w.begin(), rows[k].begin(), std::divides());
+            std::transform(rows[k].begin(), rows[k].end(), w.begin(), rows[k].begin(),
+                           std::divides());
             rows[k] = reply(rows[k]);
-            std::transform(rows[k].begin(), rows[k].end(), w.begin(), rows[k].begin(), std::multiplies());
+            std::transform(rows[k].begin(), rows[k].end(), w.begin(), rows[k].begin(),
+                           std::multiplies());
             rows[k][k] += 1;
           }
         solver = inverse(rows);
@@ -67,11 +69,11 @@ namespace mlcontrol
       }
 
       double trusted_length(const Iterate & /*x*/, const Vector & /*step*/) override { return 1; }
-      double dot(const Vector &a, const Vector &b) const override
+      double dot(const Vector &a, const Vector &b) const override { return amplitudes.dot(a, b); }
+      double max_norm(const Vector &a) const override
       {
-        return amplitudes.dot(a, b);
+        return amplitudes.ranks.max(mlcontrol::max_norm(a));
       }
-      double max_norm(const Vector &a) const override { return amplitudes.ranks.max(mlcontrol::max_norm(a)); }
 
     private:
       Vector reply(const Vector &m) const { return scaled(slopes.times_s(m), 1 / law.gain); }
@@ -124,7 +126,7 @@ namespace mlcontrol
     Vector result(from.size());
     for (std::size_t k = 0; k < result.size(); ++k)
       result[k] = amplitudes.control.law().argument_for(from[k] + share * (to[k] - from[k]),
-                                             amplitudes.entries[k].nominal);
+                                                        amplitudes.entries[k].nominal);
     return share == 1 && at_minimum ? *at_minimum : result;
   }
 } // namespace mlcontrol

@@ -29,14 +29,14 @@ namespace mlcontrol
     if (!std::isfinite(values.objective + values.defect.control + values.defect.state))
       return;
 
-    const FieldNorms rounding =
-      rounding_errors(known_scales, problem.control.cost, values.control_norm, volume,
-                      control_volume);
+    const FieldNorms rounding = rounding_errors(known_scales, problem.control.cost,
+                                                values.control_norm, volume, control_volume);
     result.control_rounding = rounding.control;
     FieldNorms allowed = allowed_errors(values, rounding);
     for (double *limit : {&allowed.control, &allowed.state, &allowed.adjoint})
       *limit *= bound_margin / margin;
-    if (problem.control.has_free_moments() && problem.has_one_control() && !judge(values.defect, allowed).holds())
+    if (problem.control.has_free_moments() && problem.has_one_control() &&
+        !judge(values.defect, allowed).holds())
       result.values.defect.control = std::min(values.defect.control, distance_to_model(result));
     const FieldNorms errors =
       judge(values.defect, allowed).holds() ? values.defect : sharpen(result, allowed);
@@ -57,14 +57,15 @@ namespace mlcontrol
       data_hessian(result);
     if (hessian.rows.empty())
       return std::numeric_limits<double>::infinity();
-    const ModelStep step(amplitude_law(), result.iterate.moments, result.response->moments, hessian.rows);
+    const ModelStep step(amplitude_law(), result.iterate.moments, result.response->moments,
+                         hessian.rows);
     const Vector way = difference(step.to, step.from);
     return step.is_solved ? margin * std::sqrt(dot(way.data(), way.data(), way.size())) :
                             std::numeric_limits<double>::infinity();
   }
 
   FieldNorms DiscreteLevel::allowed_errors(const Functionals &values,
-                                             const FieldNorms &rounding) const
+                                           const FieldNorms &rounding) const
   {
     // A poor solution on the level before would pass for a large discretisation error.
     FieldNorms reference = values.change;

@@ -4,7 +4,10 @@
 
 namespace mlcontrol
 {
-  DiscreteLevel::DiscreteLevel(const Run &run, const Inheritance &inheritance, std::shared_ptr<const DiscreteSystem> given, const bool is_large)
+  DiscreteLevel::DiscreteLevel(const Run &run,
+                               const Inheritance &inheritance,
+                               std::shared_ptr<const DiscreteSystem> given,
+                               const bool is_large)
     : run(run)
     , problem(run.problem)
     , space(run.levels.finest())
@@ -40,7 +43,8 @@ namespace mlcontrol
     };
     if (measured_at && is_like(0) && is_like(1) && is_like(2))
       return;
-    if (const std::optional<Scales> found = find_scales(x, control_norm, measured_at ? std::optional(known_scales) : std::nullopt))
+    if (const std::optional<Scales> found =
+          find_scales(x, control_norm, measured_at ? std::optional(known_scales) : std::nullopt))
       {
         known_scales = *found;
         measured_at = sizes;
@@ -95,13 +99,15 @@ namespace mlcontrol
   {
     // Next to a kink the error is like the last surplus. Each further degree gains a factor of 2.
     const double share = std::exp2(1. - run.settings.discretization.degree);
-    return system.oscillation(x, [&](const Vector &function) { return scaled(run.levels.surplus(function, 1), share); });
+    return system.oscillation(
+      x, [&](const Vector &function) { return scaled(run.levels.surplus(function, 1), share); });
   }
 
   std::vector<Vector> DiscreteLevel::data_hessian(const Assessment &point)
   {
     const Vector &moments = point.iterate.moments;
-    hessian = {find_data_hessian(point), moments.empty() ? Vector() : amplitude_law()(moments, problem.control.law()).values};
+    hessian = {find_data_hessian(point),
+               moments.empty() ? Vector() : amplitude_law()(moments, problem.control.law()).values};
     return hessian.rows;
   }
 

@@ -105,8 +105,8 @@ namespace mlcontrol
     /// What may be factorised.
     virtual CostModel costs() const { return run.settings.discretization.costs; }
 
-    /// An iterate for `system`. In time that is the stage with the widest state, to which the system
-    /// moves.
+    /// An iterate for `system`. In time that is the stage with the widest state, to which the
+    /// system moves.
     virtual Iterate snapshot(const Iterate &x) const { return x; }
 
     /// Gives the solver K at such a one. False if that is singular.
@@ -144,7 +144,10 @@ namespace mlcontrol
 
   protected:
     /// The first two must outlive it.
-    DiscreteLevel(const Run &run, const Inheritance &inheritance, std::shared_ptr<const DiscreteSystem> system, bool is_large);
+    DiscreteLevel(const Run &run,
+                  const Inheritance &inheritance,
+                  std::shared_ptr<const DiscreteSystem> system,
+                  bool is_large);
 
     /// The rest of bound(), for a result that has its values.
     void conclude(Assessment &result, double margin);
@@ -164,15 +167,22 @@ namespace mlcontrol
     virtual Functionals functionals(const Iterate &x, const Iterate &response) const = 0;
 
     /// Nothing if K is singular. Of `known`, it may keep what cannot change.
-    virtual std::optional<Scales> find_scales(const Iterate &x, double control_norm, const std::optional<Scales> &known) = 0;
+    virtual std::optional<Scales>
+    find_scales(const Iterate &x, double control_norm, const std::optional<Scales> &known) = 0;
 
     virtual std::vector<Vector> find_data_hessian(const Assessment &point) = 0;
 
     /// Tries a bound that is sharper than the defect for a small control cost.
-    virtual FieldNorms sharpen(const Assessment &result, const FieldNorms & /*allowed*/) { return result.values.defect; }
+    virtual FieldNorms sharpen(const Assessment &result, const FieldNorms & /*allowed*/)
+    {
+      return result.values.defect;
+    }
 
     /// Moves the system to each stage in turn, and shows a function there with the stage's weight.
-    virtual void for_each_stage(const Vector &function, const StageVisitor &visit) const { visit(function, 1); }
+    virtual void for_each_stage(const Vector &function, const StageVisitor &visit) const
+    {
+      visit(function, 1);
+    }
 
     FieldNorms allowed_errors(const Functionals &values, const FieldNorms &rounding) const;
 

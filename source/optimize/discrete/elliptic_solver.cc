@@ -57,8 +57,8 @@ namespace mlcontrol
   {
     // What stalled a nonlinear equation may have been a wild iterate, which is no reason to
     // factorise all finer levels.
-    return {std::max(eigenvalue, best_eigenvalue), is_nonlinear && remedy == LinearSolver::direct ? cycle_remedy : remedy,
-            tried};
+    return {std::max(eigenvalue, best_eigenvalue),
+            is_nonlinear && remedy == LinearSolver::direct ? cycle_remedy : remedy, tried};
   }
 
   void EllipticSolver::start_afresh()
@@ -80,9 +80,14 @@ namespace mlcontrol
     if (!strength || !new_strength)
       return !strength && !new_strength;
 
-    // A reaction that is off by a fifth costs less in iterations than a new cycle would.
+    // A reaction that is off by a fifth costs less in iterations than a new cycle would, and so
+    // does one that is far below the largest. What hardly changes, as a wall's gain, sets no scale.
     const Vector &old = *strength;
-    const double floor = 0.01 * space.max_norm(old);
+    double largest = 0;
+    for (std::size_t i = 0; i < old.size(); ++i)
+      largest =
+        std::abs((*new_strength)[i] - old[i]) > 1e-3 * old[i] ? std::max(largest, old[i]) : largest;
+    const double floor = 0.01 * space.ranks.max(largest);
     bool differs = false;
     for (std::size_t i = 0; i < old.size(); ++i)
       differs |= std::abs((*new_strength)[i] - old[i]) > 0.2 * old[i] + floor;

@@ -92,8 +92,8 @@ namespace mlcontrol
     const bool is_nonlinear;
     double eigenvalue;
 
-    /// The one that it began with, and the best of the earlier operators. The shortest steps are few,
-    /// and should not set the pace of the others.
+    /// The one that it began with, and the best of the earlier operators. The shortest steps are
+    /// few, and should not set the pace of the others.
     const double first_eigenvalue = eigenvalue;
     double best_eigenvalue = 0;
 

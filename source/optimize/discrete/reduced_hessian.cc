@@ -38,8 +38,7 @@ namespace mlcontrol
 
     std::vector<LanczosVector> basis;
     std::vector<std::vector<double>> projection;
-    for (Iterate q{zero, start}; basis.size() < most_steps;
-         q = basis.back().image)
+    for (Iterate q{zero, start}; basis.size() < most_steps; q = basis.back().image)
       {
         double removed = 0;
         for (unsigned int pass = 0; pass < 2; ++pass)

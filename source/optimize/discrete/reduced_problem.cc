@@ -11,23 +11,32 @@ namespace mlcontrol
     if (&argument == &guess && system.problem.control.knows_state)
       return respond(Iterate(argument), guess, accuracy, reaction, state_scale);
     guess.moments = argument.moments;
-    return find_state(guess.state, argument, accuracy, reaction, state_scale) && find_adjoint(guess.adjoint, guess.state, argument, accuracy);
+    return find_state(guess.state, argument, accuracy, reaction, state_scale) &&
+           find_adjoint(guess.adjoint, guess.state, argument, accuracy);
   }
 
-  bool ReducedProblem::find_state(Vector &state, const Iterate &argument, const double accuracy, const Reaction reaction, const double state_scale)
+  bool ReducedProblem::find_state(Vector &state,
+                                  const Iterate &argument,
+                                  const double accuracy,
+                                  const Reaction reaction,
+                                  const double state_scale)
   {
     const Problem::Traits &traits = system.problem.traits;
     const bool is_lagged = reaction == Reaction::lagged && traits.has_laws;
     if (!is_lagged && !traits.has_linear_equation)
       return solve_state(state, argument, accuracy, state_scale);
     return (is_lagged ? set_operator(nullptr, argument) : linearize(state, argument)) &&
-          correct(state, system.state_residual(state, argument), accuracy, Orientation::plain);
+           correct(state, system.state_residual(state, argument), accuracy, Orientation::plain);
   }
 
-  bool ReducedProblem::find_adjoint(Vector &adjoint, const Vector &state, const Iterate &argument, const double accuracy)
+  bool ReducedProblem::find_adjoint(Vector &adjoint,
+                                    const Vector &state,
+                                    const Iterate &argument,
+                                    const double accuracy)
   {
     return linearize(state, argument) &&
-           correct(adjoint, system.adjoint_residual(state, adjoint, argument), accuracy, Orientation::transposed);
+           correct(adjoint, system.adjoint_residual(state, adjoint, argument), accuracy,
+                   Orientation::transposed);
   }
 
   bool ReducedProblem::correct(Vector &field,

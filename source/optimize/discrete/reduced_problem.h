@@ -1,7 +1,7 @@
 #pragma once
 
-#include "optimize/policy/effort.h"
 #include "optimize/discrete/elliptic_solver.h"
+#include "optimize/policy/effort.h"
 
 namespace mlcontrol
 {
@@ -23,8 +23,13 @@ namespace mlcontrol
                  double state_scale);
 
     /// Its two halves.
-    bool find_state(Vector &state, const Iterate &argument, double accuracy, Reaction reaction, double state_scale);
-    bool find_adjoint(Vector &adjoint, const Vector &state, const Iterate &argument, double accuracy);
+    bool find_state(Vector &state,
+                    const Iterate &argument,
+                    double accuracy,
+                    Reaction reaction,
+                    double state_scale);
+    bool
+    find_adjoint(Vector &adjoint, const Vector &state, const Iterate &argument, double accuracy);
 
     /// For a system whose K has changed with the clock.
     void forget_operator() { is_linearized = false; }

@@ -96,7 +96,8 @@ namespace mlcontrol
     constexpr double most_products = 2e9;
     const auto n = static_cast<double>(values.size());
     const auto n_dofs = static_cast<double>(level.space.n_dofs());
-    if (n == 0 || !level.problem.has_one_control() || (is_known && (level.is_large || n_dofs > small_level)) ||
+    if (n == 0 || !level.problem.has_one_control() ||
+        (is_known && (level.is_large || n_dofs > small_level)) ||
         n * n_dofs > most_entries * level.space.ranks.size() || n * n * n_dofs > most_products)
       return std::nullopt;
 

@@ -36,15 +36,15 @@ namespace mlcontrol
           double unit = 0;
           for (const unsigned int c : level.problem.controlled_components())
             unit = std::max(unit, level.problem.units.state[c]);
-          const double miss = 1e-6 * unit * level.space.range(found.best_state()) *
-                              std::sqrt(level.control_volume);
+          const double miss =
+            1e-6 * unit * level.space.range(found.best_state()) * std::sqrt(level.control_volume);
           errors.control += miss;
           errors.objective += control.cost * found.values.control_norm * miss;
         }
       return errors;
     }
 
-    } // namespace
+  } // namespace
 
   ErrorFigures::ErrorFigures(const Problem &problem, const SolverSettings &settings)
     : problem(problem)
@@ -138,8 +138,8 @@ namespace mlcontrol
     const unsigned int dim = problem.slots.dim;
     const std::string refine =
       problem.time ? "raise Mesh/Refinement steps." :
-      is_adaptive ? "raise Mesh/Adaptivity/Maximum nodes and Mesh/Refinement steps." :
-                    "raise Mesh/Refinement steps, or set Mesh/Adaptivity/Enabled = true.";
+      is_adaptive  ? "raise Mesh/Adaptivity/Maximum nodes and Mesh/Refinement steps." :
+                     "raise Mesh/Refinement steps, or set Mesh/Adaptivity/Enabled = true.";
     if (doubt && doubt->relative > notable_doubt)
       return {diffusion_name(problem) + ": it jumps inside cells, most of all near " +
               format_point(doubt->place, dim) + ", and the mesh does not resolve that. " +

@@ -12,8 +12,8 @@ namespace mlcontrol
     const auto falls = [&] { return effect.last_change() < -notable_fall; };
     const Control &control = level.problem.control;
     const bool has_settled = effect.spans_a_halving() && !falls();
-    if (control.place == Control::Place::cells || control.place == Control::Place::initial_state || !inheritance.is_usable ||
-        (has_settled && level.inherits_scales()))
+    if (control.place == Control::Place::cells || control.place == Control::Place::initial_state ||
+        !inheritance.is_usable || (has_settled && level.inherits_scales()))
       return;
 
     level.measure_scales(found.iterate, found.values.control_norm);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "optimize/figures/convergence_history.h"
 #include "optimize/discrete/discrete_level.h"
+#include "optimize/figures/convergence_history.h"
 
 namespace mlcontrol
 {

@@ -7,7 +7,11 @@ namespace mlcontrol
   namespace
   {
     /// From an iterate plus a function in V_H.
-    Correction solve(SmallProblem &small, Iterate start, const Iterate &offset, const Scales &scales, const Effort &effort)
+    Correction solve(SmallProblem &small,
+                     Iterate start,
+                     const Iterate &offset,
+                     const Scales &scales,
+                     const Effort &effort)
     {
       Iterate coefficients = small.start_at(std::move(start));
       std::copy(offset.state.begin(), offset.state.end(), coefficients.state.begin());
@@ -23,7 +27,9 @@ namespace mlcontrol
   {
     // A small α throws ŷ and p̂ far off. So Newton's method will start from the functions that agree
     // with x at the nodes of V_H, unless the problem is easy.
-    const auto outline = [&](const Iterate &y) { return effort.newton ? level.outline(coarse, y) : Iterate(); };
+    const auto outline = [&](const Iterate &y) {
+      return effort.newton ? level.outline(coarse, y) : Iterate();
+    };
     const Iterate of_x = outline(x);
 
     // Step 1: find ŷ with a(ŷ, v) = (f + u, v) - (φ(y), v), by multigrid.
@@ -40,14 +46,16 @@ namespace mlcontrol
     return solve(*small, std::move(hat), offset, level.scales(), effort);
   }
 
-  Correction correct_response(Level &level, const unsigned int coarse, Iterate hat, const Effort &effort)
+  Correction
+  correct_response(Level &level, const unsigned int coarse, Iterate hat, const Effort &effort)
   {
     const std::unique_ptr<SmallProblem> small =
       level.small_problem(coarse, {&hat.state, &hat.adjoint});
     return solve(*small, std::move(hat), {}, level.scales(), effort);
   }
 
-  Correction correct_again(Level &level, const unsigned int coarse, Assessment &point, const Effort &effort)
+  Correction
+  correct_again(Level &level, const unsigned int coarse, Assessment &point, const Effort &effort)
   {
     if (point.is_brief)
       return correct(level, coarse, std::exchange(point, {}).iterate, effort);

@@ -26,5 +26,6 @@ namespace mlcontrol
 
   /// A further one, whose steps 1 and 2 have been done for the bound. It keeps the iterate in the
   /// small space, and so builds on the corrections before it. A brief point gives up its iterate.
-  Correction correct_again(Level &level, unsigned int coarse, Assessment &point, const Effort &effort);
+  Correction
+  correct_again(Level &level, unsigned int coarse, Assessment &point, const Effort &effort);
 } // namespace mlcontrol

@@ -32,5 +32,5 @@ namespace mlcontrol
     point.response = point.iterate;
     respond(point.iterate, *point.response, bound_accuracy, Reaction::linearized);
     point.response->moments = std::move(moments);
-}
+  }
 } // namespace mlcontrol

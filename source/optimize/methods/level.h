@@ -27,7 +27,10 @@ namespace mlcontrol
     bool is_brief = false;
 
     /// That of the control, if it is known.
-    const Vector &best_state() const { return response && !response->state.empty() ? response->state : iterate.state; }
+    const Vector &best_state() const
+    {
+      return response && !response->state.empty() ? response->state : iterate.state;
+    }
   };
 
   /// The optimality system in a small space. Its unknowns are coefficients.
@@ -80,7 +83,8 @@ namespace mlcontrol
     /// For any control cost. Given a centre, both equations are linearised there, as in SQP.
     virtual std::unique_ptr<OptimalitySystem> whole_problem(double cost, const Iterate *center) = 0;
 
-    /// The coefficients of functions in V_H that are near an iterate's. V_H is a space of the Ladder.
+    /// The coefficients of functions in V_H that are near an iterate's. V_H is a space of the
+    /// Ladder.
     virtual Iterate outline(unsigned int coarse, const Iterate &x) const = 0;
 
     /// In V_H + span{functions}. In time each stage has its own V_H, and the functions add nothing.

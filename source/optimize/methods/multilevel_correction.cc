@@ -23,8 +23,9 @@ namespace mlcontrol
       std::optional<Iterate> hat = level.start(Level::Start::no_control);
       if (!hat)
         return std::nullopt;
-      Correction correction = correct_response(level, first_coarse_space(task.situation), std::move(*hat),
-                                            effort_for({}, task.problem, task.settings));
+      Correction correction =
+        correct_response(level, first_coarse_space(task.situation), std::move(*hat),
+                         effort_for({}, task.problem, task.settings));
       work = {1, correction.newton.n_steps};
       return std::move(correction.x);
     }
@@ -44,8 +45,7 @@ namespace mlcontrol
     Assessment &last = outcome.result;
     last = count_and_assess(level, correct(level, coarse, std::move(*start), effort), outcome);
     while (outcome.work.n_corrections < *task.settings.corrections && last.response)
-      last = count_and_assess(
-        level, correct_again(level, coarse, last, effort), outcome);
+      last = count_and_assess(level, correct_again(level, coarse, last, effort), outcome);
     outcome.record = task.level_before;
     outcome.conclude(Status::too_few_corrections);
     return outcome;
@@ -73,9 +73,9 @@ namespace mlcontrol
       {
         task.progress("correction " + std::to_string(outcome.work.n_corrections + 1));
         const Effort effort = effort_for(plan.ease, task.problem, task.settings);
-        Correction correction =
-          best.response ? correct_again(level, plan.coarse, best, effort) :
-                          correct(level, plan.coarse, std::move(*start), effort);
+        Correction correction = best.response ?
+                                  correct_again(level, plan.coarse, best, effort) :
+                                  correct(level, plan.coarse, std::move(*start), effort);
         const bool is_solved = correction.newton.converged;
         Assessment next = count_and_assess(level, std::move(correction), outcome, plan.ease);
         const double excess = next.verdict.excess;
@@ -90,7 +90,9 @@ namespace mlcontrol
     if (plan.action == Plan::Action::solve_directly)
       {
         if (record.work.n_corrections > 0)
-          start = plan.keeps_iterate && best.verdict.excess == record.excess ? best.iterate : level.start(Level::Start::level_before);
+          start = plan.keeps_iterate && best.verdict.excess == record.excess ?
+                    best.iterate :
+                    level.start(Level::Start::level_before);
         outcome.remedies.emplace_back("solved directly");
         outcome = solve_directly(level, task, std::move(start), std::move(outcome));
         record.plan = plan;

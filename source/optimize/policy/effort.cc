@@ -35,7 +35,8 @@ namespace mlcontrol
       std::exp2(expected_order(problem, settings) * settings.refinement.halvings_per_step);
 
     // In time the meshes are coarser for the same work, and so the first step is longer.
-    const NewtonSettings newton{problem.time ? 20 * final_reduction : final_reduction, most_steps, patience(problem.traits.is_quadratic)};
+    const NewtonSettings newton{problem.time ? 20 * final_reduction : final_reduction, most_steps,
+                                patience(problem.traits.is_quadratic)};
     return {ease.share / error_ratio,
             settings.corrections == 1U && can_lag_reaction(problem) ? Reaction::lagged :
                                                                       Reaction::linearized,

@@ -109,7 +109,8 @@ namespace mlcontrol
     }
   } // namespace
 
-  std::optional<ComponentUnits> better_units(DiscreteLevel &level, const Iterate &solution, const bool has_units)
+  std::optional<ComponentUnits>
+  better_units(DiscreteLevel &level, const Iterate &solution, const bool has_units)
   {
     const unsigned int n = level.problem.slots.n_components;
     const unsigned int n_alike =

@@ -9,5 +9,6 @@ namespace mlcontrol
    * size 1. They follow every change of the user's units, so that the solvers see none. Nothing if
    * the problem needs none, or if it has been given some and those are still about right.
    */
-  std::optional<ComponentUnits> better_units(DiscreteLevel &level, const Iterate &solution, bool has_units);
+  std::optional<ComponentUnits>
+  better_units(DiscreteLevel &level, const Iterate &solution, bool has_units);
 } // namespace mlcontrol

@@ -1,8 +1,8 @@
 #include "optimize/safeguards/diagnosis.h"
 
 #include "base/text.h"
-#include "optimize/safeguards/branches.h"
 #include "optimize/discrete/conditioning.h"
+#include "optimize/safeguards/branches.h"
 
 namespace mlcontrol
 {
@@ -82,11 +82,16 @@ namespace mlcontrol
                "make the cells more even, or set Solver/Linear solver = direct.";
       if (level.reached && !outcome.result.algebraic_error)
         return "No state was found beyond the time " + format_number(*level.reached, 3) +
-               ". It may blow up there, or change too fast for the steps: check the signs of Reaction and Flux, bound the control, or raise Time/Steps.";
+               ". It may blow up there, or change too fast for the steps: check the signs of "
+               "Reaction and Flux, bound the control, or raise Time/Steps.";
       if (outcome.status == Status::limited_by_rounding && !find_kinked_law(level.problem))
-        return "Rounding errors limit the accuracy: raise Solver/Tolerance or Objective/Control cost.";
-      return "Newton's method did not converge: raise Objective/Control cost or Time/Steps, tighten the bounds" +
-             std::string(find_kinked_law(level.problem) ? ", or round the kink in " + *find_kinked_law(level.problem) + "." : ", or give a Control/Nominal value near the solution.");
+        return "Rounding errors limit the accuracy: raise Solver/Tolerance or Objective/Control "
+               "cost.";
+      return "Newton's method did not converge: raise Objective/Control cost or Time/Steps, "
+             "tighten the bounds" +
+             std::string(find_kinked_law(level.problem) ?
+                           ", or round the kink in " + *find_kinked_law(level.problem) + "." :
+                           ", or give a Control/Nominal value near the solution.");
     }
 
     std::string advice_for(const SolvedLevel &solved)
@@ -107,7 +112,10 @@ namespace mlcontrol
             return "The corrections stalled, and there is no memory to solve the level "
                    "directly: raise Solver/Tolerance, or lower Mesh/Refinement steps.";
           default:
-            return solved.level->problem.time ? find_cause_in_time(*solved.level, solved.outcome) : find_cause(dynamic_cast<const StationaryLevel &>(*solved.level), solved.outcome);
+            return solved.level->problem.time ?
+                     find_cause_in_time(*solved.level, solved.outcome) :
+                     find_cause(dynamic_cast<const StationaryLevel &>(*solved.level),
+                                solved.outcome);
         }
     }
   } // namespace

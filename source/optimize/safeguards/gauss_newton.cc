@@ -1,8 +1,8 @@
 #include "optimize/safeguards/gauss_newton.h"
 
+#include "optimize/discrete/amplitude_model.h"
 #include "optimize/methods/projected_gradient.h"
 #include "optimize/safeguards/descent.h"
-#include "optimize/discrete/amplitude_model.h"
 
 namespace mlcontrol
 {
@@ -15,7 +15,8 @@ namespace mlcontrol
       const std::vector<Vector> hessian = level.data_hessian(center);
       if (hessian.empty())
         return std::nullopt;
-      const ModelStep step(level.amplitude_law(), center.iterate.moments, center.response->moments, hessian);
+      const ModelStep step(level.amplitude_law(), center.iterate.moments, center.response->moments,
+                           hessian);
       Iterate argument = *center.response;
       for (unsigned int halving = 0; halving < most_halvings; ++halving)
         {

@@ -20,7 +20,7 @@ namespace mlcontrol
   }
 
   std::unique_ptr<DiscreteLevel> LevelSolver::make_level(const Inheritance &inheritance,
-                                                           const Approximation &approximation) const
+                                                         const Approximation &approximation) const
   {
     run.progress("evaluating the data");
     const PhaseTimer::Scope scope(run.timer, Phase::assembly);
@@ -101,7 +101,8 @@ namespace mlcontrol
     else if (diffusion_knows_gradient(problem))
       state_rise = std::abs(make_level(nothing, {})->typical_desired_state());
 
-    // In time one state serves all stages, and the order is too low for the control's kinks to matter.
+    // In time one state serves all stages, and the order is too low for the control's kinks to
+    // matter.
     if (problem.time)
       {
         if (problem.traits.stabilization_knows_state)
@@ -191,7 +192,8 @@ namespace mlcontrol
           make_level(nothing, approximation(penalty ? penalty->weight : 0));
         const Task task = task_for(level, true, false);
         if (compares)
-          branch_warning = choose_branch(*stationary, dynamic_cast<StationaryLevel &>(*scratch), task, outcome);
+          branch_warning =
+            choose_branch(*stationary, dynamic_cast<StationaryLevel &>(*scratch), task, outcome);
         if (minimum.is_due(level, outcome))
           minimum.enforce(level, *scratch, task, outcome);
       }

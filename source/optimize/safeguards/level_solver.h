@@ -48,7 +48,7 @@ namespace mlcontrol
   private:
     Approximation approximation(double weight) const;
     std::unique_ptr<DiscreteLevel> make_level(const Inheritance &inheritance,
-                                                const Approximation &approximation) const;
+                                              const Approximation &approximation) const;
     Task task_for(const DiscreteLevel &level, bool has_start, bool touches_bounds) const;
 
     /// To the inherited control, if the level is stabilised.

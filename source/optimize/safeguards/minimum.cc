@@ -40,7 +40,8 @@ namespace mlcontrol
         return std::nullopt;
       Assessment lowest = lowest_on_ray(
         scratch, result,
-        {Vector(result.iterate.state.size()), result.response->adjoint, result.response->moments}, size);
+        {Vector(result.iterate.state.size()), result.response->adjoint, result.response->moments},
+        size);
       return is_lower(lowest, result) ? std::optional(std::move(lowest)) : std::nullopt;
     }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "optimize/methods/method.h"
 #include "optimize/discrete/discrete_level.h"
+#include "optimize/methods/method.h"
 
 namespace mlcontrol
 {
@@ -17,8 +17,7 @@ namespace mlcontrol
 
     /// Moves the outcome downhill if it is none. The trials work on `scratch`, a copy of the
     /// level's problem.
-    void
-    enforce(DiscreteLevel &level, DiscreteLevel &scratch, const Task &task, Outcome &outcome);
+    void enforce(DiscreteLevel &level, DiscreteLevel &scratch, const Task &task, Outcome &outcome);
 
     /// If the last level that was looked at has no minimum to go to.
     std::optional<std::string> warning;

@@ -1,7 +1,7 @@
 #include "optimize/safeguards/penalty.h"
 
-#include "optimize/policy/continuation.h"
 #include "optimize/discrete/conditioning.h"
+#include "optimize/policy/continuation.h"
 
 #include <cmath>
 
@@ -35,17 +35,17 @@ namespace mlcontrol
     const Scales &scales = level.scales();
     const Control &control = level.problem.control;
     const double reach = scales.reach > 0 ? scales.reach : 1;
-    const double unit = std::max(level.control_volume / level.volume,
-                                 std::numeric_limits<double>::min()) /
-                        reach / reach;
+    const double unit =
+      std::max(level.control_volume / level.volume, std::numeric_limits<double>::min()) / reach /
+      reach;
     of_control = unit * control.cost;
     of_state =
       unit * (scales.cost + (scales.state > 0 ? control.sparsity_cost * reach / scales.state : 0));
 
     // Where the control does not act, no layer limits the penalty, and the state may touch at mere
     // points. These multiples keep the violation falling at the elements' order in the cookbooks.
-    const bool fills_domain = control.is_pointwise_in(Control::Place::cells) &&
-                              level.control_volume > 0.99 * level.volume;
+    const bool fills_domain =
+      control.is_pointwise_in(Control::Place::cells) && level.control_volume > 0.99 * level.volume;
     const double beside_layer = !control.is_pointwise()                ? 200 :
                                 control.place != Control::Place::cells ? 1 :
                                 fills_domain                           ? 0 :

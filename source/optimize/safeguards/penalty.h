@@ -1,7 +1,7 @@
 #pragma once
 
-#include "optimize/methods/method.h"
 #include "optimize/discrete/discrete_level.h"
+#include "optimize/methods/method.h"
 
 namespace mlcontrol
 {

@@ -33,7 +33,10 @@ namespace mlcontrol
         return level.solver.solve(load, 1e-3, orientation);
       }
 
-      Vector bend(const Vector &state) override { return scaled(held->vmult(state, zero).adjoint, -1.); }
+      Vector bend(const Vector &state) override
+      {
+        return scaled(held->vmult(state, zero).adjoint, -1.);
+      }
       double dot(const Vector &a, const Vector &b) const override { return level.space.dot(a, b); }
 
       Jacobian whole;
@@ -77,7 +80,9 @@ namespace mlcontrol
             errors.state, std::min(errors.adjoint, defect.adjoint)};
   }
 
-  std::optional<Scales> StationaryLevel::find_scales(const Iterate &x, double /*control_norm*/, const std::optional<Scales> &known)
+  std::optional<Scales> StationaryLevel::find_scales(const Iterate &x,
+                                                     double /*control_norm*/,
+                                                     const std::optional<Scales> &known)
   {
     return linearize(x) ? std::optional(system.scales(x, rough_solve(), known)) : std::nullopt;
   }
@@ -88,8 +93,9 @@ namespace mlcontrol
     constexpr double accuracy = 1e-6;
     if (!reduced.linearize(point.response->state, point.iterate))
       return {};
-    return system.data_hessian(point.response->state,
-                          [this](Vector load) { return solver.solve(std::move(load), accuracy); });
+    return system.data_hessian(point.response->state, [this](Vector load) {
+      return solver.solve(std::move(load), accuracy);
+    });
   }
 
   Curvature StationaryLevel::least_curvature(const Iterate &x)
@@ -99,7 +105,8 @@ namespace mlcontrol
     AssembledParts parts(*this, x);
     Curvature least = mlcontrol::least_curvature(parts, scattered_function(space), space);
     if (least.value < 0)
-      least.direction.moments = parts.whole.moments_of(least.direction, {{}, {}, Vector(x.moments.size())});
+      least.direction.moments =
+        parts.whole.moments_of(least.direction, {{}, {}, Vector(x.moments.size())});
     return least;
   }
 
@@ -108,7 +115,8 @@ namespace mlcontrol
     return run.levels.place_of_maximum(difference(x.*field, inheritance.solution.*field));
   }
 
-  double StationaryLevel::gross_change(const Assessment &found, const unsigned int n_refinements) const
+  double StationaryLevel::gross_change(const Assessment &found,
+                                       const unsigned int n_refinements) const
   {
     const Iterate &before = inheritance.solution;
     const Iterate &after = found.iterate;

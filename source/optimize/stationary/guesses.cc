@@ -9,9 +9,7 @@ namespace mlcontrol
       Terms known;
       for (const Expression &value : level.problem.known_state)
         known.push_back({value, ""});
-      return are_zero(known) ?
-               std::nullopt :
-               std::optional(level.guess(known));
+      return are_zero(known) ? std::nullopt : std::optional(level.guess(known));
     }
 
     /// A positive one, as the laws of an absolute temperature need, to within a tenth.

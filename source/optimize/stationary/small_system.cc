@@ -97,6 +97,7 @@ namespace mlcontrol
 
   double SmallSystem::dot(const Vector &function, const Vector &load) const
   {
-    return system.space.ranks.of_root(mlcontrol::dot(function.data(), load.data(), function.size()));
+    return system.space.ranks.of_root(
+      mlcontrol::dot(function.data(), load.data(), function.size()));
   }
 } // namespace mlcontrol

@@ -23,7 +23,10 @@ namespace mlcontrol
   StationaryLevel::StationaryLevel(const Run &run,
                                    const Inheritance &inheritance,
                                    const Approximation &approximation)
-    : DiscreteLevel(run, inheritance, std::make_shared<DiscreteSystem>(run.levels.system(approximation)), run.levels.finest().n_nodes() > 5000)
+    : DiscreteLevel(run,
+                    inheritance,
+                    std::make_shared<DiscreteSystem>(run.levels.system(approximation)),
+                    run.levels.finest().n_nodes() > 5000)
     , approximation(approximation)
   {
     // Newton's systems for one component are slow only far from the solution, where a continuation

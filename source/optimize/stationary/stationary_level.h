@@ -27,16 +27,19 @@ namespace mlcontrol
     }
 
     Readings readings(const Iterate &solution) const override { return system.readings(solution); }
-    Oscillation oscillation(const Assessment &found) const override { return oscillation_at({found.best_state(), found.iterate.adjoint}); }
+    Oscillation oscillation(const Assessment &found) const override
+    {
+      return oscillation_at({found.best_state(), found.iterate.adjoint});
+    }
     const AmplitudeLaw &amplitude_law() const override { return system.amplitude_law(); }
     Curvature least_curvature(const Iterate &x) override;
     Coordinates place_of_change(const Iterate &x, Vector Iterate::*field) const override;
 
     /**
      * That change is the dual weighted residual of the level before: each of its equations'
-     * residuals, weighted by what the other function has gained on this level. This is the sum of the
-     * sizes of the regions' shares in it, or else what they leave unexplained: the change of the
-     * quadrature, the stabilisation and the penalty.
+     * residuals, weighted by what the other function has gained on this level. This is the sum of
+     * the sizes of the regions' shares in it, or else what they leave unexplained: the change of
+     * the quadrature, the stabilisation and the penalty.
      */
     double gross_change(const Assessment &found, unsigned int n_refinements) const override;
 
@@ -50,7 +53,8 @@ namespace mlcontrol
 
   private:
     Functionals functionals(const Iterate &x, const Iterate &response) const override;
-    std::optional<Scales> find_scales(const Iterate &x, double control_norm, const std::optional<Scales> &known) override;
+    std::optional<Scales>
+    find_scales(const Iterate &x, double control_norm, const std::optional<Scales> &known) override;
     std::vector<Vector> find_data_hessian(const Assessment &point) override;
 
     /// The second bound of docs/accuracy.md.

@@ -20,7 +20,9 @@ namespace mlcontrol
   {
     const unsigned int stage = widest_stage(x.state, grid, space);
     Iterate here = stages->slice(x, stage);
-    here.moments = equations.control.dictate(equations.control.decide(x, problem.control.law()), x, stage).moments;
+    here.moments =
+      equations.control.dictate(equations.control.decide(x, problem.control.law()), x, stage)
+        .moments;
     equations.enter(grid.clock(stage));
     return here;
   }
@@ -30,7 +32,8 @@ namespace mlcontrol
     if (!system.has_cut_cells())
       return {};
 
-    // Without the rate, the capacity is no reaction. The adjoint may vanish where the state is widest.
+    // Without the rate, the capacity is no reaction. The adjoint may vanish where the state is
+    // widest.
     Iterate x = snapshot(found.iterate);
     x.adjoint = grid.stage(found.iterate.adjoint, widest_stage(found.iterate.adjoint, grid, space));
     equations.enter({problem.time->clock->time, 0});
@@ -39,7 +42,9 @@ namespace mlcontrol
     return result;
   }
 
-  std::optional<Scales> TimeLevel::find_scales(const Iterate &x, const double control_norm, const std::optional<Scales> & /*known*/)
+  std::optional<Scales> TimeLevel::find_scales(const Iterate &x,
+                                               const double control_norm,
+                                               const std::optional<Scales> & /*known*/)
   {
     // The states that the control 1 causes, and the adjoints that the state 1 does.
     const ControlInTime &control = equations.control;
@@ -48,14 +53,17 @@ namespace mlcontrol
     Vector loads(x.state.size());
     for (unsigned int s = 0; s < grid.n_stages(); ++s)
       if (control.share(s) != 0)
-        grid.add_to_stage(loads, s, control.factor(s), control.system(s).unit_load(stages->slice(x, s)));
+        grid.add_to_stage(loads, s, control.factor(s),
+                          control.system(s).unit_load(stages->slice(x, s)));
     const std::optional<Vector> states = jacobian.solve(loads, Orientation::plain);
     if (!states)
       return std::nullopt;
     Scales scales;
     scales.reach = space.max_norm(*states);
     const Vector ones(states->size(), 1.);
-    const std::optional<Vector> adjoints = jacobian.solve(jacobian.bend(scales.reach > 0 ? scaled(*states, 1 / scales.reach) : ones), Orientation::transposed);
+    const std::optional<Vector> adjoints =
+      jacobian.solve(jacobian.bend(scales.reach > 0 ? scaled(*states, 1 / scales.reach) : ones),
+                     Orientation::transposed);
     if (!adjoints)
       return std::nullopt;
 
@@ -64,14 +72,18 @@ namespace mlcontrol
       for (unsigned int s = 0; s < grid.n_stages(); ++s)
         if (control.share(s) != 0)
           {
-            const double own = control.system(s).argument_size(stages->slice(x, s), grid.stage(function, s));
-            size = problem.control.is_constant ? size + std::abs(control.share(s)) * own : std::max(size, own);
+            const double own =
+              control.system(s).argument_size(stages->slice(x, s), grid.stage(function, s));
+            size = problem.control.is_constant ? size + std::abs(control.share(s)) * own :
+                                                 std::max(size, own);
           }
       return size;
     };
     const double of_unit_state = argument_size(*adjoints);
     scales.cost = scales.reach * of_unit_state;
-    scales.state = space.max_norm(x.state) + (control_volume > 0 ? scales.reach * control_norm / std::sqrt(control_volume) : 0);
+    scales.state =
+      space.max_norm(x.state) +
+      (control_volume > 0 ? scales.reach * control_norm / std::sqrt(control_volume) : 0);
     scales.adjoint = space.max_norm(x.adjoint) + scales.state * space.max_norm(*adjoints);
     scales.argument = argument_size(x.adjoint) + scales.state * of_unit_state;
     return scales;
@@ -85,15 +97,19 @@ namespace mlcontrol
     const double gain = problem.control.gain;
     const Vector &states = point.best_state();
     const std::unique_ptr<MarchingJacobian> jacobian =
-      !problem.has_one_control() && static_cast<double>(n * (n * n / 1000 + grid.n_stages() * space.n_dofs())) > most_work ? nullptr :
-      jacobian_at({states, Vector(states.size()), point.iterate.moments});
+      !problem.has_one_control() &&
+          static_cast<double>(n * (n * n / 1000 + grid.n_stages() * space.n_dofs())) > most_work ?
+        nullptr :
+        jacobian_at({states, Vector(states.size()), point.iterate.moments});
     std::vector<Vector> rows(jacobian ? n : 0, Vector(n));
     for (std::size_t k = 0; k < rows.size(); ++k)
       {
         Vector unit(n);
         unit[k] = gain * gain;
-        std::optional<Vector> state = jacobian->solve(jacobian->spread(unit).state, Orientation::plain);
-        std::optional<Vector> adjoint = state ? jacobian->solve(jacobian->bend(*state), Orientation::transposed) : std::nullopt;
+        std::optional<Vector> state =
+          jacobian->solve(jacobian->spread(unit).state, Orientation::plain);
+        std::optional<Vector> adjoint =
+          state ? jacobian->solve(jacobian->bend(*state), Orientation::transposed) : std::nullopt;
         if (!adjoint)
           return {};
         const Vector column = jacobian->moments({std::move(*state), std::move(*adjoint)});
@@ -116,7 +132,8 @@ namespace mlcontrol
       grid.set_stage(start, s, scattered_function(space, s));
     Curvature least = mlcontrol::least_curvature(*jacobian, jacobian->collect(start), space);
     if (Iterate &way = least.direction; least.value < 0)
-      way = {jacobian->expand(way.state), jacobian->expand(way.adjoint), x.moments.empty() ? Vector() : jacobian->moments(way)};
+      way = {jacobian->expand(way.state), jacobian->expand(way.adjoint),
+             x.moments.empty() ? Vector() : jacobian->moments(way)};
     return least;
   }
 
@@ -125,7 +142,10 @@ namespace mlcontrol
     // The errors of the mesh and of the steps may cancel in J, but hardly in both of its parts.
     const Functionals &now = found.values;
     const Functionals &before = inheritance.values;
-    return std::max(std::abs(now.objective - before.objective), (std::abs(now.misfit - before.misfit) + std::abs(now.control_cost - before.control_cost)) / 2);
+    return std::max(
+      std::abs(now.objective - before.objective),
+      (std::abs(now.misfit - before.misfit) + std::abs(now.control_cost - before.control_cost)) /
+        2);
   }
 
   Coordinates TimeLevel::place_of_change(const Iterate &x, Vector Iterate::*field) const
@@ -164,7 +184,8 @@ namespace mlcontrol
             Vector gap = difference(grid.value(*function, TimeGrid::within(step, 0)), end);
             const double weight = grid.weight(2 * step);
             squares[0] += weight * 0.5 * squared_norm(gap);
-            squares[1] += weight * squared_norm(run.levels.surplus(end, 1)) / std::pow(4, run.settings.discretization.degree + 1);
+            squares[1] += weight * squared_norm(run.levels.surplus(end, 1)) /
+                          std::pow(4, run.settings.discretization.degree + 1);
             squares[2] += weight * squared_norm(end);
           }
         for (unsigned int i = 0; squares[2] > 0 && i < errors.size(); ++i)
@@ -191,7 +212,8 @@ namespace mlcontrol
         const LoadList sensors = stages->system->sensor_loads(nullptr);
         for (unsigned int s = 0; s < grid.n_stages(); ++s)
           for (const double value : sensors.moments(grid.stage(solution.state, s)))
-            result.observed.push_back(problem.units.state[result.observed.size() % problem.slots.n_components] * value);
+            result.observed.push_back(
+              problem.units.state[result.observed.size() % problem.slots.n_components] * value);
       }
     result.errors = exact_errors(equations, decision, solution);
     result.idle_control = control.find_idle();

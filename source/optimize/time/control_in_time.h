@@ -46,7 +46,10 @@ namespace mlcontrol
 
     /// A stage's share in its slot's argument, and the factor with which it gets the slot's load.
     double share(const unsigned int stage) const { return shares[stage]; }
-    double factor(const unsigned int stage) const { return share(stage) * weight(slot_of(stage)) / stages.grid.weight(stage); }
+    double factor(const unsigned int stage) const
+    {
+      return share(stage) * weight(slot_of(stage)) / stages.grid.weight(stage);
+    }
 
     /// The one in which the control acts, moved to a stage.
     StageSystem &system(unsigned int stage) const;

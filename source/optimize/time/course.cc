@@ -4,7 +4,23 @@
 
 namespace mlcontrol
 {
-  Course::Course(const Problem &problem, const Discretization &levels, TimeGrid steps, Optimum given, const std::vector<double> &observed)
+  namespace
+  {
+    /// Between two steps, the mean of both sides. At a small α the control's lines are too flat or
+    /// too steep by a multiple of the step, which cancels there.
+    Vector balanced_value(const TimeGrid &grid, const Vector &function, const double time)
+    {
+      Vector sum = grid.value(function, grid.at(time, TimeGrid::Limit::from_before));
+      add(sum, 1., grid.value(function, grid.at(time, TimeGrid::Limit::from_after)));
+      return scaled(std::move(sum), 0.5);
+    }
+  } // namespace
+
+  Course::Course(const Problem &problem,
+                 const Discretization &levels,
+                 TimeGrid steps,
+                 Optimum given,
+                 const std::vector<double> &observed)
     : grid(std::move(steps))
     , problem(problem)
     , levels(levels)
@@ -19,7 +35,9 @@ namespace mlcontrol
   Course::Actuators Course::actuators_at(const double time) const
   {
     *problem.time->clock = {time};
-    const Vector moments = problem.control.is_constant ? solution.arguments : grid.value(solution.arguments, grid.at(time, TimeGrid::Limit::from_after));
+    const Vector moments = problem.control.is_constant ?
+                             solution.arguments :
+                             balanced_value(grid, solution.arguments, time);
     Actuators result{{}, data.now()};
     for (std::size_t k = 0; k < moments.size(); ++k)
       result.values.push_back(problem.control.law().value<double>(moments[k], result.data[k]));
@@ -28,11 +46,15 @@ namespace mlcontrol
 
   Optimum Course::at(const double time) const
   {
-    Optimum now{{grid.value(solution.state, grid.at(time)), grid.value(solution.adjoint, grid.at(time, TimeGrid::Limit::from_after))},
-                actuators_at(time).values, solution.budget_multiplier, solution.penalty};
+    Optimum now{
+      {grid.value(solution.state, grid.at(time)), balanced_value(grid, solution.adjoint, time)},
+      actuators_at(time).values,
+      solution.budget_multiplier,
+      solution.penalty};
     now.other_argument = argument;
     if (time == 0 && problem.control.place != Control::Place::initial_state)
-      now.state = levels.nodal_values(problem.time->initial_state, Discretization::Purpose::output).values;
+      now.state =
+        levels.nodal_values(problem.time->initial_state, Discretization::Purpose::output).values;
     return now;
   }
 } // namespace mlcontrol

@@ -11,7 +11,11 @@ namespace mlcontrol
   {
   public:
     /// The first two must outlive it. `observed` is Readings::observed.
-    Course(const Problem &problem, const Discretization &levels, TimeGrid steps, Optimum solution, const std::vector<double> &observed);
+    Course(const Problem &problem,
+           const Discretization &levels,
+           TimeGrid steps,
+           Optimum solution,
+           const std::vector<double> &observed);
 
     const TimeGrid grid;
 

@@ -19,7 +19,9 @@ namespace mlcontrol
     for (Vector Iterate::*field : {&Iterate::state, &Iterate::adjoint})
       {
         for (unsigned int i = 0; !is_known && i < known.size(); ++i)
-          known[i].*field = stages.run.levels.carry_up(grid.stage(inheritance.solution.*field, 2 * blend.step + i), inheritance.n_halvings_below);
+          known[i].*field =
+            stages.run.levels.carry_up(grid.stage(inheritance.solution.*field, 2 * blend.step + i),
+                                       inheritance.n_halvings_below);
         Vector &sum = result.*field = known[0].*field;
         const Vector &second = known[1].*field;
         for (std::size_t i = 0; i < sum.size(); ++i)
@@ -43,11 +45,14 @@ namespace mlcontrol
   {
     *run.problem.time->clock = {};
     if (!inheritance.is_usable)
-      return run.levels.nodal_values(run.problem.time->initial_state, Discretization::Purpose::guess).values;
+      return run.levels
+        .nodal_values(run.problem.time->initial_state, Discretization::Purpose::guess)
+        .values;
     const TimeGrid grid = time_grid(run, inheritance.n_halvings_below);
     std::vector<double> shares(grid.n_stages());
     for (unsigned int s = 0; s < shares.size(); ++s)
       shares[s] = grid.weight(s) / run.problem.time->end;
-    return run.levels.carry_up(grid.combination(inheritance.solution.state, shares), inheritance.n_halvings_below);
+    return run.levels.carry_up(grid.combination(inheritance.solution.state, shares),
+                               inheritance.n_halvings_below);
   }
 } // namespace mlcontrol

@@ -4,7 +4,10 @@
 
 namespace mlcontrol
 {
-  EquationsInTime::EquationsInTime(const Stages &stages, EllipticSolver &solver, ReducedProblem &reduced, const double expected_multiplier)
+  EquationsInTime::EquationsInTime(const Stages &stages,
+                                   EllipticSolver &solver,
+                                   ReducedProblem &reduced,
+                                   const double expected_multiplier)
     : stages(stages)
     , grid(stages.grid)
     , space(stages.system->space)
@@ -19,10 +22,12 @@ namespace mlcontrol
   {
     n_sweeps += n_done == 0 ? 1 : 0;
     if (n_done % 2 == 0)
-      stages.run.progress("sweep " + std::to_string(n_sweeps) + ", " + sweep + ": step " + std::to_string(n_done / 2 + 1) + " of " + std::to_string(grid.n_steps()));
+      stages.run.progress("sweep " + std::to_string(n_sweeps) + ", " + sweep + ": step " +
+                          std::to_string(n_done / 2 + 1) + " of " + std::to_string(grid.n_steps()));
   }
 
-  Iterate EquationsInTime::residual(const Iterate &x, const ControlLaw &law, const Subspace *in) const
+  Iterate
+  EquationsInTime::residual(const Iterate &x, const ControlLaw &law, const Subspace *in) const
   {
     // Newton's step for free moments is eliminated: the amplitudes take their share of it here.
     Decision decision = control.decide(x, law);
@@ -52,19 +57,24 @@ namespace mlcontrol
         system.set_future(std::move(after));
         const Iterate loads = system.residual(here, control.dictate(decision, x, s), law);
         for (Vector Iterate::*field : {&Iterate::state, &Iterate::adjoint})
-          in != nullptr ? grid.set_stage(all.*field, s, in->collect(loads.*field)) : grid.set_stage(all.*field, s, loads.*field);
+          in != nullptr ? grid.set_stage(all.*field, s, in->collect(loads.*field)) :
+                          grid.set_stage(all.*field, s, loads.*field);
       }
     return all;
   }
 
-  double EquationsInTime::trusted_length(const Iterate &x, const ControlLaw &law, const std::function<Vector(unsigned int stage)> &step) const
+  double
+  EquationsInTime::trusted_length(const Iterate &x,
+                                  const ControlLaw &law,
+                                  const std::function<Vector(unsigned int stage)> &step) const
   {
     if (stages.run.problem.traits.has_linear_equation)
       return 1;
     const Decision decision = control.decide(x, law);
     double length = 1;
     for (unsigned int s = 0; s < grid.n_stages() && length > 0; ++s)
-      length *= stages.at(s).trusted_length(grid.stage(x.state, s), scaled(step(s), length), control.dictate(decision, x, s));
+      length *= stages.at(s).trusted_length(grid.stage(x.state, s), scaled(step(s), length),
+                                            control.dictate(decision, x, s));
     return length;
   }
 
@@ -79,15 +89,26 @@ namespace mlcontrol
     return *stages.system;
   }
 
-  std::optional<Vector> EquationsInTime::solve(const unsigned int stage, const Vector &state, const Iterate &argument, Vector load, const Orientation orientation) const
+  std::optional<Vector> EquationsInTime::solve(const unsigned int stage,
+                                               const Vector &state,
+                                               const Iterate &argument,
+                                               Vector load,
+                                               const Orientation orientation) const
   {
     // Conjugate gradients on the sweeps magnify their errors by up to 1/α.
     constexpr double accuracy = 1e-6;
     enter(grid.clock(stage));
-    return reduced.linearize(state, argument) ? solver.solve(std::move(load), accuracy, orientation) : std::nullopt;
+    return reduced.linearize(state, argument) ?
+             solver.solve(std::move(load), accuracy, orientation) :
+             std::nullopt;
   }
 
-  std::optional<double> EquationsInTime::sweep_forwards(const Decision &decision, const Iterate &argument, Vector &states, const double accuracy, const double state_scale, const Visitor &visit) const
+  std::optional<double> EquationsInTime::sweep_forwards(const Decision &decision,
+                                                        const Iterate &argument,
+                                                        Vector &states,
+                                                        const double accuracy,
+                                                        const double state_scale,
+                                                        const Visitor &visit) const
   {
     // Each stage begins with the change of the one before, or else the solves' errors would add up.
     Vector change = space.zero_vector();
@@ -122,7 +143,12 @@ namespace mlcontrol
     return std::nullopt;
   }
 
-  std::optional<double> EquationsInTime::sweep_backwards(const Decision &decision, const Iterate &argument, const Vector &states, const Vector &guess, const double accuracy, const Visitor &visit) const
+  std::optional<double> EquationsInTime::sweep_backwards(const Decision &decision,
+                                                         const Iterate &argument,
+                                                         const Vector &states,
+                                                         const Vector &guess,
+                                                         const double accuracy,
+                                                         const Visitor &visit) const
   {
     Future future(grid, space.n_local());
     Vector change = space.zero_vector();
@@ -134,7 +160,10 @@ namespace mlcontrol
         enter(grid.clock(s)).set_future(std::move(after));
         Vector adjoint = std::move(change);
         grid.add_stage(adjoint, 1., guess, s);
-        if (!reduced.find_adjoint(adjoint, grid.stage(states, s), control.control.knows_state ? control.dictate(decision, argument, s) : Iterate(), accuracy))
+        if (!reduced.find_adjoint(
+              adjoint, grid.stage(states, s),
+              control.control.knows_state ? control.dictate(decision, argument, s) : Iterate(),
+              accuracy))
           {
             stages.check_data(s);
             return grid.start(s / 2);

@@ -10,7 +10,10 @@ namespace mlcontrol
   {
   public:
     /// The solver and the reduced problem are those of the stages' system.
-    EquationsInTime(const Stages &stages, EllipticSolver &solver, ReducedProblem &reduced, double expected_multiplier);
+    EquationsInTime(const Stages &stages,
+                    EllipticSolver &solver,
+                    ReducedProblem &reduced,
+                    double expected_multiplier);
 
     const Stages &stages;
     const TimeGrid &grid;
@@ -22,23 +25,41 @@ namespace mlcontrol
     Iterate residual(const Iterate &x, const ControlLaw &law, const Subspace *in) const;
 
     /// See DiscreteSystem::trusted_length(). The step is given stage by stage.
-    double trusted_length(const Iterate &x, const ControlLaw &law, const std::function<Vector(unsigned int stage)> &step) const;
+    double trusted_length(const Iterate &x,
+                          const ControlLaw &law,
+                          const std::function<Vector(unsigned int stage)> &step) const;
 
     /// Sees each stage's new function, and how far that is from its guess.
-    using Visitor = std::function<void(unsigned int stage, const Vector &function, const Vector &change)>;
+    using Visitor =
+      std::function<void(unsigned int stage, const Vector &function, const Vector &change)>;
 
     /// Turns a guess into the states of a control. Returns the time beyond which none was found, if
     /// that happens. Throws InputError if the data is to blame.
-    std::optional<double> sweep_forwards(const Decision &decision, const Iterate &argument, Vector &states, double accuracy, double state_scale, const Visitor &visit) const;
+    std::optional<double> sweep_forwards(const Decision &decision,
+                                         const Iterate &argument,
+                                         Vector &states,
+                                         double accuracy,
+                                         double state_scale,
+                                         const Visitor &visit) const;
 
-    /// The same for their adjoints, which only the visitor gets. It may put them in the guess's place.
-    std::optional<double> sweep_backwards(const Decision &decision, const Iterate &argument, const Vector &states, const Vector &guess, double accuracy, const Visitor &visit) const;
+    /// The same for their adjoints, which only the visitor gets. It may put them in the guess's
+    /// place.
+    std::optional<double> sweep_backwards(const Decision &decision,
+                                          const Iterate &argument,
+                                          const Vector &states,
+                                          const Vector &guess,
+                                          double accuracy,
+                                          const Visitor &visit) const;
 
     /// Moves the system, and tells the solver whether it keeps its K.
     StageSystem &enter(const Clock &now) const;
 
     /// With a stage's K at a state, for a dictated argument.
-    std::optional<Vector> solve(unsigned int stage, const Vector &state, const Iterate &argument, Vector load, Orientation orientation) const;
+    std::optional<Vector> solve(unsigned int stage,
+                                const Vector &state,
+                                const Iterate &argument,
+                                Vector load,
+                                Orientation orientation) const;
 
     /// Says how far a sweep has come.
     void report(const char *sweep, unsigned int n_done) const;

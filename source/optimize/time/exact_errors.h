@@ -5,5 +5,6 @@
 namespace mlcontrol
 {
   /// Against those fields of the exact solution that the problem has, over space and time.
-  FieldFigures exact_errors(const EquationsInTime &equations, const Decision &decision, const Iterate &solution);
+  FieldFigures
+  exact_errors(const EquationsInTime &equations, const Decision &decision, const Iterate &solution);
 } // namespace mlcontrol

@@ -2,7 +2,10 @@
 
 namespace mlcontrol
 {
-  MarchingJacobian::MarchingJacobian(const EquationsInTime &equations, std::unique_ptr<const Subspace> given, const ControlLaw &law, const Iterate *center)
+  MarchingJacobian::MarchingJacobian(const EquationsInTime &equations,
+                                     std::unique_ptr<const Subspace> given,
+                                     const ControlLaw &law,
+                                     const Iterate *center)
     : equations(equations)
     , space(std::move(given))
     , stages(equations.stages)
@@ -14,7 +17,8 @@ namespace mlcontrol
     , center(center != nullptr ? std::optional(*center) : std::nullopt)
   {
     if (control.control.is_pointwise())
-      blocks_of_reply = control.control.knows_state ? std::vector{Block::c, Block::e, Block::g} : std::vector{Block::c};
+      blocks_of_reply = control.control.knows_state ? std::vector{Block::c, Block::e, Block::g} :
+                                                      std::vector{Block::c};
     std::map<double, unsigned int> by_rate;
     for (unsigned int s = 0; s < grid.n_stages(); ++s)
       first_with_rate.push_back(by_rate.emplace(grid.clock(s).rate, s).first->second);
@@ -37,7 +41,9 @@ namespace mlcontrol
   }
 
   template <typename Value, typename Make>
-  const Value &MarchingJacobian::look_up(std::map<unsigned int, Value> &known, const unsigned int key, const Make &make)
+  const Value &MarchingJacobian::look_up(std::map<unsigned int, Value> &known,
+                                         const unsigned int key,
+                                         const Make &make)
   {
     if (const auto entry = known.find(key); entry != known.end())
       return entry->second;
@@ -55,21 +61,28 @@ namespace mlcontrol
   {
     return *look_up(blocks[which], first_alike(which, stage), [&] {
       const bool is_held = which == Block::capacity || which == Block::k || which == Block::w;
-      return (is_held ? stages.at(stage) : control.system(stage)).block(which, is_held ? stages.slice(center ? *center : *point, stage) : Iterate(), argument(stage), law, space.get());
+      return (is_held ? stages.at(stage) : control.system(stage))
+        .block(which, is_held ? stages.slice(center ? *center : *point, stage) : Iterate(),
+               argument(stage), law, space.get());
     });
   }
 
   const StageSystem::Inverse &MarchingJacobian::inverse(const unsigned int stage)
   {
     return look_up(inverses, first_alike(Block::k, stage), [&] {
-      return stages.at(stage).factorize(grid.stage((center ? *center : *point).state, stage), argument(stage), law, *space);
+      return stages.at(stage).factorize(grid.stage((center ? *center : *point).state, stage),
+                                        argument(stage), law, *space);
     });
   }
 
   const StageSystem::ControlLoads &MarchingJacobian::control_loads(const unsigned int stage)
   {
-    const unsigned int key = control.control.is_pointwise() ? control.slot_of(stage) : stages.motion.of_control_loads || control.control.knows_state ? stage : 0;
-    return look_up(loads, key, [&] { return control.system(stage).control_loads(argument(stage), law, space.get()); });
+    const unsigned int key = control.control.is_pointwise() ? control.slot_of(stage) :
+                             stages.motion.of_control_loads || control.control.knows_state ? stage :
+                                                                                             0;
+    return look_up(loads, key, [&] {
+      return control.system(stage).control_loads(argument(stage), law, space.get());
+    });
   }
 
   bool MarchingJacobian::linearize(const Iterate &x)
@@ -90,7 +103,8 @@ namespace mlcontrol
 
     point = space ? &x : &(kept_point = x);
     decision = control.decide(x, law);
-    const bool has_budget = kind.is_pointwise() && kind.budget && kind.budget->binds_at(decision->law.shift);
+    const bool has_budget =
+      kind.is_pointwise() && kind.budget && kind.budget->binds_at(decision->law.shift);
     double slope = 0;
     for (unsigned int s = 0; s < grid.n_stages(); ++s)
       {
@@ -119,11 +133,15 @@ namespace mlcontrol
     return true;
   }
 
-  Vector MarchingJacobian::times(const Block which, const unsigned int stage, const Vector &function, const Orientation orientation)
+  Vector MarchingJacobian::times(const Block which,
+                                 const unsigned int stage,
+                                 const Vector &function,
+                                 const Orientation orientation)
   {
     Vector load(size);
     const Matrix &matrix = block(which, stage);
-    orientation == Orientation::plain ? matrix.vmult(load, function) : matrix.transposed_vmult(load, function);
+    orientation == Orientation::plain ? matrix.vmult(load, function) :
+                                        matrix.transposed_vmult(load, function);
     return load;
   }
 
@@ -162,14 +180,19 @@ namespace mlcontrol
   Iterate MarchingJacobian::reply(const Iterate &q)
   {
     const Control &kind = control.control;
-    Iterate sum = low_rank ? spread(low_rank->times_s(moments(q))) : Iterate{Vector(q.state.size()), Vector(q.state.size())};
+    Iterate sum = low_rank ? spread(low_rank->times_s(moments(q))) :
+                             Iterate{Vector(q.state.size()), Vector(q.state.size())};
     if (!kind.is_pointwise())
       return sum;
-    const Vector of_constant = kind.is_constant ? times(Block::c, 0, grid.combination(q.adjoint, shares_in_argument(kind, grid))) : Vector();
+    const Vector of_constant =
+      kind.is_constant ?
+        times(Block::c, 0, grid.combination(q.adjoint, shares_in_argument(kind, grid))) :
+        Vector();
     for (unsigned int s = 0; s < grid.n_stages(); ++s)
       {
         const Vector adjoint = kind.is_constant ? Vector() : grid.stage(q.adjoint, s);
-        grid.add_to_stage(sum.state, s, control.factor(s), kind.is_constant ? of_constant : times(Block::c, s, adjoint));
+        grid.add_to_stage(sum.state, s, control.factor(s),
+                          kind.is_constant ? of_constant : times(Block::c, s, adjoint));
         if (!kind.knows_state)
           continue;
         const Vector state = grid.stage(q.state, s);
@@ -180,12 +203,17 @@ namespace mlcontrol
     return sum;
   }
 
-  std::optional<Vector> MarchingJacobian::solve_stage(const unsigned int stage, Vector load, const Orientation orientation)
+  std::optional<Vector> MarchingJacobian::solve_stage(const unsigned int stage,
+                                                      Vector load,
+                                                      const Orientation orientation)
   {
     if (space)
       return inverse(stage)(std::move(load), orientation);
-    equations.report(orientation == Orientation::plain ? "forwards" : "backwards", orientation == Orientation::plain ? stage : grid.n_stages() - 1 - stage);
-    return equations.solve(stage, grid.stage((center ? *center : *point).state, stage), control.control.knows_state ? argument(stage) : Iterate(), std::move(load), orientation);
+    equations.report(orientation == Orientation::plain ? "forwards" : "backwards",
+                     orientation == Orientation::plain ? stage : grid.n_stages() - 1 - stage);
+    return equations.solve(stage, grid.stage((center ? *center : *point).state, stage),
+                           control.control.knows_state ? argument(stage) : Iterate(),
+                           std::move(load), orientation);
   }
 
   std::optional<Vector> MarchingJacobian::solve(const Vector &load, const Orientation orientation)
@@ -196,7 +224,8 @@ namespace mlcontrol
     for (unsigned int i = 0; i < grid.n_stages(); ++i)
       {
         const unsigned int s = goes_forwards ? i : grid.n_stages() - 1 - i;
-        Vector own = goes_forwards ? stages.past(solution, s, block(Block::capacity, s)) : future.load(s);
+        Vector own =
+          goes_forwards ? stages.past(solution, s, block(Block::capacity, s)) : future.load(s);
         grid.add_stage(own, 1., load, s);
         const std::optional<Vector> found = solve_stage(s, std::move(own), orientation);
         if (!found)
@@ -224,7 +253,9 @@ namespace mlcontrol
   {
     Vector all;
     for (unsigned int s = 0; s < grid.n_stages(); ++s)
-      grid.set_stage(all, s, difference(times(Block::k, s, grid.stage(states, s)), stages.past(states, s, block(Block::capacity, s))));
+      grid.set_stage(all, s,
+                     difference(times(Block::k, s, grid.stage(states, s)),
+                                stages.past(states, s, block(Block::capacity, s))));
     return all;
   }
 
@@ -233,7 +264,8 @@ namespace mlcontrol
     const std::size_t n_owned = space ? size : equations.space.layout().n_owned;
     double sum = 0;
     for (unsigned int s = 0; s < grid.n_stages(); ++s)
-      sum += grid.weight(s) * mlcontrol::dot(function.data() + s * size, load.data() + s * size, n_owned);
+      sum += grid.weight(s) *
+             mlcontrol::dot(function.data() + s * size, load.data() + s * size, n_owned);
     return space ? equations.space.ranks.of_root(sum) : equations.space.ranks.sum(sum);
   }
 

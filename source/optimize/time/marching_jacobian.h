@@ -7,15 +7,18 @@
 namespace mlcontrol
 {
   /**
-   * The Jacobian of a level in time, in which K and Kᵀ are solved by marching. In a Subspace it keeps
-   * the matrices and the factors of all stages, and each that is constant once. On the level itself
-   * it keeps those of one stage, and uses multigrid.
+   * The Jacobian of a level in time, in which K and Kᵀ are solved by marching. In a Subspace it
+   * keeps the matrices and the factors of all stages, and each that is constant once. On the level
+   * itself it keeps those of one stage, and uses multigrid.
    */
   class MarchingJacobian final : public SplitJacobian
   {
   public:
     /// Given a centre, K and W stay those of that point.
-    MarchingJacobian(const EquationsInTime &equations, std::unique_ptr<const Subspace> space, const ControlLaw &law, const Iterate *center = nullptr);
+    MarchingJacobian(const EquationsInTime &equations,
+                     std::unique_ptr<const Subspace> space,
+                     const ControlLaw &law,
+                     const Iterate *center = nullptr);
 
     const EquationsInTime &equations;
 
@@ -55,7 +58,10 @@ namespace mlcontrol
     const StageSystem::ControlLoads &control_loads(unsigned int stage);
     Iterate argument(unsigned int stage) const;
     std::optional<Vector> solve_stage(unsigned int stage, Vector load, Orientation orientation);
-    Vector times(Block which, unsigned int stage, const Vector &function, Orientation orientation = Orientation::plain);
+    Vector times(Block which,
+                 unsigned int stage,
+                 const Vector &function,
+                 Orientation orientation = Orientation::plain);
 
     const Stages &stages;
     const TimeGrid &grid;

@@ -4,7 +4,8 @@
 
 namespace mlcontrol
 {
-  /// The costs that are no integrals over the time: the final one, and those of readings at a moment.
+  /// The costs that are no integrals over the time: the final one, and those of readings at a
+  /// moment.
   class MomentaryCosts
   {
   public:
@@ -22,7 +23,10 @@ namespace mlcontrol
     /// Calls visit(reading, moment, component, value) for those of a step.
     template <typename Visitor>
     void for_each_reading(unsigned int step, const Vector &states, const Visitor &visit) const;
-    void add_readings(Vector &load, unsigned int stage, const Vector &states, double share_of_values) const;
+    void add_readings(Vector &load,
+                      unsigned int stage,
+                      const Vector &states,
+                      double share_of_values) const;
 
     const Stages &stages;
     const Subspace *space;

@@ -13,7 +13,8 @@ namespace mlcontrol
       Vector bent = jacobian.bend(*states);
       add(bent, 1., load.adjoint);
       std::optional<Vector> adjoints = jacobian.solve(bent, Orientation::transposed);
-      return adjoints ? std::optional(Iterate{std::move(*states), std::move(*adjoints)}) : std::nullopt;
+      return adjoints ? std::optional(Iterate{std::move(*states), std::move(*adjoints)}) :
+                        std::nullopt;
     }
 
     /// A vector, and R times it.
@@ -24,23 +25,33 @@ namespace mlcontrol
     };
 
     /// (1 + H⁻¹R)⁻¹ with the coarse space's H.
-    Replied precondition(MarchingJacobian &jacobian, MarchingJacobian *coarse, const Replied &residual)
+    Replied
+    precondition(MarchingJacobian &jacobian, MarchingJacobian *coarse, const Replied &residual)
     {
       // All but a share 1/stiffness of the residual cancels.
       constexpr double accuracy = 1e-5;
       unsigned int n_iterations = 0;
-      const std::optional<Iterate> part = coarse == nullptr ? std::nullopt :
-        solve_by_sweeps(*coarse, {coarse->collect(residual.reply.state), coarse->collect(residual.reply.adjoint)}, accuracy, nullptr, n_iterations);
+      const std::optional<Iterate> part =
+        coarse == nullptr ? std::nullopt :
+                            solve_by_sweeps(*coarse,
+                                            {coarse->collect(residual.reply.state),
+                                             coarse->collect(residual.reply.adjoint)},
+                                            accuracy, nullptr, n_iterations);
       if (!part)
         return residual;
       jacobian.stiffness = std::max(jacobian.stiffness, coarse->stiffness);
-      Iterate x = difference(residual.x, {coarse->expand(part->state), coarse->expand(part->adjoint)});
+      Iterate x =
+        difference(residual.x, {coarse->expand(part->state), coarse->expand(part->adjoint)});
       Iterate reply = jacobian.reply(x);
       return {std::move(x), std::move(reply)};
     }
   } // namespace
 
-  std::optional<Iterate> solve_by_sweeps(MarchingJacobian &jacobian, const Iterate &load, const double accuracy, MarchingJacobian *coarse, unsigned int &n_iterations)
+  std::optional<Iterate> solve_by_sweeps(MarchingJacobian &jacobian,
+                                         const Iterate &load,
+                                         const double accuracy,
+                                         MarchingJacobian *coarse,
+                                         unsigned int &n_iterations)
   {
     // Newton's method can still use a solution that has gained only one digit.
     constexpr unsigned int most_iterations = 1000;
@@ -51,13 +62,17 @@ namespace mlcontrol
     if (!solution)
       return std::nullopt;
     Replied residual{*solution, jacobian.reply(*solution)};
-    const auto norm = [&] { return std::sqrt(std::abs(jacobian.product(residual.x, residual.reply))); };
+    const auto norm = [&] {
+      return std::sqrt(std::abs(jacobian.product(residual.x, residual.reply)));
+    };
     const double first = norm();
     double size = first;
     Replied direction;
     Iterate image;
     double curvature = 0;
-    for (unsigned int step = 0; step < most_iterations && size > 0 && (step == 0 || jacobian.stiffness * size > accuracy * first); ++step, ++n_iterations)
+    for (unsigned int step = 0; step < most_iterations && size > 0 &&
+                                (step == 0 || jacobian.stiffness * size > accuracy * first);
+         ++step, ++n_iterations)
       {
         Replied next = precondition(jacobian, coarse, residual);
         if (step > 0)

@@ -5,7 +5,8 @@ namespace mlcontrol
   TimeGrid time_grid(const Run &run, const unsigned int n_halvings_below)
   {
     const unsigned int first = run.settings.refinement.initial_halvings;
-    return {*run.problem.time, std::max(run.levels.ladder().n_refinements() - n_halvings_below, first) - first};
+    return {*run.problem.time,
+            std::max(run.levels.ladder().n_refinements() - n_halvings_below, first) - first};
   }
 
   Stages::Stages(const Run &run, const Approximation &approximation)
@@ -16,7 +17,9 @@ namespace mlcontrol
     , system(run.levels.system(of_stage, grid.clock(0), approximation))
     , motion(system->problem)
     , initial(run.levels.system(initial_problem(run.problem), {}, {}))
-    , final(are_zero(run.problem.time->final_weight) ? nullptr : run.levels.system(final_problem(run.problem), {run.problem.time->end}, {}))
+    , final(are_zero(run.problem.time->final_weight) ?
+              nullptr :
+              run.levels.system(final_problem(run.problem), {run.problem.time->end}, {}))
   {
   }
 
@@ -46,7 +49,8 @@ namespace mlcontrol
   const Matrix &Stages::capacity(const unsigned int stage) const
   {
     if (!known_capacity || (motion.of_capacity && stage != stage_of_capacity))
-      known_capacity = at(stage).block(StageSystem::Block::capacity, {}, {}, run.problem.control.law(), nullptr);
+      known_capacity =
+        at(stage).block(StageSystem::Block::capacity, {}, {}, run.problem.control.law(), nullptr);
     stage_of_capacity = stage;
     return *known_capacity;
   }

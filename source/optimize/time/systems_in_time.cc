@@ -17,7 +17,8 @@ namespace mlcontrol
     }
   } // namespace
 
-  SmallSystemInTime::SmallSystemInTime(const EquationsInTime &equations, std::unique_ptr<const Subspace> space)
+  SmallSystemInTime::SmallSystemInTime(const EquationsInTime &equations,
+                                       std::unique_ptr<const Subspace> space)
     : scope(equations.stages.run.timer, Phase::small_problem)
     , equations(equations)
     , law(equations.control.control.law())
@@ -59,21 +60,31 @@ namespace mlcontrol
   {
     // Its sweeps cost far less than the passes over the level that a further step would take.
     unsigned int n_iterations = 0;
-    return solve_by_sweeps(jacobian, residual, accuracy > 0 ? std::min(accuracy, full_accuracy) : full_accuracy, nullptr, n_iterations);
+    return solve_by_sweeps(jacobian, residual,
+                           accuracy > 0 ? std::min(accuracy, full_accuracy) : full_accuracy,
+                           nullptr, n_iterations);
   }
 
   Iterate SmallSystemInTime::solve_roughly(const Iterate &residual)
   {
     unsigned int n_iterations = 0;
-    return or_else(solve_by_sweeps(jacobian, residual, rough_accuracy, nullptr, n_iterations), residual);
+    return or_else(solve_by_sweeps(jacobian, residual, rough_accuracy, nullptr, n_iterations),
+                   residual);
   }
 
   double SmallSystemInTime::trusted_length(const Iterate &x, const Vector &state_step)
   {
-    return equations.trusted_length(expand(x), law, [&](const unsigned int stage) { return jacobian.space->expand(equations.grid.stage(state_step, stage)); });
+    return equations.trusted_length(expand(x), law, [&](const unsigned int stage) {
+      return jacobian.space->expand(equations.grid.stage(state_step, stage));
+    });
   }
 
-  WholeSystemInTime::WholeSystemInTime(const EquationsInTime &equations, std::unique_ptr<const Subspace> space, const bool is_whole, const ControlLaw &law, const Iterate *center, CoupledWork &work)
+  WholeSystemInTime::WholeSystemInTime(const EquationsInTime &equations,
+                                       std::unique_ptr<const Subspace> space,
+                                       const bool is_whole,
+                                       const ControlLaw &law,
+                                       const Iterate *center,
+                                       CoupledWork &work)
     : scope(equations.stages.run.timer, Phase::direct_solves)
     , equations(equations)
     , law(law)
@@ -109,10 +120,15 @@ namespace mlcontrol
   std::optional<Iterate> WholeSystemInTime::solve(const Iterate &residual, const double accuracy)
   {
     if (!is_factorized)
-      return solve_by_sweeps(on_level, residual, accuracy, in_space ? &*in_space : nullptr, work.n_iterations);
-    std::optional<Iterate> step = solve_by_sweeps(*in_space, {in_space->collect(residual.state), in_space->collect(residual.adjoint), residual.moments}, accuracy, nullptr, work.n_iterations);
+      return solve_by_sweeps(on_level, residual, accuracy, in_space ? &*in_space : nullptr,
+                             work.n_iterations);
+    std::optional<Iterate> step = solve_by_sweeps(
+      *in_space,
+      {in_space->collect(residual.state), in_space->collect(residual.adjoint), residual.moments},
+      accuracy, nullptr, work.n_iterations);
     if (step)
-      step = {in_space->expand(step->state), in_space->expand(step->adjoint), std::move(step->moments)};
+      step = {in_space->expand(step->state), in_space->expand(step->adjoint),
+              std::move(step->moments)};
     return step;
   }
 
@@ -123,6 +139,8 @@ namespace mlcontrol
 
   double WholeSystemInTime::trusted_length(const Iterate &x, const Vector &state_step)
   {
-    return center_state ? 1 : equations.trusted_length(x, law, [&](const unsigned int stage) { return equations.grid.stage(state_step, stage); });
+    return center_state ? 1 : equations.trusted_length(x, law, [&](const unsigned int stage) {
+      return equations.grid.stage(state_step, stage);
+    });
   }
 } // namespace mlcontrol

@@ -40,9 +40,14 @@ namespace mlcontrol
   class WholeSystemInTime : public OptimalitySystem
   {
   public:
-    /// The space is the level itself if that may be factorised, or else one for a preconditioner, or
-    /// null.
-    WholeSystemInTime(const EquationsInTime &equations, std::unique_ptr<const Subspace> space, bool is_whole, const ControlLaw &law, const Iterate *center, CoupledWork &work);
+    /// The space is the level itself if that may be factorised, or else one for a preconditioner,
+    /// or null.
+    WholeSystemInTime(const EquationsInTime &equations,
+                      std::unique_ptr<const Subspace> space,
+                      bool is_whole,
+                      const ControlLaw &law,
+                      const Iterate *center,
+                      CoupledWork &work);
 
     Iterate residual(const Iterate &x) override;
     bool linearize(const Iterate &x) override;

@@ -28,8 +28,10 @@ namespace mlcontrol
     Iterate here = equations.stages.slice(x, stage);
     if (control.control.is_pointwise())
       here.moments = {decision.law.shift};
-    const std::optional<Optimum> before = earlier ? std::optional(earlier->at(stage)) : std::nullopt;
-    const Functionals own = equations.stages.at(stage).functionals(here, response, before ? &*before : nullptr);
+    const std::optional<Optimum> before =
+      earlier ? std::optional(earlier->at(stage)) : std::nullopt;
+    const Functionals own =
+      equations.stages.at(stage).functionals(here, response, before ? &*before : nullptr);
 
     const double weight = equations.grid.weight(stage);
     sums.misfit += weight * own.misfit;
@@ -48,16 +50,21 @@ namespace mlcontrol
     const Control &kind = control.control;
     if (const std::optional<AmplitudeLaw> &law = control.amplitude_law)
       {
-        Vector before = earlier ? earlier->in_slots(inheritance.solution.arguments) : decision.amplitudes.values;
+        Vector before =
+          earlier ? earlier->in_slots(inheritance.solution.arguments) : decision.amplitudes.values;
         for (std::size_t i = 0; earlier && i < before.size(); ++i)
           before[i] = kind.law().value<double>(before[i], law->entries[i]);
-        of_control = law->sums(decision.amplitudes.values, decision.law.shift, of_response.moments, before);
+        of_control =
+          law->sums(decision.amplitudes.values, decision.law.shift, of_response.moments, before);
       }
     else if (kind.is_constant)
       {
         const Vector zero = equations.space.zero_vector();
-        const Optimum before{{zero, of_earlier.adjoint}, {}, inheritance.solution.budget_multiplier};
-        add_control(control.weight(0), control.system(0).functionals({zero, decision.argument.adjoint, {decision.law.shift}}, {zero, of_response.adjoint}, earlier ? &before : nullptr));
+        const Optimum before{
+          {zero, of_earlier.adjoint}, {}, inheritance.solution.budget_multiplier};
+        add_control(control.weight(0), control.system(0).functionals(
+                                         {zero, decision.argument.adjoint, {decision.law.shift}},
+                                         {zero, of_response.adjoint}, earlier ? &before : nullptr));
       }
 
     Functionals values = sums;

@@ -10,13 +10,21 @@
 
 namespace mlcontrol
 {
-  TimeLevel::TimeLevel(const Run &run, const Inheritance &inheritance, const Approximation &approximation)
-    : TimeLevel(std::make_unique<Stages>(run, approximation), inheritance, approximation.budget_multiplier)
+  TimeLevel::TimeLevel(const Run &run,
+                       const Inheritance &inheritance,
+                       const Approximation &approximation)
+    : TimeLevel(
+        std::make_unique<Stages>(run, approximation), inheritance, approximation.budget_multiplier)
   {
   }
 
-  TimeLevel::TimeLevel(std::unique_ptr<const Stages> given, const Inheritance &inheritance, const double expected_multiplier)
-    : DiscreteLevel(given->run, inheritance, given->system, given->system->space.n_nodes() * given->grid.n_stages() > 50000)
+  TimeLevel::TimeLevel(std::unique_ptr<const Stages> given,
+                       const Inheritance &inheritance,
+                       const double expected_multiplier)
+    : DiscreteLevel(given->run,
+                    inheritance,
+                    given->system,
+                    given->system->space.n_nodes() * given->grid.n_stages() > 50000)
     , stages(std::move(given))
     , grid(stages->grid)
     , equations(*stages, solver, reduced, expected_multiplier)
@@ -67,17 +75,25 @@ namespace mlcontrol
     return x;
   }
 
-  bool TimeLevel::respond(const Iterate &argument, Iterate &guess, const double accuracy, const Reaction reaction)
+  bool TimeLevel::respond(const Iterate &argument,
+                          Iterate &guess,
+                          const double accuracy,
+                          const Reaction reaction)
   {
     if (&argument == &guess && control_needs_state())
       return respond(Iterate(argument), guess, accuracy, reaction);
     const PhaseTimer::Scope scope(run.timer, Phase::elliptic_solves);
     const Decision decision = equations.control.decide(argument, problem.control.law());
     guess.moments = argument.moments;
-    const auto keep = [&](const unsigned int stage, const Vector &adjoint, const Vector & /*change*/) { grid.set_stage(guess.adjoint, stage, adjoint); };
-    reached = equations.sweep_forwards(decision, argument, guess.state, accuracy, known_scales.state, nullptr);
+    const auto keep = [&](const unsigned int stage, const Vector &adjoint,
+                          const Vector & /*change*/) {
+      grid.set_stage(guess.adjoint, stage, adjoint);
+    };
+    reached = equations.sweep_forwards(decision, argument, guess.state, accuracy,
+                                       known_scales.state, nullptr);
     if (!reached)
-      reached = equations.sweep_backwards(decision, argument, guess.state, guess.adjoint, accuracy, keep);
+      reached =
+        equations.sweep_backwards(decision, argument, guess.state, guess.adjoint, accuracy, keep);
     return !reached;
   }
 
@@ -92,11 +108,17 @@ namespace mlcontrol
       const PhaseTimer::Scope scope(run.timer, Phase::elliptic_solves);
       Tally tally(equations, inheritance, x);
       double moved = 0;
-      reached = equations.sweep_forwards(tally.decision, x, states, accuracy, known_scales.state,
-                                         [&](const unsigned int stage, const Vector & /*state*/, const Vector &change) { moved += grid.weight(stage) * squared_norm(change); });
+      reached = equations.sweep_forwards(
+        tally.decision, x, states, accuracy, known_scales.state,
+        [&](const unsigned int stage, const Vector & /*state*/, const Vector &change) {
+          moved += grid.weight(stage) * squared_norm(change);
+        });
       if (!reached)
-        reached = equations.sweep_backwards(tally.decision, x, states, x.adjoint, accuracy,
-                                            [&](const unsigned int stage, const Vector &adjoint, const Vector & /*change*/) { tally.add(stage, {grid.stage(states, stage), adjoint}); });
+        reached = equations.sweep_backwards(
+          tally.decision, x, states, x.adjoint, accuracy,
+          [&](const unsigned int stage, const Vector &adjoint, const Vector & /*change*/) {
+            tally.add(stage, {grid.stage(states, stage), adjoint});
+          });
       if (reached)
         return bound(std::move(x), std::nullopt, bound_margin);
       result.values = tally.finish(states);
@@ -120,7 +142,8 @@ namespace mlcontrol
   double TimeLevel::squared_norm(const Vector &function) const
   {
     if (!mass)
-      mass = stages->system->block(StageSystem::Block::mass, {}, {}, problem.control.law(), nullptr);
+      mass =
+        stages->system->block(StageSystem::Block::mass, {}, {}, problem.control.law(), nullptr);
     Vector load(function.size());
     mass->vmult(load, function);
     return std::abs(space.dot(function, load));
@@ -128,7 +151,9 @@ namespace mlcontrol
 
   double TimeLevel::most_kept() const
   {
-    return run.settings.spare_bytes / grid.n_stages() / bytes_in_time::in_subspace(problem, run.settings.discretization.degree, stages->motion.of_k);
+    return run.settings.spare_bytes / grid.n_stages() /
+           bytes_in_time::in_subspace(problem, run.settings.discretization.degree,
+                                      stages->motion.of_k);
   }
 
   bool TimeLevel::is_factorized() const
@@ -146,12 +171,18 @@ namespace mlcontrol
     return model;
   }
 
-  std::unique_ptr<OptimalitySystem> TimeLevel::whole_problem(const double cost, const Iterate *center)
+  std::unique_ptr<OptimalitySystem> TimeLevel::whole_problem(const double cost,
+                                                             const Iterate *center)
   {
     const double size = ladder.sizes.back();
-    const unsigned int index = is_factorized() ? ladder.finest() : ladder.last_within(std::min(size / 12, most_kept()));
-    const bool has_space = is_factorized() || (index < ladder.finest() && index >= ladder.n_aggregates && ladder.sizes[index] <= most_kept());
-    return std::make_unique<WholeSystemInTime>(equations, has_space ? run.levels.subspace(index, {}) : nullptr, is_factorized(), problem.control.law(cost), center, coupled_work);
+    const unsigned int index =
+      is_factorized() ? ladder.finest() : ladder.last_within(std::min(size / 12, most_kept()));
+    const bool has_space =
+      is_factorized() || (index < ladder.finest() && index >= ladder.n_aggregates &&
+                          ladder.sizes[index] <= most_kept());
+    return std::make_unique<WholeSystemInTime>(
+      equations, has_space ? run.levels.subspace(index, {}) : nullptr, is_factorized(),
+      problem.control.law(cost), center, coupled_work);
   }
 
   Iterate TimeLevel::outline(const unsigned int coarse, const Iterate &x) const
@@ -165,14 +196,18 @@ namespace mlcontrol
     return coefficients;
   }
 
-  std::unique_ptr<SmallProblem> TimeLevel::small_problem(const unsigned int coarse, const std::vector<const Vector *> & /*functions*/)
+  std::unique_ptr<SmallProblem>
+  TimeLevel::small_problem(const unsigned int coarse,
+                           const std::vector<const Vector *> & /*functions*/)
   {
     return std::make_unique<SmallSystemInTime>(equations, run.levels.subspace(coarse, {}));
   }
 
   std::unique_ptr<MarchingJacobian> TimeLevel::jacobian_at(const Iterate &x) const
   {
-    auto jacobian = std::make_unique<MarchingJacobian>(equations, is_factorized() ? run.levels.subspace(ladder.finest(), {}) : nullptr, problem.control.law());
+    auto jacobian = std::make_unique<MarchingJacobian>(
+      equations, is_factorized() ? run.levels.subspace(ladder.finest(), {}) : nullptr,
+      problem.control.law());
     return jacobian->linearize(x) ? std::move(jacobian) : nullptr;
   }
 } // namespace mlcontrol

@@ -13,11 +13,14 @@ namespace mlcontrol
     TimeLevel(const Run &run, const Inheritance &inheritance, const Approximation &approximation);
 
     std::optional<Iterate> start(Start which) override;
-    bool respond(const Iterate &argument, Iterate &guess, double accuracy, Reaction reaction) override;
+    bool
+    respond(const Iterate &argument, Iterate &guess, double accuracy, Reaction reaction) override;
     std::unique_ptr<OptimalitySystem> whole_problem(double cost, const Iterate *center) override;
     Iterate outline(unsigned int coarse, const Iterate &x) const override;
-    std::unique_ptr<SmallProblem> small_problem(unsigned int coarse, const std::vector<const Vector *> &functions) override;
-    ControlStep control_step(const IteratePair &arguments, const IteratePair &responses) const override
+    std::unique_ptr<SmallProblem>
+    small_problem(unsigned int coarse, const std::vector<const Vector *> &functions) override;
+    ControlStep control_step(const IteratePair &arguments,
+                             const IteratePair &responses) const override
     {
       return equations.control.step(arguments, responses);
     }
@@ -35,10 +38,13 @@ namespace mlcontrol
     Iterate snapshot(const Iterate &x) const override;
 
   private:
-    TimeLevel(std::unique_ptr<const Stages> stages, const Inheritance &inheritance, double expected_multiplier);
+    TimeLevel(std::unique_ptr<const Stages> stages,
+              const Inheritance &inheritance,
+              double expected_multiplier);
 
     Functionals functionals(const Iterate &x, const Iterate &response) const override;
-    std::optional<Scales> find_scales(const Iterate &x, double control_norm, const std::optional<Scales> &known) override;
+    std::optional<Scales>
+    find_scales(const Iterate &x, double control_norm, const std::optional<Scales> &known) override;
     std::vector<Vector> find_data_hessian(const Assessment &point) override;
     void for_each_stage(const Vector &function, const StageVisitor &visit) const override;
 

@@ -1,0 +1,1 @@
+"""What mlcontrol-plot and mlcontrol-convert are made of. It is no interface for other code."""

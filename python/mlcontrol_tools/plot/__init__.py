@@ -1,0 +1,1 @@
+"""mlcontrol-plot; start at program.py."""
