@@ -66,7 +66,12 @@ need_build_tools() {
   need_commands "${CXX:-c++}:g++" cmake:cmake ninja:ninja-build
   # Debian's default BLAS is the slow reference one.
   has_deal_ii || install_packages libdeal.ii-dev openmpi-bin libopenblas0-serial ccache
-  need_commands mpirun:openmpi-bin
+}
+
+# The launcher of deal.II's MPI, after configure.
+find_launcher() {
+  launcher=$(sed -n 's/^MLCONTROL_MPIEXEC:[A-Z]*=//p' "$build/CMakeCache.txt")
+  [[ -x $launcher ]] || { need_commands mpirun:openmpi-bin && launcher=mpirun; }
 }
 
 # configure [CMAKE OPTION]...
@@ -90,7 +95,8 @@ launch() {
   shift
   if [[ ${1:-} == -np ]]; then
     [[ ${2:-} =~ ^[1-9][0-9]*$ ]] || { echo "Error: -np needs a number of ranks." >&2 && exit 2; }
-    OMPI_MCA_orte_execute_quiet=1 exec mpirun -np "$2" "$program" "${@:3}"
+    find_launcher
+    OMPI_MCA_orte_execute_quiet=1 exec "$launcher" -n "$2" "$program" "${@:3}"
   fi
   exec "$program" "$@"
 }

@@ -26,7 +26,7 @@ target_compile_options(mlcontrol PRIVATE -fno-semantic-interposition)
 target_include_directories(mlcontrol PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(mlcontrol PUBLIC mlcontrol::deal_ii)
+target_link_libraries(mlcontrol PUBLIC mlcontrol::deal_ii PRIVATE ${CMAKE_DL_LIBS})
 target_compile_definitions(mlcontrol PRIVATE MLCONTROL_VERSION="${PROJECT_VERSION}")
 
 # Newer versions of Trilinos call ML and Epetra deprecated.

@@ -15,7 +15,6 @@ set(_mpi_environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
   OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader)
-find_program(MLCONTROL_MPIEXEC NAMES ${DEAL_II_MPIEXEC} mpiexec mpirun REQUIRED)
 
 file(GENERATE OUTPUT suites.cmake CONTENT "set(TESTS \"$<TARGET_FILE:mlcontrol_tests>\")
 set(MPI_ENVIRONMENT \"${_mpi_environment}\")

@@ -54,6 +54,8 @@ namespace mlcontrol
                                                      " (deal.II " DEAL_II_PACKAGE_VERSION ")\n");
             return success;
           }
+        if (command.action == Action::solve || command.action == Action::check)
+          ranks.refuse_if_any(find_foreign_launcher(ranks.size()));
         if (!command.file.empty())
           file = read_parameter_file(command.file, ranks);
         else if (needs_file && command.first_error.empty() &&

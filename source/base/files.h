@@ -17,7 +17,8 @@ namespace mlcontrol
   public:
     Includes(const std::string &first_path, std::size_t most_bytes, const Communicator &ranks);
 
-    /// The file that is being read.
+    /// The outermost file, and the one that is being read.
+    const std::string &first() const { return open_paths.front(); }
     const std::string &current() const { return open_paths.back(); }
 
     /// Makes a file the current one and returns its bytes. Its name is relative to the one before.

@@ -85,12 +85,16 @@ namespace mlcontrol
             (!fields[1].empty() && !contains("," + fields[1] + ",", ",memory,")))
           continue;
         const fs::path mount = fs::path(root) / "sys/fs/cgroup" / fields[1];
-        const char *file = fields[1].empty() ? "memory.max" : "memory.limit_in_bytes";
         for (fs::path group = line.substr(fields[0].size() + fields[1].size() + 2);;
              group = group.parent_path())
           {
-            if (const std::optional<double> bytes = number_in(mount / group.relative_path() / file))
-              limits.push_back({mount / group.relative_path(), *bytes});
+            // Above memory.high a process is not killed, but hardly runs.
+            const fs::path folder = mount / group.relative_path();
+            double bytes = std::numeric_limits<double>::infinity();
+            for (const char *file : {"memory.max", "memory.high", "memory.limit_in_bytes"})
+              bytes = std::min(bytes, number_in(folder / file).value_or(bytes));
+            if (std::isfinite(bytes))
+              limits.push_back({folder, bytes});
             if (!group.has_relative_path())
               break;
           }

@@ -49,6 +49,11 @@ namespace mlcontrol
           valid = (byte(i) & 0xC0) == 0x80;
           code = code << 6 | (byte(i) & 0x3F);
         }
+      const bool is_surrogate = code >= 0xD800 && code < 0xE000;
+      valid = valid && !is_surrogate && code <= 0x10FFFF &&
+              code >= (size == 4 ? 0x10000 :
+                       size == 3 ? 0x800 :
+                                   0);
       bytes.remove_prefix(valid ? size : 1);
       return valid ? code : lead;
     }
@@ -195,8 +200,11 @@ namespace mlcontrol
 
   std::string quote(const std::string_view text)
   {
-    constexpr std::size_t longest = 70;
-    std::string shown(text.substr(0, longest));
+    // The cut comes before a character's first byte.
+    std::size_t longest = 70;
+    while (longest > 66 && longest < text.size() && (text[longest] & 0xC0) == 0x80)
+      --longest;
+    std::string shown = as_utf8(text.substr(0, longest));
     std::replace_if(
       shown.begin(), shown.end(), [](const unsigned char c) { return c < ' '; }, ' ');
     return "'" + shown + (text.size() > longest ? "...'" : "'");
@@ -225,6 +233,14 @@ namespace mlcontrol
           best = candidate;
         }
     return best;
+  }
+
+  std::string as_utf8(std::string_view bytes)
+  {
+    std::string text;
+    while (!bytes.empty())
+      append_utf8(text, take_utf8(bytes));
+    return text;
   }
 
   std::string decode_text(std::string_view bytes, const std::string &file_name)

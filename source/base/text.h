@@ -54,4 +54,7 @@ namespace mlcontrol
    * spaces and minus signs become plain ones. Throws InputError if the bytes are not text.
    */
   std::string decode_text(std::string_view bytes, const std::string &file_name);
+
+  /// A byte that is not part of valid UTF-8 is taken as Latin-1.
+  std::string as_utf8(std::string_view bytes);
 } // namespace mlcontrol

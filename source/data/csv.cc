@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "data/clock_time.h"
+#include "data/raster.h"
 
 #include <mlcontrol/input_error.h>
 
@@ -202,6 +203,8 @@ namespace mlcontrol
     , is_in_time(is_in_time)
   {
     const std::string text = decode_text(bytes, file_name);
+    if (read_raster(text, *this))
+      return;
     const std::vector<Line> lines = lines_of(text);
     separator = find_separator(lines, is_in_time);
     const Dialect dialect{separator, is_in_time};
@@ -290,12 +293,13 @@ namespace mlcontrol
   {
     const std::vector<double> &values = columns[c].values;
     if (columns[c].n_texts > 0)
-      throw InputError(columns[c].first_text + " is not a number.");
+      throw InputError(columns[c].first_text +
+                       " is not a number. Write one there, or leave the cell empty for a gap.");
     const auto gap =
       std::find_if(values.begin(), values.end(), [](const double v) { return std::isnan(v); });
     if (!allows_gaps && gap != values.end())
       throw InputError(place(gap - values.begin()) + "column " + std::to_string(c + 1) +
-                       " has no number.");
+                       " has no number. Write one there, or delete the line.");
     return values;
   }
 } // namespace mlcontrol

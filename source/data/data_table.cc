@@ -116,7 +116,12 @@ namespace mlcontrol
       }
 
     // A few scattered points may lie on a grid by chance.
-    const bool is_grid = n_grid_points <= (n_rows < 30 ? 1.5 : 4) * n_rows;
+    if (n_grid_points <= (n_rows < 30 ? 1.5 : 4) * n_rows)
+      fill_grid(table, given);
+    const bool is_grid =
+      !values.empty() && (n_rows >= 0.9 * n_grid_points || n_rows < 30 || is_connected());
+    if (!is_grid)
+      values.clear();
     const double spacing = std::pow(volume / n_rows, 1. / static_cast<double>(varying.size()));
     for (std::size_t d = 0; d < varying.size(); ++d)
       {
@@ -125,7 +130,8 @@ namespace mlcontrol
         reach[1][d] =
           x.back() + (is_grid ? half_a_pixel * (x.back() - x[x.size() - 2]) : 2 * spacing);
       }
-    is_grid ? fill_grid(table, given) : axes.clear();
+    if (!is_grid)
+      axes.clear();
 
     // The points of a shape that is cut out of a grid stop up to a pixel short of its edge.
     tolerated_gap = n_rows < 0.9 * n_grid_points && n_rows >= 30 ? 1 - rounding : 0.5;
@@ -168,6 +174,23 @@ namespace mlcontrol
         if (!std::isnan(given[row]))
           values[index] = given[row];
       }
+  }
+
+  bool DataTable::is_connected() const
+  {
+    const auto n_known =
+      std::count_if(values.begin(), values.end(), [](const double v) { return !std::isnan(v); });
+    std::size_t stride = 1;
+    for (const std::vector<double> &axis : axes)
+      {
+        std::ptrdiff_t n_pairs = 0;
+        for (std::size_t i = 0; i + stride < values.size(); ++i)
+          n_pairs += std::isnan(values[i] + values[i + stride]) ? 0 : 1;
+        if (5 * n_pairs < n_known)
+          return false;
+        stride *= axis.size();
+      }
+    return true;
   }
 
   Coordinates DataTable::reduced(const Coordinates &point) const

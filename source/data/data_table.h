@@ -32,6 +32,10 @@ namespace mlcontrol
     /// Without the coordinates that are constant.
     Coordinates reduced(const Coordinates &point) const;
     void fill_grid(const TablePoints &table, const std::vector<double> &given);
+
+    /// Whether the grid's values have neighbours in each direction. Those of scan lines have none
+    /// if each line has its own steps.
+    bool is_connected() const;
     double on_grid(const Coordinates &x) const;
 
     std::vector<unsigned int> varying;

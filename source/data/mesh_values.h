@@ -4,7 +4,7 @@
 
 namespace mlcontrol
 {
-  /// Interpolates the values on a mesh's nodes, linearly in its cells. The mesh must outlive it.
+  /// The values that a mesh file gives, at any point. The mesh must outlive it.
   class MeshValues
   {
   public:
@@ -13,11 +13,16 @@ namespace mlcontrol
     {
     }
 
-    /// NaN outside the mesh. A cell's values go on a little beyond it, for a curved boundary.
-    double value(const NodeField &field, unsigned int component, const Coordinates &x);
+    /// Both are NaN outside the mesh. A cell's values go on a little beyond it, for a curved
+    /// boundary. The first interpolates the corners and the nodes on the edges.
+    double on_nodes(const Field &field, unsigned int component, const Coordinates &x);
+    double on_cells(const Field &field, unsigned int component, const Coordinates &x);
 
   private:
-    bool move_to(const Coordinates &x);
+    bool move_to(const Coordinates &x, bool follows_curves);
+
+    /// What the nodes on an edge add to the value that its ends give.
+    double along_edge(VertexSet edge, const Field &field, unsigned int component) const;
 
     const CoarseMesh &mesh;
 

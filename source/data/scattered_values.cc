@@ -28,12 +28,55 @@ namespace mlcontrol
 
   double ScatteredValues::value(const Coordinates &x) const
   {
-    // The nearest points may all lie on one line of a scan.
+    const unsigned int fewest = 4 * dim + 2;
+    if (const std::optional<double> result = fit(x, fewest))
+      return *result;
+
+    // The nearest points may all lie on one line of a scan. Its details matter only close to it.
     constexpr unsigned int most_points = 1000;
-    for (unsigned int n = 4 * dim + 2; n <= most_points; n *= 4)
+    tree.find_nearest(x, 1, near);
+    const double distance = length(points[near[0]] - x);
+    const std::optional<double> extent =
+      points.size() > 16 * fewest ? extent_of_line(near[0]) : std::nullopt;
+    for (unsigned int n = 4 * fewest; n <= most_points && !(extent && distance > 2 * *extent);
+         n *= 4)
       if (const std::optional<double> result = fit(x, n))
         return *result;
-    return std::nan("");
+    return extent ? thinned().value(x) : std::nan("");
+  }
+
+  std::optional<double> ScatteredValues::extent_of_line(const std::size_t point) const
+  {
+    tree.find_nearest(points[point], 4 * dim + 2, near);
+    std::array<Coordinates, 3> spread{};
+    for (const std::size_t i : near)
+      for (unsigned int d = 0; d < dim; ++d)
+        spread[d] = spread[d] + (points[i] - points[point])[d] * (points[i] - points[point]);
+    const double size = spread[0][0] + spread[1][1] + spread[2][2];
+    for (unsigned int d = dim; d < spread.size(); ++d)
+      spread[d][d] = size;
+    constexpr double flatness = 1e-3;
+    return determinant(spread) < flatness * size * size * size ? std::optional(std::sqrt(size)) :
+                                                                 std::nullopt;
+  }
+
+  const ScatteredValues &ScatteredValues::thinned() const
+  {
+    if (fewer)
+      return *fewer;
+
+    // The golden ratio picks evenly along each line, in whatever order the rows are.
+    constexpr double golden_ratio = 0.6180339887498949;
+    std::vector<Coordinates> kept;
+    std::vector<double> their_values;
+    for (std::size_t i = 0; i < points.size(); ++i)
+      if (std::fmod(golden_ratio * static_cast<double>(i), 1.) < 0.25)
+        {
+          kept.push_back(points[i]);
+          their_values.push_back(values[i]);
+        }
+    fewer = std::make_unique<ScatteredValues>(std::move(kept), std::move(their_values), dim);
+    return *fewer;
   }
 
   std::optional<double> ScatteredValues::fit(const Coordinates &x, const unsigned int n) const

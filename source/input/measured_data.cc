@@ -12,10 +12,11 @@ namespace mlcontrol
 {
   namespace
   {
+    using GapHint = ExternalFunction::GapHint;
+
     /// A function of the coordinates in these directions.
     template <typename Function>
-    Expression
-    as_expression(Function at, const std::vector<unsigned int> &axes, std::string gap_hint)
+    Expression as_expression(Function at, const std::vector<unsigned int> &axes, GapHint gap_hint)
     {
       auto function = std::make_shared<ExternalFunction>();
       function->gap_hint = std::move(gap_hint);
@@ -39,13 +40,39 @@ namespace mlcontrol
                                      "(1000*x, 1000*y, t/60)");
     }
 
-    std::string gap_hint(const std::string &name,
-                         const TablePoints &points,
-                         const std::string &file,
-                         const std::string &description)
+    /// It names the row without a value that is to blame, if there is one.
+    GapHint gap_hint(const std::string &name,
+                     const TablePoints &points,
+                     const std::size_t component,
+                     const std::string &file,
+                     const std::string &description)
     {
-      return "That is outside the table " + file + ", or in a gap of it: it has " + description +
-             ". For other units, " + with_coordinates(name, points) + ".";
+      const std::string general = "That is outside the table " + file +
+                                  ", or in a gap of it: it has " + description +
+                                  ". For other units, " + with_coordinates(name, points) + ".";
+      std::vector<std::pair<Coordinates, std::size_t>> gaps;
+      for (std::size_t row = 0; row < points.points.size(); ++row)
+        if (std::isnan(points.values[component][row]))
+          gaps.emplace_back(points.points[row], points.line_numbers[row]);
+      const Bounds box = bounds_of(points.points.data(), points.points.size());
+      return [=, n_axes = points.axes.size()](const std::vector<double> &arguments) {
+        Coordinates x{};
+        std::copy_n(arguments.begin(), std::min(n_axes, arguments.size()), x.begin());
+        const auto nearest =
+          std::min_element(gaps.begin(), gaps.end(), [&](const auto &a, const auto &b) {
+            return length(a.first - x) < length(b.first - x);
+          });
+        if (nearest == gaps.end() ||
+            (!holds(box, x) && length(nearest->first - x) > 0.05 * length(box[1] - box[0])))
+          return general;
+        return "That is in a gap of the table " + file + ": line " +
+               std::to_string(nearest->second) + " has no value for " +
+               format_point(nearest->first, n_axes) +
+               (gaps.size() > 1 ? ", and " + std::to_string(gaps.size() - 1) + " more are missing" :
+                                  "") +
+               ". Write a value there, such as the mean of its neighbours, or leave that place out "
+               "with Objective/Weight.";
+      };
     }
 
     ArrayFormula one_or_list(const std::vector<ArrayFormula> &components)
@@ -63,31 +90,38 @@ namespace mlcontrol
     , vocabulary(vocabulary)
     , remarks(remarks)
   {
-    define_node_fields();
+    define_fields(true);
+    define_fields(false);
   }
 
-  void MeasuredData::define_node_fields()
+  void MeasuredData::define_fields(const bool are_on_nodes)
   {
     const auto values = std::make_shared<MeshValues>(mesh);
     std::vector<unsigned int> axes = {0, 1, 2};
     axes.resize(mesh.dim());
     std::vector<std::string> names;
-    for (const auto &[given_name, field] : mesh.node_fields)
+    for (const auto &[given_name, field] :
+         are_on_nodes ? mesh.fields.on_nodes : mesh.fields.on_cells)
       {
         // Files give a vector three components in the plane too.
         std::vector<ArrayFormula> components;
         for (unsigned int c = 0; c < (field.n_components == 3 ? mesh.dim() : field.n_components);
              ++c)
-          components.emplace_back(
-            as_expression([values, &given = field,
-                           c](const Coordinates &x) { return values->value(given, c, x); },
-                          axes, "The mesh file has no value of " + quote(given_name) + " there."));
+          components.emplace_back(as_expression(
+            [values, &given = field, c, are_on_nodes](const Coordinates &x) {
+              return are_on_nodes ? values->on_nodes(given, c, x) : values->on_cells(given, c, x);
+            },
+            axes,
+            [name = given_name](const std::vector<double> & /*place*/) {
+              return "The mesh file has no value of " + quote(name) + " there.";
+            }));
         if (const std::string name = as_name(given_name);
             vocabulary.offer(name, one_or_list(components)))
           names.push_back(name);
       }
     if (!names.empty())
-      remarks.notice("formulas know these values on the mesh's nodes: " + quote_some(names) + ".");
+      remarks.notice(std::string("formulas know these values on the mesh's ") +
+                     (are_on_nodes ? "nodes: " : "cells: ") + quote_some(names) + ".");
   }
 
   MeasuredData::Doubts MeasuredData::review(const TablePoints &points,
@@ -96,8 +130,16 @@ namespace mlcontrol
                                             const std::string &name,
                                             const std::string &file) const
   {
+    const auto line_of = [&](const double value) {
+      for (const std::vector<double> &values : points.values)
+        if (const auto found = std::find(values.begin(), values.end(), value);
+            found != values.end())
+          return points.line_numbers[found - values.begin()];
+      return std::size_t(0);
+    };
     if (likely_mark)
-      remarks.warn(file + ": the value " + format_number(*likely_mark) +
+      remarks.warn(file + ", line " + std::to_string(line_of(*likely_mark)) + ": the value " +
+                   format_number(*likely_mark) +
                    " looks like a mark for no data, but is taken as a number. Write NaN for a "
                    "gap, or leave it empty.");
     Doubts found;
@@ -135,7 +177,7 @@ namespace mlcontrol
     const auto table = std::make_shared<const DataTable>(points, component, file);
     Expression formula =
       as_expression([table](const Coordinates &x) { return table->value(x); }, points.axes,
-                    gap_hint(name, points, file, table->description));
+                    gap_hint(name, points, component, file, table->description));
     if (component == 0)
       remarks.notice(file + ": " + quote(name) + " takes " + points.origin + ": " +
                      table->description + ".");
@@ -153,7 +195,7 @@ namespace mlcontrol
     for (std::size_t d = 0; table->in_space() != nullptr && d < points.axes.size(); ++d)
       arguments.emplace_back(Variable(points.axes[d]));
     const auto function = std::make_shared<ExternalFunction>();
-    function->gap_hint = gap_hint(name, points, file, table->description);
+    function->gap_hint = gap_hint(name, points, component, file, table->description);
     function->evaluate = [table, n_axes = arguments.size()](const double *const *x,
                                                             const std::size_t n, double *result) {
       Coordinates point{};

@@ -7,7 +7,7 @@
 
 namespace mlcontrol
 {
-  /// Makes tables and the values on a mesh's nodes names for formulas, and watches how those use
+  /// Makes tables and the values in a mesh's file names for formulas, and watches how those use
   /// them.
   class MeasuredData
   {
@@ -29,7 +29,7 @@ namespace mlcontrol
                    const std::array<double, 2> &times) const;
 
   private:
-    void define_node_fields();
+    void define_fields(bool are_on_nodes);
 
     struct Doubts
     {

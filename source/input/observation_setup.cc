@@ -126,7 +126,7 @@ namespace mlcontrol
             throw InputError(
               "its time " + format_number(reading.time) +
               " is not between 0 and Time/End time = " + format_number(reader.end_time) + ".");
-          return is_new ? finder.find(reading.point) : MeshPoint();
+          return is_new ? finder.find(reading.point, reader.remarks) : MeshPoint();
         }
       catch (const InputError &error)
         {

@@ -98,7 +98,8 @@ namespace mlcontrol
       return mesh;
     }
 
-    std::vector<MeshPoint> read_probe_points(const Parameters &parameters, const CoarseMesh &mesh)
+    std::vector<MeshPoint>
+    read_probe_points(const Parameters &parameters, const CoarseMesh &mesh, Remarks &remarks)
     {
       const std::string key = "Output/Probe points";
       std::vector<MeshPoint> points;
@@ -108,7 +109,7 @@ namespace mlcontrol
       parameters.within(key, [&] {
         for (const std::string &text : split(parameters.text(key), ';'))
           if (!text.empty())
-            points.push_back(finder.find(parse_point(text, mesh.dim())));
+            points.push_back(finder.find(parse_point(text, mesh.dim()), remarks));
       });
       return points;
     }
@@ -282,7 +283,7 @@ namespace mlcontrol
     , mesh(choose_mesh(parameters, std::exchange(coded.mesh, std::nullopt)))
     , problem(make_problem(parameters, mesh, coded, remarks))
     , sizes(mesh, parameters.count("Discretization/Degree"))
-    , probe_points(read_probe_points(parameters, mesh))
+    , probe_points(read_probe_points(parameters, mesh, remarks))
   {
     settings.discretization = choose_discretization(parameters, problem, mesh, settings.refinement);
     if (settings.method == MethodName::projected_gradient && !problem.state_bounds.empty())
@@ -316,10 +317,9 @@ namespace mlcontrol
       remarks.notice(parameters.place("Mesh/Adaptivity/Goal") +
                      " does not apply, since Mesh/Adaptivity is not enabled.");
 
-    // The values on a file's nodes need all coarse cells on every rank.
+    // The values in a mesh's file need all coarse cells on every rank.
     constexpr std::size_t many_cells = 20000;
-    if (mesh.n_cells > many_cells && !profile_of(*this).needs_whole_mesh &&
-        mesh.node_fields.empty())
+    if (mesh.n_cells > many_cells && !profile_of(*this).needs_whole_mesh && mesh.fields.empty())
       mesh.keep_share(ranks);
   }
 

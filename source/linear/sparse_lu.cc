@@ -12,6 +12,11 @@ namespace mlcontrol
 {
   namespace
   {
+    /// The versions of UMFPACK have different names for it.
+    template <typename Status, typename Index, typename... Others>
+    Index first_argument_of(Status (*)(Index, Others...));
+    using UmfpackIndex = decltype(first_argument_of(&umfpack_dl_symbolic));
+
     std::array<double, UMFPACK_CONTROL> umfpack_settings()
     {
       // Newton's method and the Krylov solvers refine the solutions themselves.
@@ -21,10 +26,14 @@ namespace mlcontrol
       return settings;
     }
 
-    void throw_errors(const SuiteSparse_long status)
+    void throw_errors(const UmfpackIndex status)
     {
-      if (status == UMFPACK_ERROR_out_of_memory || status == UMFPACK_ERROR_ordering_failed)
+      if (status == UMFPACK_ERROR_out_of_memory)
         throw std::bad_alloc();
+#ifdef UMFPACK_ERROR_ordering_failed
+      if (status == UMFPACK_ERROR_ordering_failed)
+        throw std::bad_alloc();
+#endif
       if (status < UMFPACK_OK)
         throw std::logic_error("UMFPACK failed with the status " + std::to_string(status));
     }
@@ -34,8 +43,8 @@ namespace mlcontrol
     : n_rows(rows.size())
   {
     // UMFPACK takes the rows for columns, and so factorises the transpose.
-    std::vector<SuiteSparse_long> starts = {0};
-    std::vector<SuiteSparse_long> indices;
+    std::vector<UmfpackIndex> starts = {0};
+    std::vector<UmfpackIndex> indices;
     std::vector<double> values;
     for (const SparseVector &row : rows)
       {
@@ -44,15 +53,15 @@ namespace mlcontrol
             indices.push_back(column);
             values.push_back(value);
           }
-        starts.push_back(static_cast<SuiteSparse_long>(indices.size()));
+        starts.push_back(static_cast<UmfpackIndex>(indices.size()));
       }
 
-    const auto n = static_cast<SuiteSparse_long>(n_rows);
+    const auto n = static_cast<UmfpackIndex>(n_rows);
     void *ordering = nullptr;
     throw_errors(umfpack_dl_symbolic(n, n, starts.data(), indices.data(), values.data(), &ordering,
                                      umfpack_settings().data(), nullptr));
     void *numeric = nullptr;
-    const SuiteSparse_long status =
+    const UmfpackIndex status =
       umfpack_dl_numeric(starts.data(), indices.data(), values.data(), ordering, &numeric,
                          umfpack_settings().data(), nullptr);
     umfpack_dl_free_symbolic(&ordering);

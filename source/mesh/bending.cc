@@ -143,6 +143,30 @@ namespace mlcontrol
           "cells there (Gmsh: Mesh.HighOrderOptimize = 2).");
     }
 
+    /// A quadrilateral that is cut from its lowest node gives its diagonal and its two triangles.
+    std::vector<RawCurve> pieces_of(const RawCurve &face)
+    {
+      const unsigned int first =
+        std::min_element(face.nodes.begin(), face.nodes.end()) - face.nodes.begin();
+      std::vector<RawCurve> pieces;
+      for (const std::vector<unsigned int> &own : std::vector<std::vector<unsigned int>>{
+             {first, 3 - first}, {first, first ^ 1U, 3 - first}, {first, first ^ 2U, 3 - first}})
+        {
+          const auto placement = [&face, own](const PerVertex<double> &weights,
+                                              const Coordinates &guess) {
+            const CellShape &shape = CellShape::of(Shape::quadrilateral);
+            Coordinates unit{};
+            for (std::size_t v = 0; v < own.size(); ++v)
+              unit = unit + weights[v] * shape.vertex(own[v]);
+            return face.placement(shape.values(unit), guess);
+          };
+          RawCurve &piece = pieces.emplace_back(RawCurve{{}, placement, face.degree});
+          for (const unsigned int v : own)
+            piece.nodes.push_back(face.nodes[v]);
+        }
+      return pieces;
+    }
+
     using Function = std::function<double(const Coordinates &)>;
 
     /// Newton's method for each function in turn. The size is that of the cells there.
@@ -263,25 +287,29 @@ namespace mlcontrol
       x[2] = mesh.dim() == 2 ? 0 : x[2];
       return x;
     };
+    const auto follow = [&](const RawCurve &curve) {
+      Entity entity;
+      for (const std::size_t node : curve.nodes)
+        {
+          entity.vertices[entity.n_vertices] = numbers[node];
+          entity.corners[entity.n_vertices++] = flattened(raw.points[node]);
+        }
+      const auto placement = [&](const PerVertex<double> &weights, const Coordinates &guess) {
+        return flattened(scale * curve.placement(weights, guess));
+      };
+
+      // A triangle of second order has nothing but its edges.
+      if (std::count(entity.vertices.begin(), entity.vertices.end(), unused) == 0 &&
+          (entity.n_vertices != 3 || curve.degree != 2))
+        mesh.curves.fit(entity, placement, curve.degree);
+    };
     for (const bool are_edges : {true, false})
       for (const auto &[key, curve] : raw.curves)
-        {
-          Entity entity;
-          for (const std::size_t node : curve.nodes)
-            {
-              entity.vertices[entity.n_vertices] = numbers[node];
-              entity.corners[entity.n_vertices++] = flattened(raw.points[node]);
-            }
-          if ((key.size() == 2) == are_edges &&
-              std::count(entity.vertices.begin(), entity.vertices.end(), unused) == 0)
-            mesh.curves.fit(
-              entity,
-              [&, &placement = curve.placement](const PerVertex<double> &weights,
-                                                const Coordinates &guess) {
-                return flattened(scale * placement(weights, guess));
-              },
-              curve.degree);
-        }
+        if (!are_edges && key.size() == 4 && mesh.shape == Shape::tetrahedron)
+          for (const RawCurve &piece : pieces_of(curve))
+            follow(piece);
+        else if ((key.size() == 2) == are_edges && !curve.follows_edges)
+          follow(curve);
     keep_cells_valid(mesh);
   }
 

@@ -16,8 +16,6 @@
 #include <set>
 #include <utility>
 
-#include <numeric>
-
 namespace mlcontrol
 {
   namespace
@@ -38,7 +36,10 @@ namespace mlcontrol
                          "there is any: put the surfaces or volumes in one.");
       if (highest != dim)
         throw InputError("the mesh has dimension " + std::to_string(highest) +
-                         ", but Dimension is " + std::to_string(dim) + ".");
+                         ", but Dimension is " + std::to_string(dim) + "." +
+                         (highest < dim ? " Gmsh saves only what is in a physical group, if there "
+                                          "is any: put the volumes in one." :
+                                          ""));
     }
 
     /// The cells' one shape, after splitting them into simplices if they have several.
@@ -176,6 +177,7 @@ namespace mlcontrol
       mesh.cells = CellList(mesh.shape);
       mesh.cells.reserve(centers.size());
       std::vector<std::vector<int>> groups;
+      std::vector<std::int64_t> labels;
       reserve_large(groups, centers.size());
       for (std::uint32_t c = 0; c < centers.size(); ++c)
         {
@@ -192,8 +194,11 @@ namespace mlcontrol
           cell.key.root = c;
           mesh.cells.push_back(cell);
           groups.push_back(std::move(element(0).groups));
+          if (!raw.cell_fields.empty())
+            labels.push_back(element(0).label);
         }
       mesh.cells.close();
+      mesh.fields.take_cell_values(raw, labels);
       return groups;
     }
 
@@ -283,14 +288,6 @@ namespace mlcontrol
       return count;
     }
 
-    NodeField at_vertices(const NodeField &field, const std::vector<std::size_t> &old_numbers)
-    {
-      NodeField result{field.n_components, {}};
-      for (const std::size_t node : old_numbers)
-        for (std::size_t i = node * field.n_components; i < (node + 1) * field.n_components; ++i)
-          result.values.push_back(i < field.values.size() ? field.values[i] : std::nan(""));
-      return result;
-    }
   } // namespace
 
   CoarseMesh::CoarseMesh(RawMesh raw,
@@ -315,8 +312,7 @@ namespace mlcontrol
         label_boundary(*this, raw);
 
         const std::vector<std::size_t> old_numbers = renumber(*this);
-        for (const auto &[name, field] : raw.node_fields)
-          node_fields[name] = at_vertices(field, old_numbers);
+        fields.take_node_values(raw, old_numbers);
         check_bodies(*this);
         if (options.follows_curves)
           follow_raw_curves(*this, raw, old_numbers, options.scale);
@@ -359,7 +355,7 @@ namespace mlcontrol
   void CoarseMesh::transcribe(Transcript &pass)
   {
     pass(shape, n_cells, n_vertices, n_edges, curves, gives_curves, surfaces, parts, axis_parts,
-         boundary_names, material_names, overlaps, void_groups, node_fields, is_axisymmetric,
+         boundary_names, material_names, overlaps, void_groups, fields, is_axisymmetric,
          remarks.notices, remarks.warnings, box);
   }
 

@@ -3,7 +3,7 @@
 #include "base/search_tree.h"
 #include "base/transcript.h"
 #include "mesh/macro_mesh.h"
-#include "mesh/raw_mesh.h"
+#include "mesh/mesh_fields.h"
 
 #include <functional>
 #include <set>
@@ -72,8 +72,7 @@ namespace mlcontrol
     /// For the boundary groups that have no face on the boundary, why not.
     std::map<int, std::string> void_groups;
 
-    /// By the cells' vertices.
-    std::map<std::string, NodeField> node_fields;
+    MeshFields fields;
 
     /// The file says that x is a radius.
     bool is_axisymmetric = false;

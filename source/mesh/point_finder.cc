@@ -2,10 +2,12 @@
 
 #include "base/text.h"
 #include "mesh/coarse_mesh.h"
+#include "mesh/nearest_wall.h"
 
 #include <mlcontrol/input_error.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace mlcontrol
 {
@@ -61,7 +63,7 @@ namespace mlcontrol
     return cells;
   }
 
-  MeshPoint PointFinder::find(const Coordinates &point) const
+  MeshPoint PointFinder::find(const Coordinates &point, Remarks &remarks) const
   {
     // A curved cell also takes points just outside it, so one that holds the point exactly comes
     // first.
@@ -86,8 +88,25 @@ namespace mlcontrol
           best = {point, *straight, cell.key.root, unit};
         least_miss = std::min(miss, least_miss);
       }
+    if (best)
+      return *best;
+
+    constexpr unsigned int n_near_runs = 12;
+    std::vector<std::size_t> near_runs;
+    std::vector<std::size_t> cells;
+    runs.find_nearest(point, n_near_runs, near_runs);
+    std::sort(near_runs.begin(), near_runs.end());
+    for (const std::size_t run : near_runs)
+      for (std::size_t c = run * cells_per_run;
+           c < std::min((run + 1) * cells_per_run, mesh.cells.size()); ++c)
+        cells.push_back(c);
+    best = nearest_wall(mesh, cells, point);
     if (!best)
       throw InputError(format_point(point, mesh.dim()) + " lies outside the mesh.");
+    if (!std::exchange(has_moved_a_point, true))
+      remarks.notice("points just outside the mesh are taken at its wall, such as " +
+                     format_point(point, mesh.dim()) + " at " +
+                     format_point(best->position, mesh.dim()) + ".");
     return *best;
   }
 

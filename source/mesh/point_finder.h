@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/remarks.h"
 #include "base/search_tree.h"
 #include "mesh/cell_shape.h"
 
@@ -29,8 +30,9 @@ namespace mlcontrol
   public:
     explicit PointFinder(const CoarseMesh &mesh);
 
-    /// Throws InputError for a point outside the mesh.
-    MeshPoint find(const Coordinates &point) const;
+    /// One just outside is moved to the wall, with a notice: see nearest_wall(). Throws InputError
+    /// for any other outside the mesh.
+    MeshPoint find(const Coordinates &point, Remarks &remarks) const;
 
     /// The parts of the boundary that it lies on.
     std::set<int> parts_holding(const MeshPoint &point) const;
@@ -40,6 +42,7 @@ namespace mlcontrol
 
     const CoarseMesh &mesh;
     const SearchTree runs;
+    mutable bool has_moved_a_point = false;
   };
 
   /// The parts of those faces of a cell that hold a point, given its linear shape functions there.

@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <map>
+#include <unordered_map>
 
 namespace mlcontrol
 {
@@ -39,12 +40,16 @@ namespace mlcontrol
     std::vector<int> groups;
   };
 
-  /// Values on the nodes, node by node; NaN where there is none.
-  struct NodeField
+  /// Values on the nodes or the cells, row by row; NaN where there is none.
+  struct Field
   {
     unsigned int n_components = 1;
     std::vector<double> values;
 
+    double at(const std::size_t row, const unsigned int c) const
+    {
+      return values[row * n_components + c];
+    }
     void transcribe(Transcript &pass) { pass(n_components, values); }
   };
 
@@ -56,19 +61,30 @@ namespace mlcontrol
 
     /// See Curves::fit().
     unsigned int degree;
+
+    /// Of a face that adds nothing to them, and matters only if it is split.
+    bool follows_edges = false;
   };
 
-  /// How an element lists the nodes on its edges, which follow its corners.
-  struct EdgeNodes
+  enum class NodeOrder
   {
-    unsigned int n_on_each = 0;
-
-    /// Else the order is that of VTK and Abaqus.
-    bool are_in_gmsh_order = false;
+    gmsh,
+    vtk,
+    abaqus
   };
 
-  /// For the latter: one on each edge, if the element has the nodes of a second-order one.
-  EdgeNodes midside_nodes(ElementKind kind, std::size_t n_nodes);
+  /// How an element lists the nodes after its corners: those on its edges, and perhaps on its
+  /// faces.
+  struct FurtherNodes
+  {
+    unsigned int degree = 1;
+    NodeOrder order = NodeOrder::gmsh;
+  };
+
+  /// Of an element with all the nodes of a degree, and the reverse. That also knows the kinds of
+  /// second order with fewer or more nodes, and is 1 for any other count.
+  std::size_t n_all_nodes(ElementKind kind, unsigned int degree);
+  unsigned int degree_with(ElementKind kind, std::size_t n_nodes);
 
   /// What a file or a generator gives, before any check.
   struct RawMesh
@@ -81,7 +97,14 @@ namespace mlcontrol
     /// Boundary groups by their number: each has the faces whose corners are all among its nodes.
     std::map<int, std::vector<std::size_t>> node_sets;
 
-    std::map<std::string, NodeField> node_fields;
+    std::map<std::string, Field> node_fields;
+
+    /// An element's label tells its row.
+    std::map<std::string, Field> cell_fields;
+    std::unordered_map<std::int64_t, std::size_t> cell_rows;
+
+    /// The two ends of an edge, and a node on it.
+    std::vector<std::array<std::size_t, 3>> edge_nodes;
 
     /// By their sorted nodes. If the source could give curves, what has none is meant to be
     /// straight.
@@ -91,12 +114,15 @@ namespace mlcontrol
     bool is_axisymmetric = false;
     Remarks remarks;
 
+    /// In place of a node that an element leaves out.
+    static constexpr std::size_t absent = ~std::size_t(0);
+
     /// Keeps the corners, which all formats list first, and the curves through the other nodes.
     void add_element(ElementKind kind,
                      std::int64_t label,
                      std::vector<std::size_t> nodes,
                      std::vector<int> groups,
-                     const EdgeNodes &edge_nodes);
+                     const FurtherNodes &further);
   };
 
   /// Position v of deal.II's lexicographic order is this one in the cyclic order, and the reverse.

@@ -34,6 +34,8 @@ namespace mlcontrol
       /// unfit.
       std::optional<Problem> solve_coarse_mesh(const bool is_first_try)
       {
+        // A penalty can be weighed only once the components have their units.
+        solver.ignores_state_bounds = is_first_try && needs_units(run.problem);
         const SolvedLevel solved = solve(*refine(1), true);
         const std::optional<Problem> tighter = solved.outcome.result.response ?
                                                  with_better_walls(*solved.level, result.solution) :

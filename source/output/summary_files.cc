@@ -35,7 +35,7 @@ namespace mlcontrol
     std::string text(const std::string &value)
     {
       std::string result = "\"";
-      for (const char c : value)
+      for (const char c : as_utf8(value))
         result += c == '"' || c == '\\' ?
                     std::string{'\\', c} :
                     std::string(1, static_cast<unsigned char>(c) < ' ' ? ' ' : c);

@@ -106,8 +106,9 @@ namespace mlcontrol
     unsigned int n_outputs = 1;
     static constexpr unsigned int most_points = 512;
 
-    /// Only measured data has it: what to say where its value is NaN.
-    std::string gap_hint = {};
+    /// Only measured data has it: what to say of arguments at which its value is NaN.
+    using GapHint = std::function<std::string(const std::vector<double> &arguments)>;
+    GapHint gap_hint = nullptr;
   };
 
   /**

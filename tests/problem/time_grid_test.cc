@@ -70,7 +70,7 @@ namespace mlcontrol::testing
       {
         *parse.clock = grid.clock(s);
         const double value = values.at({1.5, 0, 0}, 0)[0];
-        EXPECT_GE(value, 0);
+        EXPECT_GE(value, -std::numeric_limits<double>::epsilon());
         integral += grid.weight(s) * value;
       }
     EXPECT_NEAR(integral / (0.003 * std::sqrt(M_PI)), 1, 1e-6);

@@ -48,7 +48,7 @@ class Pictures(InScratchFolder):
 
     def test_a_vector_may_be_drawn_as_a_row_for_each_component(self):
         self.start(ROOT / "apps/elasticity/plate.prm",
-                   *sets("Mesh/Refinement steps=1", "Mesh/Upper corner=1, 1"),
+                   *sets("Mesh/Refinement steps=1", "Mesh/Upper corner=2, 2"),
                    program="apps/elasticity/elasticity")
         self.plot("output", "--output", "vector")
         self.plot("output", "--output", "rows", "--components")

@@ -36,7 +36,8 @@ class Time(InScratchFolder):
         for ranks in (1, 2):
             self.start(*SPRAY, "--output", str(ranks), ranks=ranks)
             self.plot(str(ranks))
-            self.assertEqual(PIL.Image.open(self.folder / f"{ranks}/animation.gif").n_frames, 4)
+            with PIL.Image.open(self.folder / f"{ranks}/animation.gif") as animation:
+                self.assertEqual(animation.n_frames, 4)
         for one, two in zip(self.history("1"), self.history("2")):
             self.assertAlmostEqual(float(one["probe 3 state"]), float(two["probe 3 state"]), 1)
 
@@ -57,6 +58,6 @@ class Time(InScratchFolder):
                           for file in self.output.glob(pattern)], [])
 
     def test_too_many_steps_are_refused_before_the_run_with_what_would_fit(self):
-        self.assertRegex(self.start(*SPRAY, "--check").stdout, r"231\D+16")
+        self.assertIn("Their steps: 8, 16", self.start(*SPRAY, "--check").stdout)
         refusal = self.start(*SPRAY, *sets("Mesh/Refinement steps=9"), code=2).stderr
         self.assertRegex(refusal, r"Refinement steps = \d")

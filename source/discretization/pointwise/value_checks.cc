@@ -74,7 +74,8 @@ namespace mlcontrol
     for (const Expression &data : term.expression.measured_parts())
       if (std::isnan(Evaluator({data}).at(point, 0)[0]))
         {
-          message += " " + data.node().function->gap_hint;
+          message +=
+            " " + data.node().function->gap_hint(Evaluator(data.node().arguments).at(point, 0));
           return;
         }
   }

@@ -192,8 +192,10 @@ namespace mlcontrol
             if (numbers.size() <= type->n_nodes)
               continue;
             numbers.resize(type->n_nodes + 1);
-            const Element element{
-              type->kind, {numbers.begin() + 1, numbers.end()}, type->is_axisymmetric};
+            const Element element{type->kind,
+                                  {numbers.begin() + 1, numbers.end()},
+                                  type->is_axisymmetric,
+                                  type->is_shell};
             const auto [entry, is_new] = scope().elements.emplace(numbers[0], element);
             if (!is_new && type->kind && entry->second.nodes != element.nodes)
               cards.fail("element " + std::to_string(numbers[0]) + " is defined twice.");

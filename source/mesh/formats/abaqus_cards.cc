@@ -5,6 +5,8 @@
 
 #include <mlcontrol/input_error.h>
 
+#include <filesystem>
+
 namespace mlcontrol
 {
   namespace
@@ -104,7 +106,12 @@ namespace mlcontrol
     std::string text;
     try
       {
-        const std::string bytes = includes.open(path);
+        // Abaqus looks from the main deck's folder, but some decks count on that of the includer.
+        const std::filesystem::path from_main =
+          std::filesystem::absolute(includes.first()).parent_path() / path;
+        std::error_code ignored;
+        const std::string bytes =
+          includes.open(files.size() > 1 && exists(from_main, ignored) ? from_main.string() : path);
         text = decode_text(bytes, includes.current());
       }
     catch (const InputError &error)

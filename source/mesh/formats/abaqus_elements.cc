@@ -40,7 +40,7 @@ namespace mlcontrol
       return {{solids.at(number()), number()}};
     if (is(plane))
       return {{number() == 3 || number() == 6 ? K::triangle : K::quadrilateral, number(),
-               contains(name, "ax")}};
+               contains(name, "ax"), match[1] == "s" || match[1] == "m3d"}};
     return std::nullopt;
   }
 } // namespace mlcontrol

@@ -10,6 +10,7 @@ namespace mlcontrol
     std::optional<ElementKind> kind;
     std::size_t n_nodes = 0;
     bool is_axisymmetric = false;
+    bool is_shell = false;
   };
 
   /// From a name such as CPS4R, S3, DC3D10 or T3D2, in lower case. Nothing if it is unknown.

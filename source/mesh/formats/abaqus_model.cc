@@ -129,7 +129,9 @@ namespace mlcontrol::abaqus
         for (const std::int64_t node : element.nodes)
           if (const auto found = index.nodes.find(node); found != index.nodes.end())
             nodes.push_back(found->second);
-          else if (node != 0 || nodes.size() < n_corners_of(*element.kind))
+          else if (node == 0 && nodes.size() >= n_corners_of(*element.kind))
+            nodes.push_back(RawMesh::absent);
+          else
             throw InputError("element " + std::to_string(label) + " uses node " +
                              std::to_string(node) + ", which is not defined.");
 
@@ -137,10 +139,12 @@ namespace mlcontrol::abaqus
         const auto span = [&](const std::size_t v) {
           return length(mesh.points[nodes[v]] - mesh.points[nodes[0]]);
         };
-        if (element.kind == ElementKind::line && nodes.size() == 3 && span(2) > span(1))
+        if (element.kind == ElementKind::line && nodes.size() == 3 && nodes[2] != RawMesh::absent &&
+            span(2) > span(1))
           std::swap(nodes[1], nodes[2]);
-        const EdgeNodes edge_nodes = midside_nodes(*element.kind, nodes.size());
-        mesh.add_element(*element.kind, label, std::move(nodes), {}, edge_nodes);
+        const FurtherNodes further{degree_with(*element.kind, nodes.size()), NodeOrder::abaqus};
+        is_shell.push_back(element.is_shell);
+        mesh.add_element(*element.kind, label, std::move(nodes), {}, further);
         mesh.is_axisymmetric |= element.is_axisymmetric;
         dim = std::max(dim, dimension_of(*element.kind));
       }
@@ -175,9 +179,10 @@ namespace mlcontrol::abaqus
       void add_group(const Group &group, const int id)
       {
         // Sets such as SS1_E1 only serve to define the surface SS1.
+        static const std::regex of_a_side("SS[0-9]+_([ES][1-6]|SPOS|SNEG)");
         const unsigned int own_dim = group.kind == SetKind::material ? dim : dim - 1;
-        if ((starts_with(group.name, "SS") && contains(group.name, "_") &&
-             group.kind == SetKind::elements) ||
+        if ((group.kind == SetKind::elements && group.name.size() < 20 &&
+             std::regex_match(group.name, of_a_side)) ||
             (group.kind > SetKind::surface && taken.count({own_dim, lower_case(group.name)}) > 0))
           return;
         const auto tag = [&](RawElement &element) {
@@ -222,11 +227,16 @@ namespace mlcontrol::abaqus
       {
         const RawElement cell = mesh.elements[e];
         const std::size_t n_faces = faces_of(cell.kind).size();
-        if (side == "spos" || side == "sneg")
+
+        // Abaqus calls a shell's edges E1, E2 and so on. CalculiX counts on from its bottom and its
+        // top.
+        const int n_before = is_shell[e] && starts_with(side, "s") ? 2 : 0;
+        if (side == "spos" || side == "sneg" || (n_before > 0 && (side == "s1" || side == "s2")))
           return;
         const bool is_whole = side.empty() || side == "edge";
-        const std::size_t number =
-          side.size() == 2 && (side[0] == 's' || side[0] == 'e') ? side[1] - '1' : n_faces;
+        const std::size_t number = side.size() == 2 && (side[0] == 's' || side[0] == 'e') ?
+                                     side[1] - '1' - n_before :
+                                     n_faces;
         if (!is_whole && number >= n_faces)
           throw InputError("element " + std::to_string(cell.label) + " has no face " + quote(side) +
                            ".");
@@ -237,6 +247,7 @@ namespace mlcontrol::abaqus
 
       const std::vector<Scope> &scopes;
       std::vector<Indices> indices;
+      std::vector<bool> is_shell;
       unsigned int dim = 1;
       bool has_sets_of_faces = false;
 

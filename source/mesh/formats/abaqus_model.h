@@ -55,6 +55,7 @@ namespace mlcontrol::abaqus
     std::optional<ElementKind> kind;
     std::vector<std::int64_t> nodes;
     bool is_axisymmetric = false;
+    bool is_shell = false;
   };
 
   /// A part, an instance of one, or all that is outside them.

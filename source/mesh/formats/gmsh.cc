@@ -63,13 +63,13 @@ namespace mlcontrol
           version < 4 ? read_node_list(section != "$Nodes") : read_node_blocks();
         else if (section == "$Elements")
           version < 4 ? read_element_list() : read_element_blocks();
-        else if (section == "$NodeData")
-          read_node_data();
+        else if (section == "$NodeData" || section == "$ElementData")
+          read_view(section == "$NodeData");
         else
           {
-            if (section == "$ElementData" || section == "$ElementNodeData")
-              builder.mesh.remarks.notice(
-                "its views on elements are ignored; those on nodes can be used.");
+            if (section == "$ElementNodeData")
+              builder.mesh.remarks.notice("its views on the nodes of each element are ignored; "
+                                          "those on nodes or on elements can be used.");
             if (section == "$Periodic")
               builder.mesh.remarks.notice(
                 "its periodic links are ignored: those faces take ordinary conditions.");
@@ -123,11 +123,11 @@ namespace mlcontrol
       {
         std::string text = file.rest_of_line();
         text.erase(std::remove(text.begin(), text.end(), '"'), text.end());
-        return text;
+        return as_utf8(text);
       }
 
       /// The tags are text in all files. A later time step replaces an earlier one.
-      void read_node_data()
+      void read_view(const bool is_on_nodes)
       {
         std::vector<std::string> names(count_line());
         std::generate(names.begin(), names.end(), [this] { return quoted_line(); });
@@ -137,26 +137,31 @@ namespace mlcontrol
         std::generate(tags.begin(), tags.end(), [this] { return file.integer(); });
         file.rest_of_line();
         if (tags.size() < 3 || tags[1] < 1 || tags[1] > 9)
-          file.fail("$NodeData needs a time step, from 1 to 9 components, and a number of nodes.");
+          file.fail("a view needs a time step, from 1 to 9 components, and a number of values.");
 
         const std::string name = names.empty() ? "" : names[0];
         const auto n_components = static_cast<unsigned int>(tags[1]);
-        NodeField &field = builder.mesh.node_fields[name];
-        const auto [step, is_first] = time_steps.try_emplace(name, tags[0]);
+        Field &field = (is_on_nodes ? builder.mesh.node_fields : builder.mesh.cell_fields)[name];
+        const auto [step, is_first] = time_steps.try_emplace(&field, tags[0]);
         if (step->second != tags[0])
           builder.mesh.remarks.notice("of the view " + quote(name) +
                                       ", the last time step is taken.");
         if (std::exchange(step->second, tags[0]) != tags[0] || field.n_components != n_components)
           field = {n_components, {}};
-        field.values.resize(builder.mesh.points.size() * n_components, std::nan(""));
+        auto &rows = builder.mesh.cell_rows;
         for (std::size_t n = file.checked_count(tags[2]); n > 0; --n)
           {
-            const std::optional<std::size_t> node = builder.find_node(integer());
+            const std::int64_t label = integer();
+            const std::optional<std::size_t> row =
+              is_on_nodes ? builder.find_node(label) :
+                            rows.try_emplace(label, rows.size()).first->second;
+            field.values.resize(std::max(field.values.size(), (row.value_or(0) + 1) * n_components),
+                                std::nan(""));
             for (unsigned int c = 0; c < n_components; ++c)
               if (const double value =
                     is_binary ? real() : to_number(file.word()).value_or(std::nan(""));
-                  node)
-                field.values[*node * n_components + c] = value;
+                  row)
+                field.values[*row * n_components + c] = value;
           }
       }
 
@@ -252,7 +257,11 @@ namespace mlcontrol
                 label = is_binary ? integer() : label;
                 const int group = n_tags > 0 ? std::abs(file.checked_id(integer())) : 0;
                 read_partition_tags(n_tags);
-                read_element(type, label, group != 0 ? std::vector{group} : std::vector<int>());
+
+                // 0 stands for no group, unless it has a name.
+                const bool is_in_group =
+                  group != 0 || builder.mesh.group_names.count({dimension_of(type.kind), 0}) > 0;
+                read_element(type, label, is_in_group ? std::vector{group} : std::vector<int>());
               }
           }
       }
@@ -275,7 +284,7 @@ namespace mlcontrol
         nodes.resize(type.n_nodes);
         std::generate(nodes.begin(), nodes.end(),
                       [this] { return version < 4 ? integer() : size(); });
-        builder.add_element(type.kind, label, nodes, groups, {type.order - 1, true});
+        builder.add_element(type.kind, label, nodes, groups, {type.order, NodeOrder::gmsh});
       }
 
       GmshElement element_type()
@@ -348,7 +357,7 @@ namespace mlcontrol
       bool swap_bytes = false;
       std::map<Entity, std::vector<int>> entity_groups;
       std::map<int, std::string> names_of_any_dimension;
-      std::map<std::string, std::int64_t> time_steps;
+      std::map<const Field *, std::int64_t> time_steps;
       std::int64_t n_partitions = 0;
       std::set<std::int64_t> partitions_here;
       std::vector<std::int64_t> nodes;

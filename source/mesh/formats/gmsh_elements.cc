@@ -17,20 +17,6 @@ namespace mlcontrol
       std::vector<int> incomplete;
     };
 
-    unsigned int n_all_nodes(const ElementKind kind, const unsigned int order)
-    {
-      const unsigned int n = order + 1;
-      const std::array<unsigned int, 8> counts = {1,
-                                                  n,
-                                                  n * (n + 1) / 2,
-                                                  n * n,
-                                                  n * (n + 1) * (n + 2) / 6,
-                                                  n * (n + 1) * (2 * n + 1) / 6,
-                                                  n * n * (n + 1) / 2,
-                                                  n * n * n};
-      return counts[static_cast<std::size_t>(kind)];
-    }
-
     std::map<std::int64_t, GmshElement> tabulate()
     {
       const std::vector<Family> families = {

@@ -8,7 +8,7 @@ namespace mlcontrol
   {
     ElementKind kind;
     unsigned int order;
-    unsigned int n_nodes;
+    std::size_t n_nodes;
   };
 
   /// By Gmsh's number for it; null for polygons and other special ones.

@@ -144,7 +144,7 @@ namespace mlcontrol
                                 const std::int64_t label,
                                 const std::vector<std::int64_t> &nodes,
                                 std::vector<int> groups,
-                                const EdgeNodes &edge_nodes)
+                                const FurtherNodes &further)
   {
     if (nodes.size() < n_corners_of(kind))
       file.fail("element " + std::to_string(label) + " has too few nodes.");
@@ -158,6 +158,6 @@ namespace mlcontrol
                     ", which is not defined.");
         indices.push_back(*found);
       }
-    mesh.add_element(kind, label, std::move(indices), std::move(groups), edge_nodes);
+    mesh.add_element(kind, label, std::move(indices), std::move(groups), further);
   }
 } // namespace mlcontrol

@@ -72,7 +72,7 @@ namespace mlcontrol
                      std::int64_t label,
                      const std::vector<std::int64_t> &nodes,
                      std::vector<int> groups,
-                     const EdgeNodes &edge_nodes = {});
+                     const FurtherNodes &further = {});
 
     /// The position in the mesh's points, if the node is defined.
     std::optional<std::size_t> find_node(std::int64_t label) const;

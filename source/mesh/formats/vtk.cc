@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <limits>
 
 namespace mlcontrol
 {
@@ -52,7 +53,7 @@ namespace mlcontrol
           }
         else
           text += name[i];
-      return text;
+      return as_utf8(text);
     }
 
     /// An unstructured grid in VTK's legacy format, up to version 5.1, as text or binary.
@@ -84,6 +85,11 @@ namespace mlcontrol
         materials = choose_materials(cell_arrays, builder.mesh.remarks);
         for (std::size_t c = 0; c < cells.size(); ++c)
           add_cell(c);
+        for (VtkArray &array : cell_arrays)
+          if (&array != materials && !array.values.empty() && array.n_components <= 9)
+            builder.mesh.cell_fields[array.name] = {array.n_components, std::move(array.values)};
+        for (std::size_t c = 0; !builder.mesh.cell_fields.empty() && c < cells.size(); ++c)
+          builder.mesh.cell_rows[static_cast<std::int64_t>(c)] = c;
         return std::move(builder.mesh);
       }
 
@@ -102,7 +108,8 @@ namespace mlcontrol
         else if (name == "cell_data" || name == "point_data")
           {
             place = name == "cell_data" ? Place::cells : Place::points;
-            n_tuples = file.count();
+            // Its arrays are checked when they come, and there may be none.
+            n_tuples = std::clamp<std::int64_t>(file.integer(), 0, std::numeric_limits<int>::max());
           }
         else if (name == "field")
           read_fields();
@@ -263,13 +270,33 @@ namespace mlcontrol
           type == vtk_poly_vertex || type == vtk_poly_line || type == vtk_triangle_strip;
         const std::ptrdiff_t n = n_corners_of(*kind);
 
-        // The versions of VTK do not agree on the edges of a Lagrange hexahedron.
+        const unsigned int degree = is_chain ? 1 : degree_with(*kind, nodes.size());
+        if (degree == 1 && dimension_of(*kind) > 1 && !is_chain &&
+            nodes.size() > n_corners_of(*kind))
+          builder.mesh.remarks.warn(
+            "its cells of the type " + std::to_string(type) + " with " +
+            std::to_string(nodes.size()) +
+            " nodes have different degrees in their directions, and are taken as straight.");
+        if (type == vtk_lagrange_hexahedron && degree > 1)
+          order_upright_edges(nodes, degree);
         if (!is_chain)
-          builder.add_element(*kind, label, nodes, groups,
-                              type == vtk_lagrange_hexahedron ? EdgeNodes() :
-                                                                midside_nodes(*kind, nodes.size()));
+          builder.add_element(*kind, label, nodes, groups, {degree, NodeOrder::vtk});
         for (auto first = nodes.begin(); is_chain && nodes.end() - first >= n; ++first)
           builder.add_element(*kind, label, {first, first + n}, groups);
+      }
+
+      /// The versions of VTK do not agree on which of a Lagrange hexahedron's last two edges comes
+      /// first.
+      void order_upright_edges(std::vector<std::int64_t> &nodes, const unsigned int degree) const
+      {
+        const auto at = [&](const std::ptrdiff_t i) {
+          const std::optional<std::size_t> node = builder.find_node(nodes[i]);
+          return node ? builder.mesh.points[*node] : Coordinates{};
+        };
+        const std::ptrdiff_t n = degree - 1;
+        const auto edge = nodes.begin() + 8 + 10 * n;
+        if (dot(at(8 + 10 * n) - at(8 + 11 * n), at(2) + at(6) - at(3) - at(7)) < 0)
+          std::swap_ranges(edge, edge + n, edge + n);
       }
 
       std::vector<double> array(const std::size_t n, const std::string &type)

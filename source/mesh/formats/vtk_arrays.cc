@@ -121,15 +121,11 @@ namespace mlcontrol
       if (const unsigned int score = likelihood(array); score > 0 && score >= best)
         chosen = std::exchange(best, score) < score || score == 4 ? &array : nullptr;
 
-    std::vector<std::string> ignored;
-    for (const VtkArray &array : cell_arrays)
-      if (&array != chosen)
-        ignored.push_back(array.name);
-    if (chosen != nullptr && (best < 4 || !ignored.empty()))
+    if (chosen != nullptr && (best < 4 || cell_arrays.size() > 1))
       remarks.notice("the materials are taken from the cell array " + quote(chosen->name) + ".");
-    if (!ignored.empty())
-      remarks.notice("these cell arrays are ignored: " + quote_some(ignored) + "." +
-                     (chosen != nullptr ? "" : " If one has the materials, name it 'material'."));
+    if (chosen == nullptr && std::any_of(cell_arrays.begin(), cell_arrays.end(), holds_labels))
+      remarks.notice(
+        "no cell array is taken for the materials. If one has them, name it 'material'.");
     return chosen;
   }
 } // namespace mlcontrol

@@ -19,6 +19,6 @@ namespace mlcontrol
   std::vector<double>
   read_vtk_values(Scanner &file, bool is_binary, std::size_t n, const std::string &type);
 
-  /// The array that has the materials, if the choice is clear. The remarks say what was ignored.
+  /// The array that has the materials, if the choice is clear. The remarks say which.
   const VtkArray *choose_materials(const std::vector<VtkArray> &cell_arrays, Remarks &remarks);
 } // namespace mlcontrol

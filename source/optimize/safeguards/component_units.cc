@@ -109,13 +109,18 @@ namespace mlcontrol
     }
   } // namespace
 
+  bool needs_units(const Problem &problem)
+  {
+    return problem.slots.n_components >
+           (problem.components.form_a_vector ? problem.slots.n_primary() : 1);
+  }
+
   std::optional<ComponentUnits>
   better_units(DiscreteLevel &level, const Iterate &solution, const bool has_units)
   {
     const unsigned int n = level.problem.slots.n_components;
-    const unsigned int n_alike =
-      level.problem.components.form_a_vector ? level.problem.slots.n_primary() : 1;
-    if (n == n_alike)
+    const unsigned int n_alike = level.problem.slots.n_primary();
+    if (!needs_units(level.problem))
       return std::nullopt;
 
     const Space &space = level.space;

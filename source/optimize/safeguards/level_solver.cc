@@ -49,7 +49,7 @@ namespace mlcontrol
 
   void LevelSolver::solve_with_penalty(const Inheritance &inheritance, SolvedLevel &solved)
   {
-    if (!run.problem.state_bounds.empty() && !penalty)
+    if (!run.problem.state_bounds.empty() && !ignores_state_bounds && !penalty)
       penalty.emplace(*make_level(nothing, {}));
     const bool touched_bounds = penalty && penalty->violation.largest.value > 0;
     Work work;

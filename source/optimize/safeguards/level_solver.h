@@ -36,6 +36,8 @@ namespace mlcontrol
     {
     }
 
+    bool ignores_state_bounds = false;
+
     /// The finest level. `is_first` holds up to the first that the user asked for.
     SolvedLevel solve(const Inheritance &inheritance, bool is_first);
 

@@ -1,0 +1,1 @@
+"""mlcontrol-convert; start at program.py."""
