@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 
 file(GLOB_RECURSE _sources CONFIGURE_DEPENDS *.cc)
-list(FILTER _sources EXCLUDE REGEX "/tests/(programs|release_1.0)/[^/]*$")
+list(FILTER _sources EXCLUDE REGEX "/tests/(programs|release_[0-9.]+)/[^/]*$")
 add_executable(mlcontrol_tests ${_sources})
 mlcontrol_configure(mlcontrol_tests)
 mlcontrol_compile_together(mlcontrol_tests)
@@ -36,9 +36,13 @@ endforeach()
 
 # Programs that use the installed interface alone.
 add_executable(localized programs/localized.cc)
+add_executable(observed programs/observed.cc)
+set_target_properties(observed PROPERTIES ENABLE_EXPORTS ON)
 add_executable(starter_1.0 release_1.0/starter.cc)
 add_executable(trade_off_1.0 release_1.0/trade_off.cc)
-foreach(_program localized starter_1.0 trade_off_1.0)
+add_executable(elasticity_1.1 release_1.1/elasticity.cc)
+add_executable(two_species_1.1 release_1.1/two_species.cc)
+foreach(_program localized observed starter_1.0 trade_off_1.0 elasticity_1.1 two_species_1.1)
   target_link_libraries(${_program} PRIVATE mlcontrol::mlcontrol)
   set_target_properties(${_program} PROPERTIES CXX_EXTENSIONS OFF)
 endforeach()
@@ -60,3 +64,8 @@ add_test(NAME CMake.NamesAllMissingFeaturesAtOnce
 set_tests_properties(CMake.NamesAllMissingFeaturesAtOnce PROPERTIES
   PASS_REGULAR_EXPRESSION "WITH_P4EST.*WITH_TRILINOS.*WITH_SACADO"
   FAIL_REGULAR_EXPRESSION "WITH_MPI")
+
+add_test(NAME CMake.KeepsTheVectorFlagsOfNewerVersions
+  COMMAND ${CMAKE_COMMAND} -S ${CMAKE_CURRENT_SOURCE_DIR}/cmake -B newer_deal_ii)
+set_tests_properties(CMake.KeepsTheVectorFlagsOfNewerVersions PROPERTIES
+  PASS_REGULAR_EXPRESSION "options: -march=haswell;-mavx2;[$]")

@@ -19,7 +19,8 @@ namespace mlcontrol
   /**
    * The result of a run. Copies share their data, and may outlive the application.
    *
-   * All ranks must make the first call of a member other than summary(). Each rank has its own
+   * The first call of any member but summary() builds the fields, so all ranks must make it
+   * together. In time the fields are those of the end. Each rank has its own
    * share of the vectors, with ghosts. The deal.II engine hands out the triangulation that it
    * solved on, or on one rank a parallel copy. The patch engine has none, and then builds a
    * parallel::shared::Triangulation.

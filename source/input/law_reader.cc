@@ -224,8 +224,14 @@ namespace mlcontrol
 
   void LawReader::require_state_for_y(const NamedFormula &law) const
   {
+    // A table knows y without that being a slip.
+    const auto without_tables = [](const Expression &part) {
+      return part.node().function && part.node().function->gap_hint ? Expression(Variable::x) :
+                                                                      part;
+    };
     for (const Expression &entry : law.formula.entries)
-      if (!entry.depends_on_state() && entry.depends_on(Variable::y))
+      if (!entry.depends_on_state() &&
+          entry.rewritten(without_tables, bit_of(Variable::y)).depends_on(Variable::y))
         throw InputError(law.name +
                          ": it depends on the coordinate y but not on 'state'. Write 'state' for "
                          "the state; a reaction without it belongs in the Source.");

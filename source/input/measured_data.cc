@@ -68,10 +68,9 @@ namespace mlcontrol
         return "That is in a gap of the table " + file + ": line " +
                std::to_string(nearest->second) + " has no value for " +
                format_point(nearest->first, n_axes) +
-               (gaps.size() > 1 ? ", and " + std::to_string(gaps.size() - 1) + " more are missing" :
-                                  "") +
-               ". Write a value there, such as the mean of its neighbours, or leave that place out "
-               "with Objective/Weight.";
+               ". Write one there, such as the mean of its neighbours, or leave that place out "
+               "with Objective/Weight. It has " +
+               description + ".";
       };
     }
 

@@ -112,7 +112,7 @@ namespace mlcontrol
     class FacePoints
     {
     public:
-      /// Those inside a quadrilateral follow its edges, as in a patch of Coons.
+      /// Those inside follow the edges: in a quadrilateral as in a patch of Coons.
       FacePoints(const RawMesh &mesh, const Nodes &corners, const unsigned int degree)
         : degree(degree)
         , is_triangle(corners.size() == 3)
@@ -120,6 +120,18 @@ namespace mlcontrol
         const auto corner = [&](const unsigned int v) { return mesh.points[corners[v]]; };
         const auto edge = [&](const unsigned int a, const unsigned int b, const unsigned int step) {
           return on_edge(mesh, corners[a], corners[b], step, degree);
+        };
+        const auto in_triangle = [&](const std::array<unsigned int, 3> &steps) {
+          Coordinates x{};
+          for (unsigned int a = 0; a < steps.size(); ++a)
+            {
+              const unsigned int b = (a + 1) % 3;
+              const double t = 1. * steps[b] / degree;
+              const Coordinates sag = edge(a, b, steps[b]) - (1 - t) * corner(a) - t * corner(b);
+              x = x + 1. * steps[a] / degree * corner(a) +
+                  1. * steps[a] / std::max(degree - steps[b], 1U) * sag;
+            }
+          return x;
         };
         for (unsigned int j = 0; j <= degree; ++j)
           for (unsigned int i = 0; i <= degree; ++i)
@@ -129,7 +141,7 @@ namespace mlcontrol
               if (i > 0 && j > 0 && i + (is_triangle ? j : 0) < degree && j < degree)
                 inner.push_back(points.size());
               points.push_back(is_triangle ?
-                                 (1 - u - v) * corner(0) + u * corner(1) + v * corner(2) :
+                                 in_triangle({degree - std::min(i + j, degree), i, j}) :
                                  (1 - v) * (edge(0, 1, i) - (1 - u) * corner(0) - u * corner(1)) +
                                    v * (edge(3, 2, i) - (1 - u) * corner(3) - u * corner(2)) +
                                    (1 - u) * edge(0, 3, j) + u * edge(1, 2, j));

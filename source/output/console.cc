@@ -142,7 +142,8 @@ namespace mlcontrol
       if (first_row.state_violation)
         cells.push_back({"violat.", 7, figure(row.state_violation, 1)});
       const double iterations = row.linear_iterations / std::max<double>(row.linear_solves, 1);
-      cells.insert(cells.end(), {{"discr.", 7, figure(row.discretization_error, 1)},
+      cells.insert(cells.end(), {{"|u|", 7, figure(row.control_norm, 1)},
+                                 {"discr.", 7, figure(row.discretization_error, 1)},
                                  {"algebr.", 7, figure(row.algebraic_error, 1)},
                                  {"corr.", 5, std::to_string(row.corrections)},
                                  {"space", 7, std::to_string(row.coarse_dimension)},

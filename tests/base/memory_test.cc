@@ -50,6 +50,8 @@ namespace mlcontrol::testing
     EXPECT_EQ(least_limit(root), INFINITY);
     write("sys/fs/cgroup/slurm/job:7/memory.max", "3000000000\n");
     EXPECT_EQ(least_limit(root), 3e9);
+    write("sys/fs/cgroup/slurm/job:7/memory.high", "2500000000\n");
+    EXPECT_EQ(least_limit(root), 2.5e9);
 
     write("proc/self/cgroup", "5:cpu,cpuacct:/other\n4:memory:/slurm/job\n");
     write("sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n");

@@ -294,4 +294,53 @@ namespace mlcontrol::testing
     EXPECT_NEAR(2 * with_table(text, {{"Objective/Desired state", "T[0]*T[1]"}}).objective, 60,
                 1e-12);
   }
+
+  TEST(DataTable, ScanLinesThatAreFarApartAreInterpolatedBetween)
+  {
+    Random random(4);
+    for (const double slant : {0., 0.01})
+      for (const unsigned int n : {100, 3000})
+        {
+          // Each line has steps of its own.
+          std::string text = "x,y,T\n";
+          for (unsigned int i = 0; i <= n; ++i)
+            for (const unsigned int line : {0, 1, 2})
+              {
+                const double x = (i + 0.3 * line) / n;
+                const double y = 0.5 * line + slant * x;
+                text += format_exactly(x) + "," + format_exactly(y) + "," +
+                        format_exactly(1 + x + 2 * y) + "\n";
+              }
+          const DataTable table = read(text);
+          for (unsigned int k = 0; k < 100; ++k)
+            {
+              const Coordinates x = {random.between(0, 1), random.between(0.01, 1), 0};
+              EXPECT_NEAR(table.value(x), 1 + x[0] + 2 * x[1], 1e-6) << slant << " " << n;
+            }
+          EXPECT_TRUE(std::isnan(table.value({0.5, 3, 0})));
+        }
+  }
+
+  TEST(DataTable, AnEsriRasterGoesFromTheTopDownAndHasItsValuesAtTheCentres)
+  {
+    const std::string raster =
+      "NCOLS 3\nNROWS 2\nxllcorner 10\nyllcorner 20\ncellsize 2\nNODATA_value -1\n1 2 3\n4 5\n-1\n";
+    for (const std::string &text : {raster, replaced(raster, "xllcorner 10", "xllcenter 11")})
+      {
+        const DataTable table = read(text);
+        EXPECT_EQ(table.value({11, 23, 0}), 1);
+        EXPECT_EQ(table.value({12, 21, 0}), 4.5);
+        EXPECT_TRUE(std::isnan(table.value({15, 21, 0})));
+      }
+    EXPECT_THAT(refusal([&] { read(raster + "7\n"); }), HasSubstr("3 x 2"));
+    EXPECT_THAT(refusal([&] { read(replaced(raster, "4 5", "4 x")); }), HasSubstr("line 8"));
+  }
+
+  TEST(MeasuredData, ASpoiltCellIsNamedByItsLineWithARemedy)
+  {
+    const std::string whole = "x,y,T\n" + grid("X,Y,V");
+    for (const std::string row : {"0.5,0.5,#N/A\n", "0.5,0.5,dead\n", "0.5,,2.5\n"})
+      EXPECT_THAT(refusal([&] { with_table(replaced(whole, "0.5,0.5,2.5\n", row), {}); }),
+                  AllOf(HasSubstr("line 14"), HasSubstr("Write one there")));
+  }
 } // namespace mlcontrol::testing

@@ -173,4 +173,35 @@ namespace mlcontrol::testing
                                   9000);
     expect_mutations_are_harmless({solid}, 3, 3000);
   }
+
+  TEST(AbaqusFiles, ANestedIncludeIsFoundFromTheMainDeckOrFromItsIncluder)
+  {
+    const Scratch scratch;
+    std::filesystem::create_directories(scratch.path / "parts");
+    scratch.write("parts/nodes.inp", nodes);
+    for (const std::string name : {"parts/nodes.inp", "nodes.inp"})
+      {
+        scratch.write("parts/model.inp",
+                      "*Include, input=" + name + "\n" + strip.substr(nodes.size()));
+        const std::string deck = "*Include, input=parts/model.inp\n";
+        EXPECT_EQ(
+          measure(CoarseMesh(parse_mesh(deck, scratch.write("deck.inp", deck)), 2, "deck")).first,
+          2);
+      }
+  }
+
+  TEST(AbaqusFiles, OnlyTheSetsThatDefineCubitsSurfacesAreHidden)
+  {
+    EXPECT_EQ(
+      measure_groups(read(strip + "*Elset, elset=SS304_PLATE\n1\n*Elset, elset=SS1_E2\n2\n")),
+      (Sizes{{"body", 2}, {"SS304_PLATE", 1}, {"on every", 6}, {"on 0", 6}}));
+  }
+
+  TEST(AbaqusFiles, CalculiXCountsTheSidesOfAShellFromItsBottom)
+  {
+    const std::string sheet = "*Node\n1,0,0\n2,4,0\n3,4,3\n4,0,6\n*Element, type=S4\n1,1,2,3,4\n";
+    Sizes sizes = measure_groups(
+      read(sheet + "*Surface, name=a\n1, S4\n*Surface, name=b\n1, E4\n*Surface, name=c\n1, S6\n"));
+    EXPECT_THAT((std::array{sizes["on a"], sizes["on b"], sizes["on c"]}), ElementsAre(3, 6, 6));
+  }
 } // namespace mlcontrol::testing

@@ -177,7 +177,7 @@ namespace mlcontrol::testing
       {"a.mesh", "MFEM mesh v1.0\n", "MFEM"},
       {"a.dat", "$ exported\nBEGIN BULK\nGRID,1", "Nastran"},
       {"a.msh", "(0 \"grid\")\n(2 2)", "Fluent"},
-      {"a.txt", "    -1\n  2411\n", "gmsh -0"},
+      {"a.txt", "    -1\n  2411\n", "mlcontrol-convert"},
       {"a.k", "*KEYWORD\n*NODE\n", "LS-DYNA"},
       {"a.stp", "ISO-10303-21;", "CAD"},
       {"a.msh", "3 1 3\n0 0 1\n1 0 1\n0 1 1\n1 2 3 0\n", "mlcontrol-convert"},

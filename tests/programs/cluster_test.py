@@ -62,6 +62,27 @@ class Cluster(InScratchFolder):
         self.assertNotEqual(len(seen), 1, seen)
         self.assertEqual(os.listdir(temporary), [])
 
+    def with_variables(self, *variables, program="mlcontrol", code=0):
+        return self.start(*SMALL, program=program, code=code, launcher=["env", *variables])
+
+    def test_the_launcher_of_another_mpi_is_refused_before_anything_is_written(self):
+        for variable in ("PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"):
+            self.assertRegex(self.with_variables(f"{variable}=4", code=2).stderr,
+                             f"4 processes.*another MPI.*{variable}")
+        self.assertEqual(os.listdir(self.folder), [])
+        self.with_variables("SLURM_NTASKS=4")
+
+    def test_only_a_run_without_a_launcher_gets_a_temporary_folder_of_its_own(self):
+        self.assertIn("ompi.mlcontrol", self.with_variables(program="tests/observed").stdout)
+        self.assertNotIn("ompi.mlcontrol", self.start(*SMALL, program="tests/observed",
+                                                      ranks=2).stdout)
+
+    def test_the_blas_gets_one_thread_unless_the_user_asks_for_more(self):
+        self.assertIn("MKL has 1 ", self.with_variables("OMP_NUM_THREADS=8",
+                                                        program="tests/observed").stdout)
+        self.assertNotIn("MKL has", self.with_variables("MKL_NUM_THREADS=2",
+                                                        program="tests/observed").stdout)
+
     def test_a_programs_global_locale_reaches_its_own_hook_and_no_file_of_ours(self):
         for degree in (1, 2):
             done = self.start(*SMALL, *sets(f"Discretization/Degree={degree}"),

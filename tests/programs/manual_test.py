@@ -14,8 +14,10 @@ class Manual(InScratchFolder):
         for page, file in (("extending.md", "apps/starter/starter.cc"),
                            ("extending.md", "apps/starter/CMakeLists.txt"),
                            ("extending.md", "apps/elasticity/elasticity.cc"),
+                           ("extending.md", "apps/elasticity/plate.prm"),
                            ("tutorial.md", "parameter_files/meshes/plate.geo"),
-                           ("tutorial.md", "parameter_files/heated_plate.prm")):
+                           ("tutorial.md", "parameter_files/heated_plate.prm"),
+                           ("tutorial_in_time.md", "parameter_files/cure_cycle.prm")):
             self.assertIn((ROOT / file).read_text(), (ROOT / "docs" / page).read_text())
 
     def test_all_links_lead_to_files_and_headings(self):

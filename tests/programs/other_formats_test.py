@@ -5,10 +5,11 @@ import netCDF4
 import numpy as np
 from vtkmodules import vtkCommonCore, vtkIOLegacy, vtkIOXML
 
-from scratch_folder import ROOT, SMALL, InScratchFolder, sets
+from conversions import Converting
+from scratch_folder import SMALL, sets
 
 
-class OtherFormats(InScratchFolder):
+class OtherFormats(Converting):
     """Two unit squares of the materials 3 and 4, the left side 7, and T = x on the nodes."""
 
     POINTS = np.array([[0, 0, 0], [1, 0, 0], [2, 0, 0], [0, 1, 0], [1, 1, 0], [2, 1, 0]], float)
@@ -18,9 +19,6 @@ class OtherFormats(InScratchFolder):
     def mesh(self, array="material", labels=([3, 4], [7])):
         return meshio.Mesh(self.POINTS, [("quad", self.QUADS), ("line", np.array([[0, 3]]))],
                            {"T": self.POINTS[:, 0]}, {array: [np.array(n) for n in labels]})
-
-    def convert(self, *arguments, code=0):
-        return self.start(*arguments, program=ROOT / "scripts/mlcontrol-convert", code=code)
 
     def objective(self, file="a.msh", material=4, part=7, target="T"):
         """With the state 0, J is the integral of T² over the material plus 100 times the part."""

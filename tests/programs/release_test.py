@@ -8,13 +8,20 @@ import meshio
 from scratch_folder import ROOT, SMALL, InScratchFolder, sets
 
 
-class Release10(InScratchFolder):
-    """The files of tests/release_1.0 are as that release had them or wrote them, and stay so."""
+class Releases(InScratchFolder):
+    """The files of tests/release_* are as those releases had them or wrote them, and stay so."""
 
     FILES = ROOT / "tests/release_1.0"
+    NEWER = ROOT / "tests/release_1.1"
 
-    def test_a_stored_run_is_drawn_and_repeated_with_all_its_keys(self):
-        shutil.copytree(self.FILES / "output", self.folder / "stored")
+    def test_a_stored_run_of_1_0_is_drawn_and_repeated_with_all_its_keys(self):
+        self.draw_and_repeat(self.FILES)
+
+    def test_a_stored_run_of_1_1_is_drawn_and_repeated_with_all_its_keys(self):
+        self.draw_and_repeat(self.NEWER)
+
+    def draw_and_repeat(self, files):
+        shutil.copytree(files / "output", self.folder / "stored")
         self.start("stored", program=ROOT / "scripts/mlcontrol-plot")
         self.assertGreater(matplotlib.image.imread(self.folder / "stored/fields.png").std(), 0.1)
 
@@ -39,3 +46,7 @@ class Release10(InScratchFolder):
         self.assertEqual(self.summary()["status"], "converged")
         self.start(*SMALL, program="tests/trade_off_1.0")
         self.assertEqual((self.output / "trade_off.csv").read_text().count(",true\n"), 5)
+        for program, file in (("elasticity", "plate.prm"), ("two_species", "channel.prm")):
+            self.start(self.NEWER / file, *sets("Mesh/Refinement steps=1"),
+                       program=f"tests/{program}_1.1")
+            self.assertEqual(self.summary()["status"], "converged")

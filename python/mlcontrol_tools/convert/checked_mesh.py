@@ -72,7 +72,8 @@ class CheckedMesh:
             mesh.leave_out(f"the values {', '.join(sorted(names))}, which no cell has")
 
     def size(self, blocks: list[Block]) -> float:
-        return sum(volumes(block.shape, self.points[block.corners]).sum() for block in blocks)
+        return sum(float(volumes(block.shape, self.points[block.corners]).sum())
+                   for block in blocks)
 
     def gather_values(self, listed: list[Block]) -> dict[str, Array]:
         gathered: dict[str, Array] = {}

@@ -87,7 +87,7 @@ def draw_history(history: dict[str, Array], moments: dict[float, list[Surface]],
                  summary: dict[str, Any], title: str, target: Path) -> bool:
     """Without probes, sensors or actuators the fields' ranges stand in. False if all is missing."""
     panels = curves_of(history, summary)
-    parts = next(iter(moments.values()), [])
+    parts: list[Surface] = next(iter(moments.values()), [])
     ranges = [(c, name) for name in ("state", "control") for c, part in enumerate(parts)
               if not any(key.startswith(name) for key in panels)
               and (name == "state" or not summary["actuators"] and part.acts().any())]

@@ -11,6 +11,7 @@ import numpy as np
 
 from .panels import (draw_actuators, draw_arrows, draw_deformed, draw_row, draw_sensors,
                      draw_streamlines, shown_fields)
+from .solid import draw_solid
 from .surfaces import EDGES, Plane, components_of, is_vector, magnitudes, surface_of
 
 
@@ -30,7 +31,8 @@ def draw_fields(pieces: list[Any], summary: dict[str, Any], title: str, plane: P
 
     width, height = np.ptp(surfaces[0].points, axis=0)
     heights = [0.8 + 8.7 / n_columns * min(max(height / width, 0.3), 2)] * len(surfaces)
-    heights += [3.4] if is_elastic else []
+    is_one_solid = plane is not None and len(parts) == 1
+    heights += [3.4] * is_elastic + [4.0] * is_one_solid
     heights += [1.5 + 30 * height / width if width > 2.5 * height else heights[0]] * is_flow
     # In time, the history has the actuators.
     has_bars = bool(summary.get("actuators")) and not summary.get("end_time")
@@ -41,6 +43,9 @@ def draw_fields(pieces: list[Any], summary: dict[str, Any], title: str, plane: P
     panels = figure.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0]
     if has_bars:
         draw_actuators(summary["actuators"], panels[-1].subplots())
+    if plane is not None and is_one_solid:
+        draw_solid(pieces, [components_of(piece, dim)[0] for piece in pieces], parts[0], plane,
+                   panels[1])
     if is_elastic:
         draw_deformed([parts[d] for d in directions], axis_names, panels[len(surfaces)].subplots())
     if is_flow:

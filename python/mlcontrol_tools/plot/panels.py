@@ -102,7 +102,7 @@ def draw_row(surface: Surface, row: dict[str, Any], title: str, axis_names: str)
 
 def draw_lines(surface: Surface, velocity: list[Array], axes: Any, **style: Any) -> None:
     x, y, values = on_grid(surface, np.column_stack(velocity))
-    axes.streamplot(x, y, *np.moveaxis(np.ma.masked_invalid(values), 2, 0), linewidth=0.6,
+    axes.streamplot(x, y, *np.moveaxis(values, 2, 0), linewidth=0.6,
                     arrowsize=0.7, **style)
 
 

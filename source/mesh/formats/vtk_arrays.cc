@@ -123,9 +123,13 @@ namespace mlcontrol
 
     if (chosen != nullptr && (best < 4 || cell_arrays.size() > 1))
       remarks.notice("the materials are taken from the cell array " + quote(chosen->name) + ".");
-    if (chosen == nullptr && std::any_of(cell_arrays.begin(), cell_arrays.end(), holds_labels))
-      remarks.notice(
-        "no cell array is taken for the materials. If one has them, name it 'material'.");
+    std::vector<std::string> whole;
+    for (const VtkArray &array : cell_arrays)
+      if (holds_labels(array))
+        whole.push_back(array.name);
+    if (chosen == nullptr && !whole.empty())
+      remarks.notice("if one of the cell arrays " + quote_some(whole) +
+                     " has the materials, name it 'material'.");
     return chosen;
   }
 } // namespace mlcontrol

@@ -85,9 +85,9 @@ def leaves(data: Any, name: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def arrays_of(data: Any) -> dict[str, Array]:
-    arrays = filter(None, map(data.GetArray, range(data.GetNumberOfArrays())))
+    arrays = [data.GetArray(i) for i in range(data.GetNumberOfArrays())]
     return {array.GetName() or "unnamed": vtk_to_numpy(array) for array in arrays
-            if not array.IsA("vtkBitArray")}
+            if array is not None and not array.IsA("vtkBitArray")}
 
 
 def add_cells(mesh: Mesh, grid: Any, kind: int, cells: Array, nodes: Array) -> list[Block]:
