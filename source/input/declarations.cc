@@ -97,11 +97,12 @@ namespace mlcontrol::internal
                         "component and its gradient, as `prey` and `prey_x`.");
       prm.declare_entry("Capacity", "1", Anything(),
                         "In time: the formula c > 0. In a system it may be 0 for some components.");
-      prm.declare_entry("Diffusion", "1", Anything(),
-                        "The formula κ > 0 in -div(κ ∇y) + b·∇y + φ = f + u, or a symmetric and "
-                        "positive definite matrix `[[a, b], [b, c]]`. For a system, a number or a "
-                        "vector with one for each component. It knows `state` and its "
-                        "gradient `state_x`, `state_y`, `state_z`.");
+      prm.declare_entry(
+        "Diffusion", "1", Anything(),
+        "The formula κ > 0 in -div(κ ∇y) + b·∇y + φ = f + u, or a symmetric and "
+        "positive definite matrix `[[xx, xy], [xy, yy]]`. For a system, a number or a "
+        "vector with one for each component. It knows `state` and its "
+        "gradient `state_x`, `state_y`, `state_z`.");
       prm.declare_entry("Flux", "", Anything(),
                         "Any F in place of κ ∇y: a matrix with a row for each component. It knows "
                         "`state` and its gradient.");
@@ -111,7 +112,8 @@ namespace mlcontrol::internal
       prm.declare_entry("Viscosity", "1", Anything(),
                         "Of a flow: the formula μ > 0 in ρ (v·∇)v - μ Δv + ∇π = f + u.");
       prm.declare_entry("Density", "1", Anything(), "Of Navier-Stokes: the formula ρ > 0.");
-      prm.declare_entry("Convection", "", Anything(), "The vector b, as `[a, b]` or `[a, b, c]`.");
+      prm.declare_entry("Convection", "", Anything(),
+                        "The velocity b, as `[b1, b2]` or `[b1, b2, b3]`.");
       prm.declare_entry("Reaction", "0", Anything(),
                         "The formula φ, for a system a vector. It knows `state` and its gradient.");
       prm.declare_entry("Source", "0", Anything(), "The formula f.");

@@ -121,8 +121,8 @@ namespace mlcontrol::testing
   {
     const CoarseMesh mesh = read(with_all_sections);
     EXPECT_EQ(measure_groups(mesh), (Sizes{{"4", 1}, {"5", 1}, {"on 9", 2}, {"on 0", 4}}));
-    EXPECT_THAT(mesh.remarks.notices, ElementsAre(HasSubstr("from the cell array 'kind'"),
-                                                  HasSubstr("ignored: 'stress'")));
+    EXPECT_THAT(mesh.remarks.notices, ElementsAre(HasSubstr("from the cell array 'kind'")));
+    EXPECT_FALSE(mesh.fields.on_cells.empty());
   }
 
   TEST(VtkFiles, MaterialsComeFromAnArrayOnlyIfTheChoiceIsClear)

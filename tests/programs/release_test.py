@@ -15,17 +15,17 @@ class Releases(InScratchFolder):
     NEWER = ROOT / "tests/release_1.1"
 
     def test_a_stored_run_of_1_0_is_drawn_and_repeated_with_all_its_keys(self):
-        self.draw_and_repeat(self.FILES)
+        self.draw_and_repeat(self.FILES, 1, "solution.vtu")
 
     def test_a_stored_run_of_1_1_is_drawn_and_repeated_with_all_its_keys(self):
-        self.draw_and_repeat(self.NEWER)
+        self.draw_and_repeat(self.NEWER, 2, "solution.1.vtu")
 
-    def draw_and_repeat(self, files):
+    def draw_and_repeat(self, files, ranks, piece):
         shutil.copytree(files / "output", self.folder / "stored")
         self.start("stored", program=ROOT / "scripts/mlcontrol-plot")
         self.assertGreater(matplotlib.image.imread(self.folder / "stored/fields.png").std(), 0.1)
 
-        self.start("stored/parameters.prm", "--output", "output")
+        self.start("stored/parameters.prm", "--output", "output", ranks=ranks)
         old, new = self.summary("stored"), self.summary()
         self.assertAlmostEqual(new["objective"] / old["objective"], 1, 3)
         self.assertLessEqual(old.keys(), new.keys())
@@ -33,7 +33,7 @@ class Releases(InScratchFolder):
         tables = [(self.folder / run / "convergence.csv").read_text().splitlines()[0]
                   for run in ("stored", "output")]
         self.assertTrue(tables[1].startswith(tables[0]), tables)
-        fields = [meshio.read(self.folder / run / "solution.vtu") for run in ("stored", "output")]
+        fields = [meshio.read(self.folder / run / piece) for run in ("stored", "output")]
         self.assertEqual(len(fields[0].points), len(fields[1].points))
         self.assertLessEqual(fields[0].point_data.keys(), fields[1].point_data.keys())
 

@@ -10,7 +10,7 @@ import matplotlib.lines
 import numpy as np
 
 from .panels import (draw_actuators, draw_arrows, draw_deformed, draw_row, draw_sensors,
-                     draw_streamlines, shown_fields)
+                     draw_streamlines, shown_fields, zoom_to_control)
 from .solid import draw_solid
 from .surfaces import EDGES, Plane, components_of, is_vector, magnitudes, surface_of
 
@@ -26,11 +26,16 @@ def draw_fields(pieces: list[Any], summary: dict[str, Any], title: str, plane: P
     is_elastic = "von_mises" in parts[0].values
     is_flow = "pressure" in parts[0].values and is_vector(pieces[0])
 
-    names = [shown_fields(surface, least=4 if with_adjoint else 3) for surface in surfaces]
-    n_columns = max(3, *map(len, names))
-
+    # The fields of a long body lie one below the other.
     width, height = np.ptp(surfaces[0].points, axis=0)
-    heights = [0.8 + 8.7 / n_columns * min(max(height / width, 0.3), 2)] * len(surfaces)
+    is_long = width > 3.5 * height
+    names = [shown_fields(surface, least=4 if with_adjoint else 2 if is_long else 3)
+             for surface in surfaces]
+    if is_long:
+        heights = [len(row) * (0.9 + 10 * height / width) for row in names]
+    else:
+        n_columns = max(3, *map(len, names))
+        heights = [0.8 + 8.7 / n_columns * min(max(height / width, 0.3), 2)] * len(surfaces)
     is_one_solid = plane is not None and len(parts) == 1
     heights += [3.4] * is_elastic + [4.0] * is_one_solid
     heights += [1.5 + 30 * height / width if width > 2.5 * height else heights[0]] * is_flow
@@ -53,12 +58,15 @@ def draw_fields(pieces: list[Any], summary: dict[str, Any], title: str, plane: P
                          panels[len(surfaces)])
 
     labels = summary.get("components") or ("xyz" if is_elastic or is_flow else range(len(parts)))
-    rows = [dict(zip(row, panel.subplots(1, len(row), sharey=True)))
+    rows = [dict(zip(row, panel.subplots(len(row), 1, squeeze=False)[:, 0] if is_long else
+                     panel.subplots(1, len(row), sharey=True)))
             for row, panel in zip(names, panels)]
     shown = set()
     for label, surface, row in zip(labels, surfaces, rows):
         name = "|{}|" if as_vector else "{}" + f" [{label}]" * (len(rows) > 1)
         shown.update(draw_row(surface, row, name, axis_names))
+        if is_long and "control" in row:
+            zoom_to_control(surface, row["control"])
     if as_vector:
         draw_arrows([parts[d] for d in directions], surfaces[0], rows[0])
 

@@ -67,7 +67,8 @@ def draw_field(surface: Surface, name: str, colours: dict[str, Any], axes: Any,
         image = axes.tripcolor(*surface.points.T,
                                surface.triangles[has_value[surface.triangles].all(axis=1)],
                                surface.values[name], shading="gouraud", **colours)
-    axes.figure.colorbar(image, ax=axes, shrink=0.8)
+    width, height = np.ptp(surface.points, axis=0)
+    axes.figure.colorbar(image, ax=axes, shrink=0.8, aspect=min(20, 5 + 20 * height / width))
     label = title.format("target" if name == "desired_state" else name)
     if name == "state" and (target := uniform_target(surface)) is not None:
         label += f", with the target {target:g}"
@@ -95,8 +96,9 @@ def draw_row(surface: Surface, row: dict[str, Any], title: str, axis_names: str)
     if 0 < (touches := surface.values["contact"] != 0).mean() < 0.002:
         row["state"].scatter(*surface.points[touches].T, s=20, c=EDGES["contact"][0], clip_on=False)
     if f"convection_{axis_names[0]}" in surface.values:
+        extent = np.ptp(surface.points, axis=0)
         draw_lines(surface, [surface.values[f"convection_{axis}"] for axis in axis_names],
-                   row["state"], color="white", density=0.7)
+                   row["state"], color="white", density=(0.6 * extent / extent.max()).clip(0.2))
     return shown
 
 
@@ -107,18 +109,30 @@ def draw_lines(surface: Surface, velocity: list[Array], axes: Any, **style: Any)
 
 
 def draw_arrows(in_plane: list[Surface], whole: Surface, row: dict[str, Any]) -> None:
-    """One for each square of a grid, at the point that is nearest to its centre."""
-    points = whole.points
-    scaled = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() / 16 * (1 + 1e-9))
-    order = np.argsort(np.linalg.norm(scaled % 1 - 0.5, axis=1))
-    chosen = order[np.unique(np.floor(scaled[order]) @ [1, 16], return_index=True)[1]]
+    """One for each square of a grid over the field's region, at the point nearest to its centre."""
     for name, axes in row.items():
-        if size := whole.values[name].max():
-            shown = chosen[np.isfinite(whole.masked(name)[chosen])]
-            axes.quiver(*points[shown].T, *(part.values[name][shown] for part in in_plane),
-                        color="white", edgecolor="black", linewidth=0.3, pivot="middle",
-                        angles="xy", scale_units="xy", minlength=0,
-                        scale=16 * size / np.ptp(points, axis=0).max())
+        axes.set_title(axes.get_title(), pad=14)
+        if not (size := whole.values[name].max()):
+            continue
+        region = np.flatnonzero(np.isfinite(whole.masked(name)))
+        points = whole.points[region]
+        spacing = max(np.ptp(points, axis=0).max() / 16, np.ptp(whole.points, axis=0).max() / 90)
+        scaled = (points - points.min(axis=0)) / (spacing * (1 + 1e-9))
+        order = np.argsort(np.linalg.norm(scaled % 1 - 0.5, axis=1))
+        shown = region[order[np.unique(np.floor(scaled[order]) @ [1, 16], return_index=True)[1]]]
+        axes.quiver(*whole.points[shown].T, *(part.values[name][shown] for part in in_plane),
+                    color="white", edgecolor="black", linewidth=0.3, pivot="middle", angles="xy",
+                    scale_units="xy", scale=size / spacing, units="xy", width=spacing / 9,
+                    minlength=0, clip_on=False, in_layout=False, zorder=4)
+
+
+def zoom_to_control(surface: Surface, axes: Any) -> None:
+    """If it acts on a small part of a long body."""
+    points = surface.points[surface.acts()]
+    size = np.ptp(points, axis=0).max()
+    if 0 < size < np.ptp(surface.points[:, 1]) / 2:
+        x, y = (points.min(axis=0) + points.max(axis=0)) / 2
+        axes.set(xlim=(x - 2 * size, x + 2 * size), ylim=(y - 0.75 * size, y + 0.75 * size))
 
 
 def draw_deformed(in_plane: list[Surface], axis_names: str, axes: Any) -> None:
