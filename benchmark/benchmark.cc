@@ -7,19 +7,26 @@
 
 #include <iostream>
 
-int main(int argc, char **argv)
+namespace
 {
   using namespace mlcontrol;
-  const auto timings = [](const bool is_quick) {
+
+  std::string timings(const bool is_quick)
+  {
     const std::string tables = speed_tables(is_quick);
     return tables + "\nSeconds to reach an error of the control:\n\n" + degree_table(is_quick);
-  };
+  }
+
   const std::map<std::string, std::function<std::string()>> actions = {
-    {"", [&] { return timings(false); }},
-    {"--quick", [&] { return timings(true).append("\n").append(message_row(true)); }},
+    {"", [] { return timings(false); }},
+    {"--quick", [] { return timings(true).append("\n").append(message_row(true)); }},
     {"--accuracy", accuracy_table},
     {"--degrees", [] { return degree_table(false); }},
     {"--messages", [] { return message_row(false); }}};
+} // namespace
+
+int main(int argc, char **argv)
+{
   const auto action = actions.find(argc == 2 ? argv[1] : "");
   if (argc > 2 || action == actions.end())
     {

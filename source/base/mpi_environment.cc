@@ -63,9 +63,10 @@ namespace mlcontrol
   {
     const auto *const name =
       std::find_if(size_variables.begin(), size_variables.end(), is_in_environment);
-    if (n_ranks > 1 || name == size_variables.end() || !(to_number(std::getenv(*name)) > 1.))
+    const char *const size = name == size_variables.end() ? nullptr : std::getenv(*name);
+    if (n_ranks > 1 || size == nullptr || !(to_number(size) > 1.))
       return "";
-    return "the launcher has started " + std::string(std::getenv(*name)) +
+    return "the launcher has started " + std::string(size) +
            " processes, but MPI knows only this one, so each would solve the whole problem and "
            "write the same files. The launcher belongs to another MPI than the one that deal.II "
            "was built with: use that one's mpirun, or srun with a fitting --mpi. For runs that are "

@@ -15,9 +15,9 @@ namespace mlcontrol
     {
       explicit Fields(const std::string_view text)
       {
-        for (std::size_t i = 0; i < text.size(); ++i)
-          if (std::isdigit(static_cast<unsigned char>(text[i])) == 0)
-            pattern += text[i];
+        for (const char c : text)
+          if (std::isdigit(static_cast<unsigned char>(c)) == 0)
+            pattern += c;
           else
             {
               if (pattern.empty() || pattern.back() != '#')
@@ -26,7 +26,7 @@ namespace mlcontrol
                   numbers.push_back(0);
                   sizes.push_back(1);
                 }
-              numbers.back() = 10 * numbers.back() + (text[i] - '0');
+              numbers.back() = 10 * numbers.back() + (c - '0');
               sizes.back() *= 10;
             }
       }

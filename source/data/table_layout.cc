@@ -112,9 +112,9 @@ namespace mlcontrol
           origins.push_back(take_times(table.times));
 
         // A logger's series has one row for each time, and whatever else it has are values.
+        const auto &[x, y, z] = header.coordinates;
         const bool is_series = header.time && !needs_points &&
-                               (header.coordinates == decltype(header.coordinates)() ||
-                                !repeats_points({*header.time, *header.time}));
+                               (!(x || y || z) || !repeats_points({*header.time, *header.time}));
         const auto coordinates = is_series ? decltype(header.coordinates)() :
                                              take_coordinates(name, table.axes_are_guessed);
         table.points.resize(sheet.line_numbers.size());

@@ -47,9 +47,9 @@ namespace mlcontrol
                      const std::string &file,
                      const std::string &description)
     {
-      const std::string general = "That is outside the table " + file +
-                                  ", or in a gap of it: it has " + description +
-                                  ". For other units, " + with_coordinates(name, points) + ".";
+      std::string general = "That is outside the table " + file + ", or in a gap of it: it has " +
+                            description + ". For other units, " + with_coordinates(name, points) +
+                            ".";
       std::vector<std::pair<Coordinates, std::size_t>> gaps;
       for (std::size_t row = 0; row < points.points.size(); ++row)
         if (std::isnan(points.values[component][row]))

@@ -53,8 +53,9 @@ namespace mlcontrol
     const auto sum_and_count = [&](const double threshold) {
       double sum = 0;
       double count = 0;
+      const std::size_t n_cells = indicators.size();
 #pragma omp simd reduction(+ : sum, count)
-      for (std::size_t c = 0; c < indicators.size(); ++c)
+      for (std::size_t c = 0; c < n_cells; ++c)
         {
           sum += indicators[c] >= threshold ? indicators[c] : 0;
           count += indicators[c] >= threshold ? 1 : 0;

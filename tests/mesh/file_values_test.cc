@@ -49,13 +49,14 @@ namespace mlcontrol::testing
 
   TEST(NodeValues, ThoseOnCellsAreNamesInEveryFormatAndSurviveSplitting)
   {
-    for (const std::string &bytes :
-         {mixed_vtk + "CELL_DATA 2\nSCALARS k double\nLOOKUP_TABLE default\n0.5 7.5\n",
-          gmsh_head + "$Nodes\n5\n" + mixed_points +
-            "$EndNodes\n$Elements\n2\n40 3 0 1 2 3 4\n9 2 0 2 5 3\n$EndElements\n"
-            "$ElementData\n1\n\"k\"\n0\n3\n0\n1\n2\n9 7.5\n40 0.5\n$EndElementData\n",
-          "5 2 0 1 0\n" + mixed_points +
-            "1 0 quad 1 2 3 4\n2 0 tri 2 5 3\n1 1\nk, W/m/K\n2 7.5\n1 0.5\n"})
+    const std::vector<std::string> files = {
+      mixed_vtk + "CELL_DATA 2\nSCALARS k double\nLOOKUP_TABLE default\n0.5 7.5\n",
+      gmsh_head + "$Nodes\n5\n" + mixed_points +
+        "$EndNodes\n$Elements\n2\n40 3 0 1 2 3 4\n9 2 0 2 5 3\n$EndElements\n"
+        "$ElementData\n1\n\"k\"\n0\n3\n0\n1\n2\n9 7.5\n40 0.5\n$EndElementData\n",
+      "5 2 0 1 0\n" + mixed_points +
+        "1 0 quad 1 2 3 4\n2 0 tri 2 5 3\n1 1\nk, W/m/K\n2 7.5\n1 0.5\n"};
+    for (const std::string &bytes : files)
       EXPECT_NEAR(integral_over(bytes, "k"), 8, 1e-12) << bytes;
     EXPECT_NEAR(integral_over(mixed_vtk + "POINT_DATA 5\n", "1"), 2, 1e-12);
   }

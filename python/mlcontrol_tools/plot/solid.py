@@ -14,8 +14,8 @@ from .panels import scale_of
 from .surfaces import Plane, Surface, is_on_boundary, simplices_of
 
 # The faces of VTK's hexahedron, and of a tetrahedron.
-SIDES = {8: [(0, 1, 2, 3), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7)],
-         4: [(0, 1, 2), (0, 1, 3), (0, 2, 3), (1, 2, 3)]}
+SIDES = {8: [[0, 1, 2, 3], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]],
+         4: [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]]}
 
 
 def skin_of(mesh: Any) -> Array:

@@ -141,11 +141,11 @@ namespace mlcontrol::patches
   void Patch::tabulate_rows()
   {
     std::vector<std::vector<std::array<Node, 2>>> rows(n_nodes());
-    for (Node i = 0; i < n_nodes(); ++i)
+    for (unsigned int i = 0; i < n_nodes(); ++i)
       for (unsigned int e = row_start[i]; e < row_start[i + 1]; ++e)
         {
           rows[i].push_back({stencil_positions[n_nodes() + e], columns[e]});
-          rows[columns[e]].push_back({stencil_positions[n_nodes() + e], i});
+          rows[columns[e]].push_back({stencil_positions[n_nodes() + e], static_cast<Node>(i)});
         }
     for (unsigned int i = 0; i < n_surface_nodes; ++i)
       {

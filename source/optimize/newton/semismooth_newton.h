@@ -17,7 +17,7 @@ namespace mlcontrol
 
     /// Tells the next linearize() how far the adjoint may move at each place, so that it can take
     /// in the control's kinks within that reach.
-    virtual void expect_step(Vector /*adjoint_step*/) {}
+    virtual void expect_step(Vector && /*adjoint_step*/) {}
 
     /// To a relative error of about `accuracy`, or better.
     virtual std::optional<Iterate> solve(const Iterate &residual, double accuracy) = 0;

@@ -19,7 +19,7 @@ namespace mlcontrol
 
     Iterate residual(const Iterate &x) override;
     bool linearize(const Iterate &x) override;
-    void expect_step(Vector adjoint_step) override { spread = std::move(adjoint_step); }
+    void expect_step(Vector &&adjoint_step) override { spread = std::move(adjoint_step); }
     std::optional<Iterate> solve(const Iterate &residual, double accuracy) override;
     Iterate solve_roughly(const Iterate &residual) override { return cycle(residual); }
     double trusted_length(const Iterate &x, const Vector &state_step) override;

@@ -96,9 +96,9 @@ namespace mlcontrol
     const std::size_t n = amplitude_law().entries.size();
     const double gain = problem.control.gain;
     const Vector &states = point.best_state();
+    const double work = n * (1e-3 * n * n + 1. * grid.n_stages() * space.n_dofs());
     const std::unique_ptr<MarchingJacobian> jacobian =
-      !problem.has_one_control() &&
-          static_cast<double>(n * (n * n / 1000 + grid.n_stages() * space.n_dofs())) > most_work ?
+      !problem.has_one_control() && work > most_work ?
         nullptr :
         jacobian_at({states, Vector(states.size()), point.iterate.moments});
     std::vector<Vector> rows(jacobian ? n : 0, Vector(n));
