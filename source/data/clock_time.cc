@@ -1,8 +1,13 @@
 #include "data/clock_time.h"
 
+#include "base/text.h"
+
 #include <algorithm>
+#include <array>
 #include <cctype>
+#include <cmath>
 #include <ctime>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -66,22 +71,85 @@ namespace mlcontrol
       date.tm_mday = static_cast<int>(day);
       return static_cast<double>(timegm(&date));
     }
+
+    /// In lower case, and with 1.3.2026 for 1 Mar 2026 and 1-Mar-2026.
+    std::string with_numbered_month(const std::string_view cell)
+    {
+      constexpr std::array<const char *, 12> months = {"jan", "feb", "mar", "apr", "may", "jun",
+                                                       "jul", "aug", "sep", "oct", "nov", "dec"};
+      std::string text = lower_case(cell);
+      const std::size_t gap = text.find_first_of(" -");
+      if (gap > 2 || gap + 4 >= text.size() || text[gap + 4] != text[gap])
+        return text;
+      const auto *const month = std::find(months.begin(), months.end(), text.substr(gap + 1, 3));
+      if (month != months.end())
+        text.replace(gap, 5, "." + std::to_string(month - months.begin() + 1) + ".");
+      return text;
+    }
+
+    /// 0 if there is no date, and nothing if it is no valid one.
+    std::optional<double> take_date(Fields &at, const DateOrder order)
+    {
+      if (at.take({"#-#-#"}))
+        return midnight_of(at[0], at[1], at[2]);
+      if (at.take({"#.#.#"}))
+        return midnight_of(at[2], at[1], at[0]);
+      if (!at.take({"#/#/#"}))
+        return 0;
+      return at[0] > 31 || order == DateOrder::unknown ? midnight_of(at[0], at[1], at[2]) :
+             order == DateOrder::day_first             ? midnight_of(at[2], at[1], at[0]) :
+                                                         midnight_of(at[2], at[0], at[1]);
+    }
+
+    /// How far the zone is ahead, in seconds.
+    double take_zone(Fields &at)
+    {
+      const double sign = starts_with(at.pattern, "-") ? -1 : 1;
+      if (at.take({"+#:#", "-#:#"}))
+        return sign * (3600 * at[0] + 60 * at[1]);
+      if (at.take({"+#", "-#"}))
+        return sign * (at.size_of(0) > 100 ?
+                         3600 * std::floor(at[0] / 100) + 60 * std::fmod(at[0], 100) :
+                         3600 * at[0]);
+      at.take({"z"});
+      return 0;
+    }
   } // namespace
 
-  std::optional<double> clock_time(const std::string_view cell)
+  DateOrder find_date_order(const std::string_view text)
   {
-    Fields at(cell);
-    const std::optional<double> midnight = at.take({"#-#-#", "#/#/#"}) ?
-                                             midnight_of(at[0], at[1], at[2]) :
-                                           at.take({"#.#.#"}) ? midnight_of(at[2], at[1], at[0]) :
-                                                                0;
+    constexpr std::string_view marks = "0123456789/";
+    std::set<std::string_view> dates;
+    for (std::size_t end = text.find('/'); end < text.size(); end = text.find('/', end))
+      {
+        const std::size_t start = text.find_last_not_of(marks, end) + 1;
+        end = text.find_first_not_of(marks, end);
+        dates.insert(text.substr(start, end - start));
+      }
+    const auto count = [&](const DateOrder order) {
+      return std::count_if(dates.begin(), dates.end(), [&](const std::string_view date) {
+        return clock_time(date, order) && !clock_time(date);
+      });
+    };
+    const auto n_day_first = count(DateOrder::day_first);
+    const auto n_month_first = count(DateOrder::month_first);
+    return n_month_first > n_day_first                     ? DateOrder::month_first :
+           n_day_first > n_month_first || n_day_first == 1 ? DateOrder::day_first :
+                                                             DateOrder::unknown;
+  }
+
+  std::optional<double> clock_time(const std::string_view cell, const DateOrder order)
+  {
+    Fields at(with_numbered_month(cell));
+    const std::optional<double> midnight = take_date(at, order);
     const bool has_date = at.next > 0;
     if (!midnight || (has_date && at.pattern.empty()))
       return midnight;
-    if (!at.take(has_date ? std::vector<std::string>{"T#:#", " #:#"} :
+    if (!at.take(has_date ? std::vector<std::string>{"t#:#", " #:#"} :
                             std::vector<std::string>{"#:#"}))
       return std::nullopt;
-    double seconds = *midnight + 3600 * at[0] + 60 * at[1];
+    double hours = at[0];
+    double seconds = *midnight + 60 * at[1];
     if (at.take({":#"}))
       {
         seconds += at[0];
@@ -89,10 +157,9 @@ namespace mlcontrol
       }
     else if (!has_date)
       return std::nullopt;
-    const double sign = at.pattern.rfind('-', 0) == 0 ? -1 : 1;
-    if (at.take({"+#:#", "-#:#"}))
-      seconds -= sign * (3600 * at[0] + 60 * at[1]);
-    at.take({"Z"});
+    if (const bool is_late = at.take({" pm"}); is_late || at.take({" am"}))
+      hours = std::fmod(hours, 12) + (is_late ? 12 : 0);
+    seconds += 3600 * hours - take_zone(at);
     return at.pattern.empty() ? std::optional(seconds) : std::nullopt;
   }
 } // namespace mlcontrol

@@ -64,18 +64,21 @@ namespace mlcontrol
     struct Dialect
     {
       char separator;
-      bool has_time_stamps;
+
+      /// Nothing if time stamps are no numbers.
+      std::optional<DateOrder> dates;
 
       double number(const std::string_view cell) const
       {
         const double plain = number_in(cell);
-        return std::isnan(plain) && has_time_stamps ? clock_time(cell).value_or(plain) : plain;
+        return std::isnan(plain) && dates ? clock_time(cell, *dates).value_or(plain) : plain;
       }
     };
 
     struct Census
     {
       std::size_t n_numbers = 0;
+      std::size_t n_stamps = 0;
       std::size_t n_texts = 0;
       std::size_t n_cells = 0;
 
@@ -86,14 +89,18 @@ namespace mlcontrol
         n_cells = cells.size();
         for (const std::string_view cell : cells)
           if (!std::isnan(dialect.number(cell)))
-            ++n_numbers;
+            {
+              ++n_numbers;
+              n_stamps += std::isnan(number_in(cell)) ? 1 : 0;
+            }
           else if (!is_gap(cell))
             ++n_texts;
       }
     };
 
-    /// The one that finds the most numbers, at the top and at the bottom.
-    char find_separator(const std::vector<Line> &lines, const bool has_time_stamps)
+    /// The one that finds the most numbers, at the top and at the bottom. A date and its time count
+    /// as one.
+    char find_separator(const std::vector<Line> &lines, const std::optional<DateOrder> dates)
     {
       char best = ',';
       double best_score = 0;
@@ -102,9 +109,8 @@ namespace mlcontrol
           double score = 0;
           for (std::size_t i = 0; i < std::min(lines.size(), n_sampled_lines); ++i)
             for (const Line &line : {lines[i], lines[lines.size() - 1 - i]})
-              if (const Census census(line.text, {separator, has_time_stamps});
-                  census.n_numbers > 1)
-                score += static_cast<double>(census.n_numbers) /
+              if (const Census census(line.text, {separator, dates}); census.n_numbers > 1)
+                score += static_cast<double>(census.n_numbers - census.n_stamps / 2) /
                          (1 + 0.5 * static_cast<double>(census.n_texts));
           if (score > best_score)
             {
@@ -206,8 +212,9 @@ namespace mlcontrol
     if (read_raster(text, *this))
       return;
     const std::vector<Line> lines = lines_of(text);
-    separator = find_separator(lines, is_in_time);
-    const Dialect dialect{separator, is_in_time};
+    const std::optional dates = is_in_time ? std::optional(find_date_order(text)) : std::nullopt;
+    separator = find_separator(lines, dates);
+    const Dialect dialect{separator, dates};
     const std::size_t first = find_first_row(lines, dialect);
     if (first == lines.size())
       throw InputError(file_name + ": there is no row of numbers, the coordinates and a value." +
@@ -293,8 +300,10 @@ namespace mlcontrol
   {
     const std::vector<double> &values = columns[c].values;
     if (columns[c].n_texts > 0)
-      throw InputError(columns[c].first_text +
-                       " is not a number. Write one there, or leave the cell empty for a gap.");
+      throw InputError(
+        columns[c].first_text +
+        " is not a number. Write one there, or leave the cell empty for a gap." +
+        (is_in_time ? " Write a date whose day could be its month as 2026-03-01." : ""));
     const auto gap =
       std::find_if(values.begin(), values.end(), [](const double v) { return std::isnan(v); });
     if (!allows_gaps && gap != values.end())

@@ -213,7 +213,12 @@ namespace mlcontrol
         if (!sheet.columns[*header.time].has_time_stamps)
           return "t from " + header.describe(*header.time);
 
-        // Without a date, midnight shows as a step back.
+        // The dates may have a column of their own. Without any, midnight shows as a step back.
+        for (const Sheet::Column &column : sheet.columns)
+          if (times[0] < 10 * day && column.has_time_stamps && column.values[0] > 10 * day &&
+              column.n_numbers == times.size())
+            for (std::size_t row = 0; row < times.size(); ++row)
+              times[row] += day * std::floor(column.values[row] / day);
         const bool has_dates = times[0] > 10 * day;
         double earliest = times[0];
         for (std::size_t row = 1; row < times.size(); ++row)

@@ -29,6 +29,13 @@ namespace mlcontrol::testing
           "time,T2\n2026-03-01T10:00:00.5+01:00,1\n2026-03-01T09:00:30.5Z,2\n2026-03-01T09:01:30."
           "5Z,4\n",
           "Time;T2\n01.03.2026 10:00:00;1,0\n01.03.2026 10:00:30;2,0\n01.03.2026 10:01:30;4,0\n",
+          "Time\tT2\n2026-03-01 10:00:00\t1\n2026-03-01 10:00:30\t2\n2026-03-01 10:01:30\t4\n",
+          "Time,T2\n2/28/2026 11:59:45 PM,1\n3/1/2026 12:00:15 AM,2\n3/1/2026 12:01:15 AM,4\n",
+          "Time,T2\n28/02/2026 23:59:45,1\n01/03/2026 00:00:15,2\n01/03/2026 00:01:15,4\n",
+          "Time,T2\n01/03/2026 10:00:00,1\n01/03/2026 10:00:30,2\n01/03/2026 10:01:30,4\n",
+          "Time,T2\n28 Feb 2026 23:59:45,1\n1 Mar 2026 00:00:15,2\n01-MAR-2026 00:01:15,4\n",
+          "Time,T2\n2026-03-01T15:30+0530,1\n2026-03-01T09:00:30-01,2\n2026-03-01T10:01:30Z,4\n",
+          "Date,Time,T2\n01/03/2026,23:59:45,1\n02/03/2026,00:00:15,2\n02/03/2026,00:01:15,4\n",
           "Date,Time,T1,T2\n28/02/2026,23:59:45,5,1\n01/03/2026,00:00:15,5,2\n01/03/"
           "2026,00:01:15,5,4\n",
           "Date,Time,T2\n2026-02-28,23:59:45,1\n2026-03-01,00:00:15,2\n2026-03-01,00:01:15,4\n"})
@@ -38,6 +45,13 @@ namespace mlcontrol::testing
         EXPECT_DOUBLE_EQ(table.value({}, 60), 3) << text;
         EXPECT_TRUE(std::isnan(table.value({}, 120))) << text;
       }
+  }
+
+  TEST(Loggers, AColumnOfDatesCountsTheDays)
+  {
+    const TableInTime table =
+      logged("Date,Time,T2\n2026-03-01,09:00:00,0\n2026-03-03,03:00:00,42\n");
+    EXPECT_DOUBLE_EQ(table.value({}, 3600), 1);
   }
 
   TEST(Loggers, AFieldIsLinearBetweenItsTimes)
@@ -57,10 +71,12 @@ namespace mlcontrol::testing
 
   TEST(Loggers, WhatHasTwoMeaningsIsRefused)
   {
-    for (const char *stamp : {"14:05", "01/03/2026 10:00:00", "10:00:00 PM", "2026-13-01", "1.5"})
+    for (const char *stamp : {"14:05", "01/03/2026 10:00:00", "10:00:00 CET", "2026-13-01", "1.5"})
       EXPECT_FALSE(clock_time(stamp)) << stamp;
     EXPECT_THAT(refusal([] { logged("t,T2\n0,1\n1,2\n1,3\n"); }),
                 ::testing::HasSubstr("line 4: the time 1 has another value in line 3"));
+    EXPECT_THAT(refusal([] { logged("Time,T1,T2\n01/03/2026 23:00,1,1\n02/03/2026 01:00,2,2\n"); }),
+                ::testing::HasSubstr("whose day could be its month"));
     EXPECT_THAT(refusal([] { logged("Zeit,T2\n10:00:00,1\n10:00:01,2\n"); }),
                 ::testing::HasSubstr("headed t or time"));
   }
