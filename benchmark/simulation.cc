@@ -19,8 +19,7 @@ namespace mlcontrol
     ReducedProblem reduced(*stages.system, solver);
     const EquationsInTime equations(stages, solver, reduced, 0);
 
-    // Each stage starts from the one before. Two digits of that change are the fewest that keep
-    // the solves' error near the discretisation's.
+    // Each stage starts from the one before, and gains two digits on that start.
     const Vector zero(stages.grid.n_stages() * levels->finest().n_local());
     const Iterate no_control{{}, zero};
     Vector states = zero;
