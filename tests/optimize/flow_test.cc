@@ -99,6 +99,16 @@ namespace mlcontrol::testing
       }
   }
 
+  TEST(Flow, TheCylinderHasTheBenchmarksDragAndFewIterationsThoughItsFarCellsAreCoarse)
+  {
+    const Summary summary =
+      summarize(from_file("parameter_files/cylinder.prm") +
+                Settings{{"Control/Lower bound", "0"}, {"Control/Upper bound", "0"}});
+    ASSERT_TRUE(summary.converged) << summary.message;
+    EXPECT_NEAR(500 * force_on(summary, "cylinder")[0], 5.58, 0.01);
+    EXPECT_LE(summary.levels.back().linear_iterations, 6 * summary.levels.back().linear_solves);
+  }
+
   TEST(Flow, StokessBoundOnTheAlgebraicErrorHolds)
   {
     ManufacturedFlow flow;

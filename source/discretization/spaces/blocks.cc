@@ -50,10 +50,11 @@ namespace mlcontrol
 
     // Vanka's patch has all the velocities of the cells around a pressure. Those within do as well
     // in half the time, but simplices have too few of them. Undamped, either overshoots the
-    // pressure.
+    // pressure. With inertia the wider one also blows up errors on cells that are too coarse for
+    // the flow, from a damping of 0.8 on.
     const bool is_closed = space.has_pressure() && cells.n_vertices == space.dim() + 1;
-    const float damping = is_closed ? 0.8F : 1;
-    const float pressure_damping = is_closed ? 0.8F : 0.45F;
+    const float damping = is_closed ? 0.6F : 1;
+    const float pressure_damping = is_closed ? 0.6F : 0.45F;
 
     std::vector<Block> blocks;
     std::vector<std::size_t> last_seed(layout.n_local() + 1);
