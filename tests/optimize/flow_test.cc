@@ -144,12 +144,14 @@ namespace mlcontrol::testing
 
   TEST(FlowOnRanks, AControlledWallLetsNothingIntoAClosedBox)
   {
-    // The target would have fluid enter through the top, and the best that can be done is nothing.
+    // The target would have fluid enter through the top, but only its shear can be approached.
     const Settings lid = box + Settings{{"Control/Boundary", "top"},
-                                        {"Objective/Desired state", "[0, -1]"},
+                                        {"Objective/Desired state", "[0.1*y, -1]"},
                                         {"Output/Probe points", "0.5, 1"}};
     const Summary closed = summarize(lid);
-    EXPECT_NEAR(closed.objective, 0.5, 1e-4);
+    ASSERT_TRUE(closed.converged) << closed.message;
+    EXPECT_GT(closed.objective, 0.5);
+    EXPECT_LT(closed.objective, 0.5 + 0.01 / 6);
     EXPECT_NEAR(closed.probes[0].state_components[1], 0, 1e-3);
     EXPECT_LT(summarize(lid + Settings{{"Boundary conditions/Dirichlet", "others: 0"},
                                        {"Boundary conditions/Flux", "bottom: 0"}})
