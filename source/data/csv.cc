@@ -110,8 +110,11 @@ namespace mlcontrol
           for (std::size_t i = 0; i < std::min(lines.size(), n_sampled_lines); ++i)
             for (const Line &line : {lines[i], lines[lines.size() - 1 - i]})
               if (const Census census(line.text, {separator, dates}); census.n_numbers > 1)
-                score += static_cast<double>(census.n_numbers - census.n_stamps / 2) /
-                         (1 + 0.5 * static_cast<double>(census.n_texts));
+                {
+                  const std::size_t n_values = census.n_numbers - census.n_stamps / 2;
+                  score +=
+                    static_cast<double>(n_values) / (1 + 0.5 * static_cast<double>(census.n_texts));
+                }
           if (score > best_score)
             {
               best = separator;
