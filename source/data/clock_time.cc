@@ -41,7 +41,7 @@ namespace mlcontrol
       {
         const auto found =
           std::find_if(beginnings.begin(), beginnings.end(),
-                       [this](const std::string &text) { return pattern.rfind(text, 0) == 0; });
+                       [this](const std::string &text) { return starts_with(pattern, text); });
         if (found == beginnings.end())
           return false;
         first = next;

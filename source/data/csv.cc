@@ -68,10 +68,19 @@ namespace mlcontrol
       /// Nothing if time stamps are no numbers.
       std::optional<DateOrder> dates;
 
-      double number(const std::string_view cell) const
+      /// NaN if the cell has none.
+      struct Number
+      {
+        double value;
+        bool is_stamp;
+      };
+
+      Number read(const std::string_view cell) const
       {
         const double plain = number_in(cell);
-        return std::isnan(plain) && dates ? clock_time(cell, *dates).value_or(plain) : plain;
+        const std::optional<double> stamp =
+          std::isnan(plain) && dates ? clock_time(cell, *dates) : std::nullopt;
+        return {stamp.value_or(plain), stamp.has_value()};
       }
     };
 
@@ -88,10 +97,10 @@ namespace mlcontrol
         split_cells(is_comment(line) ? "" : line, dialect.separator, cells);
         n_cells = cells.size();
         for (const std::string_view cell : cells)
-          if (!std::isnan(dialect.number(cell)))
+          if (const auto [value, is_stamp] = dialect.read(cell); !std::isnan(value))
             {
               ++n_numbers;
-              n_stamps += std::isnan(number_in(cell)) ? 1 : 0;
+              n_stamps += is_stamp ? 1 : 0;
             }
           else if (!is_gap(cell))
             ++n_texts;
@@ -244,7 +253,7 @@ namespace mlcontrol
       };
       const bool is_axis = is_ordered(std::less<>()) || is_ordered(std::greater<>());
       return cells.size() == width &&
-             (!std::isnan(dialect.number(cells[0])) ||
+             (!std::isnan(dialect.read(cells[0]).value) ||
               (Census(line.text, dialect).n_numbers + typical.n_texts + 1 == width && !is_axis));
     };
     std::size_t start = first;
@@ -279,17 +288,18 @@ namespace mlcontrol
             quote(line->text) + "." +
             (separator == ',' ? " With decimal commas, separate the columns by semicolons." : ""));
         for (std::size_t c = 0; c < cells.size(); ++c)
-          if (Column &column = columns[c];
-              !std::isnan(column.values.emplace_back(dialect.number(cells[c]))))
-            {
-              ++column.n_numbers;
-              if (is_in_time && std::isnan(number_in(cells[c])))
-                column.has_time_stamps = true;
-              else
-                marks.note(cells[c], line->number);
-            }
-          else if (!is_gap(cells[c]) && column.n_texts++ == 0)
-            column.first_text = place(line_numbers.size() - 1) + quote(cells[c]);
+          {
+            Column &column = columns[c];
+            const auto [value, is_stamp] = dialect.read(cells[c]);
+            column.values.push_back(value);
+            column.n_numbers += std::isnan(value) ? 0 : 1;
+            if (is_stamp)
+              column.has_time_stamps = true;
+            else if (!std::isnan(value))
+              marks.note(cells[c], line->number);
+            else if (!is_gap(cells[c]) && column.n_texts++ == 0)
+              column.first_text = place(line_numbers.size() - 1) + quote(cells[c]);
+          }
       }
     marks.check(file_name, separator);
   }

@@ -64,8 +64,7 @@ namespace mlcontrol
            {formulas_of(control.actuators),
             expressions_of({&factor, &problem.cells.control_region})})
         data.insert(data.end(), more.begin(), more.end());
-      if (any_knows_time(data) ||
-          std::any_of(data.begin(), data.end(), std::mem_fn(&Expression::depends_on_state)))
+      if (any_knows_time(data) || any_knows_state(data))
         reader.parameters.refuse(acts_on_key,
                                  "a control of the initial state has no data that knows the time, "
                                  "and no Factor that knows the state.");
@@ -96,10 +95,7 @@ namespace mlcontrol
       reader.parameters.refuse("Control/Factor",
                                "it is zero, so the control would have no effect.");
 
-    std::vector<Integrands *> parts = {&problem.cells};
-    for (BoundaryPart &part : problem.boundary)
-      parts.push_back(&part.integrands);
-    for (Integrands *part : parts)
+    for (Integrands *part : problem.all_integrands())
       if (control.has_factor && part->has_control())
         {
           part->control_factors.resize(problem.slots.size());

@@ -73,13 +73,13 @@ namespace mlcontrol
     const Expression lambda = mu * nu / (0.5 - nu);
     const Expression radius(Variable::x);
     const Expression hoop_strain =
-      problem.measure.is(1) ? 0. : Expression(state_variable(0)) / radius;
+      problem.is_axisymmetric() ? Expression(state_variable(0)) / radius : 0.;
     const Tensor stress = stress_of(slots, lambda, mu, hoop_strain);
     Terms laws(slots.size(), {0., modulus.name});
     for (unsigned int c = 0; c < slots.dim; ++c)
       for (unsigned int d = 0; d < slots.dim; ++d)
         laws[slots.gradient(c, d)].expression = stress[c][d];
-    if (!problem.measure.is(1))
+    if (problem.is_axisymmetric())
       laws[0].expression = stress[2][2] / radius;
 
     // The output has points on the axis, where the hoop strain is the radial one.
@@ -87,9 +87,9 @@ namespace mlcontrol
       call(Operation::less, radius, 1e-6 * reader.mesh.bounding_box()[1][0]);
     const Expression radial_strain(state_variable(slots.gradient(0, 0)));
     problem.derived_fields = {
-      {von_mises(
-         stress_of(slots, lambda, mu,
-                   problem.measure.is(1) ? 0. : select(is_on_axis, radial_strain, hoop_strain))),
+      {von_mises(stress_of(
+         slots, lambda, mu,
+         problem.is_axisymmetric() ? select(is_on_axis, radial_strain, hoop_strain) : 0.)),
        "von_mises"}};
     return laws;
   }

@@ -35,9 +35,8 @@ namespace mlcontrol
                          ", but is " + formula.describe() + ".");
       problem.diffusion = entries_of(kappa);
 
-      const bool is_nonlinear = is_controlled || any_knows_time(formula.entries) ||
-                                std::any_of(formula.entries.begin(), formula.entries.end(),
-                                            std::mem_fn(&Expression::depends_on_state));
+      const bool is_nonlinear =
+        is_controlled || any_knows_time(formula.entries) || any_knows_state(formula.entries);
       for (unsigned int d = 0; d < slots.dim; ++d)
         for (unsigned int e = 0; e < slots.dim; ++e)
           {

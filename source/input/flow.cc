@@ -41,7 +41,7 @@ namespace mlcontrol
           problem.inertia.push_back(density.expression * transport);
       }
 
-    if (const Expression radius(Variable::x); !problem.measure.is(1))
+    if (const Expression radius(Variable::x); problem.is_axisymmetric())
       {
         laws[0].expression = (mu * velocity(0) / radius - pressure) / radius;
         continuity = continuity - velocity(0) / radius;

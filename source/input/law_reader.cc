@@ -226,8 +226,7 @@ namespace mlcontrol
   {
     // A table knows y without that being a slip.
     const auto without_tables = [](const Expression &part) {
-      return part.node().function && part.node().function->gap_hint ? Expression(Variable::x) :
-                                                                      part;
+      return part.node().is_measured() ? Expression(Variable::x) : part;
     };
     for (const Expression &entry : law.formula.entries)
       if (!entry.depends_on_state() &&

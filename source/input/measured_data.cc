@@ -74,6 +74,14 @@ namespace mlcontrol
       };
     }
 
+    std::string what_is_taken(const std::string &name,
+                              const TablePoints &points,
+                              const std::string &file,
+                              const std::string &description)
+    {
+      return file + ": " + quote(name) + " takes " + points.origin + ": " + description + ".";
+    }
+
     ArrayFormula one_or_list(const std::vector<ArrayFormula> &components)
     {
       return components.size() == 1 ? components[0] : ArrayFormula::list(components);
@@ -178,8 +186,7 @@ namespace mlcontrol
       as_expression([table](const Coordinates &x) { return table->value(x); }, points.axes,
                     gap_hint(name, points, component, file, table->description));
     if (component == 0)
-      remarks.notice(file + ": " + quote(name) + " takes " + points.origin + ": " +
-                     table->description + ".");
+      remarks.notice(what_is_taken(name, points, file, table->description));
     doubts.emplace_back(formula, review(points, table.get(), table->likely_mark, name, file));
     return formula;
   }
@@ -209,8 +216,7 @@ namespace mlcontrol
     Expression formula(function, arguments);
 
     if (component == 0)
-      remarks.notice(file + ": " + quote(name) + " takes " + points.origin + ": " +
-                     table->description + ".");
+      remarks.notice(what_is_taken(name, points, file, table->description));
     Doubts found = review(points, table->in_space(), table->likely_mark, name, file);
     found.reach = table->reach;
     found.about_times = file + " has " + table->description +

@@ -51,7 +51,8 @@ namespace mlcontrol
                        const std::string &name,
                        const std::string &file);
 
-    /// Says what was read, and returns the doubts about a table in space, which may be null.
+    /// Warns of a mark for no data, and returns the doubts about a table in space, which may be
+    /// null.
     Doubts review(const TablePoints &points,
                   const DataTable *table,
                   const std::optional<double> &likely_mark,

@@ -143,7 +143,7 @@ namespace mlcontrol
       };
       const CellShape &shape = CellShape::of(study.mesh.shape);
       const bool is_distorted =
-        !study.mesh.curves.are_straight() || !study.problem.measure.is(1) ||
+        !study.mesh.curves.are_straight() || study.problem.is_axisymmetric() ||
         std::any_of(study.mesh.cells.begin(), study.mesh.cells.end(), [&](const MacroCell &cell) {
           return std::abs(
                    determinant(shape.jacobian(cell.corners, shape.vertex(0))) /

@@ -109,7 +109,7 @@ namespace mlcontrol
                  ": it needs a Dirichlet part, or a reaction or flux that depends on 'state'.";
 
       const std::optional<Coordinates> axis =
-        is_elastic && problem.measure.is(1) ? free_axis(held, reader.mesh) : std::nullopt;
+        is_elastic && !problem.is_axisymmetric() ? free_axis(held, reader.mesh) : std::nullopt;
       if (!axis)
         return {};
       return "the body" + where + " is free to turn about " +

@@ -138,7 +138,7 @@ namespace mlcontrol
       problem.cells.laws[c] = {problem.cells.laws[c].expression + problem.inertia[c],
                                reader.parameters.place(section + "Density")};
 
-    if (!problem.measure.is(1) && problem.slots.n_primary() > 1 &&
+    if (problem.is_axisymmetric() && problem.slots.n_primary() > 1 &&
         reader.kind.model == Model::diffusion)
       reader.remarks.warn(reader.parameters.place("Mesh/Coordinates") +
                           ": on an axisymmetric mesh, each component of this system is taken as a "

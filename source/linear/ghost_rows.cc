@@ -9,13 +9,10 @@ namespace mlcontrol
   {
     std::vector<std::vector<GlobalIndex>> ghosts_by_owner(const NodeExchange &layout)
     {
-      const std::vector<GlobalIndex> firsts =
-        layout.ranks.all_gather(std::vector{layout.first_owned});
-      std::vector<std::vector<GlobalIndex>> lists(firsts.size());
-      for (unsigned int i = layout.n_owned; i < layout.n_local(); ++i)
-        lists[std::upper_bound(firsts.begin(), firsts.end(), layout.to_global(i)) - firsts.begin() -
-              1]
-          .push_back(layout.to_global(i));
+      const std::vector<unsigned int> owners = layout.owners_of_ghosts();
+      std::vector<std::vector<GlobalIndex>> lists(layout.ranks.size());
+      for (unsigned int ghost = 0; ghost < owners.size(); ++ghost)
+        lists[owners[ghost]].push_back(layout.to_global(layout.n_owned + ghost));
       return lists;
     }
   } // namespace

@@ -46,6 +46,16 @@ namespace mlcontrol
     return i - first_owned < n_owned || std::binary_search(ghosts.begin(), ghosts.end(), i);
   }
 
+  std::vector<unsigned int> NodeExchange::owners_of_ghosts() const
+  {
+    const std::vector<GlobalIndex> firsts = ranks.all_gather(std::vector{first_owned});
+    std::vector<unsigned int> owners(ghosts.size());
+    std::transform(ghosts.begin(), ghosts.end(), owners.begin(), [&](const GlobalIndex ghost) {
+      return std::upper_bound(firsts.begin(), firsts.end(), ghost) - firsts.begin() - 1;
+    });
+    return owners;
+  }
+
   unsigned int NodeExchange::ghost_position(const GlobalIndex i) const
   {
     return n_owned + (std::lower_bound(ghosts.begin(), ghosts.end(), i) - ghosts.begin());

@@ -38,6 +38,9 @@ namespace mlcontrol
       return i - first_owned < n_owned ? i - first_owned : ghost_position(i);
     }
 
+    /// The rank that owns each ghost. Collective.
+    std::vector<unsigned int> owners_of_ghosts() const;
+
     template <typename Number>
     void update_ghosts(Number *vector) const;
 

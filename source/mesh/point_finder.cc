@@ -20,6 +20,18 @@ namespace mlcontrol
         boxes.push_back(box_of_run(mesh, c));
       return boxes;
     }
+
+    /// In their order.
+    std::vector<std::size_t> cells_of(std::vector<std::size_t> runs, const CoarseMesh &mesh)
+    {
+      std::sort(runs.begin(), runs.end());
+      std::vector<std::size_t> cells;
+      for (const std::size_t run : runs)
+        for (std::size_t c = run * cells_per_run;
+             c < std::min((run + 1) * cells_per_run, mesh.cells.size()); ++c)
+          cells.push_back(c);
+      return cells;
+    }
   } // namespace
 
   Bounds box_around(const CoarseMesh &mesh, const std::size_t cell)
@@ -53,13 +65,10 @@ namespace mlcontrol
   {
     std::vector<std::size_t> found;
     runs.find_touching({point, point}, found);
-    std::sort(found.begin(), found.end());
     std::vector<std::size_t> cells;
-    for (const std::size_t run : found)
-      for (std::size_t c = run * cells_per_run;
-           c < std::min((run + 1) * cells_per_run, mesh.cells.size()); ++c)
-        if (holds(box_around(mesh, c), point))
-          cells.push_back(c);
+    for (const std::size_t c : cells_of(std::move(found), mesh))
+      if (holds(box_around(mesh, c), point))
+        cells.push_back(c);
     return cells;
   }
 
@@ -93,14 +102,8 @@ namespace mlcontrol
 
     constexpr unsigned int n_near_runs = 12;
     std::vector<std::size_t> near_runs;
-    std::vector<std::size_t> cells;
     runs.find_nearest(point, n_near_runs, near_runs);
-    std::sort(near_runs.begin(), near_runs.end());
-    for (const std::size_t run : near_runs)
-      for (std::size_t c = run * cells_per_run;
-           c < std::min((run + 1) * cells_per_run, mesh.cells.size()); ++c)
-        cells.push_back(c);
-    best = nearest_wall(mesh, cells, point);
+    best = nearest_wall(mesh, cells_of(std::move(near_runs), mesh), point);
     if (!best)
       throw InputError(format_point(point, mesh.dim()) + " lies outside the mesh.");
     if (!std::exchange(has_moved_a_point, true))

@@ -42,8 +42,9 @@ namespace mlcontrol
     return {std::max(is_exact ? std::min(limit, range[1]) : limit, range[0]), is_exact, name};
   }
 
-  std::string Budget::find_shortfall(const Range &range, const double share) const
+  std::string Budget::find_shortfall(const Range &range, const Verdict verdict) const
   {
+    const double share = verdict == Verdict::early ? 0.1 : 1e-6;
     const double nearest = within(range).limit;
     double size = 0;
     for (const double end : range)

@@ -27,8 +27,14 @@ namespace mlcontrol
     /// A coarse level may miss a budget by its quadrature alone.
     Budget within(const Range &range) const;
 
-    /// A complaint if the range misses it by more than this share; else empty.
-    std::string find_shortfall(const Range &range, double share) const;
+    /// A complaint if the range misses it; else empty. What the quadrature may explain is judged
+    /// only on the last level.
+    enum class Verdict
+    {
+      early,
+      final
+    };
+    std::string find_shortfall(const Range &range, Verdict verdict) const;
   };
 
   /// What a control spends for one ControlLaw::shift.

@@ -85,6 +85,9 @@ namespace mlcontrol
     /// False if there are actuators, and none of them has this component.
     bool has_shape_in(unsigned int component) const;
 
+    /// Whether an argument's state is part of its control.
+    bool needs_state() const { return knows_state && is_pointwise(); }
+
     /// See Iterate::moments.
     bool has_free_moments() const { return knows_state && !is_pointwise(); }
 

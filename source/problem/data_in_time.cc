@@ -194,14 +194,15 @@ namespace mlcontrol
     std::vector<double> times;
     bool is_complete = true;
     const auto search = [&](const Expression &part) {
-      for (const Op operation :
-           {Op::less, Op::less_equal, Op::sign, Op::floor, Op::ceil, Op::round})
-        if (is_complete && part.node().operation == operation && part.depends_only_on_time())
-          {
-            const JumpSearch jumps(part, end, most);
-            times.insert(times.end(), jumps.found.begin(), jumps.found.end());
-            is_complete = jumps.is_complete();
-          }
+      // An equality holds at single moments, which no integral sees.
+      const Op operation = part.node().operation;
+      if (is_complete && is_piecewise_constant(operation) && operation != Op::equal &&
+          part.depends_only_on_time())
+        {
+          const JumpSearch jumps(part, end, most);
+          times.insert(times.end(), jumps.found.begin(), jumps.found.end());
+          is_complete = jumps.is_complete();
+        }
       return part;
     };
     for (const Expression &formula : formulas)

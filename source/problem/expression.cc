@@ -195,7 +195,7 @@ namespace mlcontrol
         node.depth = std::max(node.depth, argument.node().depth + 1);
         node.clock = node.clock ? node.clock : argument.node().clock;
       }
-    node.has_measured_part |= node.function && node.function->gap_hint;
+    node.has_measured_part |= node.is_measured();
     root = std::make_shared<const Node>(std::move(node));
   }
 
@@ -253,7 +253,7 @@ namespace mlcontrol
         open.pop_back();
         if (!f.root->has_measured_part || !seen.insert(f.root.get()).second)
           continue;
-        if (f.root->function && f.root->function->gap_hint)
+        if (f.root->is_measured())
           parts.push_back(f);
         open.insert(open.end(), f.root->arguments.begin(), f.root->arguments.end());
       }

@@ -92,6 +92,13 @@ namespace mlcontrol
     select
   };
 
+  /// It jumps, which no derivative shows.
+  constexpr bool is_piecewise_constant(const Operation operation)
+  {
+    return (operation >= Operation::sign && operation <= Operation::round) ||
+           (operation >= Operation::less && operation <= Operation::equal);
+  }
+
   /// A function that formulas cannot spell, such as a table or a law written in C++.
   struct ExternalFunction
   {
@@ -181,6 +188,9 @@ namespace mlcontrol
       unsigned int depth = 0;
       bool has_measured_part = false;
       std::shared_ptr<const Clock> clock = nullptr;
+
+      /// Whether it is itself a table, or values from a mesh file.
+      bool is_measured() const { return function && function->gap_hint; }
     };
 
     const Node &node() const { return *root; }

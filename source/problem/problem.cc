@@ -11,13 +11,20 @@ namespace mlcontrol
     {
       bool jumps = false;
       f.rewritten([&](const Expression &part) {
-        using Op = Operation;
-        for (const Op operation :
-             {Op::less, Op::less_equal, Op::equal, Op::sign, Op::floor, Op::ceil, Op::round})
-          jumps = jumps || part.node().operation == operation;
+        jumps = jumps || is_piecewise_constant(part.node().operation);
         return part;
       });
       return jumps;
+    }
+
+    template <typename Part, typename Whole>
+    std::vector<Part *> list_integrands(Whole &problem)
+    {
+      std::vector<Part *> all = {&problem.cells};
+      for (auto &part : problem.boundary)
+        all.push_back(&part.integrands);
+      all.push_back(&problem.at_sensors);
+      return all;
     }
   } // namespace
 
@@ -102,12 +109,9 @@ namespace mlcontrol
     traits.laws_know_gradient |= control.place == Control::Place::diffusion;
     traits.has_linear_equation &= !control.knows_state;
     traits.is_linear_quadratic &= !control.knows_state;
-    for (const Term &entry : diffusion)
-      traits.has_nonlinear_diffusion |= entry.expression.depends_on_state();
+    traits.has_nonlinear_diffusion = any_knows_state(expressions_of({&diffusion}));
     traits.stabilization_knows_state =
-      !transport.empty() &&
-      (linear_terms.empty() ||
-       std::any_of(transport.begin(), transport.end(), std::mem_fn(&Expression::depends_on_state)));
+      !transport.empty() && (linear_terms.empty() || any_knows_state(transport));
     traits.stabilization_knows_time =
       !transport.empty() && (any_knows_time(transport) || mean_diffusion().depends_on_time());
     traits.is_quadratic = traits.is_linear_quadratic;
@@ -115,13 +119,14 @@ namespace mlcontrol
     traits.is_linear_quadratic &= state_bounds.empty();
   }
 
+  std::vector<Integrands *> Problem::all_integrands()
+  {
+    return list_integrands<Integrands>(*this);
+  }
+
   std::vector<const Integrands *> Problem::all_integrands() const
   {
-    std::vector<const Integrands *> all = {&cells};
-    for (const BoundaryPart &part : boundary)
-      all.push_back(&part.integrands);
-    all.push_back(&at_sensors);
-    return all;
+    return list_integrands<const Integrands>(*this);
   }
 
   std::vector<Expression> Problem::data_of(const Integrands &part) const

@@ -103,6 +103,7 @@ namespace mlcontrol
 
     /// All integrals carry it: 1, or 2πx for a body of revolution.
     Expression measure = 1;
+    bool is_axisymmetric() const { return !measure.is(1); }
 
     Integrands cells;
     /// One for each part of the mesh's boundary.
@@ -210,6 +211,7 @@ namespace mlcontrol
     }
 
     /// The cells' integrands, then those of the boundary's parts, and then the sensors'.
+    std::vector<Integrands *> all_integrands();
     std::vector<const Integrands *> all_integrands() const;
 
     /// All formulas of a part that its integrals depend on, with the data left out where it does

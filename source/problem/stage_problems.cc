@@ -8,14 +8,6 @@ namespace mlcontrol
 {
   namespace
   {
-    std::vector<Integrands *> parts_of(Problem &problem)
-    {
-      std::vector<Integrands *> parts = {&problem.cells, &problem.at_sensors};
-      for (BoundaryPart &part : problem.boundary)
-        parts.push_back(&part.integrands);
-      return parts;
-    }
-
     void dictate_control(Problem &problem, const bool acts)
     {
       if (!acts)
@@ -23,7 +15,7 @@ namespace mlcontrol
           const Control given = std::exchange(problem.control, Control(problem.slots.n_components));
           problem.control.cost = given.cost;
           problem.nominal_diffusion = problem.least_diffusion = {};
-          for (Integrands *part : parts_of(problem))
+          for (Integrands *part : problem.all_integrands())
             {
               part->control_region = Terms(problem.slots.n_components);
               part->control_factors.clear();
@@ -37,7 +29,7 @@ namespace mlcontrol
     /// With A, and the control's place, alone.
     Problem emptied(Problem problem)
     {
-      for (Integrands *part : parts_of(problem))
+      for (Integrands *part : problem.all_integrands())
         {
           Integrands empty(problem.slots);
           empty.control_region = part->control_region;
@@ -60,7 +52,7 @@ namespace mlcontrol
         term.expression = with_step_means(term.expression, grid);
     };
     take_means(stage.dirichlet_values);
-    for (Integrands *part : parts_of(stage))
+    for (Integrands *part : stage.all_integrands())
       {
         take_means(part->source);
         take_means(part->laws);

@@ -19,6 +19,12 @@ namespace mlcontrol
                        [](const Term &term) { return term.expression.is(0); });
   }
 
+  bool any_knows_state(const std::vector<Expression> &expressions)
+  {
+    return std::any_of(expressions.begin(), expressions.end(),
+                       std::mem_fn(&Expression::depends_on_state));
+  }
+
   bool any_knows_time(const std::vector<Expression> &expressions)
   {
     return std::any_of(expressions.begin(), expressions.end(),

@@ -16,5 +16,6 @@ namespace mlcontrol
 
   std::vector<Expression> expressions_of(const std::vector<const Terms *> &lists);
   bool are_zero(const Terms &terms);
+  bool any_knows_state(const std::vector<Expression> &expressions);
   bool any_knows_time(const std::vector<Expression> &expressions);
 } // namespace mlcontrol

@@ -26,9 +26,8 @@ def draw_fields(pieces: list[Any], summary: dict[str, Any], title: str, plane: P
     is_elastic = "von_mises" in parts[0].values
     is_flow = "pressure" in parts[0].values and is_vector(pieces[0])
 
-    # The fields of a long body lie one below the other.
     width, height = np.ptp(surfaces[0].points, axis=0)
-    is_long = width > 3.5 * height
+    is_long = surfaces[0].is_long()
     names = [shown_fields(surface, least=4 if with_adjoint else 2 if is_long else 3)
              for surface in surfaces]
     if is_long:
@@ -38,7 +37,7 @@ def draw_fields(pieces: list[Any], summary: dict[str, Any], title: str, plane: P
         heights = [0.8 + 8.7 / n_columns * min(max(height / width, 0.3), 2)] * len(surfaces)
     is_one_solid = plane is not None and len(parts) == 1
     heights += [3.4] * is_elastic + [4.0] * is_one_solid
-    heights += [1.5 + 30 * height / width if width > 2.5 * height else heights[0]] * is_flow
+    heights += [1.5 + 30 * height / width if is_long else heights[0]] * is_flow
     # In time, the history has the actuators.
     has_bars = bool(summary.get("actuators")) and not summary.get("end_time")
     heights += [1.6] * has_bars

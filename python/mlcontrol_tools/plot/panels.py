@@ -156,8 +156,7 @@ def draw_streamlines(in_plane: list[Surface], whole: Surface, axis_names: str, p
     titles = {name: title for name, title in (("uncontrolled_state", "without the control"),
                                               ("state", "with the control"))
               if name in whole.values}
-    width, height = np.ptp(whole.points, axis=0)
-    shape = (len(titles) + 1, 1) if width > 2.5 * height else (1, len(titles) + 1)
+    shape = (len(titles) + 1, 1) if whole.is_long() else (1, len(titles) + 1)
     *flows, last = panel.subplots(*shape, sharex=True, sharey=True)
     for axes, (name, title) in zip(flows, titles.items()):
         image = axes.tripcolor(*whole.points.T, whole.triangles, whole.values[name], vmin=0,

@@ -40,6 +40,11 @@ class Surface:
     triangles: Array
     values: dict[str, Array]
 
+    def is_long(self) -> bool:
+        """The pictures of a long body lie one below the other."""
+        width, height = np.ptp(self.points, axis=0)
+        return bool(width > 3 * height)
+
     def acts(self) -> Array:
         return self.values["acts"] != 0
 

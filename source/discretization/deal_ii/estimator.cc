@@ -1,12 +1,12 @@
 #include "discretization/deal_ii/estimator.h"
 
+#include "discretization/deal_ii/cell_fluxes.h"
 #include "discretization/deal_ii/cut_pieces.h"
 #include "discretization/deal_ii/point_values.h"
 #include "discretization/deal_ii/sweep.h"
 #include "discretization/pointwise/strong_residuals.h"
 #include "mesh/triangulation.h"
 
-#include <boost/serialization/map.hpp>
 #include <deal.II/fe/fe_tools.h>
 
 namespace mlcontrol::deal_ii
@@ -65,7 +65,9 @@ namespace mlcontrol::deal_ii
       return weights;
     }
 
-    /// An equation is one component of the state's, or then one of the adjoint's.
+    /// Sums the squares of the residuals in the cells, on the faces and at the sensors. Its
+    /// equations
+    /// are those of CellFluxes.
     template <int dim>
     class Estimator
     {
@@ -92,8 +94,8 @@ namespace mlcontrol::deal_ii
         , projection(fe.n_dofs_per_cell(), rules.in_cells.size())
         , squared_diameter(std::pow(volume, 2. / dim))
         , adjoint_weights(weights_near_sensors(*level.mesh, problem))
-        , fluxes(level.mesh->triangulation().n_active_cells())
-        , squared_errors(fluxes.size())
+        , fluxes(*level.mesh, n_components, fe.n_dofs_per_cell())
+        , squared_errors(level.mesh->triangulation().n_active_cells())
       {
         dealii::FETools::compute_projection_from_quadrature_points_matrix(
           fe, rules.in_cells, rules.in_cells, projection);
@@ -112,13 +114,13 @@ namespace mlcontrol::deal_ii
               [this](const IntegratedPiece &at) { add_sensor(at); });
         add_oscillation(std::move(regions), jumps, pass, residuals.n_integrands());
 
-        fetch_fluxes_of_neighbors();
+        fluxes.fetch_from_neighbors();
         for_each_interior_face(
-          [this](const Cell &cell, const unsigned int face) { add_jump(cell, face); });
+          *level.mesh, [this](const Cell &cell, const unsigned int face) { add_jump(cell, face); });
 
         for (const auto &[index, cut] : cut_cells)
           for (unsigned int f = 0; f < errors.size(); ++f)
-            squared_errors[index][f] += cut.squared_error(fluxes[index][n_components + f], f);
+            squared_errors[index][f] += cut.squared_error(fluxes[index].energy(f), f);
         for (std::size_t c = 0; c < level.mesh->cells.size(); ++c)
           for (unsigned int f = 0; f < errors.size(); ++f)
             errors[f].by_cell.push_back(
@@ -136,25 +138,7 @@ namespace mlcontrol::deal_ii
     private:
       using Cell = typename Mesh<dim>::Cell;
 
-      /// Each component's κ, the mean κ |∇v|² of both functions, and σ by equation, node and
-      /// direction.
-      using CellFlux = std::vector<double>;
-
-      std::size_t index(const unsigned int equation, const unsigned int node) const
-      {
-        return n_components + 2 + std::size_t(equation * fe.n_dofs_per_cell() + node) * dim;
-      }
-
-      double along(const CellFlux &flux,
-                   const unsigned int equation,
-                   const unsigned int node,
-                   const dealii::Tensor<1, dim> &direction) const
-      {
-        double sum = 0;
-        for (unsigned int d = 0; d < dim; ++d)
-          sum += flux[index(equation, node) + d] * direction[d];
-        return sum;
-      }
+      using CellFlux = typename CellFluxes<dim>::View;
 
       /// σ·n, where shape_value(i) is a shape function at the point.
       template <typename ShapeValue>
@@ -167,7 +151,7 @@ namespace mlcontrol::deal_ii
         const dealii::Tensor<1, dim> normal = fe_face_values.normal_vector(q);
         for (unsigned int i = 0; i < fe.n_dofs_per_cell(); ++i)
           if (const double value = shape_value(i); value != 0)
-            sum += value * along(flux, equation, i, normal);
+            sum += value * flux.along(equation, i, normal);
         return sum;
       }
 
@@ -216,14 +200,14 @@ namespace mlcontrol::deal_ii
       }
 
       /// A flux that stands for a Dirichlet value counts as κ/h times the miss of that value.
-      double share_of(const IntegratedPiece &at, const unsigned int equation) const
+      double share_of(const IntegratedPiece &at, const unsigned int equation)
       {
         const unsigned int c = equation % n_components;
         if (problem.control.place != Control::Place::dirichlet_values ||
             problem.integrands(at.part).control_region[c].expression.is(0))
           return 1;
         const Cell &cell = level.mesh->cells[at.piece.cell];
-        return fluxes[cell->active_cell_index()][c] * fe.degree /
+        return fluxes[cell->active_cell_index()].diffusion(c) * fe.degree /
                (cell->diameter() * problem.control.gain * problem.units.state[c] *
                 problem.units.adjoint[c]);
       }
@@ -282,7 +266,7 @@ namespace mlcontrol::deal_ii
             const double h = std::pow(sums[0], 1. / dimension) / fe.degree;
             squared_errors[index][e / n_components] += over(
               (dimension == dim ? h * h : h) * std::max(sums[2] - sums[1] * sums[1] / sums[0], 0.),
-              fluxes[index][e % n_components]);
+              fluxes[index].diffusion(e % n_components));
           }
       }
 
@@ -293,39 +277,38 @@ namespace mlcontrol::deal_ii
         const double h = resolution(dx, at.n_points, dim);
         const unsigned int n = fe.n_dofs_per_cell();
         const ShapeTables &shapes = rules.tables(at.part, at.piece, true);
-        CellFlux &flux = fluxes[cell->active_cell_index()];
-        flux.resize(index(n_equations, 0));
+        const CellFlux flux = fluxes[cell->active_cell_index()];
 
         // Where convection dominates, it takes the place of the diffusion as the scale.
         const unsigned int scales = 2 * problem.slots.size();
         for (unsigned int c = 0; c < n_components; ++c)
           for (unsigned int q = 0; q < at.n_points; ++q)
-            flux[c] +=
+            flux.diffusion(c) +=
               (at.integrand(scales + c)[q] + 0.5 * h * at.integrand(scales + n_components + c)[q]) /
               at.n_points;
 
         // A pressure's equation counts as κ (div v)².
         for (unsigned int c = problem.slots.n_primary(); c < n_components; ++c)
-          flux[c] = over(h * h * problem.units.state[c] * problem.units.adjoint[c] *
-                           problem.units.state[0] * problem.units.adjoint[0],
-                         flux[0]);
+          flux.diffusion(c) = over(h * h * problem.units.state[c] * problem.units.adjoint[c] *
+                                     problem.units.state[0] * problem.units.adjoint[0],
+                                   flux.diffusion(0));
 
         if (const auto cut = cut_cells.find(cell->active_cell_index()); cut != cut_cells.end())
           {
             cut->second.volume = std::pow(h * fe.degree, dim);
             for (unsigned int c = 0; c < problem.slots.n_primary(); ++c)
-              flux[c] = std::max(flux[c], cut->second.means.arithmetic);
+              flux.diffusion(c) = std::max(flux.diffusion(c), cut->second.means.arithmetic);
           }
 
         for (unsigned int e = 0; e < n_equations; ++e)
           {
             for (unsigned int d = 0; d < dim; ++d)
               for (unsigned int i = 0; i < n; ++i)
-                flux[index(e, i) + d] =
+                flux.at_node(e, i)[d] =
                   std::inner_product(&projection(i, 0), &projection(i, 0) + at.n_points,
                                      at.integrand(slot_of(e, d)), 0.);
 
-            const double kappa = flux[e % n_components];
+            const double kappa = flux.diffusion(e % n_components);
             for (unsigned int q = 0; q < at.n_points; ++q)
               {
                 double residual = at.integrand(slot_of(e))[q];
@@ -335,8 +318,7 @@ namespace mlcontrol::deal_ii
                     for (unsigned int d = 0; d < dim; ++d)
                       gradient[d] = at.inverse_jacobian(axis * dim + d)[q];
                     for (unsigned int i = 0; i < n; ++i)
-                      residual -=
-                        shapes.by_point[1 + axis][q * n + i] * along(flux, e, i, gradient);
+                      residual -= shapes.by_point[1 + axis][q * n + i] * flux.along(e, i, gradient);
                   }
                 squared_errors[cell->active_cell_index()][e / n_components] +=
                   over(h * h * residual * residual * dx[q], kappa);
@@ -348,7 +330,7 @@ namespace mlcontrol::deal_ii
                   1e-16 * kappa * std::pow(at.value(slot_of(e))[q], 2) / squared_diameter;
                 errors[e / n_components].norm +=
                   weight(at.piece.cell, e / n_components) * (energy + trace) * dx[q];
-                flux[n_components + e / n_components] += energy / at.n_points;
+                flux.energy(e / n_components) += energy / at.n_points;
               }
           }
       }
@@ -360,13 +342,13 @@ namespace mlcontrol::deal_ii
         for (unsigned int c = 0; c < n_components; ++c)
           squared_errors[index][1] += over(std::pow(at.integrand(slot_of(n_components + c))[0], 2) *
                                              std::pow(cell->diameter() / fe.degree, 2 - dim),
-                                           fluxes[index][c]);
+                                           fluxes[index].diffusion(c));
       }
 
       void add_boundary_face(const IntegratedPiece &at)
       {
         const Cell &cell = level.mesh->cells[at.piece.cell];
-        const CellFlux &flux = fluxes[cell->active_cell_index()];
+        const CellFlux flux = fluxes[cell->active_cell_index()];
         fe_face_values.reinit(cell, at.piece.face);
         const double h = face_resolution();
 
@@ -376,58 +358,21 @@ namespace mlcontrol::deal_ii
             {
               const double residual =
                 share_of(at, e) * (at.integrand(slot_of(e))[q] + own_normal_flux(flux, e, q));
-              squared_errors[cell->active_cell_index()][e / n_components] +=
-                over(h * residual * residual * fe_face_values.JxW(q), flux[e % n_components]);
+              squared_errors[cell->active_cell_index()][e / n_components] += over(
+                h * residual * residual * fe_face_values.JxW(q), flux.diffusion(e % n_components));
             }
-      }
-
-      /// Calls visit(cell, face) once for each that this rank's cells have, from its finer side.
-      template <typename Visitor>
-      void for_each_interior_face(const Visitor &visit) const
-      {
-        for (const Cell &cell : level.mesh->triangulation().active_cell_iterators())
-          for (unsigned int face = 0; !cell->is_artificial() && face < cell->n_faces(); ++face)
-            {
-              if (cell->at_boundary(face))
-                continue;
-              const Cell neighbor = cell->neighbor(face);
-              if (neighbor->is_active() &&
-                  (cell->is_locally_owned() || neighbor->is_locally_owned()) && neighbor < cell)
-                visit(cell, face);
-            }
-      }
-
-      /// GridTools::exchange_cell_data_to_ghosts() refuses meshes whose other cells are all ghosts.
-      void fetch_fluxes_of_neighbors()
-      {
-        if (level.mesh->ranks.size() == 1)
-          return;
-        const dealii::Triangulation<dim> &triangulation = level.mesh->triangulation();
-        std::map<unsigned int, std::map<dealii::CellId, CellFlux>> outgoing;
-        const auto offer = [&](const Cell &cell, const Cell &neighbor) {
-          if (cell->is_locally_owned() && neighbor->is_ghost())
-            outgoing[neighbor->subdomain_id()][cell->id()] = fluxes[cell->active_cell_index()];
-        };
-        for_each_interior_face([&](const Cell &cell, const unsigned int face) {
-          offer(cell, cell->neighbor(face));
-          offer(cell->neighbor(face), cell);
-        });
-        for (const auto &[rank, incoming] :
-             dealii::Utilities::MPI::some_to_some(level.mesh->ranks.get(), outgoing))
-          for (const auto &[id, flux] : incoming)
-            fluxes[triangulation.create_cell_iterator(id)->active_cell_index()] = flux;
       }
 
       void add_jump(const Cell &cell, const unsigned int face)
       {
         const Cell neighbor = cell->neighbor(face);
-        const CellFlux &near = fluxes[cell->active_cell_index()];
-        const CellFlux &far = fluxes[neighbor->active_cell_index()];
-        for (const auto &[side, other] : {std::pair(cell, &far), {neighbor, &near}})
+        const CellFlux near = fluxes[cell->active_cell_index()];
+        const CellFlux far = fluxes[neighbor->active_cell_index()];
+        for (const auto &[side, other] : {std::pair(cell, far), {neighbor, near}})
           if (const auto cut = cut_cells.find(side->active_cell_index()); cut != cut_cells.end())
             for (unsigned int f = 0; f < errors.size(); ++f)
               cut->second.energy_nearby[f] =
-                std::max(cut->second.energy_nearby[f], (*other)[n_components + f]);
+                std::max(cut->second.energy_nearby[f], other.energy(f));
         fe_face_values.reinit(cell, face);
         const bool is_hanging = neighbor->level() < cell->level();
         if (is_hanging)
@@ -451,8 +396,9 @@ namespace mlcontrol::deal_ii
               {
                 const double jump =
                   own_normal_flux(near, e, q) - normal_flux(far, e, q, far_shape_value);
-                const double share = over(0.5 * h * jump * jump * fe_face_values.JxW(q),
-                                          std::max(near[e % n_components], far[e % n_components]));
+                const double share =
+                  over(0.5 * h * jump * jump * fe_face_values.JxW(q),
+                       std::max(near.diffusion(e % n_components), far.diffusion(e % n_components)));
                 squared_errors[cell->active_cell_index()][e / n_components] += share;
                 squared_errors[neighbor->active_cell_index()][e / n_components] += share;
               }
@@ -474,7 +420,7 @@ namespace mlcontrol::deal_ii
       const std::vector<double> adjoint_weights;
 
       /// By the active cell index.
-      std::vector<CellFlux> fluxes;
+      CellFluxes<dim> fluxes;
       std::vector<Both<double>> squared_errors;
       std::map<unsigned int, CutCell> cut_cells;
     };

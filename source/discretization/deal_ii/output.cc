@@ -55,7 +55,7 @@ namespace mlcontrol::deal_ii
                     const Optimum &solution,
                     const LevelVector &state)
         : level(level)
-        , state(problem.control.knows_state && problem.control.is_pointwise() ? &state : nullptr)
+        , state(problem.control.needs_state() ? &state : nullptr)
         , pointwise(problem, solution)
         , names({"control", "desired_state", "active_set", "regions"}, problem)
       {

@@ -45,7 +45,7 @@ namespace mlcontrol::deal_ii
     // Around an axis, the radial forces cancel.
     for (Coordinates &force : forces)
       {
-        force[0] = problem.measure.is(1) ? force[0] : 0;
+        force[0] = problem.is_axisymmetric() ? 0 : force[0];
         mesh.ranks.sum(force.data(), dim);
       }
     return forces;

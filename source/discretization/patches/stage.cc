@@ -44,7 +44,7 @@ namespace mlcontrol::patches
       Array<Pack> local(level.patch.n_entries());
       const Expression &formula = diffusion[0].expression;
       const bool is_constant_in_cells =
-        level.patch.depth > 2 && problem.measure.is(1) && !formula.depends_on_position();
+        level.patch.depth > 2 && !problem.is_axisymmetric() && !formula.depends_on_position();
       PatchMatrix<double> matrix(level, [&](const unsigned int batch) {
         points.move_to(batch);
         std::fill(local.begin(), local.end(), Pack{});

@@ -19,9 +19,9 @@ namespace mlcontrol
     return {data.total(sums[0]), data.total(sums[1])};
   }
 
-  std::string DiscreteControl::find_shortfall(const double share) const
+  std::string DiscreteControl::find_shortfall(const Budget::Verdict verdict) const
   {
-    return control.budget ? control.budget->find_shortfall(range, share) : "";
+    return control.budget ? control.budget->find_shortfall(range, verdict) : "";
   }
 
   Spending DiscreteControl::spending(const Iterate &argument, const ControlLaw &law) const

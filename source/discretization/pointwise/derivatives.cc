@@ -106,7 +106,7 @@ namespace mlcontrol
 
     bool replies(const Control &kind, const Reply reply)
     {
-      return reply != Reply::held && kind.knows_state && kind.is_pointwise();
+      return reply != Reply::held && kind.needs_state();
     }
   } // namespace
 

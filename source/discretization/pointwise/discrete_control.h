@@ -86,9 +86,9 @@ namespace mlcontrol
     Spending spending(const Iterate &argument, const ControlLaw &law) const;
 
     /// A complaint if the control or an actuator vanishes at all quadrature points, or if the
-    /// bounds miss the budget by more than this share; else empty.
+    /// bounds miss the budget; else empty.
     std::string find_idle() const;
-    std::string find_shortfall(double share) const;
+    std::string find_shortfall(Budget::Verdict verdict) const;
 
   private:
     double shift_for(const Iterate &argument, const ControlLaw &law) const;

@@ -11,7 +11,7 @@ namespace mlcontrol
     explicit Measure(const Problem &problem)
       : sensor_part(problem.sensor_part())
     {
-      if (!problem.measure.is(1))
+      if (problem.is_axisymmetric())
         factor.emplace(std::vector{problem.measure});
     }
 

@@ -183,7 +183,7 @@ namespace mlcontrol
     return {{chosen.amplitudes.values.begin(), chosen.amplitudes.values.end()},
             at_sensors(*data, solution.state),
             errors(solution),
-            idle.empty() ? data->control.find_shortfall(1e-6) : idle,
+            idle.empty() ? data->control.find_shortfall(Budget::Verdict::final) : idle,
             data->idle_data,
             control_shift(*data, chosen)};
   }

@@ -97,8 +97,7 @@ namespace mlcontrol
     if (problem.has_floating_pressure())
       balance_source();
 
-    // What a coarse level's quadrature may explain is judged on the last.
-    space.ranks.refuse_if_any(control.find_shortfall(0.1));
+    space.ranks.refuse_if_any(control.find_shortfall(Budget::Verdict::early));
     if (nodal_penalty && nodal_penalty->bounds.hold_anywhere())
       idle.excuse(problem.state_bounds.region[0]);
     idle_data = idle.warnings(space.ranks);
@@ -264,9 +263,8 @@ namespace mlcontrol
       {
         const bool is_pointwise = problem.control.is_pointwise();
         const unsigned int p = is_pointwise ? number_of({chosen->argument.adjoint, Side::test}) : 0;
-        const unsigned int y = is_pointwise && problem.control.knows_state ?
-                                 number_of({chosen->argument.state, Side::trial}) :
-                                 p;
+        const unsigned int y =
+          problem.control.needs_state() ? number_of({chosen->argument.state, Side::trial}) : p;
         kernel = [this, y, p, own = *chosen,
                   kernel = std::move(kernel)](Points &points, const SampledBlock &block) {
           control.set_values(points, block, points.function(y), points.function(p), own);

@@ -79,9 +79,10 @@ namespace mlcontrol
             return control_slope(data, control);
           case Block::e:
             return linearized_equation(data, control.argument.state, control, Reply::alone);
-          default:
+          case Block::g:
             return curvature(data, control.argument, control, Reply::alone);
         }
+      return nullptr;
     }
 
     LoadList list_in(const std::shared_ptr<const SparseLoads> &loads, const Subspace *space)

@@ -51,15 +51,12 @@ namespace mlcontrol
       double value;
     };
     const NodeExchange &layout = space.layout();
-    const std::vector<GlobalIndex> firsts = space.ranks.all_gather(std::vector{layout.first_owned});
+    const std::vector<unsigned int> owners = layout.owners_of_ghosts();
     std::vector<std::vector<Entry>> outgoing(space.ranks.size());
     for (unsigned int i = layout.n_owned; i < layout.n_local(); ++i)
-      {
-        const GlobalIndex row = layout.to_global(i);
-        const auto owner = std::upper_bound(firsts.begin(), firsts.end(), row) - firsts.begin() - 1;
-        for (std::size_t e = starts[i]; e < starts[i + 1]; ++e)
-          outgoing[owner].push_back({row, layout.to_global(columns[e]), values[e]});
-      }
+      for (std::size_t e = starts[i]; e < starts[i + 1]; ++e)
+        outgoing[owners[i - layout.n_owned]].push_back(
+          {layout.to_global(i), layout.to_global(columns[e]), values[e]});
     std::vector<Entry> incoming = concatenate(space.ranks.exchange(outgoing));
     std::stable_sort(incoming.begin(), incoming.end(),
                      [](const Entry &a, const Entry &b) { return a.row < b.row; });

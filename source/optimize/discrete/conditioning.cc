@@ -5,22 +5,26 @@
 
 namespace mlcontrol
 {
-  Conditioning::Conditioning(const Matrix &k, const Space &space)
-    : space(space)
-    , usual(std::pow(static_cast<double>(space.n_nodes()), 2. / space.dim()))
-    , row_sizes(space.zero_vector())
+  Vector rough_function(const Space &space)
   {
-    // A rough function meets the largest entries.
     Vector function = space.zero_vector();
     std::minstd_rand random;
     std::generate(function.begin(), function.end(), [&] { return random() % 2 == 0 ? 1. : -1.; });
     space.layout().update_ghosts(function.data());
     space.clear_dirichlet_nodes(function);
-    k.vmult(row_sizes, function);
+    return function;
+  }
+
+  Conditioning::Conditioning(const Matrix &k, const Space &space)
+    : space(space)
+    , usual(std::pow(static_cast<double>(space.n_nodes()), 2. / space.dim()))
+    , row_sizes(space.zero_vector())
+  {
+    k.vmult(row_sizes, rough_function(space));
     for (double &entry : row_sizes)
       entry = std::abs(entry);
 
-    std::fill(function.begin(), function.end(), 1.);
+    Vector function(space.n_local(), 1.);
     space.clear_dirichlet_nodes(function);
     Vector hold = space.zero_vector();
     k.vmult(hold, function);

@@ -4,6 +4,9 @@
 
 namespace mlcontrol
 {
+  /// It is 1 or -1 at random, and so meets a matrix's largest entries.
+  Vector rough_function(const Space &space);
+
   /// Estimates of a stored K's condition number, in units of what the mesh alone would give it.
   class Conditioning
   {

@@ -67,10 +67,7 @@ namespace mlcontrol
   public:
     const Scales &scales() const final { return known_scales; }
     Assessment bound(Iterate x, std::optional<Iterate> response, double margin) final;
-    bool control_needs_state() const final
-    {
-      return problem.control.knows_state && problem.control.is_pointwise();
-    }
+    bool control_needs_state() const final { return problem.control.needs_state(); }
 
     /// Takes this level's solution for a weaker penalty in place of that of the level before.
     void start_from(const Iterate &solution);

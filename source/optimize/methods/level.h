@@ -98,7 +98,7 @@ namespace mlcontrol
     virtual ControlStep control_step(const IteratePair &arguments,
                                      const IteratePair &responses) const = 0;
 
-    /// Whether an argument's state is part of its control.
+    /// See Control::needs_state().
     virtual bool control_needs_state() const = 0;
 
     /// The bound, at the price of two solves. If rough ones miss the tolerance, they go on.

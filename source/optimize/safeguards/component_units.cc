@@ -1,6 +1,8 @@
 #include "optimize/safeguards/component_units.h"
 
-#include <random>
+#include "optimize/discrete/conditioning.h"
+
+#include <algorithm>
 
 namespace mlcontrol
 {
@@ -20,12 +22,7 @@ namespace mlcontrol
                                    const Space &space,
                                    const unsigned int n)
     {
-      Vector rough = space.zero_vector();
-      std::minstd_rand random;
-      std::generate(rough.begin(), rough.end(), [&] { return random() % 2 == 0 ? 1. : -1.; });
-      space.layout().update_ghosts(rough.data());
-      space.clear_dirichlet_nodes(rough);
-
+      const Vector rough = rough_function(space);
       std::vector<Column> columns;
       for (unsigned int c = 0; c < n; ++c)
         {

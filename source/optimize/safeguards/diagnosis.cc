@@ -8,6 +8,12 @@ namespace mlcontrol
 {
   namespace
   {
+    constexpr const char *after_stall =
+      "The linear solver stalled, as it does on stretched cells and at a high contrast: make the "
+      "cells more even, or set Solver/Linear solver = direct.";
+    constexpr const char *after_rounding =
+      "Rounding errors limit the accuracy: raise Solver/Tolerance or Objective/Control cost.";
+
     /// See Conditioning. Infinite if K is singular.
     double
     excess_condition(const DiscreteLevel &level, const Vector &state, const Iterate &argument)
@@ -53,8 +59,7 @@ namespace mlcontrol
                "Reaction and Flux. If they are meant, set Solver/Linear solver = direct.";
       if (has_stalled && (is_regular_kind || level.problem.traits.has_linear_equation))
         return level.solver.work().n_stalls > 0 || condition > 100 ?
-                 "The linear solver stalled, as it does on stretched cells and at a high contrast: "
-                 "make the cells more even, or set Solver/Linear solver = direct." :
+                 after_stall :
                  "The linear solver stalled on Newton's systems: raise Objective/Control cost, or "
                  "set Solver/Linear solver = direct.";
       if (const std::optional<std::string> law = find_kinked_law(level.problem))
@@ -62,8 +67,7 @@ namespace mlcontrol
                *law +
                "): round the kink in the formula, as sqrt(state^2 + 1e-4) rounds abs(state).";
       if (outcome.status == Status::limited_by_rounding)
-        return "Rounding errors limit the accuracy: raise Solver/Tolerance or Objective/Control "
-               "cost.";
+        return after_rounding;
       if (is_regular_kind || level.problem.traits.has_linear_equation)
         return "Newton's method did not converge: raise Objective/Control cost, or for a nonlinear "
                "problem give a Solver/Initial state near the solution.";
@@ -78,15 +82,13 @@ namespace mlcontrol
     std::string find_cause_in_time(const DiscreteLevel &level, const Outcome &outcome)
     {
       if (level.solver.work().n_stalls > 0)
-        return "The linear solver stalled, as it does on stretched cells and at a high contrast: "
-               "make the cells more even, or set Solver/Linear solver = direct.";
+        return after_stall;
       if (level.reached && !outcome.result.algebraic_error)
         return "No state was found beyond the time " + format_number(*level.reached, 3) +
                ". It may blow up there, or change too fast for the steps: check the signs of "
                "Reaction and Flux, bound the control, or raise Time/Steps.";
       if (outcome.status == Status::limited_by_rounding && !find_kinked_law(level.problem))
-        return "Rounding errors limit the accuracy: raise Solver/Tolerance or Objective/Control "
-               "cost.";
+        return after_rounding;
       return "Newton's method did not converge: raise Objective/Control cost or Time/Steps, "
              "tighten the bounds" +
              std::string(find_kinked_law(level.problem) ?
@@ -133,9 +135,8 @@ namespace mlcontrol
              ". Relax them or the bounds on the control, or let the control act in more places.";
     if (solved.outcome.status == Status::no_minimum)
       return start + "the result is no minimum, and J falls from there without reaching one. It "
-                     "may have no "
-                     "lower bound: check the signs of the costs, bound the control, or raise "
-                     "Objective/Control cost.";
+                     "may have no lower bound: check the signs of the costs, bound the control, or "
+                     "raise Objective/Control cost.";
     return start +
            (result.algebraic_error ?
               "the algebraic error of the " + std::string(result.verdict.field) +

@@ -115,8 +115,7 @@ namespace mlcontrol
       return off_saddle(scratch, point, least.direction);
     warning = "Control/Boundary: the result is a saddle and no minimum. With a law that knows the "
               "gradient, ripples in a wall's value lower J, and the problem may have no minimum at "
-              "all. Give "
-              "Control/Actuators, or control a flux.";
+              "all. Give Control/Actuators, or control a flux.";
     return std::nullopt;
   }
 

@@ -39,9 +39,9 @@ namespace mlcontrol
     measure();
     shifts.last = expected_multiplier / control.gain;
 
-    // What a coarse level's quadrature may explain is judged on the last.
     if (control.budget)
-      stages.system->space.ranks.refuse_if_any(control.budget->find_shortfall(range, 0.1));
+      stages.system->space.ranks.refuse_if_any(
+        control.budget->find_shortfall(range, Budget::Verdict::early));
   }
 
   void ControlInTime::measure()
@@ -200,6 +200,8 @@ namespace mlcontrol
   std::string ControlInTime::find_idle() const
   {
     const std::string idle = stages.run.problem.find_idle_control(sizes);
-    return idle.empty() && control.budget ? control.budget->find_shortfall(range, 1e-6) : idle;
+    return idle.empty() && control.budget ?
+             control.budget->find_shortfall(range, Budget::Verdict::final) :
+             idle;
   }
 } // namespace mlcontrol

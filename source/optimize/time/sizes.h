@@ -8,7 +8,7 @@ namespace mlcontrol::bytes_in_time
   /// The state and the adjoint. The argument of a control that needs the state is kept beside them.
   inline double of_correction(const Problem &problem)
   {
-    return problem.control.knows_state && problem.control.is_pointwise() ? 32 : 16;
+    return problem.control.needs_state() ? 32 : 16;
   }
 
   /// The vectors of the projected gradient method, and those of Newton's with conjugate gradients.
