@@ -28,11 +28,12 @@ def scale_of(values: Array) -> dict[str, Any]:
 
 def colours_for(surface: Surface, names: list[str]) -> dict[str, dict[str, Any]]:
     """The state and its target share their colours, unless the state would lose its own."""
-    colours = {name: scale_of(surface.masked(name)) for name in names}
+    zero = [0.0] * surface.has_lengths
+    colours = {name: scale_of(np.append(surface.masked(name), zero)) for name in names}
     if "desired_state" in names:
         both = np.concatenate([surface.masked(name) for name in ("state", "desired_state")])
         if np.nanmax(both) - np.nanmin(both) < 4 * np.ptp(surface.values["state"]):
-            colours["state"] = colours["desired_state"] = scale_of(both)
+            colours["state"] = colours["desired_state"] = scale_of(np.append(both, zero))
     return colours
 
 
@@ -158,18 +159,22 @@ def draw_streamlines(in_plane: list[Surface], whole: Surface, axis_names: str, p
               if name in whole.values}
     shape = (len(titles) + 1, 1) if whole.is_long() else (1, len(titles) + 1)
     *flows, last = panel.subplots(*shape, sharex=True, sharey=True)
+    fastest = max(whole.values[name].max() for name in titles)
     for axes, (name, title) in zip(flows, titles.items()):
         image = axes.tripcolor(*whole.points.T, whole.triangles, whole.values[name], vmin=0,
-                               vmax=max(whole.values[name].max() for name in titles) or 1,
-                               shading="gouraud", cmap="Blues")
-        draw_lines(whole, [part.values[name] for part in in_plane], axes, color="black",
-                   density=(1.2, 0.8 if shape[0] > 1 else 1.2))
-        axes.set(title=title)
+                               vmax=fastest or 1, shading="gouraud", cmap="Blues")
+        # The flow without the control is solved to three digits of the one with it.
+        moves = whole.values[name].max() > 1e-3 * fastest
+        if moves:
+            draw_lines(whole, [part.values[name] for part in in_plane], axes, color="black",
+                       density=(1.2, 0.8 if shape[0] > 1 else 1.2))
+        axes.set(title=title if moves else f"{title}: at rest")
         panel.colorbar(image, ax=axes, shrink=0.8, label="speed")
+    # As a stress, the pressure has no limit at a corner.
     pressure = in_plane[0].values["pressure"]
     image = last.tripcolor(*whole.points.T, whole.triangles, pressure, shading="gouraud",
-                           **scale_of(pressure))
-    panel.colorbar(image, ax=last, shrink=0.8)
+                           **scale_of(np.quantile(pressure, [0.002, 0.998])))
+    panel.colorbar(image, ax=last, shrink=0.8, extend="both")
     last.set(title="pressure", xlabel=axis_names[0])
     for axes in (*flows, last):
         axes.set(aspect="equal", ylabel=axis_names[1])
@@ -198,4 +203,4 @@ def draw_actuators(values: dict[str, float], axes: Any) -> None:
     if step == 1:
         axes.bar_label(bars, fmt="%.4g")
     axes.set(title="actuators")
-    axes.margins(x=0.01, y=0.2)
+    axes.margins(x=0.01 + 2 * (len(values) == 1), y=0.2)

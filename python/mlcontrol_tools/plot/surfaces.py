@@ -39,6 +39,8 @@ class Surface:
     points: Array
     triangles: Array
     values: dict[str, Array]
+    # The values are the lengths of vectors, whose colours start at 0.
+    has_lengths: bool = False
 
     def is_long(self) -> bool:
         """The pictures of a long body lie one below the other."""
@@ -171,7 +173,7 @@ def magnitudes(components: list[Surface]) -> Surface:
     values = {name: np.linalg.norm([part.values[name] for part in components], axis=0)
               for name in components[0].values}
     values.update({name: np.sign(values[name]) for name in KINDS})
-    return Surface(components[0].points, components[0].triangles, values)
+    return Surface(components[0].points, components[0].triangles, values, has_lengths=True)
 
 
 def smooth_indicator(surface: Surface, inside: Array) -> Array:
