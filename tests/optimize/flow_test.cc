@@ -159,6 +159,35 @@ namespace mlcontrol::testing
               0.2);
   }
 
+  TEST(Flow, StaysAtRestWhereThePressureTakesUpTheForceOrTheTarget)
+  {
+    const Settings downwards = {{"Objective/Desired state", "[0, -1]"}};
+    for (const auto &[settings, objective] :
+         {std::pair(downwards, 0.5),
+          {downwards + Settings{{"Control/Boundary", "top"}}, 0.5},
+          {Settings{{"State equation/Source", "[0, -9.81]"}}, 0}})
+      {
+        const Summary summary = summarize(box + settings);
+        ASSERT_TRUE(summary.converged) << summary.message;
+        EXPECT_NEAR(summary.objective, objective, 1e-13);
+        EXPECT_LT(summary.levels.back().control_norm, 1e-11);
+        EXPECT_LT(summary.levels.back().newton_steps, 10U);
+      }
+  }
+
+  TEST(Flow, TheRoundingOfAnExactStateStallsNoSolveInAClosedBox)
+  {
+    for (const char *subdivisions : {"3", "5", "7"})
+      {
+        const Summary summary = summarize(cavity + Settings{{"State equation/Model", "Stokes"},
+                                                            {"Mesh/Subdivisions", subdivisions},
+                                                            {"State equation/Viscosity", "1e-3"},
+                                                            {"Objective/Weight", "0"}});
+        for (const LevelSummary &level : summary.levels)
+          EXPECT_THAT(level.remarks, IsEmpty()) << subdivisions;
+      }
+  }
+
   TEST(Flow, SensorsFindAnActuatorsForce)
   {
     const Settings stirred = box + Settings{{"Output/Probe points", "0.3, 0.6"}};

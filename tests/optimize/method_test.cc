@@ -177,6 +177,25 @@ namespace mlcontrol::testing
       ::testing::HasSubstr("Rounding"));
   }
 
+  TEST(Bound, HoldsForATargetThatNoControlCanApproach)
+  {
+    // The actuator is even and the target is odd, so that only rounding moves the state.
+    const Settings crossed = {{"Mesh/Subdivisions", "4"},
+                              {"Mesh/Refinement steps", "2"},
+                              {"Objective/Desired state", "x - 0.5"},
+                              {"Objective/Control cost", "1e-2"},
+                              {"Control/Actuators", "even: 1"}};
+    for (const Settings &more :
+         {Settings(), Settings{{"Objective/Control cost", "1e-8"}},
+          Settings{{"Control/Boundary", "top"}}, Settings{{"Time/End time", "1"}}})
+      {
+        const Summary summary = summarize(crossed + more);
+        EXPECT_TRUE(summary.converged) << summary.message;
+        EXPECT_NEAR(summary.objective, 1. / 24, 1e-14);
+        EXPECT_NEAR(summary.actuators[0].second, 0, 1e-8);
+      }
+  }
+
   TEST(Robustness, SmallCostsMatchAnIndependentSolver)
   {
     for (const auto &[cost, objective] :

@@ -58,6 +58,27 @@ namespace mlcontrol
       return {std::move(loads[0]), std::move(loads[1])};
     }
 
+    /// An even force is a gradient, which a pressure takes up without any flow. So with a pressure,
+    /// the loads first get weights between 0 and 1 that give them a curl.
+    DiscreteSystem::Solve stirring(DiscreteSystem::Solve solve, const SampledProblem &data)
+    {
+      const Slots &slots = data.problem.slots;
+      if (slots.n_pressures == 0)
+        return solve;
+      const auto share = [&box = data.nodes.mesh.bounding_box()](const unsigned int d) {
+        return (Expression(Variable(d)) - box[0][d]) / (box[1][d] - box[0][d]);
+      };
+      // All that an enclosed flow's pressure costs is a penalty, which is no size of the problem's.
+      Terms weights(slots.n_components, {data.problem.is_enclosed ? 0. : 1., ""});
+      for (unsigned int c = 0; c < slots.n_primary(); ++c)
+        weights[c].expression = c == 0 ? share(1) : 1. - share(0);
+      return [solve = std::move(solve), at_nodes = values_at(data.nodes, weights, 0).values](
+               Vector load, const Orientation orientation) {
+        std::transform(load.begin(), load.end(), at_nodes.begin(), load.begin(), std::multiplies());
+        return solve(std::move(load), orientation);
+      };
+    }
+
     /// The load of the control 1 at a state, and the size of the law's argument for an adjoint.
     class ControlSizes
     {
@@ -149,9 +170,10 @@ namespace mlcontrol
   }
 
   Scales DiscreteSystem::scales(const Iterate &x,
-                                const Solve &solve,
+                                const Solve &given,
                                 const std::optional<Scales> &known) const
   {
+    const Solve solve = stirring(given, *data);
     ControlSizes control(*data, x);
     Scales scales = known.value_or(Scales());
     scales.state = space.amplitude(x.state) +

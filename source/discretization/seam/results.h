@@ -98,6 +98,13 @@ namespace mlcontrol
     /// which the problem gets hard.
     double reach = 0;
     double cost = 0;
+    /// What the control would do to the state if nothing cancelled in its argument. The state of a
+    /// target that no control can approach is zero, and has no other size.
+    double driven_state = 0;
+
+    /// An error in the fifth digit of this is in the eighth of the driven state, and so is lost in
+    /// the rounding of J.
+    double visible_state() const { return state + 1e-3 * driven_state; }
   };
 
   struct FieldNorms

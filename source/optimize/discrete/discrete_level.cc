@@ -47,6 +47,8 @@ namespace mlcontrol
           find_scales(x, control_norm, measured_at ? std::optional(known_scales) : std::nullopt))
       {
         known_scales = *found;
+        known_scales.driven_state =
+          found->reach * found->argument / (problem.control.cost + found->cost);
         measured_at = sizes;
       }
   }

@@ -25,6 +25,19 @@ namespace mlcontrol
 
     /// A remedy that takes more for six digits is none.
     constexpr unsigned int most_trial_iterations = 100;
+
+    /// Where the pressure floats, only a load without a net flow has a solution. Rounding leaves
+    /// one, and in the residual of an exact state that is as large as the rest.
+    void remove_net_flow(Vector &load, const Space &space)
+    {
+      const Vector flows = space.pressure_part(load);
+      Vector sizes = flows;
+      for (double &entry : sizes)
+        entry = std::abs(entry);
+      const Vector ones(load.size(), 1.);
+      if (const double gross = space.dot(ones, sizes); gross > 0)
+        add(load, -space.dot(ones, flows) / gross, sizes);
+    }
   } // namespace
 
   EllipticSolver::EllipticSolver(const Problem &problem,
@@ -38,6 +51,7 @@ namespace mlcontrol
     , remedy(inherited.remedy && has_room_for(*inherited.remedy) ? inherited.remedy : std::nullopt)
     , cycle_remedy(remedy)
     , tried(inherited.tried)
+    , has_floating_pressure(problem.has_floating_pressure())
     , is_system(problem.slots.n_components > 1)
     , is_small(space.n_nodes() <= most_calibration_nodes)
     , calibrates(is_small || levels.ladder().n_refinements() <= 1)
@@ -122,6 +136,8 @@ namespace mlcontrol
   std::optional<Vector>
   EllipticSolver::solve(Vector load, double accuracy, const Orientation orientation)
   {
+    if (has_floating_pressure)
+      remove_net_flow(load, space);
     const double size = space.max_norm(load);
     if (!std::isfinite(size) || work_done.n_stalls >= most_stalls)
       return std::nullopt;

@@ -82,6 +82,7 @@ namespace mlcontrol
     std::optional<LinearSolver> remedy;
     std::optional<LinearSolver> cycle_remedy;
     std::set<LinearSolver> tried;
+    const bool has_floating_pressure;
     const bool is_system;
 
     /// On a large level, one accurate solve is enough.

@@ -70,7 +70,7 @@ namespace mlcontrol
                            const Scales &scales,
                            const double reduction)
     : system(system)
-    , scales{scales.state, scales.adjoint}
+    , scales{scales.visible_state(), scales.adjoint}
     , reduction(reduction)
   {
   }

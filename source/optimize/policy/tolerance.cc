@@ -38,9 +38,10 @@ namespace mlcontrol
     // Sums over a mesh lose about two digits. The control magnifies the adjoint's rounding by 1/α,
     // but that excuses no error that shows in the fifth digit of the state.
     constexpr double rounding = 100 * std::numeric_limits<double>::epsilon();
-    const double control = scales.reach > 0 ? std::min(rounding * scales.argument / control_cost,
-                                                       1e-5 * scales.state / scales.reach) :
-                                              0;
+    const double control = scales.reach > 0 ?
+                             std::min(rounding * scales.argument / control_cost,
+                                      1e-5 * scales.visible_state() / scales.reach) :
+                             0;
     const double adjoint =
       scales.argument > 0 ? control * scales.cost * scales.adjoint / scales.argument : 0;
     return {control * std::sqrt(control_volume) + rounding * control_norm,

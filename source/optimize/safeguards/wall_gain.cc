@@ -48,7 +48,7 @@ namespace mlcontrol
       return std::nullopt;
     const Vector state = level.snapshot(solution).state;
     const double range = system.space.range(state);
-    if (!(range > 1e-8 * system.space.amplitude(state)))
+    if (!(range > 1e-8 * std::max(system.space.amplitude(state), level.scales().visible_state())))
       return std::nullopt;
 
     // What the control would let in, the wall lets out again: at the mean pressure over the gain.
