@@ -246,9 +246,9 @@ namespace mlcontrol
 
       void grow(Case problem)
       {
-        // The last has 67 million nodes.
+        // Beyond the first table's million nodes, up to 67 million.
         const unsigned int most = memory_per_rank(ranks) * ranks.size() > 18e9 ? 10 : 9;
-        for (problem.refinements = 7; problem.refinements <= most; ++problem.refinements)
+        for (problem.refinements = 8; problem.refinements <= most; ++problem.refinements)
           {
             const Summary run =
               measure(problem, "multilevel correction", problem.refinements < 10 ? 2 : 1);
