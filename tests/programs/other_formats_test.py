@@ -84,6 +84,30 @@ class OtherFormats(Converting):
         self.convert("a.vtu", "--materials", "b")
         self.assertIn("overwritten", self.convert("a.msh", code=2).stderr)
 
+    def test_an_abaqus_deck_is_converted_whole_or_left_to_the_solver(self):
+        nodes = "*Node\n" + "".join(f"{i + 1}, {x}, {y}\n"
+                                    for i, (x, y, _) in enumerate(self.POINTS))
+        left = "*Element, type=CPS4, elset=a\n1, 1, 2, 5, 4\n"
+        right = "*Element, type=CPS4, elset=b\n2, 2, 3, 6, 5\n"
+        deck = nodes + left + right
+        self.write("a.inp", deck + "** *Surface, name=s\n*Solid Section, elset=a, material=m\n"
+                   "*Surface Interaction, name=i\n*Node Output\nU\n")
+        self.assertEqual(self.listed("a.inp"), {"cells": 2, "material 1 a": 1, "material 2 b": 1})
+        for cause, text in (
+                ("surfaces", deck + "*Surface, name=s\na, S1\n"),
+                ("included", deck + "*INCLUDE, input=sets.inp\n"),
+                ("coordinates", deck.replace("*Node", "*Node, system=C")),
+                ("generated", deck + "*Elgen\n1, 2\n"),
+                ("moved", deck + "*Instance, name=i, part=p\n** Up\n 0., 1., 0.\n"),
+                ("lists of nodes", deck + nodes),
+                ("sets of sets", deck + "*Elset, elset=c\na, b\n"),
+                ("its sets", deck.replace("elset=b", "ELSET=A")),
+                ("its sets", deck.replace(", elset=a", "")),
+                ("elements", deck.replace("CPS4", "DCAX4"))):
+            refusal = self.convert(self.write("b.inp", text), code=2).stderr
+            self.assertIn(cause, refusal)
+            self.assertIn("Mesh/File", refusal)
+
     def test_legacy_files_are_read_as_vtk_itself_writes_them(self):
         self.mesh("mat id").write(self.folder / "a.vtu")
         reader = vtkIOXML.vtkXMLUnstructuredGridReader()

@@ -45,6 +45,7 @@ FORMATS = [
     Format("Fluent", "fluent", "cas", rb"\A\s*\(\d+[ \"(]"),
     Format("Nastran", "nastran", "bdf nas fem blk bulk nastran",
            rb"(?mi)^(BEGIN +BULK|CEND\b|GRID[ *,\t]+\d)"),
+    Format("an Abaqus deck", "abaqus", "inp"),
     Format("COMSOL's format", "", "mphtxt mphbin mph"),
     Format("LS-DYNA's format", "", "k key dyn", rb"(?mi)^\*KEYWORD"),
     Format("ANSYS's CDB format", "", "cdb", rb"(?i)\A/COM,ANSYS"),
