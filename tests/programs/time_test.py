@@ -1,6 +1,7 @@
 """The files and the pictures of a run in time."""
 
 import csv
+import os
 from xml.etree import ElementTree
 
 import meshio
@@ -46,6 +47,20 @@ class Time(InScratchFolder):
         self.assertIn("history.png", self.plot("output").stdout)
         (self.output / "moments/0003.vtu").unlink()
         self.assertIn("0003.vtu", self.plot("output", code=2).stderr)
+
+    def test_the_pictures_of_a_solid_find_a_control_that_lies_aside(self):
+        self.start(os.devnull, *sets(
+            "Dimension=3", "Mesh/Subdivisions=4", "Mesh/Refinement steps=0", "Time/End time=1",
+            "Objective/Desired state=1", "Objective/Control cost=1e-2", "Control/Region=z > 0.7",
+            "Output/Moments=1"))
+        pictures = {}
+        for plane in ("z", "z=0.88", "z=0.25"):
+            self.plot("output", "--slice", plane)
+            pictures[plane] = [(self.output / f"{name}.png").read_bytes()
+                               for name in ("fields", "history")]
+        self.assertTrue(pictures["z"] == pictures["z=0.88"])
+        self.assertTrue(pictures["z"][0] != pictures["z=0.25"][0])
+        self.assertTrue(pictures["z"][1] == pictures["z=0.25"][1])
 
     def test_a_name_is_no_formula_in_a_spreadsheet(self):
         self.start(*SPRAY, *sets("Control/Actuators==cmd(), x: -1"))

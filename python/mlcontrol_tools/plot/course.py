@@ -12,7 +12,10 @@ import PIL.Image
 
 from ..launch import Array
 from .panels import colours_for, draw_field, plain, shown_fields
-from .surfaces import Surface
+from .surfaces import Surface, components_of, masked
+
+# The largest and the least value of each field, or NaN if it counts nowhere.
+Ranges = dict[str, Array]
 
 
 def curves_of(history: dict[str, Array], summary: dict[str, Any]) -> dict[str, list[str]]:
@@ -72,25 +75,35 @@ def draw_curves(history: dict[str, Array], names: list[str], readings: dict[str,
     axes.legend(handles=handles, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
 
 
-def draw_ranges(moments: dict[float, list[Surface]], component: int, name: str, axes: Any) -> None:
+def ranges_of(pieces: list[Any], dim: int) -> list[Ranges]:
+    """For each component, over the whole body and not only the section that the pictures show."""
+    def range_of(name: str, parts: tuple[dict[str, Array], ...]) -> Array:
+        values = np.concatenate([masked(fields, name) for fields in parts])
+        return np.array([np.fmax.reduce(values), np.fmin.reduce(values)])
+
+    return [{name: range_of(name, parts) for name in ("state", "desired_state", "control")}
+            for parts in zip(*(components_of(piece, dim) for piece in pieces))]
+
+
+def draw_ranges(moments: dict[float, list[Ranges]], component: int, name: str, axes: Any) -> None:
     """The least and the largest value of a field, beside those of its target."""
     for field, style, label in ((name, "-", name), ("desired_state", "--", "target")):
-        rows = [parts[component].masked(field) for parts in moments.values()]
-        if (field == name or name == "state") and all(np.isfinite(row).any() for row in rows):
-            for extreme, colour, word in ((np.nanmax, "C3", "largest"), (np.nanmin, "C0", "least")):
-                axes.plot(list(moments), [extreme(row) for row in rows], style, color=colour,
+        rows = np.array([parts[component][field] for parts in moments.values()])
+        if (field == name or name == "state") and np.isfinite(rows).all():
+            for extremes, colour, word in zip(rows.T, ("C3", "C0"), ("largest", "least")):
+                axes.plot(list(moments), extremes, style, color=colour,
                           marker="." * (field == name), label=f"{word} {label}")
     axes.legend(fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
 
 
-def draw_history(history: dict[str, Array], moments: dict[float, list[Surface]],
+def draw_history(history: dict[str, Array], moments: dict[float, list[Ranges]],
                  summary: dict[str, Any], title: str, target: Path) -> bool:
     """Without probes, sensors or actuators the fields' ranges stand in. False if all is missing."""
     panels = curves_of(history, summary)
-    parts: list[Surface] = next(iter(moments.values()), [])
+    parts: list[Ranges] = next(iter(moments.values()), [])
     ranges = [(c, name) for name in ("state", "control") for c, part in enumerate(parts)
-              if not any(key.startswith(name) for key in panels)
-              and (name == "state" or not summary["actuators"] and part.acts().any())]
+              if not any(key.startswith(name) for key in panels) and np.isfinite(part[name]).all()
+              and (name == "state" or not summary["actuators"])]
     if not (count := len(panels) + len(ranges)):
         return False
     figure = matplotlib.figure.Figure(figsize=(9, 0.6 + 2.4 * count), layout="constrained")

@@ -68,6 +68,10 @@ def draw_fields(pieces: list[Any], summary: dict[str, Any], title: str, plane: P
             zoom_to_control(surface, row["control"])
     if as_vector:
         draw_arrows([parts[d] for d in directions], surfaces[0], rows[0])
+    # Under a tall body the numbers have no room side by side.
+    for axes in figure.axes:
+        if height > 3 * width and axes.get_aspect() == 1:
+            axes.tick_params(axis="x", labelrotation=90)
 
     legend = draw_sensors(summary, plane, rows[0]["state"])
     legend += [matplotlib.lines.Line2D([], [], color=colour, label=label)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Iterator
 
 from .charts import draw_convergence, draw_sweep
-from .course import animate, draw_history
+from .course import animate, draw_history, ranges_of
 from .fields import draw_fields
 from .runs import read_history, read_moments, read_pieces, read_summary, read_sweep, title_of
 from .surfaces import choose_plane, components_of, surface_of
@@ -29,12 +29,13 @@ def plot_run(directory: Path, summary: dict[str, Any], options: argparse.Namespa
     if not summary.get("end_time"):
         return
 
-    moments = {}
+    moments, ranges = {}, {}
     for time, file in read_moments(directory).items():
         pieces = read_pieces(file)
         moments[time] = [surface_of(pieces, c, plane)
                          for c in range(len(components_of(pieces[0], dim)))]
-    if draw_history(read_history(directory), moments, summary, title, named("history")):
+        ranges[time] = ranges_of(pieces, dim)
+    if draw_history(read_history(directory), ranges, summary, title, named("history")):
         yield named("history")
     if len(moments) > 1:
         axis_names = "".join("xyz"[d] for d in range(dim) if plane is None or d != plane.axis)

@@ -32,6 +32,12 @@ SIMPLICES: dict[str, list[tuple[int, ...]]] = {
 }
 
 
+def masked(fields: dict[str, Array], name: str) -> Array:
+    """A field, with NaN where a target does not count or a control cannot act."""
+    mask = {"desired_state": "has_target", "control": "acts"}.get(name)
+    return np.where(fields[mask] if mask else True, fields[name], np.nan)
+
+
 @dataclass
 class Surface:
     """Triangles in a plane, with the fields at their points."""
@@ -51,9 +57,7 @@ class Surface:
         return self.values["acts"] != 0
 
     def masked(self, name: str) -> Array:
-        """A field, with NaN where a target does not count or a control cannot act."""
-        mask = {"desired_state": "has_target", "control": "acts"}.get(name)
-        return np.where(self.values[mask] if mask else True, self.values[name], np.nan)
+        return masked(self.values, name)
 
 
 @dataclass
@@ -140,6 +144,17 @@ def joined(parts: list[Surface]) -> Surface:
                     for name in parts[0].values})
 
 
+def middle_of(pieces: list[Any], axis: int, low: float, high: float) -> float:
+    """Of the body, or of the control's region if the plane would miss that."""
+    middle = (low + high) / 2
+    heights = [piece.points[acts, axis] for piece in pieces for fields in components_of(piece, 3)
+               if (acts := fields["acts"] != 0).any()
+               and not is_on_boundary(acts, piece.cells[0].data)]
+    if heights and not (region := np.concatenate(heights)).min() < middle < region.max():
+        middle = float(region.min() + region.max()) / 2
+    return round(middle, 2 - int(np.floor(np.log10(high - low)))) + 0.0
+
+
 def choose_plane(pieces: list[Any], plane: str) -> Plane:
     name, _, position = plane.replace(" ", "").lower().partition("=")
     try:
@@ -147,8 +162,7 @@ def choose_plane(pieces: list[Any], plane: str) -> Plane:
         low = min(piece.points[:, axis].min() for piece in pieces)
         high = max(piece.points[:, axis].max() for piece in pieces)
         low, high = float(low), float(high)
-        middle = round((low + high) / 2, 2 - int(np.floor(np.log10(high - low)))) + 0.0
-        height = float(position) if position else middle
+        height = float(position) if position else middle_of(pieces, axis, low, high)
     except ValueError as error:
         raise BadInput(f"--slice takes a plane such as z or y=0.25, not '{plane}'.") from error
     # The points may be in single precision.
